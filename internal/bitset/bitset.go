@@ -1,0 +1,133 @@
+// Package bitset is a set of small integers that finds a neighbouring member
+// in constant time, however sparse it is.
+package bitset
+
+import (
+	"iter"
+	"math/bits"
+	"slices"
+)
+
+const depth = 5 // 64^5 = 2^30 members at most
+
+// Set is a bitmap under a pyramid of summaries: a bit of one tier is set when
+// the word it stands for in the tier below is not zero.
+// The zero value is empty and has no room.
+type Set struct {
+	words []uint64
+	start [depth + 1]int32 // tier t is words[start[t]:start[t+1]]
+}
+
+// Resize makes room for members below n, and drops any words past that.
+func (s *Set) Resize(n int) {
+	old := s.Words()
+	for t := range depth {
+		n = (n + 63) / 64
+		s.start[t+1] = s.start[t] + int32(n)
+	}
+	s.words = make([]uint64, s.start[depth])
+	copy(s.Words(), old)
+	s.Summarize()
+}
+
+// Words returns the bitmap itself. After writing to it, call Summarize.
+func (s *Set) Words() []uint64 { return s.words[:s.start[1]] }
+
+// Summarize recomputes the tiers above the bitmap.
+func (s *Set) Summarize() {
+	clear(s.words[s.start[1]:])
+	for t := range depth - 1 {
+		above := s.words[s.start[t+1]:]
+		for i, word := range s.words[s.start[t]:s.start[t+1]] {
+			if word != 0 {
+				above[i>>6] |= 1 << (i & 63)
+			}
+		}
+	}
+}
+
+// Clear removes every member.
+func (s *Set) Clear() { clear(s.words) }
+
+// Clone returns an independent copy.
+func (s *Set) Clone() Set { return Set{slices.Clone(s.words), s.start} }
+
+// Add makes i a member.
+func (s *Set) Add(i int) {
+	for _, start := range s.start[:depth] {
+		word := &s.words[int(start)+i>>6]
+		was := *word
+		*word |= 1 << (i & 63)
+		if was != 0 {
+			return
+		}
+		i >>= 6
+	}
+}
+
+// Remove makes i no member.
+func (s *Set) Remove(i int) {
+	for _, start := range s.start[:depth] {
+		word := &s.words[int(start)+i>>6]
+		*word &^= 1 << (i & 63)
+		if *word != 0 {
+			return
+		}
+		i >>= 6
+	}
+}
+
+// Next returns the least member that is i or more, or -1.
+func (s *Set) Next(i int) int {
+	for t := range depth {
+		at := int(s.start[t]) + i>>6
+		if at >= int(s.start[t+1]) {
+			break
+		}
+		if rest := s.words[at] >> (i & 63); rest != 0 {
+			i += bits.TrailingZeros64(rest)
+			for t--; t >= 0; t-- {
+				i = i<<6 + bits.TrailingZeros64(s.words[int(s.start[t])+i])
+			}
+			return i
+		}
+		i = i>>6 + 1
+	}
+	return -1
+}
+
+// Max returns the greatest member, or -1.
+func (s *Set) Max() int {
+	if len(s.words) == 0 || s.words[len(s.words)-1] == 0 {
+		return -1
+	}
+	i := 0
+	for t := depth - 1; t >= 0; t-- {
+		i = i<<6 + bits.Len64(s.words[int(s.start[t])+i]) - 1
+	}
+	return i
+}
+
+// Runs yields the members in ascending order, as ranges [from, to) of
+// consecutive ones. The set must not change meanwhile.
+func (s *Set) Runs() iter.Seq2[int, int] {
+	return func(yield func(from, to int) bool) {
+		for from := s.Next(0); from >= 0; {
+			to := s.endOfRun(from)
+			if !yield(from, to) {
+				return
+			}
+			from = s.Next(to)
+		}
+	}
+}
+
+// endOfRun returns the least integer past i that is no member.
+func (s *Set) endOfRun(i int) int {
+	for words := s.Words(); i>>6 < len(words); i = i | 63 + 1 {
+		if gaps := ^words[i>>6] >> (i & 63); gaps != 0 {
+			return i + bits.TrailingZeros64(gaps)
+		}
+	}
+	return i
+}

@@ -1,0 +1,24 @@
+package exact
+
+import "math"
+
+// Split takes apart a positive finite w as (below+1)·2^exp, with below in
+// [2^52, 2^53), subnormals included.
+//
+// Counting from one below makes every range closed at the top: shifting below
+// right by k gives ⌈(below+1)/2^k⌉ - 1, so a round weight fills its last bucket
+// instead of opening an empty one.
+func Split(w float64) (below uint64, exp int) {
+	b, bias := math.Float64bits(w), 1075
+	if b <= fraction {
+		b, bias = math.Float64bits(w*(1<<52)), 1075+52
+	}
+	b--
+	return b&fraction | 1<<52, int(b>>52) - bias
+}
+
+// The least and greatest exp that Split returns.
+const (
+	MinSplitExp = -1127
+	MaxSplitExp = 971
+)

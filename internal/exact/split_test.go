@@ -1,0 +1,27 @@
+package exact_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/samplertest"
+)
+
+func TestSplit(t *testing.T) {
+	r := samplertest.Seeded(1)
+	for _, regime := range samplertest.Regimes {
+		for range 1000 {
+			if w := regime(r); w > 0 {
+				below, exp := exact.Split(w)
+				require.Equal(t, uint64(1), below>>52)
+				require.Equal(t, w, math.Ldexp(float64(below+1), exp))
+			}
+		}
+	}
+	_, least := exact.Split(5e-324)
+	_, greatest := exact.Split(math.MaxFloat64)
+	require.Equal(t, [2]int{exact.MinSplitExp, exact.MaxSplitExp}, [2]int{least, greatest})
+}

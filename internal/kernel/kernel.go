@@ -1,0 +1,108 @@
+// Package kernel holds the inner loops of batch draws. Each has a portable
+// version, in this file, and an AVX2 version that gives identical results.
+package kernel
+
+import (
+	"math/bits"
+
+	"github.com/weighted/weighted/internal/exact"
+)
+
+const (
+	// Lanes is how many words the vector loops take at a time.
+	Lanes = 4
+
+	// Block is the most words that Alias and Propose take in one call.
+	Block = 256
+)
+
+// Xoshiro is one xoshiro256++ generator (Blackman and Vigna) in each lane,
+// indexed by state word and then by lane.
+type Xoshiro [4][Lanes]uint64
+
+// fillPortable writes the lanes' outputs in turn.
+func fillPortable(x *Xoshiro, words []uint64) {
+	for lane := range Lanes {
+		s0, s1, s2, s3 := x[0][lane], x[1][lane], x[2][lane], x[3][lane]
+		for i := lane; i < len(words); i += Lanes {
+			words[i] = bits.RotateLeft64(s0+s3, 23) + s0
+			t := s1 << 17
+			s2 ^= s0
+			s3 ^= s1
+			s1 ^= s2
+			s0 ^= s3
+			s2 ^= t
+			s3 = bits.RotateLeft64(s3, 45)
+		}
+		x[0][lane], x[1][lane], x[2][lane], x[3][lane] = s0, s1, s2, s3
+	}
+}
+
+// Columns is an alias table of 2^b columns, b ≥ 1. A column holds its alias in
+// the low b bits, and above them the share that it keeps, as a fraction of 2^63.
+type Columns []int64
+
+// Pick returns the item that a word draws. The high b bits choose a column and
+// the others are the coin.
+func (c Columns) Pick(word uint64) int {
+	mask := int64(len(c) - 1)
+	own, coin := bits.Mul64(word, uint64(len(c)))
+	item, column := int64(own), c[own]
+	if int64(coin>>1)|mask >= column {
+		item = column & mask
+	}
+	return int(item)
+}
+
+func aliasPortable(c Columns, words []uint64, dst []int) {
+	dst = dst[:len(words)]
+	for i, word := range words {
+		dst[i] = c.Pick(word)
+	}
+}
+
+// Buckets is a proposal array.
+type Buckets struct {
+	// An entry holds an item in the bits of Mask, and above them as many
+	// leading bits of the bucket's acceptance threshold as fit.
+	Entries []uint32
+	// Mask is 2^b - 1 for some b from 16 to 29.
+	Mask uint32
+	// Wide counts the leading buckets that have twice the capacity of the rest.
+	// Each of them takes two slots.
+	Wide uint32
+}
+
+// Slots returns the number of equally likely slots that an attempt picks from.
+func (b *Buckets) Slots() uint32 { return uint32(len(b.Entries)) + b.Wide }
+
+// Position returns the bucket that a slot belongs to.
+func (b *Buckets) Position(slot uint32) uint32 {
+	wide := int64(b.Wide)
+	over := int64(slot+1)>>1 - wide
+	return slot - uint32(wide+over&(over>>63)) // min(wide, ⌈slot/2⌉), with no branch
+}
+
+// Coin returns a word's coin, laid out to compare with an entry: the attempt is
+// accepted if coin < entry, rejected if coin > entry|mask, and otherwise tied.
+func Coin(word uint64, mask uint32) uint32 { return uint32(word)<<exact.CoinBits | mask }
+
+// proposePortable loads in one loop and judges in another, so that the cache
+// misses overlap. first is the number of words[0] in the whole block.
+func proposePortable(b *Buckets, words []uint64, dst []int, first int) (kept int, doubt bool) {
+	var entries [Block]uint32
+	slots, mask := b.Slots(), b.Mask
+	for i, word := range words {
+		slot, _ := exact.Slot(word, slots)
+		entries[i] = b.Entries[b.Position(slot)]
+	}
+	for i, word := range words {
+		entry, coin := entries[i], Coin(word, mask)
+		dst[kept] = int(entry & mask)
+		if _, sure := exact.Slot(word, slots); !sure || coin == entry|mask {
+			dst[kept], doubt = ^(first + i), true
+		}
+		kept += exact.Bit(coin <= entry|mask)
+	}
+	return kept, doubt
+}

@@ -1,0 +1,113 @@
+package kernel
+
+import (
+	"encoding/binary"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/samplertest"
+)
+
+func TestXoshiroKnownOutputs(t *testing.T) {
+	// From the state 1, 2, 3, 4.
+	want := []uint64{
+		41943041, 58720359, 3588806011781223, 3591011842654386, 9228616714210784205,
+		9973669472204895162, 14011001112246962877, 12406186145184390807,
+		15849039046786891736, 10450023813501588000,
+	}
+	for lane := range Lanes {
+		var x Xoshiro
+		for i := range x {
+			x[i][lane] = uint64(i + 1)
+		}
+		words := make([]uint64, Lanes*len(want))
+		x.Fill(words[:3*Lanes])
+		x.Fill(words[3*Lanes:])
+		for i := range want {
+			require.Equal(t, want[i], words[i*Lanes+lane])
+		}
+	}
+}
+
+// compareVersions runs each loop both ways, on tables made from seed and on the
+// given words followed by ones that aim at the rare cases.
+func compareVersions(t *testing.T, seed uint64, size int, words []uint64) {
+	r := samplertest.Seeded(seed)
+	b := Buckets{Entries: make([]uint32, size), Mask: 1<<(16+r.IntN(14)) - 1}
+	b.Wide = uint32(r.IntN(2) * r.IntN(size+1))
+	for i := range b.Entries {
+		b.Entries[i] = r.Uint32()
+	}
+	words = words[:min(len(words), Block)]
+	for n := r.IntN(Block + 1); len(words) < n; {
+		words = append(words, awkwardWord(r, &b))
+	}
+	got, want := make([]int, len(words)), make([]int, len(words))
+
+	kept, doubt := Propose(&b, words, got)
+	wantKept, _ := proposePortable(&b, words, want, 0)
+	require.Equal(t, want[:wantKept], got[:kept])
+	require.True(t, doubt || kept == 0 || slices.Min(got[:kept]) >= 0)
+
+	columns := make(Columns, 2<<r.IntN(12))
+	for i := range columns {
+		columns[i] = r.Int64()
+	}
+	for i, word := range words[:len(words)/2] { // a coin on or next to the threshold
+		own := word / (math.MaxUint64/uint64(len(columns)) + 1)
+		coin := int64(word * uint64(len(columns)) >> 1)
+		columns[own] = max(coin+int64((i%3-1)*len(columns)), 0) | int64(i%len(columns))
+	}
+	Alias(columns, words, got)
+	aliasPortable(columns, words, want)
+	require.Equal(t, want, got)
+
+	var x Xoshiro
+	for i := range 4 * Lanes {
+		x[i/Lanes][i%Lanes] = r.Uint64()
+	}
+	twin, n := x, len(words)&^(Lanes-1)
+	filled, wantFilled := make([]uint64, n), make([]uint64, n)
+	x.Fill(filled)
+	fillPortable(&twin, wantFilled)
+	require.Equal(t, wantFilled, filled)
+	require.Equal(t, twin, x)
+}
+
+func awkwardWord(r *rand.Rand, b *Buckets) uint64 {
+	slot := r.Uint32N(b.Slots())
+	word := samplertest.WordFor(uint64(slot), uint64(b.Slots()))
+	switch r.IntN(8) {
+	case 0: // at the border between two slots
+		return word + r.Uint64N(1<<19) - 1<<18
+	case 1: // a coin on or next to the threshold
+		return (word+1<<20)&^0xffff | uint64(uint16(b.Entries[b.Position(slot)]>>16+r.Uint32N(3)-1))
+	}
+	return r.Uint64()
+}
+
+func TestVectorMatchesPortable(t *testing.T) {
+	if !Vectorized {
+		t.Skip("only the portable loops are in use")
+	}
+	for seed := range uint64(2000) {
+		compareVersions(t, seed, 1+int(seed*seed%3001), nil)
+	}
+	compareVersions(t, 1, 5_000_011, nil)
+}
+
+func FuzzKernel(f *testing.F) {
+	f.Add(uint64(1), uint16(2), slices.Repeat([]byte{0xff}, 64))
+	f.Add(uint64(2), uint16(999), make([]byte, 72))
+	f.Fuzz(func(t *testing.T, seed uint64, size uint16, data []byte) {
+		var words []uint64
+		for ; len(data) >= 8; data = data[8:] {
+			words = append(words, binary.LittleEndian.Uint64(data))
+		}
+		compareVersions(t, seed, 1+int(size), words)
+	})
+}

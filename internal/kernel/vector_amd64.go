@@ -1,0 +1,37 @@
+//go:build !purego
+
+package kernel
+
+// Vectorized reports whether the AVX2 loops are in use.
+var Vectorized = hasAVX2()
+
+// compaction[rejected] is the permutation of 32-bit halves that moves the lanes
+// whose bits are clear in rejected to the front.
+var compaction = func() (table [1 << Lanes][2 * Lanes]uint32) {
+	for rejected := range table {
+		front := table[rejected][:0]
+		for lane := range uint32(Lanes) {
+			if rejected>>lane&1 == 0 {
+				front = append(front, 2*lane, 2*lane+1)
+			}
+		}
+	}
+	return table
+}()
+
+func hasAVX2() bool
+
+// In the three loops, len(words) is a positive multiple of Lanes.
+
+//go:noescape
+func fillVector(x *Xoshiro, words []uint64)
+
+//go:noescape
+func aliasVector(c Columns, words []uint64, dst []int)
+
+func proposeVector(b *Buckets, words []uint64, dst []int) (kept int, doubt bool) {
+	return proposeAVX2(b, words, dst, &compaction)
+}
+
+//go:noescape
+func proposeAVX2(b *Buckets, words []uint64, dst []int, compaction *[1 << Lanes][2 * Lanes]uint32) (kept int, doubt bool)

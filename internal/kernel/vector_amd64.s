@@ -1,0 +1,188 @@
+//go:build !purego
+
+#include "go_asm.h"
+#include "textflag.h"
+
+// SPLAT copies a general register to the four lanes of y, whose low half is x.
+#define SPLAT(r, x, y) VMOVQ r, x; VPBROADCASTQ x, y
+
+// ROTATE rotates the lanes of y left by k bits.
+#define ROTATE(k, y, tmp) VPSLLQ $k, y, tmp; VPSRLQ $(64-k), y, y; VPOR tmp, y, y
+
+// Lane i holds ^i.
+DATA marks<>+0(SB)/8, $-1
+DATA marks<>+8(SB)/8, $-2
+DATA marks<>+16(SB)/8, $-3
+DATA marks<>+24(SB)/8, $-4
+GLOBL marks<>(SB), RODATA|NOPTR, $32
+
+// func hasAVX2() bool
+TEXT ·hasAVX2(SB), NOSPLIT, $0-1
+	MOVB $0, ret+0(FP)
+	XORL AX, AX
+	CPUID
+	CMPL AX, $7                     // leaf 7 exists
+	JB   done
+	MOVL $1, AX
+	CPUID
+	NOTL CX
+	TESTL $(1<<23|1<<27|1<<28), CX  // POPCNT, OSXSAVE, AVX
+	JNZ  done
+	XORL CX, CX
+	XGETBV
+	NOTL AX
+	TESTL $6, AX                    // the system saves the YMM registers
+	JNZ  done
+	MOVL $7, AX
+	CPUID
+	TESTL $(1<<5), BX               // AVX2
+	SETNE ret+0(FP)
+
+done:
+	RET
+
+// func fillVector(x *Xoshiro, words []uint64)
+TEXT ·fillVector(SB), NOSPLIT, $0-32
+	MOVQ    x+0(FP), AX
+	MOVQ    words_base+8(FP), DI
+	MOVQ    words_len+16(FP), CX
+	VMOVDQU 0(AX), Y0
+	VMOVDQU 32(AX), Y1
+	VMOVDQU 64(AX), Y2
+	VMOVDQU 96(AX), Y3
+
+loop:
+	VPADDQ  Y0, Y3, Y4
+	ROTATE(23, Y4, Y5)
+	VPADDQ  Y0, Y4, Y4
+	VMOVDQU Y4, (DI)
+	VPSLLQ  $17, Y1, Y4
+	VPXOR   Y0, Y2, Y2
+	VPXOR   Y1, Y3, Y3
+	VPXOR   Y2, Y1, Y1
+	VPXOR   Y3, Y0, Y0
+	VPXOR   Y4, Y2, Y2
+	ROTATE(45, Y3, Y5)
+	ADDQ    $32, DI
+	SUBQ    $4, CX
+	JNZ     loop
+
+	VMOVDQU Y0, 0(AX)
+	VMOVDQU Y1, 32(AX)
+	VMOVDQU Y2, 64(AX)
+	VMOVDQU Y3, 96(AX)
+	VZEROUPPER
+	RET
+
+// func aliasVector(c Columns, words []uint64, dst []int)
+TEXT ·aliasVector(SB), NOSPLIT, $0-72
+	MOVQ  c_base+0(FP), BX
+	MOVQ  c_len+8(FP), AX
+	MOVQ  words_base+24(FP), SI
+	MOVQ  words_len+32(FP), CX
+	MOVQ  dst_base+48(FP), DI
+	BSFQ  AX, DX
+	SPLAT(DX, X12, Y12)             // b
+	NEGQ  DX
+	ADDQ  $64, DX
+	SPLAT(DX, X13, Y13)             // 64 - b
+	DECQ  AX
+	SPLAT(AX, X14, Y14)             // mask
+
+loop:
+	VMOVDQU    (SI), Y0
+	VPSRLVQ    Y13, Y0, Y1          // own item
+	VPCMPEQQ   Y2, Y2, Y2
+	VPXOR      Y3, Y3, Y3
+	VPGATHERQQ Y2, (BX)(Y1*8), Y3   // column
+	VPSLLVQ    Y12, Y0, Y0
+	VPSRLQ     $1, Y0, Y0
+	VPOR       Y14, Y0, Y0          // coin
+	VPCMPGTQ   Y0, Y3, Y0           // column > coin
+	VPAND      Y14, Y3, Y3          // alias
+	VPBLENDVB  Y0, Y1, Y3, Y3
+	VMOVDQU    Y3, (DI)
+	ADDQ       $32, SI
+	ADDQ       $32, DI
+	SUBQ       $4, CX
+	JNZ        loop
+
+	VZEROUPPER
+	RET
+
+// func proposeAVX2(b *Buckets, words []uint64, dst []int, compaction *[16][8]uint32) (kept int, doubt bool)
+TEXT ·proposeAVX2(SB), NOSPLIT, $0-73
+	MOVQ    b+0(FP), R8
+	MOVQ    words_base+8(FP), SI
+	MOVQ    words_len+16(FP), CX
+	MOVQ    dst_base+32(FP), DI
+	MOVQ    compaction+56(FP), R9
+	MOVQ    Buckets_Entries(R8), BX
+	MOVL    Buckets_Mask(R8), AX
+	SPLAT(AX, X14, Y14)             // mask
+	MOVL    Buckets_Wide(R8), AX
+	SPLAT(AX, X13, Y13)             // wide
+	ADDQ    Buckets_Entries+8(R8), AX
+	SPLAT(AX, X12, Y12)             // slots
+	MOVQ    $0xffff, AX
+	SPLAT(AX, X11, Y11)
+	MOVQ    $4, AX
+	SPLAT(AX, X10, Y10)
+	VMOVDQU marks<>(SB), Y9
+	VPXOR   Y8, Y8, Y8              // any doubt
+	XORL    DX, DX                  // kept
+
+loop:
+	// The top 64 bits of the 80-bit product of the word's high 48 bits and slots.
+	VMOVDQU  (SI), Y0
+	VPSRLQ   $32, Y0, Y1
+	VPSRLD   $16, Y0, Y2
+	VPMULUDQ Y12, Y1, Y1
+	VPMULUDQ Y12, Y2, Y2
+	VPSRLQ   $16, Y2, Y2
+	VPADDQ   Y2, Y1, Y1
+
+	// position = slot - min(wide, slot - slot/2)
+	VPSRLQ     $32, Y1, Y2
+	VPSRLQ     $33, Y1, Y3
+	VPSUBQ     Y3, Y2, Y3
+	VPMINUD    Y13, Y3, Y3
+	VPSUBQ     Y3, Y2, Y2
+	VPCMPEQD   X3, X3, X3
+	VPXOR      X4, X4, X4
+	VPGATHERQD X3, (BX)(Y2*4), X4
+	VPMOVZXDQ  X4, Y4               // entry
+
+	VPSRLQ    $16, Y1, Y1
+	VPAND     Y11, Y1, Y1
+	VPCMPEQQ  Y11, Y1, Y1           // the slot is unsure
+	VPAND     Y11, Y0, Y0
+	VPSLLQ    $16, Y0, Y0
+	VPOR      Y14, Y0, Y0           // coin
+	VPOR      Y14, Y4, Y5
+	VPCMPEQQ  Y5, Y0, Y6            // the coin ties
+	VPCMPGTQ  Y5, Y0, Y0            // rejected
+	VPOR      Y6, Y1, Y1
+	VPOR      Y1, Y8, Y8
+	VPAND     Y14, Y4, Y4
+	VPBLENDVB Y1, Y9, Y4, Y4        // the item, or a mark if in doubt
+
+	VMOVMSKPD Y0, AX
+	SHLL      $5, AX
+	VMOVDQU   (R9)(AX*1), Y0
+	VPERMD    Y4, Y0, Y4
+	VMOVDQU   Y4, (DI)(DX*8)
+	POPCNTL   AX, AX
+	ADDQ      $4, DX
+	SUBQ      AX, DX
+
+	VPSUBQ Y10, Y9, Y9
+	ADDQ   $32, SI
+	SUBQ   $4, CX
+	JNZ    loop
+
+	MOVQ   DX, kept+64(FP)
+	VPTEST Y8, Y8
+	SETNE  doubt+72(FP)
+	VZEROUPPER
+	RET

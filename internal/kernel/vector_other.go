@@ -1,0 +1,14 @@
+//go:build !amd64 || purego
+
+package kernel
+
+// Vectorized reports whether the AVX2 loops are in use.
+const Vectorized = false
+
+func fillVector(x *Xoshiro, words []uint64) { fillPortable(x, words) }
+
+func aliasVector(c Columns, words []uint64, dst []int) { aliasPortable(c, words, dst) }
+
+func proposeVector(b *Buckets, words []uint64, dst []int) (kept int, doubt bool) {
+	return proposePortable(b, words, dst, 0)
+}

@@ -1,0 +1,104 @@
+package ledger
+
+import (
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"math"
+)
+
+// The format is specified in docs/snapshots.md.
+const (
+	magic       = "WGHT"
+	version     = 1
+	headerSize  = 16 // magic, version, span, checksum of those three
+	trailerSize = 4  // checksum of the records
+	recordSize  = 8
+	freeRecord  = math.MaxUint64
+)
+
+var littleEndian = binary.LittleEndian
+
+// Snapshot returns the indices and weights in the snapshot format.
+func (l *Ledger) Snapshot() []byte {
+	data := make([]byte, 0, headerSize+recordSize*l.span+trailerSize)
+	data = append(data, magic...)
+	data = littleEndian.AppendUint32(data, version)
+	data = littleEndian.AppendUint32(data, uint32(l.span))
+	data = littleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
+	for i := range l.span {
+		record := uint64(freeRecord)
+		if w, ok := l.Weight(i); ok {
+			record = math.Float64bits(w)
+		}
+		data = littleEndian.AppendUint64(data, record)
+	}
+	return littleEndian.AppendUint32(data, crc32.ChecksumIEEE(data[headerSize:]))
+}
+
+// Restore replaces the contents by a snapshot's. It checks all of data before
+// it allocates or changes anything. Cap may grow.
+func (l *Ledger) Restore(data []byte) error {
+	records, err := unframe(data)
+	if err != nil {
+		return err
+	}
+	span := len(records) / recordSize
+	record := func(i int) uint64 { return littleEndian.Uint64(records[i*recordSize:]) }
+	for i := range span {
+		if r := record(i); r >= infBits && r != freeRecord {
+			return corrupt("damaged: weight %v at index %d", math.Float64frombits(r), i)
+		}
+	}
+	if span > 0 && record(span-1) == freeRecord {
+		return corrupt("damaged: the last index, %d, is free", span-1)
+	}
+	l.refill(span, func(from int, slots []float64) {
+		for i := range slots {
+			slots[i] = 0
+			if r := record(from + i); r != freeRecord {
+				slots[i] = toSlot(math.Float64frombits(r))
+			}
+		}
+	})
+	return nil
+}
+
+// unframe checks the header, the length and the checksums, and returns the
+// records. The header has a checksum of its own so that a damaged version or
+// span is not mistaken for a newer or a truncated snapshot.
+func unframe(data []byte) (records []byte, err error) {
+	if n := min(len(data), len(magic)); string(data[:n]) != magic[:n] {
+		return nil, corrupt("damaged, or not a snapshot: it starts with %q, not %q", data[:n], magic)
+	}
+	if len(data) < headerSize {
+		return nil, corrupt("truncated: %d bytes, and the header takes %d", len(data), headerSize)
+	}
+	if !endsWithChecksum(data[:headerSize]) {
+		return nil, corrupt("damaged: the header's checksum does not match")
+	}
+	v, span := littleEndian.Uint32(data[4:]), littleEndian.Uint32(data[8:])
+	size, want := int64(len(data)), headerSize+recordSize*int64(span)+trailerSize
+	switch {
+	case v > version:
+		return nil, corrupt("newer version: it has format %d, and this release reads up to %d", v, version)
+	case v == 0 || span > MaxLen:
+		return nil, corrupt("damaged: format %d with %d indices", v, span)
+	case size < want:
+		return nil, corrupt("truncated: %d bytes of %d", size, want)
+	case size > want:
+		return nil, corrupt("damaged: %d bytes after its end", size-want)
+	case !endsWithChecksum(data[headerSize:]):
+		return nil, corrupt("damaged: the weights' checksum does not match")
+	}
+	return data[headerSize : len(data)-trailerSize], nil
+}
+
+func endsWithChecksum(data []byte) bool {
+	end := len(data) - crc32.Size
+	return crc32.ChecksumIEEE(data[:end]) == littleEndian.Uint32(data[end:])
+}
+
+func corrupt(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
+}

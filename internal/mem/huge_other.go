@@ -1,0 +1,5 @@
+//go:build !linux || purego
+
+package mem
+
+func adviseHugePages[T any]([]T) {}

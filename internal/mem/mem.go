@@ -1,0 +1,40 @@
+// Package mem allocates the samplers' arrays. Their elements hold no pointers.
+package mem
+
+// Make returns a zeroed slice, on huge pages where they help and can be had.
+func Make[T any](length, capacity int) []T {
+	s := make([]T, length, capacity)
+	adviseHugePages(s[:capacity])
+	return s
+}
+
+// WithCap returns a copy of s with the given capacity, cut to it if need be.
+func WithCap[T any](s []T, capacity int) []T {
+	moved := Make[T](min(len(s), capacity), capacity)
+	copy(moved, s)
+	return moved
+}
+
+// WithLen returns a copy of s, cut or padded with zeros to length n.
+func WithLen[T any](s []T, n int) []T {
+	return WithCap(s, n)[:n]
+}
+
+// Clone returns a copy of s with the same length and capacity.
+func Clone[T any](s []T) []T {
+	return WithCap(s, cap(s))
+}
+
+// Reserve returns s with capacity for n elements. It grows by a quarter at
+// least, so that repeated calls take amortized constant time an element.
+func Reserve[T any](s []T, n int) []T {
+	if n <= cap(s) {
+		return s
+	}
+	return WithCap(s, max(n, cap(s)+cap(s)/4))
+}
+
+// Reuse returns a slice of length n and any contents, in s's memory if it fits.
+func Reuse[T any](s []T, n int) []T {
+	return Reserve(s[:0], n)[:n]
+}

@@ -1,0 +1,75 @@
+package samplertest
+
+import (
+	"errors"
+	"runtime"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/workload"
+)
+
+// AllocatedBytes returns how much work allocates.
+func AllocatedBytes(work func()) uint64 {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	work()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
+}
+
+// LiveBytes returns the size of the reachable heap.
+func LiveBytes() int64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.GC() // a pool's contents last through one collection
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
+}
+
+// RequireNoAllocation runs work once to warm up, and checks that a second run
+// allocates nothing. An average over many runs would round a rare allocation away.
+func RequireNoAllocation(t testing.TB, work func()) {
+	t.Helper()
+	runtime.GC() // so that no collection that is under way allocates meanwhile
+	require.Zero(t, testing.AllocsPerRun(1, work))
+}
+
+func drawsDoNotAllocate(t *testing.T, sub Subject) {
+	s, src, dst := sub.Must(t, workload.Noisy.Weights(1000, 1)...), Seeded(1), make([]int, 600)
+	RequireNoAllocation(t, func() {
+		for range 200 {
+			s.Sample(src)
+			s.Sample(nil)
+			s.SampleInto(src, dst)
+			s.SampleInto(nil, dst)
+			s.Total()
+		}
+	})
+}
+
+// The weights go round a cycle, so that the sampler has no cause to grow once it
+// has been through it a few times.
+func steadyChangesDoNotAllocate(t *testing.T, sub Subject) {
+	const n = 300
+	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Spread} {
+		cycle := kind.Weights(3*n, 1)
+		s, src := sub.Must(t, cycle[:n]...), Seeded(1)
+		var failure error
+		churn := func() {
+			for step, w := range cycle {
+				removed := s.Remove(step % n)
+				index, inserted := s.Insert(w / 2)
+				failure = errors.Join(failure, removed, inserted, s.Update(index, w))
+				s.Sample(src)
+			}
+		}
+		for range 10 {
+			churn()
+		}
+		RequireNoAllocation(t, churn)
+		require.NoError(t, failure)
+	}
+}

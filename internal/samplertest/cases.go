@@ -1,0 +1,116 @@
+package samplertest
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/ledger"
+)
+
+// SetAll updates items 0, 1, … to the weights.
+func SetAll(t testing.TB, s Sampler, weights ...float64) {
+	t.Helper()
+	for i, w := range weights {
+		if err := s.Update(i, w); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+// cases are inputs that are known to break weighted samplers.
+var cases = []check{
+	{"DriftToZero", func(t *testing.T, sub Subject) {
+		s := sub.Must(t, 0.1, 0.2)
+		SetAll(t, s, 0, 0)
+		RequireNothingToDraw(t, s)
+	}},
+	{"DriftAfterHugeWeight", func(t *testing.T, sub Subject) {
+		s := sub.Must(t, 1, 2, 3, 4)
+		SetAll(t, s, 1e18)
+		RequireShares(t, s, 1e18, 2, 3, 4)
+		SetAll(t, s, 1)
+		require.Equal(t, 10.0, s.Total())
+		RequireShares(t, s, 1, 2, 3, 4)
+	}},
+	{"DriftAfterChurn", func(t *testing.T, sub Subject) {
+		s := sub.Must(t, 1, 0.01)
+		for range 1_000_000 {
+			if index, err := s.Insert(1 + 0x1p-52); err != nil || s.Remove(index) != nil {
+				t.Fatal(index, err)
+			}
+		}
+		require.Equal(t, 1.01, s.Total())
+		RequireShares(t, s, 100, 1)
+		sub.Inspect(t, s)
+	}},
+	{"Emptied", func(t *testing.T, sub Subject) {
+		s := sub.Must(t, 1, 2, 3, 4)
+		SetAll(t, s, 0, 0, 0, 0)
+		RequireNothingToDraw(t, s)
+		require.Equal(t, 4, s.Len())
+		SetAll(t, s, 1, 2, 3, 4)
+		RequireShares(t, s, 1, 2, 3, 4)
+	}},
+	{"ShrinkingMean", func(t *testing.T, sub Subject) {
+		weights := []float64{100, 200, 300, 400}
+		s := sub.Must(t, weights...)
+		for i, w := range []float64{0.001, 0.002, 0.003, 0.004} {
+			weights[i] = w
+			require.NoError(t, s.Update(i, w))
+			RequireShares(t, s, weights...)
+			sub.Inspect(t, s)
+		}
+	}},
+	{"EdgeOfTheRange", func(t *testing.T, sub Subject) {
+		for n := range 40 {
+			ones := &Script{Words: slices.Repeat([]uint64{math.MaxUint64}, n), Then: Seeded(1)}
+			require.Subset(t, []int{0, 2}, Draws(sub.Must(t, 0.3, 0, 0.7, 0), ones, 12))
+		}
+		require.Subset(t, []int{1}, Draws(sub.Must(t, 0, 1), new(Script), 12))
+	}},
+	{"Overflow", func(t *testing.T, sub Subject) {
+		s := sub.Must(t, 1, math.MaxFloat64)
+		SetAll(t, s, math.MaxFloat64)
+		require.Equal(t, math.Inf(1), s.Total())
+		RequireShares(t, s, 1, 1)
+		require.NoError(t, s.Remove(1))
+		require.Equal(t, math.MaxFloat64, s.Total())
+		RequireShares(t, s, 1)
+	}},
+	{"Subnormals", func(t *testing.T, sub Subject) {
+		RequireShares(t, sub.Must(t, 5e-324, 1e-323), 1, 2)
+	}},
+	{"SignBit", func(t *testing.T, sub Subject) {
+		negativeZero := math.Copysign(0, -1)
+		s := sub.Must(t, negativeZero, 1, 1)
+		require.NoError(t, s.Update(2, negativeZero))
+		_, err := s.Insert(negativeZero)
+		require.NoError(t, err)
+		RequireShares(t, s, 0, 1)
+		require.Equal(t, 4, s.Len())
+		for index, w := range s.All() {
+			stored, _ := s.Weight(index)
+			require.False(t, math.Signbit(w) || math.Signbit(stored))
+		}
+	}},
+	{"SmallSizes", func(t *testing.T, sub Subject) {
+		grown, weights := sub.Zero(), []float64{3, 1, 4, 1, 5, 9, 2, 6, 5}
+		for i, w := range weights {
+			_, err := grown.Insert(w)
+			require.NoError(t, err)
+			RequireShares(t, grown, weights[:i+1]...)
+			RequireShares(t, sub.Must(t, weights[:i+1]...), weights[:i+1]...)
+		}
+	}},
+	{"RemovedIndex", func(t *testing.T, sub Subject) {
+		s := sub.Must(t, 1, 2, 3)
+		for _, index := range []int{1, 2} {
+			require.NoError(t, s.Remove(index))
+			require.ErrorIs(t, s.Update(index, 1), ledger.ErrNotFound)
+			require.ErrorIs(t, s.Remove(index), ledger.ErrNotFound)
+		}
+	}},
+}

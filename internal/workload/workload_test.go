@@ -1,0 +1,17 @@
+package workload_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/weighted/weighted/internal/samplertest"
+	"github.com/weighted/weighted/internal/workload"
+)
+
+func TestSkewedFollowsTheInverseSquareLaw(t *testing.T) {
+	var drawn []int
+	for _, w := range workload.Skewed.Weights(100_000, 1) {
+		drawn = append(drawn, int(min(w, 4))-1)
+	}
+	samplertest.RequireFit(t, drawn, 1, 1.0/4, 1.0/9, math.Pi*math.Pi/6-1-1.0/4-1.0/9)
+}
