@@ -1,0 +1,60 @@
+package weighted
+
+import (
+	"math"
+	"math/bits"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/samplertest"
+	"github.com/weighted/weighted/internal/workload"
+)
+
+// splitColumn returns a column's alias, and how many of its 2^(64-b) words it keeps.
+func splitColumn(a *AliasTable, own int) (alias int, kept uint64, b int) {
+	b = bits.TrailingZeros(uint(len(a.columns)))
+	return int(a.columns[own]) & (len(a.columns) - 1), uint64(a.columns[own]) >> b << 1, b
+}
+
+func inspectAlias(t testing.TB, a *AliasTable) {
+	a.ready()
+	masses := samplertest.Masses{}
+	for own := range a.columns {
+		alias, kept, b := splitColumn(a, own)
+		masses.Add(own, kept, 0)
+		masses.Add(alias, 1<<(64-b)-kept, 0)
+	}
+	masses.RequireWithin(t, a, 50)
+}
+
+func TestAliasDrawsFollowTheColumns(t *testing.T) {
+	afterHistories(t, aliasSubject, func(s samplertest.Sampler) {
+		a := s.(*AliasTable)
+		a.ready()
+		var words []uint64
+		var want []int
+		for own := range a.columns {
+			alias, kept, b := splitColumn(a, own)
+			first := uint64(own) << (64 - b)
+			if kept > 0 {
+				words, want = append(words, first, first+kept-1), append(want, own, own)
+			}
+			words, want = append(words, first+kept, first+1<<(64-b)-1), append(want, alias, alias)
+		}
+		got := samplertest.Draws(a, &samplertest.Script{Words: append(words, words...)}, len(words))
+		require.Equal(t, append(want, want...), got)
+	})
+}
+
+// Equal weights all round the same way, and so do weights below one unit.
+func TestAliasRoundingDoesNotPileUp(t *testing.T) {
+	const n = 100_003
+	for _, weights := range [][]float64{
+		samplertest.Repeat(0.1, n),
+		append(samplertest.Repeat(math.Ldexp(0.9, -aliasBits), n), 1, 0),
+		workload.Delta.Weights(n, 1),
+	} {
+		aliasSubject.Inspect(t, aliasSubject.Must(t, weights...))
+	}
+}

@@ -1,0 +1,185 @@
+package weighted
+
+import (
+	"math"
+	"math/big"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/samplertest"
+)
+
+var proposalSubjects = []subject{proposalSubject, dynamicSubject, starSubject}
+
+// arrayOf returns the up-to-date array of any of the three Proposal Arrays.
+func arrayOf(s samplertest.Sampler) (*buckets, gauge) {
+	if p, ok := s.(*ProposalArray); ok {
+		p.refresh(p.build)
+		return &p.array, p
+	}
+	return &multisetOf(s).buckets, s.(gauge)
+}
+
+// limits are the paper's guarantees, with the constants that hold for capacities
+// that are powers of two.
+type limits struct {
+	lowRatio, highRatio float64 // of mean/capacity, for every bucket
+	bucketsPerItem      float64
+	attempts            float64 // expected, for a draw
+}
+
+// inspectBuckets reads each item's probability out of the array, slot by slot, and
+// holds the array to its limits.
+func inspectBuckets(t testing.TB, s samplertest.Sampler, within limits) {
+	b, g := arrayOf(s)
+	masses, counts := samplertest.Masses{}, map[int]float64{}
+	for slot := range b.Slots() {
+		position := b.Position(slot)
+		item, fill := b.item(position), g.fill(position)
+		if b.Entries[position] != entryFor(item, fill.Threshold(), b.Mask) {
+			t.Fatalf("bucket %d of item %d has a stale threshold", position, item)
+		}
+		masses.Add(item, fill.Below+1, b.exp-samplertest.UnitExp-int(fill.Bits))
+	}
+	masses.RequireExact(t, s)
+	if len(b.Entries) == 0 {
+		return
+	}
+
+	for position := range uint32(len(b.Entries)) {
+		counts[b.item(position)]++
+	}
+	inCapacities := func(units *big.Int) float64 {
+		f := new(big.Float).SetInt(units)
+		x, _ := f.SetMantExp(f, samplertest.UnitExp-b.exp).Float64()
+		return x
+	}
+	n, load := float64(len(counts)), inCapacities(samplertest.TotalUnits(s))
+	ratio := load / n
+	require.GreaterOrEqual(t, ratio/float64(1+min(b.Wide, 1)), within.lowRatio)
+	require.LessOrEqual(t, ratio, within.highRatio)
+	require.LessOrEqual(t, float64(len(b.Entries)), within.bucketsPerItem*n)
+	require.LessOrEqual(t, float64(b.Slots())/load, within.attempts)
+	for item, count := range counts {
+		w, _ := s.Weight(item)
+		overMean := inCapacities(samplertest.Units(w)) / ratio
+		if count < within.lowRatio*overMean*(1-1e-12) || count > 1+within.highRatio*overMean {
+			t.Fatalf("item %d weighs %v means, and %v buckets do not suit that", item, overMean, count)
+		}
+	}
+}
+
+// spell returns the coin and words from which Chance.Flip reads value, a number of
+// that many bits. The bits that Flip ignores are set.
+func spell(value uint64, bits uint) (coin uint16, words []uint64) {
+	left := bits - exact.CoinBits
+	coin = uint16(value >> left)
+	for left > 0 {
+		take := min(left, 64)
+		left -= take
+		words = append(words, value>>left<<(64-take)|(1<<(64-take)-1))
+	}
+	return coin, words
+}
+
+// attemptWord returns a word that picks a slot, and carries a coin.
+func attemptWord(slot, slots uint32, coin uint16) uint64 {
+	middle := samplertest.WordFor(2*uint64(slot)+1, 2*uint64(slots))
+	return middle>>exact.CoinBits<<exact.CoinBits | uint64(coin)
+}
+
+// firstAttempt returns what becomes of a draw's first attempt, given its word and
+// those that break a tie, and checks that a batch agrees.
+func firstAttempt(t *testing.T, s samplertest.Sampler, word uint64, more []uint64) (item int, accepted bool) {
+	b, _ := arrayOf(s)
+	single := &samplertest.Script{Words: append([]uint64{word}, more...)}
+	item, _ = s.Sample(single)
+
+	// A batch takes its words first. Those beside the one under test are zeros.
+	batch, words := make([]int, minBatch), make([]uint64, minBatch)
+	words[0] = word
+	src := &samplertest.Script{Words: append(words, more...)}
+	s.SampleInto(src, batch)
+
+	// Every word of a rejected attempt need not be read, so ask settle as well.
+	settled, accepted := b.settle(word, &samplertest.Script{Words: more}, s.(gauge))
+	if accepted {
+		require.Equal(t, [2]int{settled, settled}, [2]int{item, batch[0]})
+		require.LessOrEqual(t, single.Taken, len(single.Words))
+	} else {
+		require.Greater(t, single.Taken, 1)
+		require.Greater(t, src.Taken, minBatch)
+	}
+	return item, accepted
+}
+
+// For every slot, the last number under the bucket's fill is accepted and the next
+// is not, however many words it takes to tell them apart.
+func TestProposalDrawsFollowTheBuckets(t *testing.T) {
+	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
+		afterHistories(t, sub, func(s samplertest.Sampler) {
+			b, g := arrayOf(s)
+			for slot := range b.Slots() {
+				position := b.Position(slot)
+				fill := g.fill(position)
+				for _, value := range []uint64{0, fill.Below, fill.Below + 1} {
+					if value>>fill.Bits != 0 {
+						continue
+					}
+					coin, more := spell(value, fill.Bits)
+					item, accepted := firstAttempt(t, s, attemptWord(slot, b.Slots(), coin), more)
+					require.Equal(t, value <= fill.Below, accepted)
+					require.True(t, !accepted || item == b.item(position))
+				}
+			}
+		})
+	})
+}
+
+func TestProposalTieGoesToTheStoredWeight(t *testing.T) {
+	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
+		// The capacity is 1/2, so item 1 fills 1/2 + 2^-40 of bucket 1, of 3.
+		s := sub.Must(t, 1, 0.25+0x1p-41)
+		tie := attemptWord(1, 3, 1<<15)
+		for next, want := range map[uint64]int{1<<40 - 1: 1, 1 << 40: 0} {
+			got, _ := s.Sample(&samplertest.Script{Words: []uint64{tie, next}})
+			require.Equal(t, want, got)
+			batch, words := make([]int, minBatch), make([]uint64, minBatch)
+			words[5] = tie
+			s.SampleInto(&samplertest.Script{Words: append(words, next)}, batch)
+			require.Equal(t, []int{0, 0, 0, 0, 0, want, 0, 0}, batch)
+		}
+	})
+}
+
+func TestProposalLemireRejection(t *testing.T) {
+	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
+		// 2^48 = 3k + 1, so slot 0 has one word too many: its last.
+		s := sub.Must(t, 1, 1, 1)
+		const surplus, other = (1 << 48) / 3 << 16, 1 << 63
+		for word, want := range map[uint64]int{surplus - 1<<16: 0, surplus: 1, math.MaxUint64 - 0xffff: 2} {
+			got, _ := s.Sample(&samplertest.Script{Words: []uint64{word, other}})
+			require.Equal(t, want, got)
+			batch := make([]int, minBatch)
+			s.SampleInto(&samplertest.Script{Words: append([]uint64{word}, slices.Repeat([]uint64{other}, minBatch)...)}, batch)
+			require.Equal(t, want, batch[0])
+		}
+	})
+}
+
+func TestProposalDrawsAWeightOf2ToTheMinus2000(t *testing.T) {
+	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
+		// The capacity is 2^999, so item 1 needs a number that starts with 1999 zeros:
+		// the coin, 30 words, and 63 bits of the next.
+		s := sub.Must(t, 0x1p1000, 0x1p-1000)
+		for last, want := range map[uint64]int{1: 1, 2: 0} {
+			words := make([]uint64, 32)
+			words[0], words[31] = attemptWord(1, 3, 0), last
+			got, _ := s.Sample(&samplertest.Script{Words: words})
+			require.Equal(t, want, got)
+		}
+	})
+}

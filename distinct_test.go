@@ -1,0 +1,146 @@
+package weighted
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/samplertest"
+	"github.com/weighted/weighted/internal/workload"
+)
+
+// orderedOutcomes returns the probability of each sequence of k successive draws
+// without replacement, numbered as its digits in base len(weights).
+func orderedOutcomes(weights []float64, k int) []float64 {
+	if k == 0 {
+		return []float64{1}
+	}
+	var outcomes []float64
+	for i, share := range samplertest.Shares(weights) {
+		rest := slices.Clone(weights)
+		rest[i] = 0
+		for _, p := range orderedOutcomes(rest, k-1) {
+			outcomes = append(outcomes, share*p)
+		}
+	}
+	return outcomes
+}
+
+func requireOrderedOutcomes(t *testing.T, weights []float64, k int, draw func(dst []int)) {
+	outcomes, dst := make([]int, 10_000), make([]int, k)
+	for i := range outcomes {
+		draw(dst)
+		for _, index := range dst {
+			outcomes[i] = outcomes[i]*len(weights) + index
+		}
+	}
+	samplertest.RequireFit(t, outcomes, orderedOutcomes(weights, k)...)
+}
+
+// The inputs end by redrawing, by copying, and by either as chance has it.
+var distinctInputs = [][]float64{{1, 2, 3, 4}, {2, 1e300, 0, 1, 3e-300, 1e-300}, {1, 2, 80, 3}}
+
+func TestSampleDistinctOrderedOutcomes(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		for _, weights := range distinctInputs {
+			s, src := sub.Must(t, weights...), NewSource(1)
+			requireOrderedOutcomes(t, weights, 4, func(dst []int) { require.Equal(t, 4, SampleDistinct(s, src, dst)) })
+			require.Equal(t, snapshotOf(t, sub.Must(t, weights...)), snapshotOf(t, s))
+		}
+	})
+}
+
+func TestTakeOrderedOutcomes(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		weights := distinctInputs[0]
+		s, src := sub.Must(t, weights...), NewSource(1)
+		requireOrderedOutcomes(t, weights, 3, func(dst []int) {
+			samplertest.SetAll(t, s, weights...)
+			for i := range dst {
+				var weight float64
+				if dst[i], weight, _ = Take(s, src); weight != weights[dst[i]] {
+					t.Fatalf("item %d had weight %v", dst[i], weight)
+				}
+			}
+		})
+		_, _, ok := Take(s, src)
+		require.True(t, ok)
+		index, weight, ok := Take(s, src)
+		require.True(t, index == -1 && weight == 0 && !ok)
+		require.Equal(t, 4, s.Len())
+	})
+}
+
+// foreign is a Sampler that this package does not know.
+type foreign struct{ Sampler }
+
+func TestSampleDistinctCases(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		src, dst := NewSource(1), []int{9, 9, 9}
+		require.Zero(t, SampleDistinct(sub.Zero(), src, dst))
+		require.Zero(t, SampleDistinct(sub.Must(t, 0, 0), src, dst))
+		require.Zero(t, SampleDistinct(sub.Must(t, 1), src, nil))
+		require.Equal(t, 1, SampleDistinct(sub.Must(t, 0, 1, 0, 0), nil, dst))
+		require.Equal(t, []int{1, 9, 9}, dst)
+
+		counted := &samplertest.Script{Then: src}
+		require.Equal(t, 3, SampleDistinct(foreign{sub.Must(t, 1e300, 1, 1)}, counted, dst))
+		require.Contains(t, [][]int{{0, 1, 2}, {0, 2, 1}}, dst)
+		require.Less(t, counted.Taken, 100)
+
+		const rounds = 20_000
+		s, included := sub.Must(t, 1e-9, 2e-9, 3e-9), make([]float64, 3)
+		for range rounds {
+			for _, index := range dst[:SampleDistinct(s, src, dst[:2])] {
+				included[index] += 1.0 / rounds
+			}
+		}
+		require.InDeltaSlice(t, []float64{5.0 / 12, 11.0 / 15, 17.0 / 20}, included, 0.015)
+	})
+}
+
+func TestSampleDistinctCost(t *testing.T) {
+	const n = 20_000
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		src := &samplertest.Script{Then: NewSource(1)}
+		require.Equal(t, 100, SampleDistinct(sub.Must(t, workload.Noisy.Weights(n, 1)...), src, make([]int, 100)))
+		require.Less(t, src.Taken, 250)
+
+		shuffled := make([]int, n)
+		require.Equal(t, n, SampleDistinct(sub.Must(t, workload.Spread.Weights(n, 1)...), src, shuffled))
+		require.Less(t, src.Taken, 3*n)
+		require.Len(t, slices.Compact(slices.Sorted(slices.Values(shuffled))), n)
+	})
+}
+
+func TestSampleDistinctBesideOtherDraws(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		s, want := sub.Must(t, workload.Skewed.Weights(200, 1)...), make([]int, 200)
+		require.NoError(t, s.Update(0, 5))
+		SampleDistinct(sub.Clone(s), NewSource(1), want)
+		shuffle := func() {
+			got := make([]int, 200)
+			SampleDistinct(s, NewSource(1), got)
+			assert.Equal(t, want, got)
+		}
+		samplertest.Together(shuffle, shuffle, func() { samplertest.Draws(s, nil, 1000) })
+	})
+}
+
+func TestSampleDistinctDoesNotAllocate(t *testing.T) {
+	if samplertest.Race {
+		t.Skip("the race detector makes pools forget")
+	}
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		var s Sampler = sub.Must(t, workload.Skewed.Weights(200, 1)...)
+		src, dst := NewSource(1), make([]int, 200)
+		samplertest.RequireNoAllocation(t, func() {
+			src.seed(1)
+			src.unread = 0
+			SampleDistinct(s, src, dst[:3])
+			SampleDistinct(s, src, dst)
+		})
+	})
+}

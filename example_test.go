@@ -1,0 +1,236 @@
+package weighted_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"github.com/weighted/weighted"
+)
+
+// printShares prints how often each of the first n indices is drawn.
+func printShares(s weighted.Sampler, n int) {
+	drawn, shares := make([]int, 200_000), make([]float64, n)
+	s.SampleInto(weighted.NewSource(1), drawn)
+	for _, index := range drawn {
+		shares[index] += 1 / float64(len(drawn))
+	}
+	fmt.Printf("%.2f\n", shares)
+}
+
+func Example() {
+	s, _ := weighted.New([]float64{1, 2, 3}) // fails only on NaN, ±Inf or a negative
+	_ = s.Update(0, 4)
+	index, _ := s.Insert(3)
+	_ = s.Remove(1)
+
+	fmt.Println(index, s.Len(), s.Total())
+	printShares(s, 4)
+	// Output:
+	// 3 3 10
+	// [0.40 0.00 0.30 0.30]
+}
+
+func ExampleSampler() {
+	s, _ := weighted.New([]float64{0, 5})
+	fmt.Println(s.Sample(nil)) // nil is the global generator
+
+	err := s.Update(1, -6)
+	fmt.Println(errors.Is(err, weighted.ErrInvalidWeight), err)
+
+	_ = s.Remove(1)
+	fmt.Println(s.Sample(nil))
+	// Output:
+	// 1 true
+	// true weighted: invalid weight: -6 at index 1
+	// -1 false
+}
+
+func ExampleAliasTable() {
+	loadedDie, _ := weighted.NewAliasTable([]float64{1, 1, 1, 1, 1, 5})
+	printShares(loadedDie, 6)
+	// Output: [0.10 0.10 0.10 0.10 0.10 0.50]
+}
+
+func ExampleProposalArray() {
+	fitness, _ := weighted.NewProposalArray([]float64{1, 3})
+	printShares(fitness, 2)
+
+	_ = fitness.Reset([]float64{2, 2, 6}) // the next generation, in the same memory
+	printShares(fitness, 3)
+	// Output:
+	// [0.25 0.75]
+	// [0.20 0.20 0.60]
+}
+
+// In Pólya's urn, each ball drawn goes back with another of its colour.
+func ExampleDynamicProposalArray() {
+	urn, _ := weighted.NewDynamicProposalArray([]float64{1, 1, 1})
+	src := rand.NewPCG(1, 2)
+	for range 997 {
+		colour, _ := urn.Sample(src)
+		balls, _ := urn.Weight(colour)
+		_ = urn.Update(colour, balls+1)
+	}
+	fmt.Println(urn.Total())
+	// Output: 1000
+}
+
+func ExampleProposalArrayStar() {
+	var s weighted.ProposalArrayStar
+	s.Grow(4) // from here on no call pauses, to rebuild or to copy
+	for _, weight := range []float64{10, 20, 30, 40} {
+		_, _ = s.Insert(weight)
+	}
+	printShares(&s, 4)
+	// Output: [0.10 0.20 0.30 0.40]
+}
+
+func ExampleLogCascade() {
+	s, _ := weighted.NewLogCascade([]float64{1, 2, 3, 4})
+	_ = s.Update(0, 1e300) // as cheap as any other change
+	printShares(s, 4)
+	_ = s.Update(0, 1) // and it leaves no trace
+	printShares(s, 4)
+	// Output:
+	// [1.00 0.00 0.00 0.00]
+	// [0.10 0.20 0.30 0.40]
+}
+
+func ExampleBinaryTree() {
+	s, _ := weighted.NewBinaryTree([]float64{math.MaxFloat64})
+	_, _ = s.Insert(math.MaxFloat64)
+	fmt.Println(s.Total())
+	printShares(s, 2)
+	// Output:
+	// +Inf
+	// [0.50 0.50]
+}
+
+func ExampleMap() {
+	var loot weighted.Map[string]
+	_ = loot.Set("coin", 90)
+	_ = loot.Set("sword", 10)
+	loot.Delete("coin")
+
+	fmt.Println(loot.Pop(nil))
+	fmt.Println(loot.Len())
+	// Output:
+	// sword 10 true
+	// 0
+}
+
+func ExampleSource() {
+	src := weighted.NewSource(0)
+	fmt.Printf("%x\n", src.Uint64())
+	// Output: 53175d61490b23df
+}
+
+func ExampleTake() {
+	s, _ := weighted.New([]float64{0, 7})
+	fmt.Println(weighted.Take(s, nil))
+	fmt.Println(weighted.Take(s, nil))
+	// Output:
+	// 1 7 true
+	// -1 0 false
+}
+
+func ExampleSampleDistinct() {
+	s, _ := weighted.New([]float64{1, 1e100, 0, 1e200})
+	order := make([]int, s.Len())
+	n := weighted.SampleDistinct(s, rand.NewPCG(1, 2), order)
+	fmt.Println(order[:n])
+	// Output: [3 1 0]
+}
+
+func ExampleFromLogs() {
+	weights, _ := weighted.FromLogs([]float64{-1000, -1001, math.Inf(-1)})
+	fmt.Printf("%.4f\n", weights)
+	// Output: [1.0000 0.3679 0.0000]
+}
+
+// A snapshot keeps the weights but not their arrangement. So the run that goes on
+// loads its own snapshot, and then draws exactly as a resumed one does.
+func Example_checkpoint() {
+	running, _ := weighted.NewLogCascade([]float64{5, 5, 5, 5})
+	src := weighted.NewSource(1)
+	_ = running.Update(0, 4.9)
+
+	weights, _ := running.MarshalBinary()
+	state, _ := src.MarshalBinary()
+	_ = running.UnmarshalBinary(weights)
+
+	var resumed weighted.LogCascade
+	var resumedSrc weighted.Source
+	fmt.Println(resumed.UnmarshalBinary(weights), resumedSrc.UnmarshalBinary(state))
+
+	a, b := make([]int, 1000), make([]int, 1000)
+	running.SampleInto(src, a)
+	resumed.SampleInto(&resumedSrc, b)
+	fmt.Println(slices.Equal(a, b))
+	// Output:
+	// <nil> <nil>
+	// true
+}
+
+// Any number of goroutines pick under the read lock, and a change takes the write lock.
+func Example_loadBalancer() {
+	var mu sync.RWMutex
+	var backends weighted.Map[string]
+	setWeight := func(backend string, weight float64) {
+		mu.Lock()
+		defer mu.Unlock()
+		_ = backends.Set(backend, weight)
+	}
+	pick := func() (backend string, ok bool) {
+		mu.RLock()
+		defer mu.RUnlock()
+		return backends.Sample(nil)
+	}
+	setWeight("blue", 100)
+
+	var clients sync.WaitGroup
+	for range 8 {
+		clients.Add(1)
+		go func() {
+			defer clients.Done()
+			for range 1000 {
+				if _, ok := pick(); !ok {
+					fmt.Println("no backend")
+				}
+			}
+		}()
+	}
+	for percent := 10.0; percent <= 100; percent += 10 { // a gradual rollout
+		setWeight("green", percent)
+		setWeight("blue", 100-percent)
+	}
+	clients.Wait()
+	fmt.Println(pick())
+	// Output: green true
+}
+
+// Draw a shard by its total, and then an item within it.
+func Example_shards() {
+	left, _ := weighted.New([]float64{1, 2})
+	right, _ := weighted.New([]float64{3, 9})
+	shards := []weighted.Sampler{left, right}
+	totals, _ := weighted.New([]float64{left.Total(), right.Total()})
+
+	_ = right.Update(1, 4)
+	_ = totals.Update(1, right.Total()) // after every change to a shard
+
+	const draws = 200_000
+	var shares [2][2]float64
+	src := weighted.NewSource(1)
+	for range draws {
+		shard, _ := totals.Sample(src)
+		item, _ := shards[shard].Sample(src)
+		shares[shard][item] += 1.0 / draws
+	}
+	fmt.Printf("%.2f\n", shares)
+	// Output: [[0.10 0.20] [0.30 0.40]]
+}

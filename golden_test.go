@@ -1,0 +1,81 @@
+package weighted
+
+import (
+	"flag"
+	"fmt"
+	"hash/fnv"
+	"math"
+	"math/rand/v2"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/samplertest"
+	"github.com/weighted/weighted/internal/workload"
+)
+
+var update = flag.Bool("update", false, "rewrite testdata/streams.golden")
+
+// CI runs this on amd64, with and without the vector kernel, on 386 and on arm64.
+func TestGoldenStreams(t *testing.T) {
+	var got strings.Builder
+	record := func(name string, values []int) {
+		digest := fnv.New64a()
+		_, _ = fmt.Fprint(digest, values)
+		fmt.Fprintf(&got, "%s: %v… %016x\n", name, values[:8], digest.Sum64())
+	}
+	for _, sub := range subjects {
+		s := sub.Must(t, workload.Noisy.Weights(70_000, 1)...)
+		record(sub.Name+" PCG", samplertest.Draws(s, rand.NewPCG(1, 2), 50_000))
+		record(sub.Name+" Source", samplertest.Draws(s, NewSource(1), 50_000))
+		distinct := make([]int, 300)
+		SampleDistinct(sub.Must(t, workload.Skewed.Weights(300, 1)...), NewSource(1), distinct)
+		record(sub.Name+" distinct", distinct)
+
+		var drawn []int
+		src := NewSource(2)
+		sub.Inspect = func(_ testing.TB, s samplertest.Sampler) {
+			drawn = append(drawn, samplertest.Draws(s, src, 9)...)
+		}
+		samplertest.NewHistory(t, sub).Replay(samplertest.RandomProgram(1, 1000), 3000)
+		record(sub.Name+" history", drawn[len(drawn)/2:])
+	}
+
+	// A difference in the last bit would show in one draw in 2^50, so the tables
+	// that involve rounding are recorded too.
+	logs := workload.Noisy.Weights(700, 1)
+	weights, err := FromLogs(logs)
+	require.NoError(t, err)
+	record("FromLogs", lowBits(weights))
+	alias, err := NewAliasTable(logs)
+	require.NoError(t, err)
+	var columns []int
+	for _, column := range alias.columns {
+		columns = append(columns, int(column%1_000_003))
+	}
+	record("AliasTable columns", columns)
+	tree, err := NewBinaryTree(logs)
+	require.NoError(t, err)
+	var boundaries []int
+	for _, boundary := range treeBoundaries(tree) {
+		boundaries = append(boundaries, int(boundary%1_000_003))
+	}
+	record("BinaryTree boundaries", boundaries)
+
+	const path = "testdata/streams.golden"
+	if *update {
+		require.NoError(t, os.WriteFile(path, []byte(got.String()), 0o644))
+	}
+	want, err := os.ReadFile(path)
+	require.NoError(t, err)
+	require.Equal(t, string(want), got.String(), "if the change is meant, run go test -run GoldenStreams . -update")
+}
+
+func lowBits(xs []float64) (low []int) {
+	for _, x := range xs {
+		low = append(low, int(math.Float64bits(x)%1_000_003))
+	}
+	return low
+}

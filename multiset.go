@@ -1,0 +1,202 @@
+package weighted
+
+import (
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/mem"
+)
+
+// multiset is a proposal array in which an item gains or loses a bucket in
+// constant time: the paper's Lemma 1, with its lists threaded through flat arrays.
+//
+// An item's buckets of one width form a stack. Its remainder bucket is the top of
+// its narrow stack, or of the wide one if that is empty. A bucket's id is its
+// position plus one, so that 0 can mean none.
+type multiset struct {
+	buckets
+	links    []link      // by id; links[0] absorbs writes, which saves branches
+	tops     [2][]uint32 // by width and item; tops[wide] is nil if never used
+	reserved int         // the arrays do not shrink below this many buckets
+
+	moves uint64 // buckets written so far, which the tests hold to the paper's bounds
+}
+
+type link struct{ above, below uint32 }
+
+// A width is one of the two capacities, as a power of two over 2^exp.
+type width int
+
+const (
+	narrow width = iota
+	wide
+)
+
+func (m *multiset) widthOf(id uint32) width { return width(exact.Bit(id <= m.Wide)) }
+
+// rebuild lays the array out afresh, all narrow, in time proportional to the
+// number of items of positive weight.
+func (m *multiset) rebuild(book *ledger.Ledger) {
+	for position := range uint32(len(m.Entries)) {
+		m.tops[m.widthOf(position+1)][m.item(position)] = 0
+	}
+	m.build(book)
+	m.links = mem.Reuse(m.links, cap(m.Entries)+1)
+	// Backwards, so that the remainder buckets, which come first, end on top.
+	links, tops := m.links, m.tops[narrow]
+	for id := uint32(len(m.Entries)); id > 0; id-- {
+		top := &tops[m.item(id-1)]
+		links[id] = link{below: *top}
+		links[*top].above = id
+		*top = id
+	}
+	m.moves += uint64(len(m.Entries))
+}
+
+// reset forgets all buckets and any reservation, and sizes the stacks of each
+// width up to widest for a ledger that has new contents.
+func (m *multiset) reset(book *ledger.Ledger, widest width) {
+	m.Entries, m.Wide, m.reserved = m.Entries[:0], 0, 0
+	for w := range widest + 1 {
+		clear(m.tops[w])
+	}
+	m.follow(book, widest)
+}
+
+// follow sizes the stacks of each width up to widest to the ledger's indices.
+func (m *multiset) follow(book *ledger.Ledger, widest width) {
+	if book.Cap() == len(m.tops[narrow]) {
+		return
+	}
+	for w := range widest + 1 {
+		m.tops[w] = mem.WithLen(m.tops[w], book.Cap())
+	}
+	if mask := maskFor(book.Cap()); mask > m.Mask {
+		widenEntries(m.Entries, m.Mask, mask)
+		m.Mask = mask
+	}
+}
+
+// maxBucketsPerItem bounds the array's size, even in the middle of a change.
+const maxBucketsPerItem = 6
+
+// reserve makes lasting room for the buckets of n items.
+func (m *multiset) reserve(n int) {
+	m.Entries = mem.Reserve(m.Entries, maxBucketsPerItem*n+usualFull)
+	m.links = mem.Reserve(m.links, cap(m.Entries)+1)[:cap(m.Entries)+1]
+	m.reserved = cap(m.Entries)
+}
+
+// trim gives back memory once it is far more than n items could need.
+func (m *multiset) trim(n int) {
+	if cap(m.Entries)/(4*maxBucketsPerItem) > n+8 && cap(m.Entries) > m.reserved {
+		m.setRoom(max(2*len(m.Entries), m.reserved))
+	}
+}
+
+func (m *multiset) setRoom(n int) {
+	m.Entries = mem.WithCap(m.Entries, n)
+	m.links = mem.WithLen(m.links, n+1)
+}
+
+func (m *multiset) clone() multiset {
+	c := *m
+	c.buckets, c.links = m.buckets.clone(), mem.Clone(m.links)
+	c.tops = [2][]uint32{mem.Clone(m.tops[narrow]), mem.Clone(m.tops[wide])}
+	return c
+}
+
+// push puts a full bucket on top of an item's stack.
+func (m *multiset) push(w width, item int) {
+	n := len(m.Entries)
+	if n == cap(m.Entries) {
+		m.setRoom(n + n/2 + 8)
+	}
+	m.Entries = m.Entries[:n+1]
+	id := uint32(n + 1)
+	if w == wide { // it takes the place of the first narrow bucket
+		m.move(m.Wide+1, id, narrow)
+		m.Wide++
+		id = m.Wide
+	}
+	top := &m.tops[w][item]
+	m.Entries[id-1] = ^m.Mask | uint32(item)
+	m.links[id] = link{below: *top}
+	m.links[*top].above = id
+	*top = id
+	m.moves++
+}
+
+// pop takes the top bucket off an item's stack, and closes the gap.
+func (m *multiset) pop(w width, item int) {
+	top := &m.tops[w][item]
+	gap := *top
+	*top = m.links[gap].below
+	m.links[*top].above = 0
+	if w == wide {
+		m.move(m.Wide, gap, wide)
+		gap = m.Wide
+		m.Wide--
+	}
+	last := len(m.Entries)
+	m.move(uint32(last), gap, narrow)
+	m.Entries = m.Entries[:last-1]
+}
+
+// move puts a bucket of width w in a gap.
+func (m *multiset) move(from, gap uint32, w width) {
+	m.moves++
+	if from == gap {
+		return
+	}
+	entry, l := m.Entries[from-1], m.links[from]
+	m.Entries[gap-1], m.links[gap] = entry, l
+	m.links[l.below].above = gap
+	referrer, top := &m.links[l.above].below, &m.tops[w][entry&m.Mask]
+	if l.above == 0 {
+		referrer = top
+	}
+	*referrer = gap
+}
+
+// setThreshold sets the threshold of a bucket of item.
+func (m *multiset) setThreshold(id uint32, item int, threshold uint16) {
+	m.Entries[id-1] = entryFor(item, threshold, m.Mask)
+}
+
+// fullThreshold is the threshold of a full bucket.
+const fullThreshold = 1<<exact.CoinBits - 1
+
+// fill returns how full a bucket is.
+func (m *multiset) fill(position uint32, book *ledger.Ledger) exact.Chance {
+	id, item := position+1, m.item(position)
+	w, weight := m.widthOf(id), book.Slots()[item]
+	if m.links[id].above != 0 || w == wide && m.tops[narrow][item] != 0 {
+		return exact.Certain
+	}
+	return remainder(weight, m.exp+int(w))
+}
+
+// loadBits is the number of fraction bits in a load.
+const loadBits = 16
+
+// load returns the total weight in units of the narrow capacity, in fixed point,
+// just after an item was set to weight. ok is false if the array cannot follow
+// that change: it is empty, is to become so, or the weight is beyond measuring.
+func (m *multiset) load(book *ledger.Ledger, weight float64) (load uint64, ok bool) {
+	if weight > 0 {
+		if _, exp := exact.Split(weight); exp+53 > m.exp+32 {
+			return 0, false
+		}
+	}
+	return book.Total().Floor(m.exp - loadBits), len(m.Entries) > 0 && book.Positives() > 0
+}
+
+// count returns the number of narrow buckets that hold w, and the threshold of
+// the last.
+func (m *multiset) count(w float64) (n int64, threshold uint16) {
+	if w == 0 {
+		return 0, 0
+	}
+	full, threshold := pour(w, m.exp)
+	return int64(full) + 1, threshold
+}

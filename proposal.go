@@ -1,0 +1,81 @@
+package weighted
+
+import (
+	"math/rand/v2"
+
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/mem"
+)
+
+// ProposalArray is the paper's static Proposal Array: exact, small, and quick to
+// build. A draw takes fewer than two attempts on average, each one random word
+// and one memory access.
+//
+// A change is recorded in constant time, and the next draw rebuilds the array in
+// linear time. The zero value is an empty sampler.
+type ProposalArray struct {
+	static
+	array buckets
+}
+
+// NewProposalArray returns a ProposalArray that holds weights, in linear time.
+// It fails with [ErrInvalidWeight] or [ErrTooMany].
+func NewProposalArray(weights []float64) (*ProposalArray, error) {
+	return construct[ProposalArray](weights)
+}
+
+// Sample draws an item. It returns -1, false if no weight is positive.
+func (p *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
+	if p.stale.Load() {
+		p.refresh(p.build)
+	}
+	return p.array.sample(src, p)
+}
+
+// SampleInto fills dst with independent draws.
+// It returns false, and leaves dst alone, if no weight is positive.
+func (p *ProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
+	if p.stale.Load() {
+		p.refresh(p.build)
+	}
+	return p.array.sampleInto(src, dst, p)
+}
+
+// Reset replaces all items, reusing memory.
+// It fails with [ErrInvalidWeight] or [ErrTooMany].
+func (p *ProposalArray) Reset(weights []float64) error {
+	return thenBuild(p.book.Reset(weights), p.build)
+}
+
+// UnmarshalBinary replaces all items by those of a snapshot.
+// It fails with [ErrCorrupt].
+func (p *ProposalArray) UnmarshalBinary(data []byte) error {
+	return thenBuild(p.book.Restore(data), p.build)
+}
+
+// Grow makes room for n more items, and keeps it until Reset.
+// It panics if n is negative or there would be more than [MaxLen].
+func (p *ProposalArray) Grow(n int) {
+	p.book.Grow(n)
+	p.array.Entries = mem.Reserve(p.array.Entries, 3*(p.Len()+n)+usualFull)
+}
+
+// Clone returns an independent copy that draws as p does.
+func (p *ProposalArray) Clone() *ProposalArray {
+	c := new(ProposalArray)
+	p.cloneInto(&c.static, func() { c.array = p.array.clone() })
+	return c
+}
+
+func (p *ProposalArray) build() {
+	p.array.Entries = reusable(p.array.Entries, p.book.Cap())
+	p.array.build(&p.book)
+	p.stale.Store(false)
+}
+
+func (p *ProposalArray) fill(position uint32) exact.Chance {
+	if int(position) >= p.book.Positives() {
+		return exact.Certain
+	}
+	return remainder(p.book.Slots()[p.array.item(position)], p.array.exp)
+}

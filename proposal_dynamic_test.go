@@ -1,0 +1,29 @@
+package weighted
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/samplertest"
+)
+
+func inspectDynamic(t testing.TB, p *DynamicProposalArray) {
+	require.Zero(t, p.array.Wide)
+	inspectMultiset(t, &p.array)
+	inspectBuckets(t, p, dynamicLimits)
+}
+
+func TestDynamicRebuildsWhenTheMeanDoublesOrHalves(t *testing.T) {
+	const n = 1000
+	for weight, wantRebuildAt := range map[float64]int{3: 500, 0.25: 666} {
+		s := dynamicSubject.Must(t, samplertest.Repeat(1, n)...)
+		var rebuilds []int
+		for i := range n {
+			if movesDuring(s, func() { require.NoError(t, s.Update(i, weight)) }) >= n {
+				rebuilds = append(rebuilds, i)
+			}
+		}
+		require.Equal(t, []int{wantRebuildAt}, rebuilds)
+	}
+}

@@ -1,0 +1,228 @@
+package weighted
+
+import (
+	"math/rand/v2"
+
+	"github.com/weighted/weighted/internal/exact"
+)
+
+// ProposalArrayStar is the paper's Proposal Array*, an exact sampler for callers
+// that cannot afford a pause. It draws as a [DynamicProposalArray] does, but
+// follows the mean by merging or splitting a few buckets with each change.
+//
+// Every single change of size Δ takes O(1 + Δ/mean) time, where the mean is over
+// the positive weights. Call Grow first to rule out pauses for copying as well.
+// The zero value is an empty sampler.
+type ProposalArrayStar struct {
+	items
+	array multiset
+}
+
+// NewProposalArrayStar returns a ProposalArrayStar that holds weights, in linear
+// time. It fails with [ErrInvalidWeight] or [ErrTooMany].
+func NewProposalArrayStar(weights []float64) (*ProposalArrayStar, error) {
+	return construct[ProposalArrayStar](weights)
+}
+
+// Sample draws an item. It returns -1, false if no weight is positive.
+func (p *ProposalArrayStar) Sample(src rand.Source) (index int, ok bool) {
+	return p.array.sample(src, p)
+}
+
+// SampleInto fills dst with independent draws.
+// It returns false, and leaves dst alone, if no weight is positive.
+func (p *ProposalArrayStar) SampleInto(src rand.Source, dst []int) (ok bool) {
+	return p.array.sampleInto(src, dst, p)
+}
+
+// Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
+func (p *ProposalArrayStar) Update(index int, weight float64) error {
+	old, err := p.book.Update(index, weight)
+	if err == nil {
+		p.change(index, old, weight)
+	}
+	return err
+}
+
+// Insert adds an item at the lowest free index.
+// It fails with [ErrInvalidWeight] or [ErrTooMany].
+func (p *ProposalArrayStar) Insert(weight float64) (index int, err error) {
+	if index, err = p.book.Insert(weight); err == nil {
+		p.array.follow(&p.book, wide)
+		p.change(index, 0, weight)
+	}
+	return index, err
+}
+
+// Remove deletes an item and frees its index. It fails with [ErrNotFound].
+func (p *ProposalArrayStar) Remove(index int) error {
+	old, err := p.book.Remove(index)
+	if err == nil {
+		p.change(index, old, 0)
+		p.array.follow(&p.book, wide)
+	}
+	return err
+}
+
+// Reset replaces all items, reusing memory.
+// It fails with [ErrInvalidWeight] or [ErrTooMany].
+func (p *ProposalArrayStar) Reset(weights []float64) error {
+	return thenBuild(p.book.Reset(weights), p.build)
+}
+
+// UnmarshalBinary replaces all items by those of a snapshot.
+// It fails with [ErrCorrupt].
+func (p *ProposalArrayStar) UnmarshalBinary(data []byte) error {
+	return thenBuild(p.book.Restore(data), p.build)
+}
+
+// Grow makes room for n more items, and keeps it until Reset. While the items fit
+// that room, no change allocates or copies, whatever the weights.
+// It panics if n is negative or there would be more than [MaxLen].
+func (p *ProposalArrayStar) Grow(n int) {
+	p.book.Grow(n)
+	p.array.follow(&p.book, wide)
+	p.array.reserve(p.Len() + n)
+}
+
+// Clone returns an independent copy that draws as p does.
+func (p *ProposalArrayStar) Clone() *ProposalArrayStar {
+	return &ProposalArrayStar{items{p.book.Clone()}, p.array.clone()}
+}
+
+func (p *ProposalArrayStar) fill(position uint32) exact.Chance {
+	return p.array.fill(position, &p.book)
+}
+
+func (p *ProposalArrayStar) build() {
+	p.array.reset(&p.book, wide)
+	p.array.rebuild(&p.book)
+}
+
+// change is the paper's Update*, for a change that the ledger already has.
+func (p *ProposalArrayStar) change(item int, old, weight float64) {
+	m := &p.array
+	top := m.tops[narrow][item] // loaded first, so that its miss overlaps the old weight's
+	n := uint64(p.book.Positives()) << loadBits
+	// Before the change, mean/capacity was between 1/2 and 4. To get this far
+	// out, Δ must be a good share of the total, and that pays for a rebuild.
+	if load, ok := m.load(&p.book, weight); !ok || 4*load < n || load >= 5*n {
+		m.rebuild(&p.book)
+	} else {
+		p.refill(item, top, old, weight)
+		p.migrate(load)
+	}
+	if weight == 0 {
+		m.trim(p.book.Positives())
+	}
+}
+
+// refill changes an item's buckets from holding old to holding weight.
+// top is the top of its narrow stack.
+func (p *ProposalArrayStar) refill(item int, top uint32, old, weight float64) {
+	m := &p.array
+	have, _ := m.count(old) // have and want are in narrow capacities
+	want, _ := m.count(weight)
+	if top == 0 && have > 0 {
+		top = m.tops[wide][item]
+		have += have & 1
+	}
+	if have < want && top != 0 {
+		m.setThreshold(top, item, fullThreshold)
+	}
+	for ; have < want; have++ {
+		m.push(narrow, item)
+	}
+	for ; have > want && m.tops[narrow][item] != 0; have-- {
+		m.pop(narrow, item)
+	}
+	for ; have > want+1; have -= 2 {
+		m.pop(wide, item)
+	}
+	if want > 0 {
+		p.markRemainder(item, weight)
+	}
+}
+
+func (p *ProposalArrayStar) markRemainder(item int, weight float64) {
+	m := &p.array
+	w := narrow
+	if m.tops[narrow][item] == 0 {
+		w = wide
+	}
+	_, threshold := pour(weight, m.exp+int(w))
+	m.setThreshold(m.tops[w][item], item, threshold)
+}
+
+// migrate merges or splits buckets until, for each capacity c, their number is
+// within both of
+//
+//	4·(4n - W/c)   which reaches 0 as mean/c rises to 4
+//	4·(W/c - n/2)  which reaches 0 as mean/c falls to 1/2.
+//
+// A change moves these quotas by O(1 + Δ/c), so that is all the work it has to
+// do. Neither binds while mean/c is between 1 and 3, a range wider than the step
+// between capacities, so a bucket that has just migrated has no need to go back.
+func (p *ProposalArrayStar) migrate(load uint64) {
+	m := &p.array
+	n := int64(p.book.Positives())
+	for {
+		if int(m.Wide) == len(m.Entries) {
+			p.relabel(narrow)
+			load = p.book.Total().Floor(m.exp - loadBits)
+		}
+		quadLoad := int64(load >> (loadBits - 2))
+		wides, narrows := int64(m.Wide), int64(len(m.Entries))-int64(m.Wide)
+		switch {
+		case narrows > 16*n-quadLoad:
+			p.merge(m.item(m.Wide))
+		case wides > 0 && wides > quadLoad/2-2*n:
+			p.split(m.item(m.Wide - 1))
+		case wides == 0 && narrows > quadLoad-2*n:
+			p.relabel(wide)
+			p.split(m.item(m.Wide - 1))
+			load = p.book.Total().Floor(m.exp - loadBits)
+		default:
+			return
+		}
+	}
+}
+
+// relabel calls the buckets, all of which have the other width, by this one.
+// Their capacity stays as it is.
+func (p *ProposalArrayStar) relabel(to width) {
+	m := &p.array
+	m.tops[narrow], m.tops[wide] = m.tops[wide], m.tops[narrow]
+	if to == wide {
+		m.exp, m.Wide = m.exp-1, uint32(len(m.Entries))
+	} else {
+		m.exp, m.Wide = m.exp+1, 0
+	}
+}
+
+// merge turns an item's top two narrow buckets, or its last one, into a wide one.
+func (p *ProposalArrayStar) merge(item int) {
+	m := &p.array
+	m.pop(narrow, item)
+	if m.tops[narrow][item] != 0 {
+		m.pop(narrow, item)
+	}
+	m.push(wide, item)
+	p.markRemainder(item, p.book.Slots()[item])
+}
+
+// split turns an item's top wide bucket into two narrow ones, or into one if
+// that holds the remainder.
+func (p *ProposalArrayStar) split(item int) {
+	m := &p.array
+	weight, top := p.book.Slots()[item], m.tops[narrow][item]
+	if top != 0 {
+		m.setThreshold(top, item, fullThreshold)
+	}
+	m.pop(wide, item)
+	m.push(narrow, item)
+	if n, _ := m.count(weight); top != 0 || n&1 == 0 {
+		m.push(narrow, item)
+	}
+	p.markRemainder(item, weight)
+}

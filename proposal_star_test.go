@@ -1,0 +1,118 @@
+package weighted
+
+import (
+	"math"
+	"math/big"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/samplertest"
+	"github.com/weighted/weighted/internal/workload"
+)
+
+func inspectStar(t testing.TB, p *ProposalArrayStar) {
+	inspectMultiset(t, &p.array)
+	inspectBuckets(t, p, dynamicLimits)
+}
+
+// maxStarMoves bounds the buckets that one call writes, by Δ over the mean before it.
+func maxStarMoves(deltaOverMean float64) float64 { return 80 + 90*deltaOverMean }
+
+// starWatch checks every change of a ProposalArrayStar against maxStarMoves.
+type starWatch struct {
+	t *testing.T
+	*ProposalArrayStar
+}
+
+func watchStar(t *testing.T, weights []float64) starWatch {
+	return starWatch{t, starSubject.Must(t, weights...).(*ProposalArrayStar)}
+}
+
+func (w starWatch) call(delta float64, change func() error) {
+	mean := w.Total() / float64(w.book.Positives())
+	moves := movesDuring(w.ProposalArrayStar, func() { require.NoError(w.t, change()) })
+	if limit := maxStarMoves(math.Abs(delta) / mean); float64(moves) > limit {
+		w.t.Fatalf("%d moves for a change of %v means", moves, delta/mean)
+	}
+}
+
+func (w starWatch) scale(i int, factor float64) {
+	old, _ := w.Weight(i)
+	w.call(old*factor-old, func() error { return w.Update(i, old*factor) })
+}
+
+func TestStarBoundsEveryUpdate(t *testing.T) {
+	const n = 4000
+	for _, kind := range workload.Paper {
+		w := watchStar(t, kind.Weights(n, 1))
+		start := w.array.exp
+		for _, factor := range []float64{1.7, 1 / 1.7} {
+			for range 10 {
+				for i := range n {
+					w.scale(i, factor)
+				}
+			}
+			inspectStar(t, w.ProposalArrayStar)
+			require.Equal(t, factor > 1, w.array.exp > start+4, "the capacity follows the mean")
+		}
+	}
+}
+
+// One item has most of the buckets, and small changes to the others must still
+// migrate them a few at a time.
+func TestStarBoundsEveryInsertAndRemove(t *testing.T) {
+	const n = 20_000
+	w := watchStar(t, append(samplertest.Repeat(1e-3, 200), 1e6))
+	for range n {
+		w.call(1e-3, func() error { _, err := w.Insert(1e-3); return err })
+	}
+	inspectStar(t, w.ProposalArrayStar)
+	for i := range n {
+		w.call(1e-3, func() error { return w.Remove(201 + i) })
+	}
+	inspectStar(t, w.ProposalArrayStar)
+}
+
+func TestStarBoundsEveryCallOfAHistory(t *testing.T) {
+	sub := starSubject
+	var moves uint64
+	var total *big.Int
+	var positives int
+	sub.Inspect = func(_ testing.TB, s samplertest.Sampler) {
+		p := s.(*ProposalArrayStar)
+		moves, total, positives = p.array.moves, samplertest.TotalUnits(s), p.book.Positives()
+	}
+	for seed := range uint64(30) {
+		h := samplertest.NewHistory(t, sub)
+		sub.Inspect(t, h.Sampler)
+		h.Changed = func(old, weight float64) {
+			share := 0.0
+			if positives > 0 {
+				share, _ = new(big.Rat).SetFrac(samplertest.Units(math.Abs(weight-old)), total).Float64()
+			}
+			require.LessOrEqual(t, float64(multisetOf(h.Sampler).moves-moves), maxStarMoves(share*float64(positives)))
+		}
+		h.Replay(samplertest.RandomProgram(seed, 400), 600)
+	}
+}
+
+func TestStarReversesHalfwayThroughAMigration(t *testing.T) {
+	const n = 60
+	for _, factor := range []float64{1.2, 1 / 1.2} {
+		for _, heavy := range []float64{1, 200} { // a heavy item is split between the capacities
+			w := watchStar(t, append(workload.Noisy.Weights(n-1, 1), heavy))
+			step := 0
+			walkUntil := func(factor float64, done func() bool) {
+				for limit := step + 30*n; !done(); step++ {
+					require.Less(t, step, limit)
+					w.scale(step%n, factor)
+					inspectStar(t, w.ProposalArrayStar)
+				}
+			}
+			m := &w.array
+			walkUntil(factor, func() bool { return int(m.Wide) > len(m.Entries)/4 && int(m.Wide) < len(m.Entries)*3/4 })
+			walkUntil(1/factor, func() bool { return m.Wide == 0 })
+		}
+	}
+}

@@ -1,0 +1,137 @@
+package weighted
+
+import (
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"math/rand/v2"
+
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/kernel"
+)
+
+// Source is a [rand.Source], and the fastest one for SampleInto, which takes its
+// words in bulk. It interleaves four xoshiro256++ generators (Blackman and Vigna),
+// seeded by SplitMix64. It is predictable, so it is not for cryptography.
+//
+// A Source is for one goroutine at a time. The zero value gives the same words as
+// NewSource(0).
+type Source struct {
+	lanes  kernel.Xoshiro // all zero until seeded
+	buffer [32]uint64
+	unread int // words at the end of buffer
+}
+
+// NewSource returns a Source whose words depend on seed alone.
+func NewSource(seed uint64) *Source {
+	s := new(Source)
+	s.seed(seed)
+	return s
+}
+
+func (s *Source) seed(state uint64) {
+	for lane := range kernel.Lanes {
+		for i := range s.lanes {
+			state += 0x9e3779b97f4a7c15
+			z := (state ^ state>>30) * 0xbf58476d1ce4e5b9
+			z = (z ^ z>>27) * 0x94d049bb133111eb
+			s.lanes[i][lane] = z ^ z>>31
+		}
+	}
+}
+
+// Uint64 returns the next word.
+func (s *Source) Uint64() uint64 {
+	if s.unread == 0 {
+		s.generate(s.buffer[:])
+		s.unread = len(s.buffer)
+	}
+	s.unread--
+	return s.buffer[len(s.buffer)-1-s.unread]
+}
+
+func (s *Source) generate(words []uint64) {
+	if s.isStuck(0) {
+		s.seed(0)
+	}
+	s.lanes.Fill(words)
+}
+
+// isStuck reports whether a lane has the one state that xoshiro never enters or leaves.
+func (s *Source) isStuck(lane int) bool {
+	return s.lanes[0][lane]|s.lanes[1][lane]|s.lanes[2][lane]|s.lanes[3][lane] == 0
+}
+
+// fill gives the words that as many calls of Uint64 would.
+func (s *Source) fill(words []uint64) {
+	n := copy(words, s.buffer[len(s.buffer)-s.unread:])
+	s.unread -= n
+	bulk := (len(words) - n) &^ (kernel.Lanes - 1)
+	s.generate(words[n : n+bulk])
+	for i := n + bulk; i < len(words); i++ {
+		words[i] = s.Uint64()
+	}
+}
+
+// sourceMagic starts a Source's state, and ends with the version of its format.
+const sourceMagic = "WSRC\x01\x00\x00\x00"
+
+// MarshalBinary returns the generator's state, for a checkpoint.
+// The error is always nil.
+func (s *Source) MarshalBinary() ([]byte, error) {
+	data := []byte(sourceMagic)
+	for _, row := range s.lanes {
+		for _, word := range row {
+			data = binary.LittleEndian.AppendUint64(data, word)
+		}
+	}
+	for _, word := range s.buffer[len(s.buffer)-s.unread:] {
+		data = binary.LittleEndian.AppendUint64(data, word)
+	}
+	return binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data)), nil
+}
+
+// UnmarshalBinary restores a state that MarshalBinary returned.
+// It fails with [ErrCorrupt].
+func (s *Source) UnmarshalBinary(data []byte) error {
+	var loaded Source
+	end := len(data) - crc32.Size
+	extra := end - len(sourceMagic) - 8*len(loaded.lanes)*kernel.Lanes
+	switch {
+	case extra < 0 || extra%8 != 0 || extra/8 > len(loaded.buffer),
+		crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]):
+		return fmt.Errorf("%w: a Source's state is truncated or damaged", ErrCorrupt)
+	case string(data[:len(sourceMagic)]) != sourceMagic:
+		return fmt.Errorf("%w: not a Source's state, or a newer version of one", ErrCorrupt)
+	}
+	loaded.unread = extra / 8
+	data = data[len(sourceMagic):]
+	read := func(words []uint64) {
+		for i := range words {
+			words[i], data = binary.LittleEndian.Uint64(data), data[8:]
+		}
+	}
+	for i := range loaded.lanes {
+		read(loaded.lanes[i][:])
+	}
+	read(loaded.buffer[len(loaded.buffer)-loaded.unread:])
+	*s = loaded
+	return nil
+}
+
+// A wordBlock is a batch draw's room for random words.
+type wordBlock [kernel.Block]uint64
+
+// read returns the next n words of src, or as many as the block holds.
+func (b *wordBlock) read(src rand.Source, n int) []uint64 {
+	words := b[:min(n, len(b))]
+	if s, ok := src.(*Source); ok {
+		s.fill(words)
+		return words
+	}
+	src = exact.OrGlobal(src)
+	for i := range words {
+		words[i] = src.Uint64()
+	}
+	return words
+}

@@ -1,0 +1,70 @@
+package weighted
+
+import (
+	"sync"
+	"sync/atomic"
+)
+
+// static is the part that AliasTable and ProposalArray share: a change goes to
+// the ledger alone, and the next draw rebuilds the table.
+type static struct {
+	items
+	stale      atomic.Bool // the table is behind the ledger
+	rebuilding sync.Mutex  // held by the one draw that catches it up
+}
+
+// Update sets an item's weight in constant time; the next draw rebuilds.
+// It fails with [ErrNotFound] or [ErrInvalidWeight].
+func (s *static) Update(index int, weight float64) error {
+	_, err := s.book.Update(index, weight)
+	return s.record(err)
+}
+
+// Insert adds an item at the lowest free index; the next draw rebuilds.
+// It fails with [ErrInvalidWeight] or [ErrTooMany].
+func (s *static) Insert(weight float64) (index int, err error) {
+	index, err = s.book.Insert(weight)
+	return index, s.record(err)
+}
+
+// Remove deletes an item and frees its index; the next draw rebuilds.
+// It fails with [ErrNotFound].
+func (s *static) Remove(index int) error {
+	_, err := s.book.Remove(index)
+	return s.record(err)
+}
+
+func (s *static) record(err error) error {
+	if err == nil && !s.stale.Load() { // a load is far cheaper than a store
+		s.stale.Store(true)
+	}
+	return err
+}
+
+// refresh calls build if the table is stale, once however many draws race here.
+// build ends by clearing stale.
+func (s *static) refresh(build func()) {
+	s.rebuilding.Lock()
+	defer s.rebuilding.Unlock()
+	if s.stale.Load() {
+		build()
+	}
+}
+
+// cloneInto copies s to c, calling copyTable while no draw can be rebuilding.
+func (s *static) cloneInto(c *static, copyTable func()) {
+	s.rebuilding.Lock()
+	defer s.rebuilding.Unlock()
+	c.book = s.book.Clone()
+	c.stale.Store(s.stale.Load())
+	copyTable()
+}
+
+// reusable returns a static table's memory for a rebuild, or nil if it is far
+// more than the ledger's room calls for.
+func reusable[T uint32 | int64](table []T, room int) []T {
+	if cap(table)/8 > room {
+		return nil
+	}
+	return table
+}
