@@ -1,0 +1,17 @@
+package main
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestDegreesFollowThePowerLaw(t *testing.T) {
+	shares, err := grow(1)
+	require.NoError(t, err)
+	require.Equal(t, 0.5, theory(2))
+	for k := links; k <= 40; k++ {
+		require.InDelta(t, theory(k), shares[k], 4*math.Sqrt(theory(k)/nodes), "degree %d", k)
+	}
+}

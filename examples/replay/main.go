@@ -1,0 +1,92 @@
+// Replay learns the values of a random walk's states from a prioritized experience
+// replay buffer: transitions are replayed in proportion to a power of their last
+// error, and importance weights undo the bias that this brings.
+//
+// The walk steps left or right from states 1 to 5, ends at 0 or 6, and pays 1 at 6.
+// The value of state s is s/6.
+package main
+
+import (
+	"fmt"
+	"log"
+	"math"
+	"math/rand/v2"
+
+	"github.com/weighted/weighted"
+)
+
+const (
+	goal        = 6
+	capacity    = 1 << 16
+	batchSize   = 8
+	alpha       = 0.6  // how strongly errors set priorities
+	minError    = 0.01 // so that every transition can be replayed
+	newPriority = 1    // about the most that an error can give
+)
+
+type transition struct{ from, to int }
+
+// buffer keeps the latest transitions, each at the index of its priority.
+type buffer struct {
+	priorities  weighted.LogCascade
+	transitions [capacity]transition
+	added       int
+}
+
+func (b *buffer) add(t transition) (err error) {
+	slot := b.added % capacity
+	if b.added < capacity {
+		_, err = b.priorities.Insert(newPriority)
+	} else {
+		err = b.priorities.Update(slot, newPriority)
+	}
+	b.transitions[slot] = t
+	b.added++
+	return err
+}
+
+// learn returns the estimated value of each state.
+func learn(steps int, seed uint64) (values [goal + 1]float64, err error) {
+	src, b := weighted.NewSource(seed), new(buffer)
+	r, state := rand.New(src), goal/2
+	values[goal] = 1
+	var batch [batchSize]int
+	var importance [batchSize]float64
+	for step := range steps {
+		next := state + 2*r.IntN(2) - 1
+		if err := b.add(transition{state, next}); err != nil {
+			return values, err
+		}
+		if state = next; state == 0 || state == goal {
+			state = goal / 2
+		}
+
+		b.priorities.SampleInto(src, batch[:])
+		mean := b.priorities.Total() / float64(b.priorities.Len())
+		for k, i := range batch { // before any update: a batch can repeat an item
+			priority, _ := b.priorities.Weight(i)
+			importance[k] = mean / priority
+		}
+		rate := 10 / float64(1000+step)
+		for k, i := range batch {
+			t := b.transitions[i]
+			miss := values[t.to] - values[t.from]
+			values[t.from] += rate * importance[k] * miss
+			if err := b.priorities.Update(i, math.Pow(math.Abs(miss)+minError, alpha)); err != nil {
+				return values, err
+			}
+		}
+	}
+	return values, nil
+}
+
+func main() {
+	values, err := learn(200_000, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("state  theory  learned")
+	for state := 1; state < goal; state++ {
+		fmt.Printf("%5d %7.3f %8.3f\n", state, float64(state)/goal, values[state])
+	}
+}

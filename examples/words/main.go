@@ -1,0 +1,150 @@
+// Words slides a window over a text, keeps the window's word counts in a sampler,
+// and draws as it goes, once with each structure.
+//
+//	go run ./examples/words "$(go env GOROOT)/src/testdata/Isaac.Newton-Opticks.txt"
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/weighted/weighted"
+	"github.com/weighted/weighted/internal/catalog"
+)
+
+const (
+	windowSize = 10_000  // words
+	stride     = 100     // words between bursts of draws
+	burst      = 1000    // draws
+	finalDraws = 500_000 // from the last window
+	commonest  = 8       // words to print
+)
+
+func main() {
+	if err := run(os.Args[1:], os.Stdout); err != nil {
+		fmt.Fprintln(os.Stderr, "words:", err)
+		os.Exit(1)
+	}
+}
+
+func run(args []string, out io.Writer) error {
+	if len(args) != 1 {
+		return errors.New("usage: words FILE")
+	}
+	words, err := readWords(args[0])
+	if err != nil {
+		return err
+	}
+	var results []result
+	for _, of := range catalog.Types {
+		r, err := slide(of.Must(nil), words)
+		if err != nil {
+			return err
+		}
+		results = append(results, r)
+	}
+	_, err = io.WriteString(out, report(words, results))
+	return err
+}
+
+// window keeps a sampler's weights equal to the counts of the words in view.
+type window struct {
+	sampler weighted.Sampler
+	indexOf map[string]int
+}
+
+// count adds delta to a word's count.
+func (w *window) count(word string, delta float64) (err error) {
+	index, ok := w.indexOf[word]
+	if !ok {
+		w.indexOf[word], err = w.sampler.Insert(delta)
+		return err
+	}
+	if old, _ := w.sampler.Weight(index); old+delta > 0 {
+		return w.sampler.Update(index, old+delta)
+	}
+	delete(w.indexOf, word)
+	return w.sampler.Remove(index)
+}
+
+type result struct {
+	observed           map[string]float64 // shares of the draws from the last window
+	perDraw, perChange float64            // nanoseconds
+}
+
+func slide(s weighted.Sampler, words []string) (result, error) {
+	w, src := window{s, map[string]int{}}, weighted.NewSource(1)
+	var changing, drawing time.Duration
+	var draws int
+	for from := 0; from < len(words); from += stride {
+		start := time.Now()
+		for i := from; i < min(from+stride, len(words)); i++ {
+			err := w.count(words[i], +1)
+			if i >= windowSize && err == nil {
+				err = w.count(words[i-windowSize], -1)
+			}
+			if err != nil {
+				return result{}, err
+			}
+		}
+		changing += time.Since(start)
+
+		start = time.Now()
+		for range burst {
+			s.Sample(src)
+		}
+		drawing, draws = drawing+time.Since(start), draws+burst
+	}
+
+	drawn, hits := make([]int, finalDraws), map[int]float64{}
+	s.SampleInto(src, drawn)
+	for _, index := range drawn {
+		hits[index]++
+	}
+	observed := map[string]float64{}
+	for word, index := range w.indexOf {
+		observed[word] = hits[index] / finalDraws
+	}
+	changes := len(words) + max(len(words)-windowSize, 0)
+	return result{observed, float64(drawing) / float64(draws), float64(changing) / float64(changes)}, nil
+}
+
+func report(words []string, results []result) string {
+	last, counts := words[max(len(words)-windowSize, 0):], map[string]int{}
+	for _, word := range last {
+		counts[word]++
+	}
+	top := slices.SortedFunc(maps.Keys(counts), func(a, b string) int {
+		return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b))
+	})[:min(len(counts), commonest)]
+
+	var b strings.Builder
+	row := func(name string, share func(word string) float64) {
+		fmt.Fprintf(&b, "\n%-20s", name)
+		for _, word := range top {
+			fmt.Fprintf(&b, " %*.2f", max(len([]rune(word)), 6), 100*share(word))
+		}
+	}
+	fmt.Fprintf(&b, "%d words; the last window has %d, %d of them different.\n\n", len(words), len(last), len(counts))
+	fmt.Fprintf(&b, "%-20s", "share of draws, %")
+	for _, word := range top {
+		fmt.Fprintf(&b, " %6s", word)
+	}
+	row("expected", func(word string) float64 { return float64(counts[word]) / float64(len(last)) })
+	for i, of := range catalog.Types {
+		row(of.Name, func(word string) float64 { return results[i].observed[word] })
+	}
+	fmt.Fprintf(&b, "\n\n%-20s %9s %9s\n", "time, ns", "draw", "change")
+	for i, of := range catalog.Types {
+		fmt.Fprintf(&b, "%-20s %9.1f %9.1f\n", of.Name, results[i].perDraw, results[i].perChange)
+	}
+	fmt.Fprintf(&b, "\nA change includes looking the word up. The first two types rebuild once in %d draws.\n", burst)
+	return b.String()
+}
