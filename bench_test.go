@@ -1,0 +1,15 @@
+package weighted_test
+
+import (
+	"testing"
+
+	"github.com/weighted/weighted/internal/benchmarks"
+	"github.com/weighted/weighted/internal/catalog"
+)
+
+func BenchmarkBuild(b *testing.B)        { benchmarks.Run(b, catalog.Types, benchmarks.Build) }
+func BenchmarkDraw(b *testing.B)         { benchmarks.Run(b, catalog.Types, benchmarks.Draw) }
+func BenchmarkBatch(b *testing.B)        { benchmarks.Run(b, catalog.Types, benchmarks.Batch) }
+func BenchmarkUpdate(b *testing.B)       { benchmarks.Run(b, catalog.Types, benchmarks.Update) }
+func BenchmarkInsertRemove(b *testing.B) { benchmarks.Run(b, catalog.Types, benchmarks.InsertRemove) }
+func BenchmarkDrawUpdate(b *testing.B)   { benchmarks.Run(b, catalog.Types, benchmarks.DrawUpdate) }

@@ -1,0 +1,20 @@
+package experiments
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/weighted/weighted/experiments/internal/peers"
+	"github.com/weighted/weighted/internal/benchmarks"
+	"github.com/weighted/weighted/internal/catalog"
+)
+
+// The peers run beside this library's types, so that one run compares them.
+var types = slices.Concat(peers.Types, catalog.Types)
+
+func BenchmarkBuild(b *testing.B)        { benchmarks.Run(b, types, benchmarks.Build) }
+func BenchmarkDraw(b *testing.B)         { benchmarks.Run(b, types, benchmarks.Draw) }
+func BenchmarkBatch(b *testing.B)        { benchmarks.Run(b, types, benchmarks.Batch) }
+func BenchmarkUpdate(b *testing.B)       { benchmarks.Run(b, types, benchmarks.Update) }
+func BenchmarkInsertRemove(b *testing.B) { benchmarks.Run(b, types, benchmarks.InsertRemove) }
+func BenchmarkDrawUpdate(b *testing.B)   { benchmarks.Run(b, types, benchmarks.DrawUpdate) }
