@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
-	"github.com/weighted/weighted/internal/mem"
 )
 
 // BinaryTree is a tree of partial sums, the smallest of the samplers. A draw takes
@@ -30,9 +30,10 @@ type BinaryTree struct {
 type line = [ledger.Line]float64
 
 const (
-	hugeScale = 0x1p-32 // brings the sum of MaxLen weights into range
-	tinyRoot  = 0x1p-900
-	tinyScale = 0x1p+900 // lifts a root below tinyRoot clear of the subnormals
+	cachedItems = 1 << 17
+	hugeScale   = 0x1p-32 // brings the sum of MaxLen weights into range
+	tinyRoot    = 0x1p-900
+	tinyScale   = 0x1p+900 // lifts a root below tinyRoot clear of the subnormals
 )
 
 // NewBinaryTree returns a BinaryTree that holds weights, in linear time.
@@ -127,7 +128,7 @@ func (b *BinaryTree) follow() bool {
 	for n > 1 {
 		n = (n + ledger.Line - 1) / ledger.Line
 		padded := (n + ledger.Line - 1) / ledger.Line * ledger.Line
-		b.tiers = append(b.tiers, mem.Make[float64](padded, padded))
+		b.tiers = append(b.tiers, make([]float64, padded))
 		b.huge = append(b.huge, make([]float64, n))
 	}
 	b.sumAll()
@@ -227,6 +228,9 @@ func (b *BinaryTree) pick(word uint64) (node int) {
 	t, scale := len(b.tiers)-1, b.scale()
 	point := pointBelow(b.scaled(t, 0, scale), word)
 	for ; t > 0; t-- {
+		if t == 2 && len(b.tiers[0]) > cachedItems {
+			kernel.Prefetch(&b.tiers[0][node*ledger.Line*ledger.Line], ledger.Line)
+		}
 		l := b.under(t, node)
 		if scale != 1 {
 			scaled := b.scaledUnder(t, node, scale)
@@ -256,6 +260,9 @@ func (b *BinaryTree) pickAll(words []uint64, nodes []int) {
 		for i, node := range nodes {
 			k, rest := step(b.under(t, node), math.Float64frombits(words[i]))
 			nodes[i], words[i] = node*ledger.Line+k, math.Float64bits(rest)
+			if t > 1 && len(b.tiers[t-2]) > cachedItems {
+				kernel.Prefetch(&b.under(t-1, nodes[i])[0], 1)
+			}
 		}
 	}
 }

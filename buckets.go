@@ -20,8 +20,13 @@ type buckets struct {
 	exp int // a bucket holds 2^exp, and a wide one twice that
 }
 
-// A gauge knows how full each bucket is, to the last bit.
-type gauge interface {
+// An owner is the sampler that an array belongs to.
+type owner interface {
+	// Sample is each owner's own loop over attempts. A shared one would cost a
+	// call, and that is a fifth of the time of a draw.
+	Sample(src rand.Source) (index int, ok bool)
+
+	// fill returns how full a bucket is, to the last bit.
 	fill(position uint32) exact.Chance
 }
 
@@ -42,12 +47,13 @@ func widenEntries(entries []uint32, from, to uint32) {
 	}
 }
 
-// pour divides a positive w among buckets of capacity 2^exp, fewer than 2^32 of
-// them. It returns the number of full ones, and the threshold of the remainder.
-func pour(w float64, exp int) (full uint32, threshold uint16) {
+// pour divides a positive w among buckets of capacity 2^exp. It returns the number
+// of full ones, and the threshold of the remainder. If that number is 2^32 or
+// more, the one returned is too, but may not be the same.
+func pour(w float64, exp int) (full int64, threshold uint16) {
 	below, e := exact.Split(w)
-	fixed := below >> uint(exp-e-exact.CoinBits)
-	return uint32(fixed >> exact.CoinBits), uint16(fixed)
+	fixed := below >> (min(max(exp-e-exact.CoinBits, 0), 63) & 63)
+	return int64(fixed >> exact.CoinBits), uint16(fixed)
 }
 
 // remainder returns how full the last of those buckets is.
@@ -72,23 +78,31 @@ func (b *buckets) build(book *ledger.Ledger) {
 	unit := book.Total().Log2() - 62
 	b.exp = unit + bits.Len64(book.Total().Floor(unit)/uint64(n)) - 1
 
-	entries := mem.Reuse(b.Entries, n+int(book.Total().Floor(b.exp))+usualFull)
-	weights, mask, exp := book.Slots(), b.Mask, b.exp
+	b.Entries = mem.Reuse(b.Entries, n+int(book.Total().Floor(b.exp))+usualFull)
 	next, end := 0, n
 	for from, to := range book.PositiveRuns() {
-		for item := from; item < to; item++ {
-			full, threshold := pour(weights[item], exp)
-			entries[next] = entryFor(item, threshold, mask)
-			next++
-			entry := ^mask | uint32(item)
-			*(*[usualFull]uint32)(entries[end:]) = [usualFull]uint32{entry, entry, entry, entry}
-			for k := usualFull; k < int(full); k++ {
-				entries[end+k] = entry
-			}
-			end += int(full)
-		}
+		end = b.pourRun(book.Slots()[from:to], from, next, end)
+		next += to - from
 	}
-	b.Entries = entries[:end]
+	b.Entries = b.Entries[:end]
+}
+
+// pourRun writes the remainder buckets of items first, first+1, … from position
+// next on, and their full buckets from end on. It returns the new end.
+func (b *buckets) pourRun(weights []float64, first, next, end int) int {
+	entries, mask, exp := b.Entries, b.Mask, b.exp
+	remainders := entries[next:][:len(weights)]
+	for i, w := range weights {
+		full, threshold := pour(w, exp)
+		remainders[i] = entryFor(first+i, threshold, mask)
+		entry, usual := ^mask|uint32(first+i), entries[end:end+usualFull:end+usualFull]
+		usual[0], usual[1], usual[2], usual[3] = entry, entry, entry, entry
+		for k := usualFull; k < int(full); k++ {
+			entries[end+k] = entry
+		}
+		end += int(full)
+	}
+	return end
 }
 
 func (b *buckets) clone() buckets {
@@ -99,41 +113,21 @@ func (b *buckets) clone() buckets {
 
 func (b *buckets) item(position uint32) int { return int(b.Entries[position] & b.Mask) }
 
-func (b *buckets) sample(src rand.Source, g gauge) (index int, ok bool) {
-	if len(b.Entries) == 0 {
-		return -1, false
-	}
-	src = exact.OrGlobal(src)
-	for {
-		word := src.Uint64()
-		slot, sure := exact.Slot(word, b.Slots())
-		entry, coin := b.Entries[b.Position(slot)], kernel.Coin(word, b.Mask)
-		if coin < entry && sure {
-			return int(entry & b.Mask), true
-		}
-		if coin <= entry|b.Mask {
-			if index, ok = b.settle(word, src, g); ok {
-				return index, true
-			}
-		}
-	}
-}
-
 // settle decides an attempt exactly. It is needed only when the slot is unsure,
 // or the coin ties with the threshold bits that the entry has room for.
-func (b *buckets) settle(word uint64, src rand.Source, g gauge) (index int, accepted bool) {
+func (b *buckets) settle(word uint64, src rand.Source, o owner) (index int, accepted bool) {
 	slot, sure := exact.Slot(word, b.Slots())
 	if !sure && !exact.SlotIsFair(word, b.Slots()) {
 		return -1, false
 	}
 	position := b.Position(slot)
-	return b.item(position), g.fill(position).Flip(uint16(word), src)
+	return b.item(position), o.fill(position).Flip(uint16(word), src)
 }
 
 // minBatch is the fewest draws that are worth a pass of a batch loop.
 const minBatch = 8
 
-func (b *buckets) sampleInto(src rand.Source, dst []int, g gauge) (ok bool) {
+func (b *buckets) sampleInto(src rand.Source, dst []int, o owner) (ok bool) {
 	if len(b.Entries) == 0 {
 		return false
 	}
@@ -144,24 +138,24 @@ func (b *buckets) sampleInto(src rand.Source, dst []int, g gauge) (ok bool) {
 			words := block.read(src, len(dst)&^(kernel.Lanes-1))
 			kept, doubt := kernel.Propose(&b.Buckets, words, dst)
 			if doubt {
-				kept = b.settleAll(words, dst[:kept], src, g)
+				kept = b.settleAll(words, dst[:kept], src, o)
 			}
 			dst = dst[kept:]
 		}
 	}
 	for i := range dst {
-		dst[i], _ = b.sample(src, g)
+		dst[i], _ = o.Sample(src)
 	}
 	return true
 }
 
 // settleAll decides the attempts that kernel.Propose left in doubt. Accepted
 // ones keep their place: moving them to the end would bias those positions.
-func (b *buckets) settleAll(words []uint64, drawn []int, src rand.Source, g gauge) (kept int) {
+func (b *buckets) settleAll(words []uint64, drawn []int, src rand.Source, o owner) (kept int) {
 	for _, item := range drawn {
 		if item < 0 {
 			var accepted bool
-			if item, accepted = b.settle(words[^item], src, g); !accepted {
+			if item, accepted = b.settle(words[^item], src, o); !accepted {
 				continue
 			}
 		}

@@ -15,12 +15,12 @@ import (
 var proposalSubjects = []subject{proposalSubject, dynamicSubject, starSubject}
 
 // arrayOf returns the up-to-date array of any of the three Proposal Arrays.
-func arrayOf(s samplertest.Sampler) (*buckets, gauge) {
+func arrayOf(s samplertest.Sampler) (*buckets, owner) {
 	if p, ok := s.(*ProposalArray); ok {
 		p.refresh(p.build)
 		return &p.array, p
 	}
-	return &multisetOf(s).buckets, s.(gauge)
+	return &multisetOf(s).buckets, s.(owner)
 }
 
 // limits are the paper's guarantees, with the constants that hold for capacities
@@ -105,7 +105,7 @@ func firstAttempt(t *testing.T, s samplertest.Sampler, word uint64, more []uint6
 	s.SampleInto(src, batch)
 
 	// Every word of a rejected attempt need not be read, so ask settle as well.
-	settled, accepted := b.settle(word, &samplertest.Script{Words: more}, s.(gauge))
+	settled, accepted := b.settle(word, &samplertest.Script{Words: more}, s.(owner))
 	if accepted {
 		require.Equal(t, [2]int{settled, settled}, [2]int{item, batch[0]})
 		require.LessOrEqual(t, single.Taken, len(single.Words))

@@ -37,3 +37,12 @@ func thenBuild(err error, build func()) error {
 	}
 	return err
 }
+
+// peek returns byItem[index], or 0 if there is none. A change reads its item's
+// record before it calls the ledger, so that the two cache misses overlap.
+func peek(byItem []uint32, index int) uint32 {
+	if uint(index) < uint(len(byItem)) {
+		return byItem[index]
+	}
+	return 0
+}

@@ -42,9 +42,10 @@ func NewLogCascade(weights []float64) (*LogCascade, error) {
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (c *LogCascade) Update(index int, weight float64) error {
+	place := peek(c.places, index)
 	old, err := c.book.Update(index, weight)
 	if err == nil {
-		c.change(index, old, weight)
+		c.change(index, place, old, weight)
 	}
 	return err
 }
@@ -54,16 +55,17 @@ func (c *LogCascade) Update(index int, weight float64) error {
 func (c *LogCascade) Insert(weight float64) (index int, err error) {
 	if index, err = c.book.Insert(weight); err == nil {
 		c.follow()
-		c.change(index, 0, weight)
+		c.change(index, 0, 0, weight)
 	}
 	return index, err
 }
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (c *LogCascade) Remove(index int) error {
+	place := peek(c.places, index)
 	old, err := c.book.Remove(index)
 	if err == nil {
-		c.change(index, old, 0)
+		c.change(index, place, old, 0)
 		c.follow()
 	}
 	return err
@@ -170,13 +172,13 @@ func (c *LogCascade) layOut() {
 }
 
 // change moves an item between levels, for a change that the ledger already has.
-func (c *LogCascade) change(item int, old, weight float64) {
+func (c *LogCascade) change(item int, place uint32, old, weight float64) {
 	d := &c.octaves
 	if old > 0 {
 		exp, j, _ := classify(old)
 		id := d.find(exp)
 		o := &d.byID[id]
-		l, place := &o.levels[j], c.places[item]
+		l := &o.levels[j]
 		l.count--
 		last := c.arena.words[l.start+l.count]
 		c.arena.words[l.start+place] = last

@@ -179,16 +179,14 @@ func (m *multiset) fill(position uint32, book *ledger.Ledger) exact.Chance {
 // loadBits is the number of fraction bits in a load.
 const loadBits = 16
 
-// load returns the total weight in units of the narrow capacity, in fixed point,
-// just after an item was set to weight. ok is false if the array cannot follow
-// that change: it is empty, is to become so, or the weight is beyond measuring.
-func (m *multiset) load(book *ledger.Ledger, weight float64) (load uint64, ok bool) {
-	if weight > 0 {
-		if _, exp := exact.Split(weight); exp+53 > m.exp+32 {
-			return 0, false
-		}
-	}
-	return book.Total().Floor(m.exp - loadBits), len(m.Entries) > 0 && book.Positives() > 0
+// load returns the total weight in units of the narrow capacity, in fixed point.
+// It may overflow unless canFollow.
+func (m *multiset) load(book *ledger.Ledger) uint64 { return book.Total().Floor(m.exp - loadBits) }
+
+// canFollow reports whether the array can take a change that gives an item count
+// buckets. It cannot if it is empty, is to become so, or the count is beyond measure.
+func (m *multiset) canFollow(book *ledger.Ledger, count int64) bool {
+	return len(m.Entries) > 0 && book.Positives() > 0 && count <= 1<<32
 }
 
 // count returns the number of narrow buckets that hold w, and the threshold of
@@ -198,5 +196,5 @@ func (m *multiset) count(w float64) (n int64, threshold uint16) {
 		return 0, 0
 	}
 	full, threshold := pour(w, m.exp)
-	return int64(full) + 1, threshold
+	return full + 1, threshold
 }

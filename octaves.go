@@ -75,7 +75,7 @@ func (d *octaves) reset() {
 	}
 	d.byID, d.spare = append(d.byID[:0], octave{}), 0
 	clear(d.chains)
-	d.occupied.Clear()
+	d.occupied.Fill(0)
 }
 
 // reserve makes room for n octaves.

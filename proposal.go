@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/mem"
 )
 
@@ -29,7 +30,24 @@ func (p *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
 	if p.stale.Load() {
 		p.refresh(p.build)
 	}
-	return p.array.sample(src, p)
+	b := &p.array
+	if len(b.Entries) == 0 {
+		return -1, false
+	}
+	src = exact.OrGlobal(src)
+	for {
+		word := src.Uint64()
+		position, sure := exact.Slot(word, uint32(len(b.Entries)))
+		entry, coin := b.Entries[position], kernel.Coin(word, b.Mask)
+		if coin < entry && sure {
+			return int(entry & b.Mask), true
+		}
+		if coin <= entry|b.Mask {
+			if index, ok = b.settle(word, src, p); ok {
+				return index, true
+			}
+		}
+	}
 }
 
 // SampleInto fills dst with independent draws.

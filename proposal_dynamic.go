@@ -1,11 +1,5 @@
 package weighted
 
-import (
-	"math/rand/v2"
-
-	"github.com/weighted/weighted/internal/exact"
-)
-
 // DynamicProposalArray is the paper's dynamic Proposal Array, the fastest exact
 // sampler for weights that change by moderate amounts. A draw takes at most three
 // attempts on average, each one random word and one memory access.
@@ -14,8 +8,7 @@ import (
 // the positive weights. The change that halves or doubles the mean pauses for a
 // rebuild. The zero value is an empty sampler.
 type DynamicProposalArray struct {
-	items
-	array     multiset
+	dynamic
 	builtMean uint64 // the load of an item, on average, at the last rebuild
 }
 
@@ -25,22 +18,12 @@ func NewDynamicProposalArray(weights []float64) (*DynamicProposalArray, error) {
 	return construct[DynamicProposalArray](weights)
 }
 
-// Sample draws an item. It returns -1, false if no weight is positive.
-func (p *DynamicProposalArray) Sample(src rand.Source) (index int, ok bool) {
-	return p.array.sample(src, p)
-}
-
-// SampleInto fills dst with independent draws.
-// It returns false, and leaves dst alone, if no weight is positive.
-func (p *DynamicProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
-	return p.array.sampleInto(src, dst, p)
-}
-
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (p *DynamicProposalArray) Update(index int, weight float64) error {
+	top := peek(p.array.tops[narrow], index)
 	old, err := p.book.Update(index, weight)
 	if err == nil {
-		p.change(index, old, weight)
+		p.change(index, top, old, weight)
 	}
 	return err
 }
@@ -50,16 +33,17 @@ func (p *DynamicProposalArray) Update(index int, weight float64) error {
 func (p *DynamicProposalArray) Insert(weight float64) (index int, err error) {
 	if index, err = p.book.Insert(weight); err == nil {
 		p.array.follow(&p.book, narrow)
-		p.change(index, 0, weight)
+		p.change(index, 0, 0, weight)
 	}
 	return index, err
 }
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (p *DynamicProposalArray) Remove(index int) error {
+	top := peek(p.array.tops[narrow], index)
 	old, err := p.book.Remove(index)
 	if err == nil {
-		p.change(index, old, 0)
+		p.change(index, top, old, 0)
 		p.array.follow(&p.book, narrow)
 	}
 	return err
@@ -87,11 +71,7 @@ func (p *DynamicProposalArray) Grow(n int) {
 
 // Clone returns an independent copy that draws as p does.
 func (p *DynamicProposalArray) Clone() *DynamicProposalArray {
-	return &DynamicProposalArray{items{p.book.Clone()}, p.array.clone(), p.builtMean}
-}
-
-func (p *DynamicProposalArray) fill(position uint32) exact.Chance {
-	return p.array.fill(position, &p.book)
+	return &DynamicProposalArray{dynamic{items{p.book.Clone()}, p.array.clone()}, p.builtMean}
 }
 
 func (p *DynamicProposalArray) build() {
@@ -101,21 +81,19 @@ func (p *DynamicProposalArray) build() {
 
 func (p *DynamicProposalArray) rebuild() {
 	p.array.rebuild(&p.book)
-	if load, ok := p.array.load(&p.book, 0); ok {
-		p.builtMean = load / uint64(p.book.Positives())
-	}
+	p.builtMean = p.array.load(&p.book) / uint64(max(p.book.Positives(), 1))
 }
 
 // change is the paper's Update, for a change that the ledger already has.
-func (p *DynamicProposalArray) change(item int, old, weight float64) {
+// top is the top of the item's narrow stack.
+func (p *DynamicProposalArray) change(item int, top uint32, old, weight float64) {
 	m := &p.array
-	top := m.tops[narrow][item] // loaded first, so that its miss overlaps the old weight's
-	load, ok := m.load(&p.book, weight)
-	if built := p.builtMean * uint64(p.book.Positives()); !ok || 2*load < built || load > 2*built {
+	want, threshold := m.count(weight)
+	load, built := m.load(&p.book), p.builtMean*uint64(p.book.Positives())
+	if !m.canFollow(&p.book, want) || 2*load < built || load > 2*built {
 		p.rebuild()
 	} else {
 		have, _ := m.count(old)
-		want, threshold := m.count(weight)
 		if have < want && top != 0 {
 			m.setThreshold(top, item, fullThreshold)
 		}

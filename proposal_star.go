@@ -1,11 +1,5 @@
 package weighted
 
-import (
-	"math/rand/v2"
-
-	"github.com/weighted/weighted/internal/exact"
-)
-
 // ProposalArrayStar is the paper's Proposal Array*, an exact sampler for callers
 // that cannot afford a pause. It draws as a [DynamicProposalArray] does, but
 // follows the mean by merging or splitting a few buckets with each change.
@@ -14,8 +8,7 @@ import (
 // the positive weights. Call Grow first to rule out pauses for copying as well.
 // The zero value is an empty sampler.
 type ProposalArrayStar struct {
-	items
-	array multiset
+	dynamic
 }
 
 // NewProposalArrayStar returns a ProposalArrayStar that holds weights, in linear
@@ -24,22 +17,12 @@ func NewProposalArrayStar(weights []float64) (*ProposalArrayStar, error) {
 	return construct[ProposalArrayStar](weights)
 }
 
-// Sample draws an item. It returns -1, false if no weight is positive.
-func (p *ProposalArrayStar) Sample(src rand.Source) (index int, ok bool) {
-	return p.array.sample(src, p)
-}
-
-// SampleInto fills dst with independent draws.
-// It returns false, and leaves dst alone, if no weight is positive.
-func (p *ProposalArrayStar) SampleInto(src rand.Source, dst []int) (ok bool) {
-	return p.array.sampleInto(src, dst, p)
-}
-
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (p *ProposalArrayStar) Update(index int, weight float64) error {
+	top := peek(p.array.tops[narrow], index)
 	old, err := p.book.Update(index, weight)
 	if err == nil {
-		p.change(index, old, weight)
+		p.change(index, top, old, weight)
 	}
 	return err
 }
@@ -49,16 +32,17 @@ func (p *ProposalArrayStar) Update(index int, weight float64) error {
 func (p *ProposalArrayStar) Insert(weight float64) (index int, err error) {
 	if index, err = p.book.Insert(weight); err == nil {
 		p.array.follow(&p.book, wide)
-		p.change(index, 0, weight)
+		p.change(index, 0, 0, weight)
 	}
 	return index, err
 }
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (p *ProposalArrayStar) Remove(index int) error {
+	top := peek(p.array.tops[narrow], index)
 	old, err := p.book.Remove(index)
 	if err == nil {
-		p.change(index, old, 0)
+		p.change(index, top, old, 0)
 		p.array.follow(&p.book, wide)
 	}
 	return err
@@ -87,11 +71,7 @@ func (p *ProposalArrayStar) Grow(n int) {
 
 // Clone returns an independent copy that draws as p does.
 func (p *ProposalArrayStar) Clone() *ProposalArrayStar {
-	return &ProposalArrayStar{items{p.book.Clone()}, p.array.clone()}
-}
-
-func (p *ProposalArrayStar) fill(position uint32) exact.Chance {
-	return p.array.fill(position, &p.book)
+	return &ProposalArrayStar{dynamic{items{p.book.Clone()}, p.array.clone()}}
 }
 
 func (p *ProposalArrayStar) build() {
@@ -100,16 +80,21 @@ func (p *ProposalArrayStar) build() {
 }
 
 // change is the paper's Update*, for a change that the ledger already has.
-func (p *ProposalArrayStar) change(item int, old, weight float64) {
+// top is the top of the item's narrow stack.
+func (p *ProposalArrayStar) change(item int, top uint32, old, weight float64) {
 	m := &p.array
-	top := m.tops[narrow][item] // loaded first, so that its miss overlaps the old weight's
-	n := uint64(p.book.Positives()) << loadBits
+	want, _ := m.count(weight)
+	load, n := m.load(&p.book), uint64(p.book.Positives())<<loadBits
 	// Before the change, mean/capacity was between 1/2 and 4. To get this far
 	// out, Δ must be a good share of the total, and that pays for a rebuild.
-	if load, ok := m.load(&p.book, weight); !ok || 4*load < n || load >= 5*n {
+	if !m.canFollow(&p.book, want) || 4*load < n || load >= 5*n {
 		m.rebuild(&p.book)
 	} else {
-		p.refill(item, top, old, weight)
+		have, _ := m.count(old)
+		p.refill(item, top, have, want)
+		if want > 0 {
+			p.markRemainder(item, weight)
+		}
 		p.migrate(load)
 	}
 	if weight == 0 {
@@ -117,12 +102,10 @@ func (p *ProposalArrayStar) change(item int, old, weight float64) {
 	}
 }
 
-// refill changes an item's buckets from holding old to holding weight.
-// top is the top of its narrow stack.
-func (p *ProposalArrayStar) refill(item int, top uint32, old, weight float64) {
+// refill pushes or pops an item's buckets, from room for have narrow capacities
+// to room for want. top is the top of its narrow stack.
+func (p *ProposalArrayStar) refill(item int, top uint32, have, want int64) {
 	m := &p.array
-	have, _ := m.count(old) // have and want are in narrow capacities
-	want, _ := m.count(weight)
 	if top == 0 && have > 0 {
 		top = m.tops[wide][item]
 		have += have & 1
@@ -138,9 +121,6 @@ func (p *ProposalArrayStar) refill(item int, top uint32, old, weight float64) {
 	}
 	for ; have > want+1; have -= 2 {
 		m.pop(wide, item)
-	}
-	if want > 0 {
-		p.markRemainder(item, weight)
 	}
 }
 
@@ -169,7 +149,7 @@ func (p *ProposalArrayStar) migrate(load uint64) {
 	for {
 		if int(m.Wide) == len(m.Entries) {
 			p.relabel(narrow)
-			load = p.book.Total().Floor(m.exp - loadBits)
+			load = m.load(&p.book)
 		}
 		quadLoad := int64(load >> (loadBits - 2))
 		wides, narrows := int64(m.Wide), int64(len(m.Entries))-int64(m.Wide)
@@ -181,7 +161,7 @@ func (p *ProposalArrayStar) migrate(load uint64) {
 		case wides == 0 && narrows > quadLoad-2*n:
 			p.relabel(wide)
 			p.split(m.item(m.Wide - 1))
-			load = p.book.Total().Floor(m.exp - loadBits)
+			load = m.load(&p.book)
 		default:
 			return
 		}

@@ -20,21 +20,20 @@ type Set struct {
 
 // Resize makes room for members below n, and drops any words past that.
 func (s *Set) Resize(n int) {
-	old := s.Words()
+	old := s.bitmap()
 	for t := range depth {
 		n = (n + 63) / 64
 		s.start[t+1] = s.start[t] + int32(n)
 	}
 	s.words = make([]uint64, s.start[depth])
-	copy(s.Words(), old)
-	s.Summarize()
+	copy(s.bitmap(), old)
+	s.summarize()
 }
 
-// Words returns the bitmap itself. After writing to it, call Summarize.
-func (s *Set) Words() []uint64 { return s.words[:s.start[1]] }
+func (s *Set) bitmap() []uint64 { return s.words[:s.start[1]] }
 
-// Summarize recomputes the tiers above the bitmap.
-func (s *Set) Summarize() {
+// summarize recomputes the tiers above the bitmap.
+func (s *Set) summarize() {
 	clear(s.words[s.start[1]:])
 	for t := range depth - 1 {
 		above := s.words[s.start[t+1]:]
@@ -46,8 +45,14 @@ func (s *Set) Summarize() {
 	}
 }
 
-// Clear removes every member.
-func (s *Set) Clear() { clear(s.words) }
+// Fill makes the members 0 to n-1, and no others.
+func (s *Set) Fill(n int) {
+	words := s.bitmap()
+	for i := range words {
+		words[i] = 1<<min(max(n-64*i, 0), 64) - 1
+	}
+	s.summarize()
+}
 
 // Clone returns an independent copy.
 func (s *Set) Clone() Set { return Set{slices.Clone(s.words), s.start} }
@@ -124,7 +129,7 @@ func (s *Set) Runs() iter.Seq2[int, int] {
 
 // endOfRun returns the least integer past i that is no member.
 func (s *Set) endOfRun(i int) int {
-	for words := s.Words(); i>>6 < len(words); i = i | 63 + 1 {
+	for words := s.bitmap(); i>>6 < len(words); i = i | 63 + 1 {
 		if gaps := ^words[i>>6] >> (i & 63); gaps != 0 {
 			return i + bits.TrailingZeros64(gaps)
 		}

@@ -5,6 +5,7 @@ package exact
 import (
 	"math"
 	"math/bits"
+	"slices"
 )
 
 const (
@@ -26,13 +27,15 @@ func align(w float64) (limb uint, lo, hi uint64) {
 		m |= 1 << 52
 		e--
 	}
+	return place(m, e)
+}
+
+// place returns m·2^e, in units of 2^minExp, as align does.
+func place(m uint64, e uint) (limb uint, lo, hi uint64) {
 	return e >> 6 & 31, m << (e & 63), m >> 1 >> (^e & 63)
 }
 
-// Add adds w.
-func (s *Sum) Add(w float64) {
-	s.addLimbs(align(w))
-}
+func exponentField(w float64) uint { return uint(math.Float64bits(w)>>52) & 0x7ff }
 
 func (s *Sum) addLimbs(i uint, lo, hi uint64) {
 	var carry uint64
@@ -43,10 +46,31 @@ func (s *Sum) addLimbs(i uint, lo, hi uint64) {
 	}
 }
 
-// AddAll adds every weight.
-func (s *Sum) AddAll(weights []float64) {
-	for _, w := range weights {
-		s.addLimbs(align(w))
+// AddAll adds weights, each of which is zero or between least and greatest.
+// It sums the mantissas of each exponent in a plain integer first, which is
+// several times as fast as adding the weights one by one.
+func (s *Sum) AddAll(weights []float64, least, greatest float64) {
+	const (
+		exponents = 1 << 11
+		chunk     = 1 << 11 // this many mantissas fit in a word
+	)
+	low, high := exponentField(least), exponentField(greatest)
+	if low == 0 || len(weights) < 64+int(high)-int(low) { // subnormals, or too few to pay for the table
+		for _, w := range weights {
+			s.addLimbs(align(w))
+		}
+		return
+	}
+	var mantissas [exponents]uint64
+	for part := range slices.Chunk(weights, chunk) {
+		for _, w := range part {
+			b := math.Float64bits(w)
+			mantissas[b>>52%exponents] += b&fraction | 1<<52
+		}
+		for e := low; e <= high; e++ {
+			s.addLimbs(place(mantissas[e], e-1))
+			mantissas[e] = 0
+		}
 	}
 }
 

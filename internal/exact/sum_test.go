@@ -3,6 +3,7 @@ package exact_test
 import (
 	"math"
 	"math/big"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -10,6 +11,31 @@ import (
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/samplertest"
 )
+
+func addAll(sum *exact.Sum, terms []float64) {
+	least, greatest := math.MaxFloat64, 0.0
+	for _, w := range terms {
+		if w > 0 {
+			least, greatest = min(least, w), max(greatest, w)
+		}
+	}
+	sum.AddAll(terms, least, greatest)
+}
+
+func TestAddAllEqualsAddingOneByOne(t *testing.T) {
+	r := samplertest.Seeded(1)
+	allOnes := func(*rand.Rand) float64 { return 2 - 0x1p-52 }
+	for _, regime := range append(samplertest.Regimes, allOnes) {
+		var bulk, single exact.Sum
+		terms := make([]float64, 9000)
+		for i := range terms {
+			terms[i] = regime(r)
+			single.Replace(0, terms[i])
+		}
+		addAll(&bulk, terms)
+		require.Equal(t, single, bulk)
+	}
+}
 
 func TestSumAgainstBig(t *testing.T) {
 	r := samplertest.Seeded(1)
@@ -28,7 +54,7 @@ func TestSumAgainstBig(t *testing.T) {
 				require.Equal(t, new(big.Int).Rsh(want, uint(exp-samplertest.UnitExp)).Uint64(), sum.Floor(exp))
 			}
 			var fresh exact.Sum
-			fresh.AddAll(terms)
+			addAll(&fresh, terms)
 			require.True(t, fresh == sum)
 		}
 	}
@@ -51,7 +77,7 @@ func TestSumRounding(t *testing.T) {
 		{[]float64{math.MaxFloat64, 0x1p970}, math.Inf(1)},
 	} {
 		var sum exact.Sum
-		sum.AddAll(c.terms)
+		addAll(&sum, c.terms)
 		require.Equal(t, c.want, sum.Float64(), "%x", c.terms)
 	}
 }

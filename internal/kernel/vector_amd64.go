@@ -5,6 +5,9 @@ package kernel
 // Vectorized reports whether the AVX2 loops are in use.
 var Vectorized = hasAVX2()
 
+// cachedEntries is the size from which an array is not expected to be in cache.
+const cachedEntries = 1 << 19
+
 // compaction[rejected] is the permutation of 32-bit halves that moves the lanes
 // whose bits are clear in rejected to the front.
 var compaction = func() (table [1 << Lanes][2 * Lanes]uint32) {
@@ -20,6 +23,12 @@ var compaction = func() (table [1 << Lanes][2 * Lanes]uint32) {
 }()
 
 func hasAVX2() bool
+
+// Prefetch starts to load that many cache lines, and does not wait for them.
+// They may reach past the end of first's array.
+//
+//go:noescape
+func Prefetch(first *float64, lines int)
 
 // In the three loops, len(words) is a positive multiple of Lanes.
 

@@ -41,6 +41,18 @@ TEXT ·hasAVX2(SB), NOSPLIT, $0-1
 done:
 	RET
 
+// func Prefetch(first *float64, lines int)
+TEXT ·Prefetch(SB), NOSPLIT, $0-16
+	MOVQ first+0(FP), AX
+	MOVQ lines+8(FP), CX
+
+loop:
+	PREFETCHT0 (AX)
+	ADDQ       $64, AX
+	DECQ       CX
+	JG         loop
+	RET
+
 // func fillVector(x *Xoshiro, words []uint64)
 TEXT ·fillVector(SB), NOSPLIT, $0-32
 	MOVQ    x+0(FP), AX
@@ -118,12 +130,33 @@ TEXT ·proposeAVX2(SB), NOSPLIT, $0-73
 	MOVQ    dst_base+32(FP), DI
 	MOVQ    compaction+56(FP), R9
 	MOVQ    Buckets_Entries(R8), BX
+	MOVL    Buckets_Wide(R8), R10
+	MOVQ    Buckets_Entries+8(R8), R11
+	ADDQ    R10, R11                // slots
+	CMPQ    R11, $const_cachedEntries
+	JB      setup
+
+	// The loop below is too long for many of its loads to be in flight at once,
+	// so start them all here.
+	MOVQ CX, R12
+
+prefetch:
+	MOVQ       -8(SI)(R12*8), AX
+	MULQ       R11
+	MOVQ       DX, AX
+	SHRQ       $1, AX
+	SUBQ       R10, DX
+	CMPQ       DX, AX
+	CMOVQLT    AX, DX
+	PREFETCHT0 (BX)(DX*4)
+	DECQ       R12
+	JNZ        prefetch
+
+setup:
 	MOVL    Buckets_Mask(R8), AX
 	SPLAT(AX, X14, Y14)             // mask
-	MOVL    Buckets_Wide(R8), AX
-	SPLAT(AX, X13, Y13)             // wide
-	ADDQ    Buckets_Entries+8(R8), AX
-	SPLAT(AX, X12, Y12)             // slots
+	SPLAT(R10, X13, Y13)            // wide
+	SPLAT(R11, X12, Y12)            // slots
 	MOVQ    $0xffff, AX
 	SPLAT(AX, X11, Y11)
 	MOVQ    $4, AX

@@ -5,6 +5,9 @@ package kernel
 // Vectorized reports whether the AVX2 loops are in use.
 const Vectorized = false
 
+// Prefetch is a hint that only amd64 takes.
+func Prefetch(*float64, int) {}
+
 func fillVector(x *Xoshiro, words []uint64) { fillPortable(x, words) }
 
 func aliasVector(c Columns, words []uint64, dst []int) { aliasPortable(c, words, dst) }

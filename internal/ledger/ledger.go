@@ -179,10 +179,7 @@ func (l *Ledger) Remove(index int) (old float64, err error) {
 	}
 	old = l.slots[index]
 	l.store(index, old, 0)
-	l.slots[index] = 0
-	l.used.Remove(index)
-	l.freed.Add(index)
-	l.count--
+	l.release(index)
 	if index+1 == l.span {
 		l.span = l.used.Max() + 1
 		if floor := max(l.reserved, minShrunkCap); l.span < len(l.slots)/4 && floor < len(l.slots) {
@@ -190,6 +187,13 @@ func (l *Ledger) Remove(index int) (old float64, err error) {
 		}
 	}
 	return old, nil
+}
+
+func (l *Ledger) release(index int) {
+	l.slots[index] = 0
+	l.used.Remove(index)
+	l.freed.Add(index)
+	l.count--
 }
 
 // Grow makes room for n more items, and keeps that room until Reset.

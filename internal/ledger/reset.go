@@ -3,7 +3,6 @@ package ledger
 import (
 	"fmt"
 	"math"
-	"math/bits"
 
 	"github.com/weighted/weighted/internal/exact"
 )
@@ -13,51 +12,67 @@ func (l *Ledger) Reset(weights []float64) error {
 	if len(weights) > MaxLen {
 		return fmt.Errorf("%w: %d, and the limit is %d", ErrTooMany, len(weights), MaxLen)
 	}
-	for i, w := range weights {
-		if !Valid(w) {
-			return Check(i, w)
+	least, greatest := bitRange(weights)
+	ordinary := least > 0 && greatest < infBits
+	if !ordinary {
+		for i, w := range weights {
+			if !Valid(w) {
+				return Check(i, w)
+			}
 		}
 	}
-	l.refill(len(weights), func(from int, slots []float64) {
-		for i, w := range weights[from:][:len(slots)] {
-			slots[i] = toSlot(w)
-		}
-	})
+	l.occupy(len(weights))
+	if ordinary {
+		copy(l.slots, weights)
+		l.total.AddAll(weights, math.Float64frombits(least), math.Float64frombits(greatest))
+		return nil
+	}
+	for i, w := range weights {
+		l.slots[i] = toSlot(w)
+	}
+	l.takeStock()
 	return nil
 }
 
-// refill replaces the contents by span slots, the last of them in use. It has
-// read write them a block at a time, and takes stock of each while it is in cache.
-func (l *Ledger) refill(span int, read func(from int, slots []float64)) {
+// bitRange returns the least and the greatest of the weights' bit patterns, which
+// order as the weights do if none has its sign bit set.
+func bitRange(weights []float64) (least, greatest uint64) {
+	least = infBits - 1
+	for _, w := range weights {
+		b := math.Float64bits(w)
+		least, greatest = min(least, b), max(greatest, b)
+	}
+	return least, greatest
+}
+
+// occupy forgets the contents, and books the first span indices as items of
+// positive weight. The caller writes their slots, and adds up the total.
+func (l *Ledger) occupy(span int) {
 	if span > len(l.slots) {
 		l.span = 0
 		l.resize(span)
 	}
 	clear(l.slots[span:max(span, l.span)])
-	l.used.Clear()
-	l.positive.Clear()
-	l.freed.Clear()
-	l.span, l.count, l.positives, l.reserved, l.total = span, 0, 0, 0, exact.Sum{}
+	l.used.Fill(span)
+	l.positive.Fill(span)
+	l.freed.Fill(0)
+	l.span, l.count, l.positives, l.reserved, l.total = span, span, span, 0, exact.Sum{}
+}
 
-	for from := 0; from < span; from += 64 {
-		block := l.slots[from:min(from+64, span)]
-		read(from, block)
-		l.total.AddAll(block)
-		all := uint64(1)<<len(block) - 1
-		used, positive := all, all
-		for i, w := range block {
-			if b := math.Float64bits(w); b<<1 == 0 {
-				positive &^= 1 << i
-				used &^= (^b >> 63) << i
-			}
+// takeStock follows occupy when some slots may be free or of weight 0.
+func (l *Ledger) takeStock() {
+	least, greatest := uint64(infBits-1), uint64(0)
+	for i, w := range l.slots[:l.span] {
+		b := math.Float64bits(w)
+		if w > 0 {
+			least, greatest = min(least, b), max(greatest, b)
+			continue
 		}
-		l.used.Words()[from/64] = used
-		l.positive.Words()[from/64] = positive
-		l.freed.Words()[from/64] = all &^ used
-		l.count += bits.OnesCount64(used)
-		l.positives += bits.OnesCount64(positive)
+		l.positive.Remove(i)
+		l.positives--
+		if b == 0 {
+			l.release(i)
+		}
 	}
-	l.used.Summarize()
-	l.positive.Summarize()
-	l.freed.Summarize()
+	l.total.AddAll(l.slots[:l.span], math.Float64frombits(least), math.Float64frombits(greatest))
 }

@@ -53,14 +53,14 @@ func (l *Ledger) Restore(data []byte) error {
 	if span > 0 && record(span-1) == freeRecord {
 		return corrupt("damaged: the last index, %d, is free", span-1)
 	}
-	l.refill(span, func(from int, slots []float64) {
-		for i := range slots {
-			slots[i] = 0
-			if r := record(from + i); r != freeRecord {
-				slots[i] = toSlot(math.Float64frombits(r))
-			}
+	l.occupy(span)
+	for i := range span {
+		l.slots[i] = 0
+		if r := record(i); r != freeRecord {
+			l.slots[i] = toSlot(math.Float64frombits(r))
 		}
-	})
+	}
+	l.takeStock()
 	return nil
 }
 

@@ -1,16 +1,10 @@
-// Package mem allocates the samplers' arrays. Their elements hold no pointers.
+// Package mem resizes slices to capacities that the caller chooses, where append
+// and package slices would choose their own.
 package mem
-
-// Make returns a zeroed slice, on huge pages where they help and can be had.
-func Make[T any](length, capacity int) []T {
-	s := make([]T, length, capacity)
-	adviseHugePages(s[:capacity])
-	return s
-}
 
 // WithCap returns a copy of s with the given capacity, cut to it if need be.
 func WithCap[T any](s []T, capacity int) []T {
-	moved := Make[T](min(len(s), capacity), capacity)
+	moved := make([]T, min(len(s), capacity), capacity)
 	copy(moved, s)
 	return moved
 }

@@ -13,5 +13,4 @@ func TestResizing(t *testing.T) {
 	require.Equal(t, 9, cap(Clone(WithCap(s, 9))))
 	require.Same(t, &s[0], &Reuse(s, 2)[0])
 	require.Equal(t, 125, cap(Reserve(make([]int, 100), 101)))
-	require.Len(t, Make[uint32](3<<20, 3<<20+1), 3<<20) // large enough for huge pages
 }

@@ -7,19 +7,18 @@ import (
 	"github.com/weighted/weighted"
 	"github.com/weighted/weighted/experiments/internal/measure"
 	"github.com/weighted/weighted/internal/catalog"
-	"github.com/weighted/weighted/internal/mem"
 	"github.com/weighted/weighted/internal/workload"
 )
 
-// bare does the least that a sampler can: it reads one random place of an array,
-// allocated as the samplers' are. It is timed by the same trials as they are.
+// bare does the least that a sampler can: it reads one random place of an array.
+// It is timed by the same trials as they are.
 type bare struct {
 	weighted.Sampler
 	array []uint32
 }
 
 func newBare(bytes int) *bare {
-	b := &bare{array: mem.Make[uint32](bytes/4, bytes/4)}
+	b := &bare{array: make([]uint32, bytes/4)}
 	for i := range b.array {
 		b.array[i] = uint32(i)
 	}

@@ -1,5 +1,0 @@
-//go:build !linux || purego
-
-package mem
-
-func adviseHugePages[T any]([]T) {}
