@@ -61,6 +61,16 @@ func (a *AliasTable) ready() bool {
 	return len(a.columns) > 0
 }
 
+// Remove deletes an item and frees its index; the next draw rebuilds.
+// It fails with [ErrNotFound].
+func (a *AliasTable) Remove(index int) error {
+	_, err := a.book.Remove(index)
+	if err == nil {
+		a.columns = trimmed(a.columns, columnsFor(a.book.Cap()))
+	}
+	return a.record(err)
+}
+
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (a *AliasTable) Reset(weights []float64) error {
@@ -92,7 +102,7 @@ func (a *AliasTable) Clone() *AliasTable {
 func columnsFor(span int) int { return 1 << bits.Len(uint(max(span, 2)-1)) }
 
 func (a *AliasTable) build() {
-	a.columns = reusable(a.columns, a.book.Cap())[:0]
+	a.columns = a.columns[:0]
 	if a.book.Positives() > 0 {
 		a.columns = mem.Reuse(a.columns, columnsFor(a.book.Span()))
 		a.apportion()

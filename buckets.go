@@ -67,6 +67,9 @@ func remainder(w float64, exp int) exact.Chance {
 // each, needed or not, to avoid a branch that could not be predicted.
 const usualFull = 4
 
+// enoughToBuild returns the most room that build needs for n items.
+func enoughToBuild(n int) int { return 3*n + usualFull }
+
 // build lays out the remainder buckets, one for each item of positive weight,
 // and then the full ones. The capacity is the power of two in (mean/2, mean].
 func (b *buckets) build(book *ledger.Ledger) {

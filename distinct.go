@@ -104,6 +104,9 @@ func allOf(s Sampler, yield func(int, float64) bool) {
 func (d *distinctScratch) takeUnseen(s Sampler, src rand.Source, dst []int) (n int) {
 	d.indices, d.weights = d.indices[:0], d.weights[:0]
 	allOf(s, d.collect)
+	if d.unseen.book.Cap()/64 > len(d.weights)+64 { // Reset would pay for an earlier, larger call
+		d.unseen = general{}
+	}
 	if d.unseen.Reset(d.weights) != nil { // s is not of this package, and breaks its rules
 		return 0
 	}

@@ -144,3 +144,12 @@ func TestSampleDistinctDoesNotAllocate(t *testing.T) {
 		})
 	})
 }
+
+func TestSmallCopyDoesNotPayForAnEarlierLargeOne(t *testing.T) {
+	scratch := distinctPool.New().(*distinctScratch)
+	scratch.seen.reset(1)
+	for _, n := range []int{100_000, 3} {
+		require.Equal(t, 1, scratch.takeUnseen(treeSubject.Must(t, samplertest.Repeat(1, n)...), nil, make([]int, 1)))
+	}
+	require.Less(t, scratch.unseen.book.Cap(), 100)
+}

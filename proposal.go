@@ -59,6 +59,16 @@ func (p *ProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
 	return p.array.sampleInto(src, dst, p)
 }
 
+// Remove deletes an item and frees its index; the next draw rebuilds.
+// It fails with [ErrNotFound].
+func (p *ProposalArray) Remove(index int) error {
+	_, err := p.book.Remove(index)
+	if err == nil {
+		p.array.Entries = trimmed(p.array.Entries, enoughToBuild(p.book.Cap()))
+	}
+	return p.record(err)
+}
+
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (p *ProposalArray) Reset(weights []float64) error {
@@ -75,7 +85,7 @@ func (p *ProposalArray) UnmarshalBinary(data []byte) error {
 // It panics if n is negative or there would be more than [MaxLen].
 func (p *ProposalArray) Grow(n int) {
 	p.book.Grow(n)
-	p.array.Entries = mem.Reserve(p.array.Entries, 3*(p.Len()+n)+usualFull)
+	p.array.Entries = mem.Reserve(p.array.Entries, enoughToBuild(p.Len()+n))
 }
 
 // Clone returns an independent copy that draws as p does.
@@ -86,7 +96,6 @@ func (p *ProposalArray) Clone() *ProposalArray {
 }
 
 func (p *ProposalArray) build() {
-	p.array.Entries = reusable(p.array.Entries, p.book.Cap())
 	p.array.build(&p.book)
 	p.stale.Store(false)
 }

@@ -120,6 +120,8 @@ func TestMemoryFollowsUse(t *testing.T) {
 		for _, i := range samplertest.Seeded(1).Perm(n - 10) {
 			require.NoError(t, s.Remove(10+i))
 		}
+		src := NewSource(1)
+		require.Zero(t, samplertest.AllocatedBytes(func() { s.Sample(src) }), "a draw does not shrink")
 		sub.Inspect(t, s)
 		require.Less(t, samplertest.LiveBytes()-before, int64(32<<10))
 		runtime.KeepAlive(s)

@@ -27,13 +27,6 @@ func (s *static) Insert(weight float64) (index int, err error) {
 	return index, s.record(err)
 }
 
-// Remove deletes an item and frees its index; the next draw rebuilds.
-// It fails with [ErrNotFound].
-func (s *static) Remove(index int) error {
-	_, err := s.book.Remove(index)
-	return s.record(err)
-}
-
 func (s *static) record(err error) error {
 	if err == nil && !s.stale.Load() { // a load is far cheaper than a store
 		s.stale.Store(true)
@@ -60,11 +53,11 @@ func (s *static) cloneInto(c *static, copyTable func()) {
 	copyTable()
 }
 
-// reusable returns a static table's memory for a rebuild, or nil if it is far
-// more than the ledger's room calls for.
-func reusable[T uint32 | int64](table []T, room int) []T {
-	if cap(table)/8 > room {
-		return nil
+// trimmed returns a stale table, or an empty one with room for need entries if
+// the table has far more. Remove calls it, so that no draw allocates to shrink.
+func trimmed[T uint32 | int64](table []T, need int) []T {
+	if cap(table)/2 > need {
+		return make([]T, 0, need)
 	}
 	return table
 }
