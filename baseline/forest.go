@@ -1,0 +1,166 @@
+package baseline
+
+import (
+	"iter"
+	"math/bits"
+	"math/rand/v2"
+
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/mem"
+)
+
+// maxDepth keeps the rounding, 2⁻⁵² a layer, well inside the bound of 2⁻⁴⁵.
+const maxDepth = 32
+
+// A shape says which ranges become items of the next layer. The rest are roots.
+// It is all that the two structures differ in.
+type shape struct {
+	minChildren int
+	depth       int // layers at most; 0 counts as 1
+}
+
+// forest is layers of ranges over the items of a ledger.
+type forest struct {
+	book   ledger.Ledger
+	layers []*layer
+
+	// A draw picks its root by a point below total, in units of 2^unit.
+	total uint64
+	unit  int
+}
+
+// Weight returns an item's weight, or 0, false if the index is not in use.
+func (f *forest) Weight(index int) (weight float64, ok bool) { return f.book.Weight(index) }
+
+// Total returns the exact sum of the weights, correctly rounded.
+func (f *forest) Total() float64 { return f.book.Total().Float64() }
+
+// Len returns the number of items, those of weight 0 included.
+func (f *forest) Len() int { return f.book.Len() }
+
+// All yields each item's index and weight, by ascending index.
+func (f *forest) All() iter.Seq2[int, float64] { return f.book.All() }
+
+// Sample draws an item. It returns -1, false if no weight is positive.
+func (f *forest) Sample(src rand.Source) (index int, ok bool) {
+	if f.total == 0 {
+		return -1, false
+	}
+	src = exact.OrGlobal(src)
+	depth, root := f.pickRoot(src)
+	index = f.layers[depth].pickChild(root, src)
+	for depth--; depth >= 0; depth-- {
+		l := f.layers[depth]
+		index = l.pickChild(l.groups[index], src)
+	}
+	return index, true
+}
+
+// SampleInto fills dst with independent draws, one after another.
+// It returns false, and leaves dst alone, if no weight is positive.
+func (f *forest) SampleInto(src rand.Source, dst []int) (ok bool) {
+	if f.total == 0 {
+		return false
+	}
+	for i := range dst {
+		dst[i], _ = f.Sample(src)
+	}
+	return true
+}
+
+// pickRoot scans the roots, the likeliest first. Their sums are rounded down, so
+// a point can fall past them all, and is then drawn again.
+func (f *forest) pickRoot(src rand.Source) (depth int, root *group) {
+	for {
+		point, _ := bits.Mul64(src.Uint64(), f.total)
+		for depth := len(f.layers) - 1; depth >= 0; depth-- {
+			for _, g := range f.layers[depth].roots {
+				if g.exp+maxSumBits < f.unit { // this and all the rest round to 0
+					break
+				}
+				size := g.sum.in(f.unit)
+				if point < size {
+					return depth, g
+				}
+				point -= size
+			}
+		}
+	}
+}
+
+func (f *forest) build(s shape, weights []float64) error {
+	if err := f.book.Reset(weights); err != nil {
+		return err
+	}
+	bottom := f.bottom()
+	for index, w := range weights {
+		bottom.set(index, magnitudeOf(w))
+	}
+	f.propagate(s)
+	return nil
+}
+
+func (f *forest) update(s shape, index int, weight float64) error {
+	_, err := f.book.Update(index, weight)
+	if err == nil {
+		f.layers[0].set(index, magnitudeOf(weight))
+		f.propagate(s)
+	}
+	return err
+}
+
+func (f *forest) insert(s shape, weight float64) (index int, err error) {
+	if index, err = f.book.Insert(weight); err == nil {
+		f.bottom().set(index, magnitudeOf(weight))
+		f.propagate(s)
+	}
+	return index, err
+}
+
+func (f *forest) remove(s shape, index int) error {
+	_, err := f.book.Remove(index)
+	if err == nil {
+		f.layers[0].set(index, magnitude{})
+		f.bottom()
+		f.propagate(s)
+	}
+	return err
+}
+
+// bottom returns the first layer, having sized it to the ledger's indices.
+func (f *forest) bottom() *layer {
+	if f.layers == nil {
+		f.layers = []*layer{{}}
+	}
+	l := f.layers[0]
+	if len(l.items) != f.book.Cap() {
+		l.items = mem.WithLen(l.items, f.book.Cap())
+	}
+	return l
+}
+
+// propagate carries the changed sums upwards, a layer at a time.
+func (f *forest) propagate(s shape) {
+	for depth := 0; depth < len(f.layers); depth++ {
+		l := f.layers[depth]
+		for _, g := range l.changed {
+			g.settle()
+			var above magnitude
+			promoted := len(g.children) >= s.minChildren && depth+1 < s.depth
+			if promoted {
+				above = g.sum
+				if depth+1 == len(f.layers) {
+					f.layers = append(f.layers, &layer{items: make([]item, maxGroups)})
+				}
+			}
+			if depth+1 < len(f.layers) {
+				f.layers[depth+1].set(g.exp-exact.MinSplitExp, above)
+			}
+			l.setRoot(g, !promoted && len(g.children) > 0)
+		}
+		l.changed = l.changed[:0]
+	}
+	f.unit = f.book.Total().Log2() - 62
+	f.total = f.book.Total().Floor(f.unit)
+}

@@ -1,0 +1,151 @@
+package baseline
+
+import (
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/weighted/weighted/internal/exact"
+)
+
+const (
+	mantissaBits = 53
+	maxSumBits   = mantissaBits + 30 // of the mantissas of one range
+	maxGroups    = exact.MaxSplitExp - exact.MinSplitExp + 32
+)
+
+// A magnitude is mantissa·2^exp, with the mantissa in (2^52, 2^53], or the zero
+// value. Unlike a float64, it holds any sum of weights at full precision.
+type magnitude struct {
+	mantissa uint64
+	exp      int
+}
+
+func magnitudeOf(w float64) magnitude {
+	if w == 0 {
+		return magnitude{}
+	}
+	below, exp := exact.Split(w)
+	return magnitude{below + 1, exp}
+}
+
+// in returns m in units of 2^unit, rounded down. It must be under 2^63 of them.
+func (m magnitude) in(unit int) uint64 { return m.mantissa << 10 >> uint(unit-m.exp+10) }
+
+// A layer sorts items into ranges. Those of the first layer are the sampler's own;
+// those of any other are ranges of the layer below, by their place in groups.
+type layer struct {
+	items   []item
+	groups  [maxGroups]*group // by exp - exact.MinSplitExp
+	roots   []*group          // by descending exp
+	changed []*group          // whose sums are yet to settle
+}
+
+type item struct {
+	mantissa uint64 // 0 if it is in no range
+	exp      int32
+	place    uint32 // among its range's children
+}
+
+// A group is a range: the items whose magnitudes have one exp.
+type group struct {
+	exp       int
+	sum       magnitude // of the children, rounded down
+	children  []child
+	high, low uint64 // the exact sum of the mantissas, so that nothing drifts
+	isRoot    bool
+	isChanged bool
+}
+
+// A child has its threshold beside it, so that an attempt is one memory access.
+type child struct {
+	item      uint32
+	threshold uint16
+}
+
+func chanceOf(mantissa uint64) exact.Chance {
+	return exact.Chance{Below: mantissa - 1, Bits: mantissaBits}
+}
+
+// set moves an item to the range of its new magnitude, or to none.
+func (l *layer) set(id int, m magnitude) {
+	it := &l.items[id]
+	if it.mantissa == m.mantissa && int(it.exp) == m.exp {
+		return
+	}
+	var carry uint64
+	if it.mantissa != 0 {
+		g := l.touch(int(it.exp))
+		last := g.children[len(g.children)-1]
+		g.children[it.place], l.items[last.item].place = last, it.place
+		g.children = g.children[:len(g.children)-1]
+		g.low, carry = bits.Sub64(g.low, it.mantissa, 0)
+		g.high -= carry
+	}
+	*it = item{mantissa: m.mantissa, exp: int32(m.exp)}
+	if m.mantissa != 0 {
+		g := l.touch(m.exp)
+		it.place = uint32(len(g.children))
+		g.children = append(g.children, child{uint32(id), chanceOf(m.mantissa).Threshold()})
+		g.low, carry = bits.Add64(g.low, m.mantissa, 0)
+		g.high += carry
+	}
+}
+
+// touch returns a range that is about to change.
+func (l *layer) touch(exp int) *group {
+	g := l.groups[exp-exact.MinSplitExp]
+	if g == nil {
+		g = &group{exp: exp}
+		l.groups[exp-exact.MinSplitExp] = g
+	}
+	if !g.isChanged {
+		g.isChanged, l.changed = true, append(l.changed, g)
+	}
+	return g
+}
+
+// settle rounds the exact sum to a magnitude.
+func (g *group) settle() {
+	g.isChanged, g.sum = false, magnitude{}
+	if len(g.children) == 0 {
+		return
+	}
+	shift := bits.Len64(g.high<<11 | g.low>>mantissaBits)
+	g.sum = magnitude{g.high<<(64-shift) | g.low>>shift, g.exp + shift}
+	if g.sum.mantissa == 1<<(mantissaBits-1) {
+		g.sum = magnitude{1 << mantissaBits, g.sum.exp - 1}
+	}
+}
+
+func (l *layer) setRoot(g *group, isRoot bool) {
+	if g.isRoot == isRoot {
+		return
+	}
+	g.isRoot = isRoot
+	at, _ := slices.BinarySearchFunc(l.roots, g.exp, func(root *group, exp int) int { return exp - root.exp })
+	if isRoot {
+		l.roots = slices.Insert(l.roots, at, g)
+	} else {
+		l.roots = slices.Delete(l.roots, at, at+1)
+	}
+}
+
+// pickChild draws from a range by rejection. More than half the attempts succeed.
+func (l *layer) pickChild(g *group, src rand.Source) int {
+	n := uint32(len(g.children))
+	if n == 1 {
+		return int(g.children[0].item)
+	}
+	for {
+		word := src.Uint64()
+		place, sure := exact.Slot(word, n)
+		if !sure && !exact.SlotIsFair(word, n) {
+			continue
+		}
+		c, coin := g.children[place], uint16(word)
+		if coin < c.threshold || coin == c.threshold && chanceOf(l.items[c.item].mantissa).Flip(coin, src) {
+			return int(c.item)
+		}
+	}
+}
