@@ -71,11 +71,16 @@ func swings(s weighted.Sampler, ops int) measure.Trial {
 
 func parallel(set settings) table {
 	t := table{{"type", set.sizeLabel()}}
-	for _, of := range catalog.Types {
+	// The floor shows what the machine's second processor is worth at best.
+	control := catalog.Type{Name: "floor", New: func(weights []float64) (weighted.Sampler, error) {
+		return newBare(8 * len(weights)), nil
+	}}
+	for _, of := range append(catalog.Types, control) {
 		var gain [3]float64
 		for i, n := range set.sizes {
-			s := of.Must(workload.Noisy.Weights(n, 1))
-			times := measure.Interleave(set.rounds, together(s, 1, 4*set.ops), together(s, 2, 4*set.ops))
+			// About a tenth of a second, for the system to spread the threads.
+			s, ops := of.Must(workload.Noisy.Weights(n, 1)), set.ops*[]int{15, 10, 1}[i]
+			times := measure.Interleave(set.rounds, together(s, 1, ops), together(s, 2, ops))
 			gain[i] = measure.Ratio(times[0], times[1])
 		}
 		t = append(t, []string{of.Name, bySize("%.1f", gain)})

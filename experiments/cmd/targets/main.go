@@ -24,7 +24,7 @@ type settings struct {
 }
 
 var (
-	full = settings{[3]int{1e3, 1e5, 1e7}, 1e8, 15, 400_000}
+	full = settings{[3]int{1e3, 1e5, 1e7}, 1e8, 15, 300_000}
 	tiny = settings{[3]int{10, 100, 1000}, 2000, 1, 100}
 )
 

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"strings"
 )
 
@@ -29,23 +28,30 @@ func Parse(flags *flag.FlagSet, args []string) error {
 	return nil
 }
 
+// One returns the option that has a name.
+func One[T any](name string, options []T, nameOf func(T) string) (none T, err error) {
+	var names []string
+	for _, option := range options {
+		if nameOf(option) == strings.TrimSpace(name) {
+			return option, nil
+		}
+		names = append(names, nameOf(option))
+	}
+	return none, fmt.Errorf("%q is not one of %s", name, strings.Join(names, ", "))
+}
+
 // Named returns the options that a comma-separated list names, or all of them
 // if it is empty.
-func Named[T any](list string, options []T, nameOf func(T) string) ([]T, error) {
+func Named[T any](list string, options []T, nameOf func(T) string) (chosen []T, err error) {
 	if list == "" {
 		return options, nil
 	}
-	names := make([]string, len(options))
-	for i, option := range options {
-		names[i] = nameOf(option)
-	}
-	var chosen []T
 	for name := range strings.SplitSeq(list, ",") {
-		i := slices.Index(names, strings.TrimSpace(name))
-		if i < 0 {
-			return nil, fmt.Errorf("%q is not one of %s", name, strings.Join(names, ", "))
+		option, err := One(name, options, nameOf)
+		if err != nil {
+			return nil, err
 		}
-		chosen = append(chosen, options[i])
+		chosen = append(chosen, option)
 	}
 	return chosen, nil
 }

@@ -1,0 +1,151 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/weighted/weighted/experiments/internal/measure"
+)
+
+const (
+	width       = 22 * vg.Centimeter
+	height      = 10 * vg.Centimeter
+	legendWidth = 5.2 * vg.Centimeter
+)
+
+type style struct {
+	colour color.NRGBA
+	shape  draw.GlyphDrawer
+}
+
+// styles keeps a series' look the same in every figure. Colours are Okabe and
+// Ito's, which stay distinct for colour-blind readers.
+var styles = map[string]style{
+	"AliasTable":           {color.NRGBA{230, 159, 0, 255}, draw.BoxGlyph{}},
+	"ProposalArray":        {color.NRGBA{0, 114, 178, 255}, draw.RingGlyph{}},
+	"DynamicProposalArray": {color.NRGBA{0, 114, 178, 255}, draw.CircleGlyph{}},
+	"ProposalArrayStar":    {color.NRGBA{86, 180, 233, 255}, draw.BoxGlyph{}},
+	"LogCascade":           {color.NRGBA{0, 158, 115, 255}, draw.PyramidGlyph{}},
+	"BinaryTree":           {color.NRGBA{213, 94, 0, 255}, draw.SquareGlyph{}},
+	"WeightedIndex":        {color.NRGBA{204, 121, 167, 255}, draw.TriangleGlyph{}},
+	"LayeredCascade(1)":    {color.NRGBA{230, 159, 0, 255}, draw.RingGlyph{}},
+	"LayeredCascade(2)":    {color.NRGBA{213, 94, 0, 255}, draw.SquareGlyph{}},
+	"LayeredCascade(3)":    {color.NRGBA{204, 121, 167, 255}, draw.TriangleGlyph{}},
+	"LayeredCascade(4)":    {color.NRGBA{0, 114, 178, 255}, draw.PlusGlyph{}},
+	"gonum.Categorical":    {color.NRGBA{0, 0, 0, 255}, draw.CrossGlyph{}},
+}
+
+func (f *figure) svg() ([]byte, error) {
+	p, legend, grid := plot.New(), plot.NewLegend(), plotter.NewGrid()
+	p.Title.Text, p.X.Label.Text = f.title, f.xLabel
+	p.Y.Label.Text = f.yLabel + " (mean and 95% interval)"
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, nil
+	p.Add(grid)
+	for i, s := range f.series {
+		marks, err := f.draw(p, i, s)
+		if err != nil {
+			return nil, err
+		}
+		legend.Add(s.name, marks)
+	}
+	if f.logX {
+		p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+	}
+	if f.logY {
+		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+		p.Y.Min, p.Y.Max = p.Y.Min/1.1, p.Y.Max*1.1
+	} else {
+		p.Y.Min = 0
+	}
+	if f.categories != nil {
+		p.NominalX(f.categories...)
+		p.X.Min, p.X.Max = -0.5, float64(len(f.categories))-0.5
+	}
+
+	image := vgsvg.New(width, height)
+	canvas := draw.New(image)
+	canvas.SetColor(color.White)
+	canvas.Fill(canvas.Rectangle.Path())
+	p.Draw(draw.Crop(canvas, 4, -legendWidth, 4, -4))
+	legend.Top, legend.Left, legend.Padding = true, true, 3
+	legend.Draw(draw.Crop(canvas, width-legendWidth+4, 0, 0, -24))
+	var data bytes.Buffer
+	_, err := image.WriteTo(&data)
+	return data.Bytes(), err
+}
+
+// draw adds the i-th series: a line in a band, or in categories, marks with bars.
+func (f *figure) draw(p *plot.Plot, i int, s *series) (*plotter.Scatter, error) {
+	look := styles[s.name]
+	var means, band plotter.XYs
+	var errs plotter.YErrors
+	for _, pt := range s.points {
+		x := pt.x
+		if f.categories != nil {
+			x += 0.12 * (float64(i) - float64(len(f.series)-1)/2)
+		}
+		mean, up := measure.Interval(pt.ys)
+		down := min(up, mean)
+		if f.logY { // which cannot show 0
+			mean, down = max(mean, 1), min(up, 0.9*mean)
+		}
+		means, errs = append(means, plotter.XY{X: x, Y: mean}), append(errs, struct{ Low, High float64 }{down, up})
+		band = append(append(plotter.XYs{{X: x, Y: mean - down}}, band...), plotter.XY{X: x, Y: mean + up})
+	}
+	line, marks, err := plotter.NewLinePoints(means)
+	if err != nil {
+		return nil, err
+	}
+	line.Color, marks.Color, marks.Shape = look.colour, look.colour, look.shape
+	if f.categories != nil {
+		bars, err := plotter.NewYErrorBars(struct {
+			plotter.XYs
+			plotter.YErrors
+		}{means, errs})
+		if err != nil {
+			return nil, err
+		}
+		bars.Color, marks.Radius = look.colour, 4
+		p.Add(bars, marks)
+		return marks, nil
+	}
+	shade, err := plotter.NewPolygon(band)
+	if err != nil {
+		return nil, err
+	}
+	look.colour.A = 40
+	shade.Color, shade.Width = look.colour, 0
+	p.Add(shade, line)
+	if len(means) <= 40 {
+		p.Add(marks)
+	}
+	return marks, nil
+}
+
+// logTicks marks 1, 2 and 5 in each decade, and labels them all if few are shown.
+func logTicks(low, high float64) (ticks []plot.Tick) {
+	for exp := int(math.Floor(math.Log10(low))); math.Pow10(exp) <= high; exp++ {
+		for _, digit := range []float64{1, 2, 5} {
+			tick := plot.Tick{Value: digit * math.Pow10(exp)}
+			switch {
+			case digit > 1 && high/low > 200:
+			case high > 20_000:
+				tick.Label = fmt.Sprintf("%ge%d", digit, exp)
+			default:
+				tick.Label = fmt.Sprint(tick.Value)
+			}
+			if tick.Value >= low && tick.Value <= high {
+				ticks = append(ticks, tick)
+			}
+		}
+	}
+	return ticks
+}
