@@ -106,7 +106,9 @@ func TestLargeRanges(t *testing.T) {
 	sub := cascadeOf(2)
 	s := sub.Must(t, samplertest.Repeat(math.MaxFloat64, 5000)...)
 	sub.Inspect(t, s)
-	samplertest.SetAll(t, s, workload.Noisy.Weights(5000, 1)...)
+	samplertest.SetAll(t, s, workload.Noisy.Weights(4000, 1)...)
+	_, err := s.Insert(math.MaxFloat64 / 4)
+	require.NoError(t, err)
 	sub.Inspect(t, s)
 }
 
