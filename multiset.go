@@ -189,12 +189,16 @@ func (m *multiset) canFollow(book *ledger.Ledger, count int64) bool {
 	return len(m.Entries) > 0 && book.Positives() > 0 && count <= 1<<32
 }
 
-// count returns the number of narrow buckets that hold w, and the threshold of
-// the last.
-func (m *multiset) count(w float64) (n int64, threshold uint16) {
-	if w == 0 {
-		return 0, 0
+// counts returns the number of narrow buckets that hold an item's old weight, the
+// number that hold its new one, and the threshold of the last of those.
+func (m *multiset) counts(old, weight float64) (have, want int64, threshold uint16) {
+	if old > 0 {
+		have, _ = pour(old, m.exp)
+		have++
 	}
-	full, threshold := pour(w, m.exp)
-	return full + 1, threshold
+	if weight > 0 {
+		want, threshold = pour(weight, m.exp)
+		want++
+	}
+	return have, want, threshold
 }

@@ -88,12 +88,11 @@ func (p *DynamicProposalArray) rebuild() {
 // top is the top of the item's narrow stack.
 func (p *DynamicProposalArray) change(item int, top uint32, old, weight float64) {
 	m := &p.array
-	want, threshold := m.count(weight)
+	have, want, threshold := m.counts(old, weight)
 	load, built := m.load(&p.book), p.builtMean*uint64(p.book.Positives())
 	if !m.canFollow(&p.book, want) || 2*load < built || load > 2*built {
 		p.rebuild()
 	} else {
-		have, _ := m.count(old)
 		if have < want && top != 0 {
 			m.setThreshold(top, item, fullThreshold)
 		}

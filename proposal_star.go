@@ -83,14 +83,13 @@ func (p *ProposalArrayStar) build() {
 // top is the top of the item's narrow stack.
 func (p *ProposalArrayStar) change(item int, top uint32, old, weight float64) {
 	m := &p.array
-	want, _ := m.count(weight)
+	have, want, _ := m.counts(old, weight)
 	load, n := m.load(&p.book), uint64(p.book.Positives())<<loadBits
 	// Before the change, mean/capacity was between 1/2 and 4. To get this far
 	// out, Δ must be a good share of the total, and that pays for a rebuild.
 	if !m.canFollow(&p.book, want) || 4*load < n || load >= 5*n {
 		m.rebuild(&p.book)
 	} else {
-		have, _ := m.count(old)
 		p.refill(item, top, have, want)
 		if want > 0 {
 			p.markRemainder(item, weight)
@@ -201,7 +200,7 @@ func (p *ProposalArrayStar) split(item int) {
 	}
 	m.pop(wide, item)
 	m.push(narrow, item)
-	if n, _ := m.count(weight); top != 0 || n&1 == 0 {
+	if full, _ := pour(weight, m.exp); top != 0 || full&1 == 1 {
 		m.push(narrow, item)
 	}
 	p.markRemainder(item, weight)
