@@ -78,7 +78,7 @@ var updatePatterns = []pattern{
 func patterns(l *lab) error {
 	const checkpoints = 20
 	for _, p := range updatePatterns {
-		f := &figure{name: p.name, title: fmt.Sprintf("Draws under %s, n = %d", p.title, l.n),
+		f := &figure{name: p.name, title: fmt.Sprintf("Draws under %s, n = %s", p.title, grouped(l.n)),
 			xLabel: "updates so far, % of n", yLabel: perDraw, logY: true}
 		r, samplers := rand.New(rand.NewPCG(5, 6)), buildAll(changeable, workload.Noisy.Weights(l.n, 1))
 		leader, changes := samplers[0], make([]workload.Change, l.n/checkpoints*l.steps)

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"encoding/csv"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -87,4 +88,12 @@ func writeWhole(path string, render func() ([]byte, error)) error {
 		return err
 	}
 	return os.Rename(path+".part", path)
+}
+
+// grouped writes n with commas between the thousands.
+func grouped(n int) string {
+	if n < 1000 {
+		return strconv.Itoa(n)
+	}
+	return fmt.Sprintf("%s,%03d", grouped(n/1000), n%1000)
 }

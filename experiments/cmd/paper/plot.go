@@ -16,9 +16,9 @@ import (
 )
 
 const (
-	width       = 22 * vg.Centimeter
-	height      = 10 * vg.Centimeter
-	legendWidth = 5.2 * vg.Centimeter
+	width       = 24 * vg.Centimeter
+	height      = 11 * vg.Centimeter
+	legendWidth = 6 * vg.Centimeter
 )
 
 type style struct {
@@ -43,10 +43,13 @@ var styles = map[string]style{
 	"gonum.Categorical":    {color.NRGBA{0, 0, 0, 255}, draw.CrossGlyph{}},
 }
 
+func init() { plot.DefaultFont.Variant = "Sans" }
+
 func (f *figure) svg() ([]byte, error) {
 	p, legend, grid := plot.New(), plot.NewLegend(), plotter.NewGrid()
-	p.Title.Text, p.X.Label.Text = f.title, f.xLabel
-	p.Y.Label.Text = f.yLabel + " (mean and 95% interval)"
+	p.Title.Text, p.Title.Padding = f.title+"; means and 95% intervals", 10
+	p.X.Label.Text, p.Y.Label.Text, p.Y.Label.Padding = f.xLabel, f.yLabel, 10
+	p.X.Label.Padding = 4
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, nil
 	p.Add(grid)
 	for i, s := range f.series {
@@ -56,6 +59,7 @@ func (f *figure) svg() ([]byte, error) {
 		}
 		legend.Add(s.name, marks)
 	}
+	p.X.Tick.Marker = plot.TickerFunc(linearTicks)
 	if f.logX {
 		p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 	}
@@ -63,7 +67,7 @@ func (f *figure) svg() ([]byte, error) {
 		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 		p.Y.Min, p.Y.Max = p.Y.Min/1.1, p.Y.Max*1.1
 	} else {
-		p.Y.Min = 0
+		p.Y.Min, p.Y.Tick.Marker = 0, plot.TickerFunc(linearTicks)
 	}
 	if f.categories != nil {
 		p.NominalX(f.categories...)
@@ -128,6 +132,21 @@ func (f *figure) draw(p *plot.Plot, i int, s *series) (*plotter.Scatter, error) 
 		p.Add(marks)
 	}
 	return marks, nil
+}
+
+// linearTicks marks from 4 to 10 round values.
+func linearTicks(low, high float64) (ticks []plot.Tick) {
+	step := math.Pow10(int(math.Floor(math.Log10(high - low))))
+	switch steps := (high - low) / step; {
+	case steps < 2:
+		step /= 5
+	case steps < 4:
+		step /= 2
+	}
+	for k := math.Ceil(low / step); k*step <= high; k++ {
+		ticks = append(ticks, plot.Tick{Value: k * step, Label: fmt.Sprintf("%.6g", k*step)})
+	}
+	return ticks
 }
 
 // logTicks marks 1, 2 and 5 in each decade, and labels them all if few are shown.

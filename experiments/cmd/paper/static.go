@@ -62,7 +62,7 @@ func construction(l *lab) error {
 					})
 				})
 			}
-			for i, times := range measure.Interleave(5, trials...) {
+			for i, times := range measure.Interleave(2*l.repeats, trials...) {
 				f.add(types[i].Name, n, times...)
 			}
 		}
@@ -76,7 +76,7 @@ func construction(l *lab) error {
 func staticDraws(l *lab) error {
 	types := []catalog.Type{catalog.AliasTable, catalog.ProposalArray, catalog.BinaryTree, peers.Categorical}
 	for k, n := range l.sizes[len(l.sizes)-2:] {
-		f := &figure{name: "static-" + []string{"smaller", "larger"}[k], title: fmt.Sprintf("Static draws, n = %d", n),
+		f := &figure{name: "static-" + []string{"smaller", "larger"}[k], title: fmt.Sprintf("Static draws, n = %s", grouped(n)),
 			xLabel: "weights", yLabel: perDraw}
 		for x, kind := range workload.Paper {
 			l.progress("%s, n = %d", kind.Name, n)

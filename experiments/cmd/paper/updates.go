@@ -76,7 +76,7 @@ func (l *lab) repeatRaising(f *figure, repeats int, run func(*figure, string, *r
 const perUpdate = "ns an update"
 
 func growingUpdates(l *lab) error {
-	f := &figure{name: "growing", title: fmt.Sprintf("Updates of growing size, n = %d", l.n),
+	f := &figure{name: "growing", title: fmt.Sprintf("Updates of growing size, n = %s", grouped(l.n)),
 		xLabel: "increase, from weights of 1", yLabel: perUpdate, logX: true, logY: true}
 	l.repeatRaising(f, 10, func(f *figure, name string, u *raiser) {
 		for delta := 1; delta <= l.n; delta *= 2 {
@@ -90,12 +90,12 @@ func growingUpdates(l *lab) error {
 // small ones, for which a rebuild is far more than the call's due.
 func constantUpdates(l *lab) error {
 	large := l.n / 10
-	steps := &figure{name: "constant-steps", title: fmt.Sprintf("Updates of %d means each, n = %d", large, l.n),
+	steps := &figure{name: "constant-steps", title: fmt.Sprintf("Updates of %s means, n = %s", grouped(large), grouped(l.n)),
 		xLabel: "step", yLabel: perUpdate, logY: true}
 	for i, size := range []struct{ means, calls int }{{large, 100}, {10, l.n / 5}} {
 		f := &figure{name: "constant-" + []string{"large", "small"}[i],
-			title:  fmt.Sprintf("%d updates of %d means each, n = %d", size.calls, size.means, l.n),
-			xLabel: "statistic over the calls of a run", yLabel: perUpdate, logY: true,
+			title:  fmt.Sprintf("Updates of %s means, n = %s", grouped(size.means), grouped(l.n)),
+			xLabel: "statistic over a run of " + grouped(size.calls) + " calls", yLabel: perUpdate, logY: true,
 			categories: []string{"mean", "median", "99.9th percentile", "worst"}}
 		times := make([]float64, size.calls)
 		l.repeatRaising(f, 5, func(into *figure, name string, u *raiser) {
