@@ -45,4 +45,12 @@ func (p *dynamic) SampleInto(src rand.Source, dst []int) (ok bool) {
 	return p.array.sampleInto(src, dst, p)
 }
 
-func (p *dynamic) fill(position uint32) exact.Chance { return p.array.fill(position, &p.book) }
+func (p *dynamic) fill(position uint32) exact.Chance {
+	m := &p.array
+	id, item := position+1, m.item(position)
+	weight := p.book.Slots()[item]
+	if id != m.remainderOf(item) {
+		return exact.Certain
+	}
+	return remainder(weight, m.exp+int(m.widthOf(id)))
+}

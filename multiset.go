@@ -105,25 +105,35 @@ func (m *multiset) clone() multiset {
 	return c
 }
 
-// push puts a full bucket on top of an item's stack.
-func (m *multiset) push(w width, item int) {
+// push puts a full bucket on top of an item's narrow stack.
+func (m *multiset) push(item int) {
 	n := len(m.Entries)
 	if n == cap(m.Entries) {
 		m.setRoom(n + n/2 + 8)
 	}
 	m.Entries = m.Entries[:n+1]
-	id := uint32(n + 1)
-	if w == wide { // it takes the place of the first narrow bucket
-		m.move(m.Wide+1, id, narrow)
-		m.Wide++
-		id = m.Wide
-	}
+	m.stack(uint32(n+1), narrow, item)
+}
+
+// stack writes a full bucket, and links it on top of an item's stack.
+func (m *multiset) stack(id uint32, w width, item int) {
 	top := &m.tops[w][item]
 	m.Entries[id-1] = ^m.Mask | uint32(item)
 	m.links[id] = link{below: *top}
 	m.links[*top].above = id
 	*top = id
 	m.moves++
+}
+
+// convert moves the boundary between the widths past one bucket, which has the
+// other width and gets this one. The bucket ends full, on top of its new stack.
+func (m *multiset) convert(to width) {
+	id := m.Wide + uint32(to)
+	m.Wide = id + uint32(to) - 1
+	item, l := m.item(id-1), m.links[id]
+	m.links[l.below].above = l.above
+	*m.referrer(l, 1-to, item) = l.below
+	m.stack(id, to, item)
 }
 
 // pop takes the top bucket off an item's stack, and closes the gap.
@@ -151,11 +161,16 @@ func (m *multiset) move(from, gap uint32, w width) {
 	entry, l := m.Entries[from-1], m.links[from]
 	m.Entries[gap-1], m.links[gap] = entry, l
 	m.links[l.below].above = gap
-	referrer, top := &m.links[l.above].below, &m.tops[w][entry&m.Mask]
+	*m.referrer(l, w, int(entry&m.Mask)) = gap
+}
+
+// referrer returns what points down to the bucket that has link l.
+func (m *multiset) referrer(l link, w width, item int) *uint32 {
+	referrer, top := &m.links[l.above].below, &m.tops[w][item]
 	if l.above == 0 {
 		referrer = top
 	}
-	*referrer = gap
+	return referrer
 }
 
 // setThreshold sets the threshold of a bucket of item.
@@ -166,14 +181,12 @@ func (m *multiset) setThreshold(id uint32, item int, threshold uint16) {
 // fullThreshold is the threshold of a full bucket.
 const fullThreshold = 1<<exact.CoinBits - 1
 
-// fill returns how full a bucket is.
-func (m *multiset) fill(position uint32, book *ledger.Ledger) exact.Chance {
-	id, item := position+1, m.item(position)
-	w, weight := m.widthOf(id), book.Slots()[item]
-	if m.links[id].above != 0 || w == wide && m.tops[narrow][item] != 0 {
-		return exact.Certain
+// remainderOf returns the id of an item's remainder bucket, or 0 if it has none.
+func (m *multiset) remainderOf(item int) uint32 {
+	if id := m.tops[narrow][item]; id != 0 || m.Wide == 0 {
+		return id
 	}
-	return remainder(weight, m.exp+int(w))
+	return m.tops[wide][item]
 }
 
 // loadBits is the number of fraction bits in a load.

@@ -97,7 +97,7 @@ func (p *DynamicProposalArray) change(item int, top uint32, old, weight float64)
 			m.setThreshold(top, item, fullThreshold)
 		}
 		for ; have < want; have++ {
-			m.push(narrow, item)
+			m.push(item)
 		}
 		for ; have > want; have-- {
 			m.pop(narrow, item)

@@ -113,7 +113,7 @@ func (p *ProposalArrayStar) refill(item int, top uint32, have, want int64) {
 		m.setThreshold(top, item, fullThreshold)
 	}
 	for ; have < want; have++ {
-		m.push(narrow, item)
+		m.push(item)
 	}
 	for ; have > want && m.tops[narrow][item] != 0; have-- {
 		m.pop(narrow, item)
@@ -125,12 +125,9 @@ func (p *ProposalArrayStar) refill(item int, top uint32, have, want int64) {
 
 func (p *ProposalArrayStar) markRemainder(item int, weight float64) {
 	m := &p.array
-	w := narrow
-	if m.tops[narrow][item] == 0 {
-		w = wide
-	}
-	_, threshold := pour(weight, m.exp+int(w))
-	m.setThreshold(m.tops[w][item], item, threshold)
+	id := m.remainderOf(item)
+	_, threshold := pour(weight, m.exp+int(m.widthOf(id)))
+	m.setThreshold(id, item, threshold)
 }
 
 // migrate merges or splits buckets until, for each capacity c, their number is
@@ -154,12 +151,12 @@ func (p *ProposalArrayStar) migrate(load uint64) {
 		wides, narrows := int64(m.Wide), int64(len(m.Entries))-int64(m.Wide)
 		switch {
 		case narrows > 16*n-quadLoad:
-			p.merge(m.item(m.Wide))
+			p.merge()
 		case wides > 0 && wides > quadLoad/2-2*n:
-			p.split(m.item(m.Wide - 1))
+			p.split()
 		case wides == 0 && narrows > quadLoad-2*n:
 			p.relabel(wide)
-			p.split(m.item(m.Wide - 1))
+			p.split()
 			load = m.load(&p.book)
 		default:
 			return
@@ -179,29 +176,30 @@ func (p *ProposalArrayStar) relabel(to width) {
 	}
 }
 
-// merge turns an item's top two narrow buckets, or its last one, into a wide one.
-func (p *ProposalArrayStar) merge(item int) {
+// merge widens the first narrow bucket, and pours another of its item's into it
+// if there is one.
+func (p *ProposalArrayStar) merge() {
 	m := &p.array
-	m.pop(narrow, item)
+	item := m.item(m.Wide)
+	m.convert(wide)
 	if m.tops[narrow][item] != 0 {
 		m.pop(narrow, item)
 	}
-	m.push(wide, item)
 	p.markRemainder(item, p.book.Slots()[item])
 }
 
-// split turns an item's top wide bucket into two narrow ones, or into one if
-// that holds the remainder.
-func (p *ProposalArrayStar) split(item int) {
+// split narrows the last wide bucket, and gives its item a second narrow one
+// unless that would be empty.
+func (p *ProposalArrayStar) split() {
 	m := &p.array
-	weight, top := p.book.Slots()[item], m.tops[narrow][item]
-	if top != 0 {
-		m.setThreshold(top, item, fullThreshold)
-	}
-	m.pop(wide, item)
-	m.push(narrow, item)
-	if full, _ := pour(weight, m.exp); top != 0 || full&1 == 1 {
-		m.push(narrow, item)
+	item := m.item(m.Wide - 1)
+	weight, last := p.book.Slots()[item], m.remainderOf(item)
+	full, _ := pour(weight, m.exp)
+	needsTwo := m.widthOf(last) == narrow || full&1 == 1
+	m.setThreshold(last, item, fullThreshold)
+	m.convert(narrow)
+	if needsTwo {
+		m.push(item)
 	}
 	p.markRemainder(item, weight)
 }
