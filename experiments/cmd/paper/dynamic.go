@@ -77,7 +77,7 @@ var updatePatterns = []pattern{
 // patterns gives every sampler the same updates, picked with the first of them.
 func patterns(l *lab) error {
 	const checkpoints = 20
-	for _, p := range updatePatterns {
+	for _, p := range l.patterns {
 		f := &figure{name: p.name, title: fmt.Sprintf("Draws under %s, n = %s", p.title, grouped(l.n)),
 			xLabel: "updates so far, % of n", yLabel: perDraw, logY: true}
 		r, samplers := rand.New(rand.NewPCG(5, 6)), buildAll(changeable, workload.Noisy.Weights(l.n, 1))

@@ -52,9 +52,10 @@ var experiments = []experiment{
 // A lab is what an experiment works with.
 type lab struct {
 	scale
-	dir   string
-	log   *log.Logger
-	start time.Time
+	patterns []pattern
+	dir      string
+	log      *log.Logger
+	start    time.Time
 }
 
 func (l *lab) progress(format string, args ...any) {
@@ -70,9 +71,10 @@ func main() {
 
 func run(args []string, progress io.Writer) error {
 	flags := flag.NewFlagSet("paper", flag.ContinueOnError)
-	size := flags.String("scale", "default", "default (about five minutes), paper (its sizes: hours, and 16 GB) or tiny")
+	size := flags.String("scale", "default", "default (about five minutes), paper (its sizes: hours unless -steps is lowered, and 8 GB) or tiny")
 	only := flags.String("only", "", "comma-separated `experiments`: construction, static, growing, constant, layers, insertion, removal, patterns")
 	steps := flags.Int("steps", 0, "updates an item in the patterns experiment; 0 takes the scale's (the paper's is 100)")
+	patternNames := flags.String("patterns", "", "comma-separated `patterns` of that experiment: random-increase, polya-urn, single-increase")
 	dir := flags.String("out", "results", "`directory` for the CSV and SVG files")
 	if err := choose.Parse(flags, args); err != nil {
 		return err
@@ -85,6 +87,10 @@ func run(args []string, progress io.Writer) error {
 	if err != nil {
 		return fmt.Errorf("-only: %w", err)
 	}
+	chosenPatterns, err := choose.Named(*patternNames, updatePatterns, func(p pattern) string { return p.name })
+	if err != nil {
+		return fmt.Errorf("-patterns: %w", err)
+	}
 	if *steps < 0 || *steps > 1000 {
 		return fmt.Errorf("-steps: %d is not between 0 and 1000", *steps)
 	}
@@ -95,7 +101,7 @@ func run(args []string, progress io.Writer) error {
 		return fmt.Errorf("-out: %w", err)
 	}
 
-	l := &lab{chosenScale, *dir, log.New(progress, "", 0), time.Now()}
+	l := &lab{chosenScale, chosenPatterns, *dir, log.New(progress, "", 0), time.Now()}
 	for i, e := range chosen {
 		l.progress("experiment %d of %d: %s", i+1, len(chosen), e.name)
 		if err := e.run(l); err != nil {

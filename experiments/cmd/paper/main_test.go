@@ -51,6 +51,7 @@ func TestBadFlags(t *testing.T) {
 	for arg, message := range map[string]string{
 		"-scale=huge":       `-scale: "huge" is not one of default, paper, tiny`,
 		"-only=static,wat":  `-only: "wat" is not one of construction, static`,
+		"-patterns=urn":     `-patterns: "urn" is not one of random-increase`,
 		"-steps=-1":         "-steps: -1 is not between",
 		"-steps=many":       `invalid value "many"`,
 		"-fast":             "not defined: -fast",
