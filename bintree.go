@@ -29,11 +29,13 @@ type BinaryTree struct {
 // A line is the nodes three levels under one node.
 type line = [ledger.Line]float64
 
+// cachedItems is the size from which a tier is not expected to be in cache.
+const cachedItems = 1 << 17
+
 const (
-	cachedItems = 1 << 17
-	hugeScale   = 0x1p-32 // brings the sum of MaxLen weights into range
-	tinyRoot    = 0x1p-900
-	tinyScale   = 0x1p+900 // lifts a root below tinyRoot clear of the subnormals
+	hugeScale = 0x1p-32 // brings the sum of MaxLen weights into range
+	tinyRoot  = 0x1p-900
+	tinyScale = 0x1p+900 // lifts a root below tinyRoot clear of the subnormals
 )
 
 // NewBinaryTree returns a BinaryTree that holds weights, in linear time.
@@ -228,7 +230,7 @@ func (b *BinaryTree) pick(word uint64) (node int) {
 	t, scale := len(b.tiers)-1, b.scale()
 	point := pointBelow(b.scaled(t, 0, scale), word)
 	for ; t > 0; t-- {
-		if t == 2 && len(b.tiers[0]) > cachedItems {
+		if t == 2 && len(b.tiers[0]) > cachedItems { // all the node's leaves, so that the last two misses overlap
 			kernel.Prefetch(&b.tiers[0][node*ledger.Line*ledger.Line], ledger.Line)
 		}
 		l := b.under(t, node)

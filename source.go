@@ -51,15 +51,10 @@ func (s *Source) Uint64() uint64 {
 }
 
 func (s *Source) generate(words []uint64) {
-	if s.isStuck(0) {
+	if x := &s.lanes; x[0][0]|x[1][0]|x[2][0]|x[3][0] == 0 { // a state that xoshiro never enters
 		s.seed(0)
 	}
 	s.lanes.Fill(words)
-}
-
-// isStuck reports whether a lane has the one state that xoshiro never enters or leaves.
-func (s *Source) isStuck(lane int) bool {
-	return s.lanes[0][lane]|s.lanes[1][lane]|s.lanes[2][lane]|s.lanes[3][lane] == 0
 }
 
 // fill gives the words that as many calls of Uint64 would.

@@ -5,9 +5,6 @@ package kernel
 // Vectorized reports whether the AVX2 loops are in use.
 var Vectorized = hasAVX2()
 
-// cachedEntries is the size from which an array is not expected to be in cache.
-const cachedEntries = 1 << 19
-
 // compaction[rejected] is the permutation of 32-bit halves that moves the lanes
 // whose bits are clear in rejected to the front.
 var compaction = func() (table [1 << Lanes][2 * Lanes]uint32) {

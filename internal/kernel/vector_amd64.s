@@ -3,6 +3,9 @@
 #include "go_asm.h"
 #include "textflag.h"
 
+// From this size on, an array is not expected to be in cache.
+#define CACHED_SLOTS (1<<19)
+
 // SPLAT copies a general register to the four lanes of y, whose low half is x.
 #define SPLAT(r, x, y) VMOVQ r, x; VPBROADCASTQ x, y
 
@@ -133,7 +136,7 @@ TEXT ·proposeAVX2(SB), NOSPLIT, $0-73
 	MOVL    Buckets_Wide(R8), R10
 	MOVQ    Buckets_Entries+8(R8), R11
 	ADDQ    R10, R11                // slots
-	CMPQ    R11, $const_cachedEntries
+	CMPQ    R11, $CACHED_SLOTS
 	JB      setup
 
 	// The loop below is too long for many of its loads to be in flight at once,

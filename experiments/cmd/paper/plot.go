@@ -77,7 +77,7 @@ func (f *figure) svg() ([]byte, error) {
 	image := vgsvg.New(width, height)
 	canvas := draw.New(image)
 	canvas.SetColor(color.White)
-	canvas.Fill(canvas.Rectangle.Path())
+	canvas.Fill(canvas.Path())
 	p.Draw(draw.Crop(canvas, 4, -legendWidth, 4, -4))
 	legend.Top, legend.Left, legend.Padding = true, true, 3
 	legend.Draw(draw.Crop(canvas, width-legendWidth+4, 0, 0, -24))
