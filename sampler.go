@@ -53,7 +53,7 @@ import (
 	"github.com/weighted/weighted/internal/ledger"
 )
 
-// MaxLen is the most items that a sampler holds.
+// MaxLen is the most items that a sampler holds: 2²⁹, or 536,870,912.
 const MaxLen = ledger.MaxLen
 
 var (

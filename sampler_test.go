@@ -192,3 +192,21 @@ func TestWideIndices(t *testing.T) {
 		sub.Inspect(t, s)
 	})
 }
+
+// At this size the loops that prefetch are in use, and ties are common.
+func TestLargeSamplers(t *testing.T) {
+	const n, bins = 1_200_000, 50
+	weights, binned := workload.Noisy.Weights(n, 1), make([]float64, bins)
+	for i := range weights {
+		weights[i] *= float64(1 + i*bins/n%3)
+		binned[i*bins/n] += weights[i]
+	}
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		drawn := samplertest.Draws(sub.Must(t, weights...), NewSource(1), 100_000)
+		for k, index := range drawn {
+			drawn[k] = index * bins / n
+		}
+		samplertest.RequireFit(t, drawn[:100_000], binned...)
+		samplertest.RequireFit(t, drawn[100_000:], binned...)
+	})
+}
