@@ -32,8 +32,8 @@
 //
 // # Errors
 //
-// A call that fails changes nothing, and returns an error that [errors.Is]
-// matches to one of this package's. Input slices are neither kept nor changed.
+// A call that fails changes nothing. Each method names the errors that it fails
+// with; match them with [errors.Is]. Input slices are neither kept nor changed.
 //
 // # Goroutines
 //
