@@ -3,8 +3,9 @@ package weighted
 import (
 	"math/bits"
 	"math/rand/v2"
-	"slices"
 	"sync"
+
+	"github.com/weighted/weighted/internal/mem"
 )
 
 // Take draws an item and sets its weight to 0, so that it is not drawn again.
@@ -129,7 +130,7 @@ type indexSet struct {
 
 func (s *indexSet) reset(n int) {
 	size := 2 << bits.Len(uint(n))
-	s.slots = slices.Grow(s.slots[:0], size)[:size]
+	s.slots = mem.Reuse(s.slots, size)
 	clear(s.slots)
 }
 

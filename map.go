@@ -9,6 +9,7 @@ import (
 
 	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/mem"
 )
 
 // Map holds weights by key, in the sampler that [New] returns and under the same
@@ -54,10 +55,14 @@ func (m *Map[K]) Set(key K, weight float64) error {
 // Delete removes a key, and reports whether it was there.
 func (m *Map[K]) Delete(key K) bool {
 	index, ok := m.indexOf[key]
-	if !ok || m.sampler.Remove(index) != nil {
+	return ok && m.deleteAt(index)
+}
+
+func (m *Map[K]) deleteAt(index int) bool {
+	if m.sampler.Remove(index) != nil {
 		return false
 	}
-	delete(m.indexOf, key)
+	delete(m.indexOf, m.keys[index])
 	clear(m.keys[index : index+1])
 	m.keys = m.keys[:m.sampler.book.Span()]
 	if cap(m.keys) > 2*m.sampler.book.Cap()+64 {
@@ -118,7 +123,7 @@ func (m *Map[K]) SampleDistinct(src rand.Source, dst []K) int {
 	indices := indexPool.Get().(*[]int)
 	defer indexPool.Put(indices)
 	n := min(len(dst), m.Len())
-	*indices = slices.Grow((*indices)[:0], n)[:n]
+	*indices = mem.Reuse(*indices, n)
 	n = SampleDistinct(&m.sampler, src, *indices)
 	m.keysOf((*indices)[:n], dst)
 	return n
@@ -139,7 +144,7 @@ func (m *Map[K]) Pop(src rand.Source) (key K, weight float64, ok bool) {
 	}
 	key = m.keys[index]
 	weight, _ = m.sampler.Weight(index)
-	return key, weight, m.Delete(key)
+	return key, weight, m.deleteAt(index)
 }
 
 // Total returns the exact sum of the weights, correctly rounded, in constant time.

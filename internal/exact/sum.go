@@ -21,8 +21,7 @@ type Sum struct {
 
 // align returns |w| as two limbs and the index of the lower one.
 func align(w float64) (limb uint, lo, hi uint64) {
-	b := math.Float64bits(w)
-	m, e := b&fraction, uint(b>>52)&0x7ff
+	m, e := math.Float64bits(w)&fraction, exponentField(w)
 	if e != 0 {
 		m |= 1 << 52
 		e--

@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -60,13 +61,7 @@ func (sub Subject) Must(t testing.TB, weights ...float64) Sampler {
 func Seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0x5eed)) }
 
 // Repeat returns n copies of w.
-func Repeat(w float64, n int) []float64 {
-	weights := make([]float64, n)
-	for i := range weights {
-		weights[i] = w
-	}
-	return weights
-}
+func Repeat(w float64, n int) []float64 { return slices.Repeat([]float64{w}, n) }
 
 // Draws returns n draws by Sample and then n by SampleInto.
 func Draws(s Sampler, src rand.Source, n int) []int {
