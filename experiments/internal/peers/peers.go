@@ -19,19 +19,19 @@ import (
 // The peers.
 var (
 	// Categorical is gonum's distuv.Categorical.
-	Categorical = peer("gonum.Categorical", false, func(weights []float64) core {
+	Categorical = peer("gonum.Categorical", func(weights []float64) core {
 		return &categorical{distuv.NewCategorical(weights, rand.NewPCG(1, 2))}
 	})
 
 	// Weighted is gonum's sampleuv.Weighted. It draws only without replacement, so
 	// a draw is Take and then Reweight.
-	Weighted = peer("gonum.Weighted", false, func(weights []float64) core {
+	Weighted = peer("gonum.Weighted", func(weights []float64) core {
 		return &takeAndRestore{sampleuv.NewWeighted(weights, rand.NewPCG(1, 2)), slices.Clone(weights)}
 	})
 
 	// PrefixSums is binary search over running totals, which the first draw after a
 	// change recomputes.
-	PrefixSums = peer("PrefixSums", true, func(weights []float64) core {
+	PrefixSums = peer("PrefixSums", func(weights []float64) core {
 		p := &prefixSums{weights: slices.Clone(weights), r: rand.New(rand.NewPCG(1, 2))}
 		p.build()
 		return p
@@ -46,8 +46,8 @@ type core interface {
 	reweight(index int, weight float64)
 }
 
-func peer(name string, static bool, build func([]float64) core) catalog.Type {
-	return catalog.Type{Name: name, Static: static, New: func(weights []float64) (weighted.Sampler, error) {
+func peer(name string, build func([]float64) core) catalog.Type {
+	return catalog.Type{Name: name, New: func(weights []float64) (weighted.Sampler, error) {
 		return &adapter{core: build(weights), n: len(weights)}, nil
 	}}
 }
