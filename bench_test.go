@@ -3,8 +3,8 @@ package weighted_test
 import (
 	"testing"
 
-	"github.com/weighted/weighted/internal/benchmarks"
-	"github.com/weighted/weighted/internal/catalog"
+	"github.com/weighted/weighted/internal/testkit/benchmarks"
+	"github.com/weighted/weighted/internal/testkit/catalog"
 )
 
 func BenchmarkBuild(b *testing.B)        { benchmarks.Run(b, catalog.Types, benchmarks.Build) }

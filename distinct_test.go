@@ -7,8 +7,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/samplertest"
-	"github.com/weighted/weighted/internal/workload"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
+	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 // orderedOutcomes returns the probability of each sequence of k successive draws

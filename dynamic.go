@@ -3,8 +3,8 @@ package weighted
 import (
 	"math/rand/v2"
 
+	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/kernel"
 )
 
 // dynamic is the part that DynamicProposalArray and ProposalArrayStar share: they
@@ -27,11 +27,11 @@ func (p *dynamic) Sample(src rand.Source) (index int, ok bool) {
 		if b.Wide != 0 {
 			position = b.Position(position)
 		}
-		entry, coin := b.Entries[position], kernel.Coin(word, b.Mask)
-		if coin < entry && sure {
-			return int(entry & b.Mask), true
+		packed, coin := b.Entries[position], entry.Coin(word, b.Mask)
+		if coin < packed && sure {
+			return int(packed & b.Mask), true
 		}
-		if coin <= entry|b.Mask {
+		if coin <= packed|b.Mask {
 			if index, ok = b.settle(word, src, p); ok {
 				return index, true
 			}

@@ -1,6 +1,7 @@
 package weighted
 
 import (
+	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/mem"
 )
@@ -111,10 +112,10 @@ func (c *LogCascade) follow() {
 		c.octaves.reset()
 	}
 	c.places = mem.WithLen(c.places, c.book.Cap())
-	if mask := maskFor(c.book.Cap()); mask > c.mask {
+	if mask := entry.MaskFor(c.book.Cap()); mask > c.mask {
 		for id := range c.octaves.byID {
 			for _, l := range c.octaves.byID[id].levels {
-				widenEntries(c.arena.entries(&l), c.mask, mask)
+				entry.Widen(c.arena.entries(&l), c.mask, mask)
 			}
 		}
 		c.mask = mask
@@ -143,7 +144,7 @@ func (c *LogCascade) build() {
 		for item := from; item < to; item++ {
 			exp, j, edge := classify(weights[item])
 			start := d.byID[d.find(exp)].levels[j].start
-			c.arena.words[start+c.places[item]] = entryFor(item, edge.Threshold(), c.mask)
+			c.arena.words[start+c.places[item]] = entry.Pack(item, edge.Threshold(), c.mask)
 		}
 	}
 	c.rescale()
@@ -199,7 +200,7 @@ func (c *LogCascade) change(item int, place uint32, old, weight float64) {
 		if c.arena.isFull(l) {
 			c.arena.enlarge(d, id, j)
 		}
-		c.arena.words[l.start+l.count] = entryFor(item, edge.Threshold(), c.mask)
+		c.arena.words[l.start+l.count] = entry.Pack(item, edge.Threshold(), c.mask)
 		c.places[item] = l.count
 		l.count++
 		c.account(o, j, slicesAt(j))

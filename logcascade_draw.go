@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
+	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/kernel"
 )
@@ -19,8 +20,8 @@ func (c *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 		if at == 0 {
 			continue
 		}
-		if entry := c.arena.words[at]; !onEdge || c.acceptEdge(entry, src) {
-			return int(entry & c.mask), true
+		if packed := c.arena.words[at]; !onEdge || c.acceptEdge(packed, src) {
+			return int(packed & c.mask), true
 		}
 	}
 }
@@ -57,9 +58,9 @@ func (c *LogCascade) attemptAll(words []uint64, src rand.Source, dst []int) (kep
 	for i, at := range entries[:n] {
 		entries[i] = c.arena.words[at]
 	}
-	for i, entry := range entries[:n] {
-		dst[kept] = int(entry & c.mask)
-		kept += exact.Bit(!onEdge[i] || c.acceptEdge(entry, src))
+	for i, packed := range entries[:n] {
+		dst[kept] = int(packed & c.mask)
+		kept += exact.Bit(!onEdge[i] || c.acceptEdge(packed, src))
 	}
 	return kept
 }
@@ -133,11 +134,11 @@ func descend(node uint, slice, left uint64) (child uint, rest uint64) {
 }
 
 // acceptEdge returns true with the probability that an item fills its last slice.
-func (c *LogCascade) acceptEdge(entry uint32, src rand.Source) bool {
+func (c *LogCascade) acceptEdge(packed uint32, src rand.Source) bool {
 	word := src.Uint64()
-	if coin := kernel.Coin(word, c.mask); coin != entry|c.mask {
-		return coin < entry
+	if coin := entry.Coin(word, c.mask); coin != packed|c.mask {
+		return coin < packed
 	}
-	_, _, edge := classify(c.book.Slots()[entry&c.mask])
+	_, _, edge := classify(c.book.Slots()[packed&c.mask])
 	return edge.Flip(uint16(word), src)
 }

@@ -8,8 +8,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/samplertest"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 func occupiedOctaves(c *LogCascade) (list []*octave) {
@@ -37,7 +38,7 @@ func inspectCascade(t testing.TB, c *LogCascade) {
 			item, fill := int(c.arena.words[at]&c.mask), exact.Certain
 			if onEdge {
 				_, _, fill = classify(c.book.Slots()[item])
-				if c.arena.words[at] != entryFor(item, fill.Threshold(), c.mask) {
+				if c.arena.words[at] != entry.Pack(item, fill.Threshold(), c.mask) {
 					t.Fatalf("item %d has a stale threshold", item)
 				}
 			}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/samplertest"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 func mapOf(t *testing.T, weights ...float64) *Map[int] {

@@ -1,6 +1,7 @@
 package weighted
 
 import (
+	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
@@ -70,8 +71,8 @@ func (m *multiset) follow(book *ledger.Ledger, widest width) {
 	for w := range widest + 1 {
 		m.tops[w] = mem.WithLen(m.tops[w], book.Cap())
 	}
-	if mask := maskFor(book.Cap()); mask > m.Mask {
-		widenEntries(m.Entries, m.Mask, mask)
+	if mask := entry.MaskFor(book.Cap()); mask > m.Mask {
+		entry.Widen(m.Entries, m.Mask, mask)
 		m.Mask = mask
 	}
 }
@@ -158,10 +159,10 @@ func (m *multiset) move(from, gap uint32, w width) {
 	if from == gap {
 		return
 	}
-	entry, l := m.Entries[from-1], m.links[from]
-	m.Entries[gap-1], m.links[gap] = entry, l
+	packed, l := m.Entries[from-1], m.links[from]
+	m.Entries[gap-1], m.links[gap] = packed, l
 	m.links[l.below].above = gap
-	*m.referrer(l, w, int(entry&m.Mask)) = gap
+	*m.referrer(l, w, int(packed&m.Mask)) = gap
 }
 
 // referrer returns what points down to the bucket that has link l.
@@ -175,7 +176,7 @@ func (m *multiset) referrer(l link, w width, item int) *uint32 {
 
 // setThreshold sets the threshold of a bucket of item.
 func (m *multiset) setThreshold(id uint32, item int, threshold uint16) {
-	m.Entries[id-1] = entryFor(item, threshold, m.Mask)
+	m.Entries[id-1] = entry.Pack(item, threshold, m.Mask)
 }
 
 // fullThreshold is the threshold of a full bucket.

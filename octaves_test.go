@@ -7,7 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/samplertest"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 func TestEveryOctaveAtOnce(t *testing.T) {

@@ -3,8 +3,8 @@ package weighted
 import (
 	"math/rand/v2"
 
+	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/mem"
 )
 
@@ -38,11 +38,11 @@ func (p *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
 	for {
 		word := src.Uint64()
 		position, sure := exact.Slot(word, uint32(len(b.Entries)))
-		entry, coin := b.Entries[position], kernel.Coin(word, b.Mask)
-		if coin < entry && sure {
-			return int(entry & b.Mask), true
+		packed, coin := b.Entries[position], entry.Coin(word, b.Mask)
+		if coin < packed && sure {
+			return int(packed & b.Mask), true
 		}
-		if coin <= entry|b.Mask {
+		if coin <= packed|b.Mask {
 			if index, ok = b.settle(word, src, p); ok {
 				return index, true
 			}

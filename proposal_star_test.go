@@ -7,8 +7,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/samplertest"
-	"github.com/weighted/weighted/internal/workload"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
+	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 func inspectStar(t testing.TB, p *ProposalArrayStar) {

@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 	exprand "golang.org/x/exp/rand" //nolint:staticcheck // deprecated, but users still pass its sources
 
-	"github.com/weighted/weighted/internal/samplertest"
-	"github.com/weighted/weighted/internal/workload"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
+	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 type subject = samplertest.Subject

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/weighted/weighted/experiments/internal/peers"
-	"github.com/weighted/weighted/internal/benchmarks"
-	"github.com/weighted/weighted/internal/catalog"
+	"github.com/weighted/weighted/internal/testkit/benchmarks"
+	"github.com/weighted/weighted/internal/testkit/catalog"
 )
 
 // The peers run beside this library's types, so that one run compares them.

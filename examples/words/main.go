@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/weighted/weighted"
-	"github.com/weighted/weighted/internal/catalog"
+	"github.com/weighted/weighted/internal/testkit/catalog"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/catalog"
+	"github.com/weighted/weighted/internal/testkit/catalog"
 )
 
 // runOn returns the output for a file, up to the timings.

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/samplertest"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 // With n this large, all the words of one value can be tried.

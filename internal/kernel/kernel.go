@@ -5,6 +5,7 @@ package kernel
 import (
 	"math/bits"
 
+	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 )
 
@@ -63,11 +64,8 @@ func aliasPortable(c Columns, words []uint64, dst []int) {
 
 // Buckets is a proposal array.
 type Buckets struct {
-	// An entry holds an item in the bits of Mask, and above them as many
-	// leading bits of the bucket's acceptance threshold as fit.
-	Entries []uint32
-	// Mask is 2^b - 1 for some b from 16 to 29.
-	Mask uint32
+	Entries []uint32 // as package entry packs them
+	Mask    uint32
 	// Wide counts the leading buckets that have twice the capacity of the rest.
 	// Each of them takes two slots.
 	Wide uint32
@@ -83,10 +81,6 @@ func (b *Buckets) Position(slot uint32) uint32 {
 	return slot - uint32(wide+over&(over>>63)) // min(wide, ⌈slot/2⌉), with no branch
 }
 
-// Coin returns a word's coin, laid out to compare with an entry: the attempt is
-// accepted if coin < entry, rejected if coin > entry|mask, and otherwise tied.
-func Coin(word uint64, mask uint32) uint32 { return uint32(word)<<exact.CoinBits | mask }
-
 // proposePortable loads in one loop and judges in another, so that the cache
 // misses overlap. first is the number of words[0] in the whole block.
 func proposePortable(b *Buckets, words []uint64, dst []int, first int) (kept int, doubt bool) {
@@ -97,12 +91,12 @@ func proposePortable(b *Buckets, words []uint64, dst []int, first int) (kept int
 		entries[i] = b.Entries[b.Position(slot)]
 	}
 	for i, word := range words {
-		entry, coin := entries[i], Coin(word, mask)
-		dst[kept] = int(entry & mask)
-		if _, sure := exact.Slot(word, slots); !sure || coin == entry|mask {
+		packed, coin := entries[i], entry.Coin(word, mask)
+		dst[kept] = int(packed & mask)
+		if _, sure := exact.Slot(word, slots); !sure || coin == packed|mask {
 			dst[kept], doubt = ^(first + i), true
 		}
-		kept += exact.Bit(coin <= entry|mask)
+		kept += exact.Bit(coin <= packed|mask)
 	}
 	return kept, doubt
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/weighted/weighted/baseline"
 	"github.com/weighted/weighted/experiments/internal/measure"
 	"github.com/weighted/weighted/experiments/internal/peers"
-	"github.com/weighted/weighted/internal/catalog"
-	"github.com/weighted/weighted/internal/workload"
+	"github.com/weighted/weighted/internal/testkit/catalog"
+	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 var (

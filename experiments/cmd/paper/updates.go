@@ -11,7 +11,7 @@ import (
 	"github.com/weighted/weighted"
 	"github.com/weighted/weighted/experiments/internal/measure"
 	"github.com/weighted/weighted/experiments/internal/peers"
-	"github.com/weighted/weighted/internal/catalog"
+	"github.com/weighted/weighted/internal/testkit/catalog"
 )
 
 // A raiser raises the weights of random items, which start at 1.

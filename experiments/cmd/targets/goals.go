@@ -8,8 +8,8 @@ import (
 
 	"github.com/weighted/weighted"
 	"github.com/weighted/weighted/experiments/internal/measure"
-	"github.com/weighted/weighted/internal/catalog"
-	"github.com/weighted/weighted/internal/workload"
+	"github.com/weighted/weighted/internal/testkit/catalog"
+	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 // An operation is a trial of ours, and the one of gonum's that it is set against.

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat/sampleuv"
 
 	"github.com/weighted/weighted"
-	"github.com/weighted/weighted/internal/catalog"
+	"github.com/weighted/weighted/internal/testkit/catalog"
 )
 
 // The peers.

@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/ledger"
-	"github.com/weighted/weighted/internal/workload"
+	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 type check struct {

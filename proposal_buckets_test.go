@@ -8,8 +8,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/samplertest"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 var proposalSubjects = []subject{proposalSubject, dynamicSubject, starSubject}
@@ -39,7 +40,7 @@ func inspectBuckets(t testing.TB, s samplertest.Sampler, within limits) {
 	for slot := range b.Slots() {
 		position := b.Position(slot)
 		item, fill := b.item(position), g.fill(position)
-		if b.Entries[position] != entryFor(item, fill.Threshold(), b.Mask) {
+		if b.Entries[position] != entry.Pack(item, fill.Threshold(), b.Mask) {
 			t.Fatalf("bucket %d of item %d has a stale threshold", position, item)
 		}
 		masses.Add(item, fill.Below+1, b.exp-samplertest.UnitExp-int(fill.Bits))

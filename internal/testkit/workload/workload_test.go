@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/weighted/weighted/internal/samplertest"
-	"github.com/weighted/weighted/internal/workload"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
+	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 func TestSkewedFollowsTheInverseSquareLaw(t *testing.T) {

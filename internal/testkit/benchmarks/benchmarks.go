@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/weighted/weighted"
-	"github.com/weighted/weighted/internal/catalog"
-	"github.com/weighted/weighted/internal/workload"
+	"github.com/weighted/weighted/internal/testkit/catalog"
+	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 // A Case is one type with one set of weights.

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
+	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
@@ -28,23 +29,6 @@ type owner interface {
 
 	// fill returns how full a bucket is, to the last bit.
 	fill(position uint32) exact.Chance
-}
-
-// maskFor returns the mask of an entry's item, for indices below n.
-func maskFor(n int) uint32 {
-	return 1<<bits.Len(uint(max(n, 1<<exact.CoinBits)-1)) - 1
-}
-
-// entryFor packs an item and the leading bits of its threshold.
-func entryFor(item int, threshold uint16, mask uint32) uint32 {
-	return uint32(threshold)<<exact.CoinBits&^mask | uint32(item)
-}
-
-// widenEntries gives threshold bits over to the item, from one mask to a wider one.
-func widenEntries(entries []uint32, from, to uint32) {
-	for i := range entries {
-		entries[i] &^= from ^ to
-	}
 }
 
 // pour divides a positive w among buckets of capacity 2^exp. It returns the number
@@ -73,7 +57,7 @@ func enoughToBuild(n int) int { return 3*n + usualFull }
 // build lays out the remainder buckets, one for each item of positive weight,
 // and then the full ones. The capacity is the power of two in (mean/2, mean].
 func (b *buckets) build(book *ledger.Ledger) {
-	b.Mask, b.Wide, b.Entries = maskFor(book.Cap()), 0, b.Entries[:0]
+	b.Mask, b.Wide, b.Entries = entry.MaskFor(book.Cap()), 0, b.Entries[:0]
 	n := book.Positives()
 	if n == 0 {
 		return
@@ -97,11 +81,11 @@ func (b *buckets) pourRun(weights []float64, first, next, end int) int {
 	remainders := entries[next:][:len(weights)]
 	for i, w := range weights {
 		full, threshold := pour(w, exp)
-		remainders[i] = entryFor(first+i, threshold, mask)
-		entry, usual := ^mask|uint32(first+i), entries[end:end+usualFull:end+usualFull]
-		usual[0], usual[1], usual[2], usual[3] = entry, entry, entry, entry
+		remainders[i] = entry.Pack(first+i, threshold, mask)
+		packed, usual := ^mask|uint32(first+i), entries[end:end+usualFull:end+usualFull]
+		usual[0], usual[1], usual[2], usual[3] = packed, packed, packed, packed
 		for k := usualFull; k < int(full); k++ {
-			entries[end+k] = entry
+			entries[end+k] = packed
 		}
 		end += int(full)
 	}
