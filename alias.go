@@ -1,7 +1,6 @@
 package weighted
 
 import (
-	"math"
 	"math/bits"
 	"math/rand/v2"
 
@@ -17,12 +16,10 @@ import (
 // A change is recorded in constant time, and the next draw rebuilds the table in
 // linear time. The zero value is an empty sampler.
 type AliasTable struct {
+	items
 	static
 	columns kernel.Columns // empty if there is nothing to draw
 }
-
-// aliasBits sets the table's resolution: the items share 2^aliasBits units.
-const aliasBits = 62
 
 // NewAliasTable returns an AliasTable that holds weights, in linear time.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
@@ -32,7 +29,10 @@ func NewAliasTable(weights []float64) (*AliasTable, error) {
 
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (a *AliasTable) Sample(src rand.Source) (index int, ok bool) {
-	if !a.ready() {
+	if a.stale.Load() {
+		a.refresh(a.build)
+	}
+	if len(a.columns) == 0 {
 		return -1, false
 	}
 	word := exact.OrGlobal(src).Uint64()
@@ -42,23 +42,43 @@ func (a *AliasTable) Sample(src rand.Source) (index int, ok bool) {
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (a *AliasTable) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if !a.ready() {
+	if a.stale.Load() {
+		a.refresh(a.build)
+	}
+	if len(a.columns) == 0 {
 		return false
 	}
+	if src = exact.OrGlobal(src); len(dst) >= minBatch {
+		a.sampleBatches(src, dst)
+		return true
+	}
+	for i := range dst {
+		word := src.Uint64()
+		dst[i] = a.columns.Pick(word)
+	}
+	return true
+}
+
+func (a *AliasTable) sampleBatches(src rand.Source, dst []int) {
 	var block wordBlock
 	for len(dst) > 0 {
 		words := block.read(src, len(dst))
 		kernel.Alias(a.columns, words, dst)
 		dst = dst[len(words):]
 	}
-	return true
 }
 
-func (a *AliasTable) ready() bool {
-	if a.stale.Load() {
-		a.refresh(a.build)
-	}
-	return len(a.columns) > 0
+// Update sets an item's weight in constant time; the next draw rebuilds.
+// It fails with [ErrNotFound] or [ErrInvalidWeight].
+func (a *AliasTable) Update(index int, weight float64) error {
+	return a.record(a.update(index, weight))
+}
+
+// Insert adds an item at the lowest free index; the next draw rebuilds.
+// It fails with [ErrInvalidWeight] or [ErrTooMany].
+func (a *AliasTable) Insert(weight float64) (index int, err error) {
+	index, err = a.book.Insert(weight)
+	return index, a.record(err)
 }
 
 // Remove deletes an item and frees its index; the next draw rebuilds.
@@ -83,6 +103,10 @@ func (a *AliasTable) UnmarshalBinary(data []byte) error {
 	return thenBuild(a.book.Restore(data), a.build)
 }
 
+// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
+// takes null for no change. A negative weight fails with [ErrInvalidWeight].
+func (a *AliasTable) UnmarshalJSON(data []byte) error { return a.loadJSON(data, a.build) }
+
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (a *AliasTable) Grow(n int) {
@@ -93,7 +117,8 @@ func (a *AliasTable) Grow(n int) {
 // Clone returns an independent copy that draws as a does.
 func (a *AliasTable) Clone() *AliasTable {
 	c := new(AliasTable)
-	a.cloneInto(&c.static, func() { c.columns = mem.Clone(a.columns) })
+	a.book.CopyTo(&c.book)
+	a.cloneInto(&c.static, func() { c.columns = cloneTable(&a.book, a.columns, columnsFor(a.book.Cap())) })
 	return c
 }
 
@@ -105,80 +130,8 @@ func (a *AliasTable) build() {
 	a.columns = a.columns[:0]
 	if a.book.Positives() > 0 {
 		a.columns = mem.Reuse(a.columns, columnsFor(a.book.Span()))
-		a.apportion()
-		a.pair()
+		apportion(a.columns, &a.book)
+		pair(a.columns)
 	}
 	a.stale.Store(false)
-}
-
-// apportion writes each item's units to its column, 2^aliasBits in all.
-//
-// Fractions of a unit carry over to the next item of positive weight, or they
-// would add up to as much as one unit an item. The heaviest item takes what
-// rounding leaves over after that, which is under 2⁻⁵⁰ of the whole.
-func (a *AliasTable) apportion() {
-	const carryBits = 32
-	// Two factors, because their product can be out of range.
-	top := a.book.Total().Log2()
-	shift := min(max(-top, -1000), 1000)
-	total := math.Ldexp(float64(int64(a.book.Total().Floor(top-aliasBits))), top-aliasBits+shift)
-	coarse, fine := math.Ldexp(1, shift), (1<<aliasBits)/total
-
-	weights := a.book.Slots()[:a.book.Span()]
-	columns := a.columns[:len(weights)]
-	var sum, carry, most int64
-	heaviest := 0
-	for i, w := range weights {
-		share := float64(w * coarse * fine) // the conversion forbids a fused multiply-add
-		units := int64(share)
-		carry += int64((share - float64(units)) * (1 << carryBits))
-		units += carry >> carryBits
-		carry &= 1<<carryBits - 1
-		if units > most {
-			heaviest, most = i, units
-		}
-		columns[i] = units
-		sum += units
-	}
-	columns[heaviest] += 1<<aliasBits - sum
-	clear(a.columns[len(weights):])
-}
-
-// pair tops up each light column, one with less than an even share of units,
-// from a heavy one. Two cursors sweep the table once, so it needs no work lists.
-func (a *AliasTable) pair() {
-	columns := a.columns
-	b := bits.TrailingZeros(uint(len(columns)))
-	even := int64(1) << (aliasBits - b)
-	// A finished column could pass for a heavy one, so heavy ones are negated.
-	for i, units := range columns {
-		heavy := (even - 1 - units) >> 63
-		columns[i] = units ^ heavy - heavy
-	}
-	nextHeavy := func(i int) int {
-		for i < len(columns) && columns[i] >= 0 {
-			i++
-		}
-		return i
-	}
-	heavy := nextHeavy(0)
-	for i := range columns {
-		// A heavy column that turns light behind the cursor is finished at once.
-		for light := i; columns[light] >= 0; {
-			units := columns[light]
-			columns[light] = units<<(63-aliasBits+b) | int64(heavy)
-			if columns[heavy] += even - units; -columns[heavy] >= even {
-				break
-			}
-			columns[heavy] = -columns[heavy]
-			light, heavy = heavy, nextHeavy(heavy+1)
-			if light > i {
-				break
-			}
-		}
-	}
-	// The units add up exactly, so the heavy columns left have an even share.
-	for ; heavy < len(columns); heavy = nextHeavy(heavy + 1) {
-		columns[heavy] = int64(heavy)
-	}
 }

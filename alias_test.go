@@ -3,6 +3,7 @@ package weighted
 import (
 	"math"
 	"math/bits"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -18,7 +19,7 @@ func splitColumn(a *AliasTable, own int) (alias int, kept uint64, b int) {
 }
 
 func inspectAlias(t testing.TB, a *AliasTable) {
-	a.ready()
+	a.refresh(a.build)
 	masses := samplertest.Masses{}
 	for own := range a.columns {
 		alias, kept, b := splitColumn(a, own)
@@ -31,7 +32,7 @@ func inspectAlias(t testing.TB, a *AliasTable) {
 func TestAliasDrawsFollowTheColumns(t *testing.T) {
 	afterHistories(t, aliasSubject, func(s samplertest.Sampler) {
 		a := s.(*AliasTable)
-		a.ready()
+		a.refresh(a.build)
 		var words []uint64
 		var want []int
 		for own := range a.columns {
@@ -54,6 +55,7 @@ func TestAliasRoundingDoesNotPileUp(t *testing.T) {
 		samplertest.Repeat(0.1, n),
 		append(samplertest.Repeat(math.Ldexp(0.9, -aliasBits), n), 1, 0),
 		workload.Delta.Weights(n, 1),
+		slices.Sorted(slices.Values(workload.Noisy.Weights(n, 1))), // the two sweeps are far apart
 	} {
 		aliasSubject.Inspect(t, aliasSubject.Must(t, weights...))
 	}

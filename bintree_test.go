@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
@@ -25,19 +26,20 @@ func treeBoundaries(b *BinaryTree) []uint64 {
 				boundaries[i] = high
 			}
 		default:
-			item := b.pick(middle << 11)
+			item := b.sums.pick(exact.Fraction(middle << 11))
 			bisect(low, middle, first, item)
 			bisect(middle, high, item, last)
 		}
 	}
-	bisect(0, 1<<53, b.pick(0), b.book.Span())
+	bisect(0, 1<<53, b.sums.pick(0), b.book.Span())
 	return boundaries
 }
 
 func inspectTree(t testing.TB, b *BinaryTree) {
-	for tier := 1; tier < len(b.tiers); tier++ {
-		for node := range b.huge[tier] {
-			if b.tiers[tier][node] != sum(b.under(tier, node)) {
+	s := &b.sums
+	for tier, n := 1, linesOf(len(s.leaves)); tier <= s.top; tier, n = tier+1, linesOf(n) {
+		for node := range n {
+			if s.under(tier+1, node/len(line{}))[node%len(line{})] != sum(s.under(tier, node)) {
 				t.Fatalf("node %d of tier %d is not the sum of its children", node, tier)
 			}
 		}
@@ -84,7 +86,51 @@ func TestTreeStepNeverEndsOnZero(t *testing.T) {
 	for positives := 1; positives < len(line{}); positives++ {
 		var l line
 		copy(l[:], slices.Repeat([]float64{0.1}, positives))
-		k, _ := step(&l, math.Nextafter(sum(&l), 1))
+		k, _ := step(&l, &l, math.Nextafter(sum(&l), 1))
 		require.Equal(t, positives-1, k)
 	}
+}
+
+func TestQuantile(t *testing.T) {
+	b := treeSubject.Must(t, 0, 1, 0, 2, 1, 0).(*BinaryTree)
+	for u, want := range map[float64]int{
+		0: 1, 5e-324: 1, 0.25 - 0x1p-55: 1, 0.25: 3, 0.75 - 0x1p-53: 3, 0.75: 4, 1: 4,
+		-5e-324: -1, 1 + 0x1p-52: -1, math.Inf(1): -1, math.NaN(): -1,
+	} {
+		index, ok := b.Quantile(u)
+		require.Equal(t, want, index, "u = %v", u)
+		require.Equal(t, want >= 0, ok)
+	}
+	for _, empty := range []*BinaryTree{{}, treeSubject.Must(t, 0, 0).(*BinaryTree)} {
+		index, ok := empty.Quantile(0.5)
+		require.True(t, index == -1 && !ok)
+	}
+	b = treeSubject.Must(t, 0, 5e-324, math.MaxFloat64, math.MaxFloat64, 5e-324, 0).(*BinaryTree)
+	first, _ := b.Quantile(0)
+	last, _ := b.Quantile(1)
+	require.Equal(t, [2]int{1, 4}, [2]int{first, last})
+}
+
+// The twin has the same weights, but no history and more room.
+func TestQuantileIsMonotoneAndForgetsHistory(t *testing.T) {
+	afterHistories(t, treeSubject, func(s samplertest.Sampler) {
+		b, twin, r := s.(*BinaryTree), new(BinaryTree), samplertest.Seeded(1)
+		require.NoError(t, twin.UnmarshalBinary(snapshotOf(t, b)))
+		twin.Grow(5000)
+		points := []float64{0, 1}
+		for _, boundary := range treeBoundaries(b) {
+			u := float64(boundary) * 0x1p-53
+			points = append(points, u, math.Nextafter(u, 0), math.Nextafter(u, 1), math.Ldexp(r.Float64(), -r.IntN(1080)))
+		}
+		slices.Sort(points)
+		previous := 0
+		for _, u := range points {
+			index, _ := b.Quantile(u)
+			other, _ := twin.Quantile(u)
+			if w, _ := b.Weight(index); w == 0 || index < previous || index != other {
+				t.Fatalf("u = %v gives %d of weight %v after %d, and the twin gives %d", u, index, w, previous, other)
+			}
+			previous = index
+		}
+	})
 }

@@ -1,10 +1,12 @@
 package weighted
 
 import (
-	"math/bits"
 	"math/rand/v2"
-	"sync"
 
+	"github.com/weighted/weighted/internal/cascade"
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/intmap"
+	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
 
@@ -32,121 +34,120 @@ func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
 // no item can be drawn twice, so heavy ones get less than their share.
 //
 // SampleDistinct only reads s, so it is safe beside other draws and gives a static
-// type no cause to rebuild. It takes O(len(dst)) draws while the items drawn hold a
-// small share of the weight, and O(s.Len()) at worst. Its working memory is pooled.
+// type no cause to rebuild. On what [New] returns it takes O(len(dst)) time whatever the
+// weights. On the other types it does while the items drawn hold a small share of the
+// weight, and otherwise copies the positive ones. Its working memory is pooled.
 func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
-	dst = dst[:min(len(dst), s.Len())]
-	scratch := distinctPool.Get().(*distinctScratch)
-	defer distinctPool.Put(scratch)
-	scratch.seen.reset(len(dst))
-
-	// Redraw on a repeat, until that has cost about as much as a copy of s would.
-	// The item drawn next does not depend on the number of repeats before it, so
-	// stopping on that number biases nothing.
-	for patience := 16 + s.Len()/2; n < len(dst) && patience > 0; {
-		index, ok := s.Sample(src)
-		switch {
-		case !ok:
-			return n
-		case scratch.seen.add(index):
-			dst[n] = index
-			n++
-		default:
-			patience--
-		}
+	positives, book := s.Len(), ledgerOf(s) // or more, if s is another package's
+	if book != nil {
+		positives = book.Positives()
 	}
-	if n < len(dst) {
-		n += scratch.takeUnseen(s, src, dst[n:])
-	}
-	return n
-}
-
-type distinctScratch struct {
-	seen    indexSet
-	indices []int
-	weights []float64
-	unseen  general
-	collect func(index int, weight float64) bool // appends an item that is not yet seen
-}
-
-var distinctPool = sync.Pool{New: func() any {
-	d := new(distinctScratch)
-	d.collect = func(index int, weight float64) bool {
-		if weight > 0 && *d.seen.slot(index) == 0 {
-			d.indices, d.weights = append(d.indices, index), append(d.weights, weight)
-		}
-		return true
-	}
-	return d
-}}
-
-// allOf is s.All()(yield). Through the interface the iterator would be allocated,
-// so this package's types are named. A type that embeds one keeps its own All.
-func allOf(s Sampler, yield func(int, float64) bool) {
-	switch s := s.(type) {
-	case *AliasTable:
-		s.All()(yield)
-	case *ProposalArray:
-		s.All()(yield)
-	case *DynamicProposalArray:
-		s.All()(yield)
-	case *ProposalArrayStar:
-		s.All()(yield)
-	case *LogCascade:
-		s.All()(yield)
-	case *BinaryTree:
-		s.All()(yield)
-	default:
-		s.All()(yield)
-	}
-}
-
-// takeUnseen draws without replacement from a copy of the items not yet seen.
-func (d *distinctScratch) takeUnseen(s Sampler, src rand.Source, dst []int) (n int) {
-	d.indices, d.weights = d.indices[:0], d.weights[:0]
-	allOf(s, d.collect)
-	if d.unseen.book.Cap()/64 > len(d.weights)+64 { // Reset would pay for an earlier, larger call
-		d.unseen = general{}
-	}
-	if d.unseen.Reset(d.weights) != nil { // s is not of this package, and breaks its rules
+	if dst = dst[:min(len(dst), positives)]; len(dst) == 0 {
 		return 0
 	}
-	d.unseen.Grow(0) // so that it does not shrink as it drains
-	for ; n < len(dst); n++ {
-		i, _, ok := Take(&d.unseen, src)
-		if !ok {
-			break
+	seen := seenPool.Get(len(dst))
+	defer seenPool.Put(len(dst), seen)
+	seen.Reset(len(dst))
+	d := distinct{src: exact.OrGlobal(src), dst: dst, seen: seen}
+
+	if c, ok := s.(*LogCascade); ok && c.forms.HasLevels() {
+		levels := c.forms.Levels()
+		if !d.redraw(s, levels.Size()/levelsPerDraw) {
+			d.takeFromUrn(levels, book)
 		}
-		dst[n] = d.indices[i]
+	} else if !d.redraw(s, positives/copiesPerDraw) {
+		d.takeFromCopy(s, book, positives)
 	}
-	return n
+	return d.n
 }
 
-// indexSet is a hash set, with linear probing, that is cleared in time
-// proportional to the size asked for rather than to the largest it has had.
-type indexSet struct {
-	slots []int // index+1, or 0 if empty; at most half are in use
+// What the ways to draw without replacement cost, beside one draw with it.
+const (
+	copiesPerDraw = 2 // items copied
+	levelsPerDraw = 8 // levels copied
+	drawsToSetUp  = 4
+	drawsPerTake  = 4
+)
+
+var (
+	seenPool mem.Pool[intmap.Map]
+	urnPool  mem.Pool[cascade.Urn]
+)
+
+// distinct is a call of SampleDistinct that has filled dst[:n].
+//
+// It starts by redrawing on a repeat, and may turn to a draw of all the items without
+// replacement, in which it skips those seen. In both, the next new item has its share of
+// the weight not yet seen, whatever repeats came before it. So turning on the evidence of
+// those, or of the items seen, biases nothing.
+type distinct struct {
+	src  rand.Source
+	dst  []int
+	n    int
+	seen *intmap.Map
 }
 
-func (s *indexSet) reset(n int) {
-	size := 2 << bits.Len(uint(n))
-	s.slots = mem.Reuse(s.slots, size)
-	clear(s.slots)
-}
-
-// slot returns the slot that has index, or else the empty one where it belongs.
-func (s *indexSet) slot(index int) *int {
-	at, _ := bits.Mul64(uint64(index)*0x9e3779b97f4a7c15, uint64(len(s.slots)))
-	for s.slots[at] != 0 && s.slots[at] != index+1 {
-		at = (at + 1) & uint64(len(s.slots)-1)
+func (d *distinct) add(index int) (isNew bool) {
+	if isNew = d.seen.Set(index, 0); isNew {
+		d.dst[d.n] = index
+		d.n++
 	}
-	return &s.slots[at]
-}
-
-// add reports whether index is new.
-func (s *indexSet) add(index int) bool {
-	slot := s.slot(index)
-	isNew := *slot == 0
-	*slot = index + 1
 	return isNew
+}
+
+// redraw goes on for as long as it is the cheaper way, and reports whether it is done.
+// The other way costs as much as copyCost draws before it starts.
+func (d *distinct) redraw(s Sampler, copyCost int) (done bool) {
+	price := float64(drawsToSetUp+copyCost) + drawsPerTake*float64(len(d.dst))
+	var repeats, total, seenWeight float64
+	for weighed := 0; d.n < len(d.dst); {
+		index, ok := s.Sample(d.src)
+		if !ok {
+			return true
+		}
+		if d.add(index) {
+			continue
+		}
+		if repeats++; repeats == 1 {
+			total = s.Total()
+		}
+		for ; weighed < d.n; weighed++ {
+			w, _ := s.Weight(d.dst[weighed])
+			seenWeight += w
+		}
+		// Each item still wanted takes 1/unseen draws or more. A total that overflows
+		// says nothing, and then only the repeats count.
+		if unseen := 1 - seenWeight/total; repeats > price || unseen*price < float64(len(d.dst)-d.n) {
+			return false
+		}
+	}
+	return true
+}
+
+func (d *distinct) takeFromUrn(levels *cascade.Levels, book *ledger.Ledger) {
+	size := len(d.dst) + levels.Size()
+	urn := urnPool.Get(size)
+	defer urnPool.Put(size, urn)
+	for urn.Fill(levels, book, len(d.dst)); d.n < len(d.dst); {
+		d.add(urn.Take(levels, book, d.src))
+	}
+}
+
+// takeFromCopy takes a nil ledger for another package's sampler.
+func (d *distinct) takeFromCopy(s Sampler, book *ledger.Ledger, positives int) {
+	c := deckPool.Get(positives)
+	defer deckPool.Put(positives, c)
+	c.reserve(positives)
+	if book == nil {
+		c.addAll(s)
+	} else {
+		for from, to := range book.PositiveRuns() {
+			for index := from; index < to; index++ {
+				c.add(index, book.Slots()[index])
+			}
+		}
+	}
+	for left := c.ready(); left > 0 && d.n < len(d.dst); left-- {
+		d.add(c.indices[c.take(d.src)])
+	}
 }

@@ -1,6 +1,9 @@
 package weighted
 
 import (
+	"math"
+	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -134,22 +137,107 @@ func TestSampleDistinctDoesNotAllocate(t *testing.T) {
 		t.Skip("the race detector makes pools forget")
 	}
 	forEach(t, subjects, func(t *testing.T, sub subject) {
-		var s Sampler = sub.Must(t, workload.Skewed.Weights(200, 1)...)
-		src, dst := NewSource(1), make([]int, 200)
-		samplertest.RequireNoAllocation(t, func() {
-			src.seed(1)
-			src.unread = 0
-			SampleDistinct(s, src, dst[:3])
-			SampleDistinct(s, src, dst)
-		})
+		for _, n := range []int{200, 2000} {
+			var s Sampler = sub.Must(t, workload.Skewed.Weights(n, 1)...)
+			src, dst := NewSource(1), make([]int, n)
+			samplertest.RequireNoAllocation(t, func() {
+				src.seed(1)
+				src.unread = 0
+				SampleDistinct(s, src, dst[:3])
+				SampleDistinct(s, src, dst)
+			})
+		}
 	})
 }
 
-func TestSmallCopyDoesNotPayForAnEarlierLargeOne(t *testing.T) {
-	scratch := distinctPool.New().(*distinctScratch)
-	scratch.seen.reset(1)
-	for _, n := range []int{100_000, 3} {
-		require.Equal(t, 1, scratch.takeUnseen(treeSubject.Must(t, samplertest.Repeat(1, n)...), nil, make([]int, 1)))
+// Collections come and go while small calls keep their own scratch in use.
+func TestNoLargeScratchOutlivesItsCall(t *testing.T) {
+	const n = 200_000
+	weights := append(samplertest.Repeat(1, n), 1e300)
+	calls := func(weights []float64) []func() {
+		tree, c, m, dst := treeSubject.Must(t, weights...), cascadeSubject.Must(t, weights...), mapOf(t, weights...), make([]int, len(weights))
+		return []func(){
+			func() { SampleDistinct(tree, nil, dst) },
+			func() { SampleDistinct(c, nil, dst) },
+			func() { m.SampleDistinct(nil, dst) },
+			func() { _ = UpdateMany(foreign{tree}, dst, weights) },
+			func() { _, _ = PickDistinct(nil, weights, dst) },
+			func() { _, _ = PickFunc(nil, weights, identity) },
+			func() { _, _ = PickFunc(nil, dst, identity) },
+			func() { _ = Shuffle(nil, dst, identity) },
+		}
 	}
-	require.Less(t, scratch.unseen.book.Cap(), 100)
+	small := calls(weights[n-300:])
+	before := samplertest.LiveBytes()
+	for _, call := range calls(weights) {
+		call()
+	}
+	var stats runtime.MemStats
+	for range 3 {
+		for _, call := range small {
+			call()
+		}
+		runtime.GC()
+	}
+	runtime.ReadMemStats(&stats)
+	require.Less(t, int64(stats.HeapAlloc)-before, int64(300_000))
+	runtime.KeepAlive(weights)
+}
+
+// counted returns how many words some distinct draws take, and how many bytes with no pool to help.
+func counted(t *testing.T, asked, want int, draw func(rand.Source, []int) int) (words int, bytes uint64) {
+	src, dst := &samplertest.Script{Then: NewSource(1)}, make([]int, asked)
+	samplertest.LiveBytes()
+	bytes = samplertest.AllocatedBytes(func() { require.Equal(t, want, draw(src, dst)) })
+	return src.Taken, bytes
+}
+
+func TestDistinctDrawsHaveNoCliff(t *testing.T) {
+	const n = 100_000
+	dominant, steep := append(samplertest.Repeat(1, n), 1e15), make([]float64, n)
+	for i := range steep {
+		steep[i] = math.Pow(float64(1+i), -6)
+	}
+	for k, weights := range map[int][]float64{2: dominant, 50: steep, 100: workload.Spread.Weights(n, 1)} {
+		s := cascadeSubject.Must(t, weights...)
+		for _, draw := range []func(rand.Source, []int) int{
+			func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) },
+			mapOf(t, weights...).SampleDistinct,
+		} {
+			words, bytes := counted(t, k, k, draw)
+			require.Less(t, words, 20+10*k)
+			require.Less(t, bytes, uint64(20_000+6000*k), "nothing of size n")
+		}
+	}
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		s := sub.Must(t, append(make([]float64, n), 1, 2, 1e9)...)
+		draw := func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) }
+		words, bytes := counted(t, 5, 3, draw)
+		require.Less(t, words, 40, "it stops when the positive weights run out")
+		require.Less(t, bytes, uint64(10_000))
+
+		s = sub.Must(t, dominant...)
+		words, _ = counted(t, 2, 2, draw)
+		require.Less(t, words, 40, "it turns to its copy at the first repeat")
+	})
+}
+
+// The items under test are in levels, among others that are too light ever to come up.
+func TestDistinctDrawsFromLevels(t *testing.T) {
+	for _, weights := range append(distinctInputs, []float64{1, 1.1, 1.15, 1e9}) {
+		s, src := cascadeSubject.Must(t, slices.Concat(weights, samplertest.Repeat(5e-324, 300))...), NewSource(1)
+		requireOrderedOutcomes(t, weights, 4, func(dst []int) { require.Equal(t, 4, SampleDistinct(s, src, dst)) })
+	}
+}
+
+func TestDistinctDrawsFromASourceOfZeros(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		for _, n := range []int{5, 500} {
+			for _, kind := range append(workload.Paper, workload.Spread) {
+				weights, dst := kind.Weights(n, 1), make([]int, n)
+				require.Equal(t, n, SampleDistinct(sub.Must(t, weights...), samplertest.Constant(0), dst))
+				require.Len(t, slices.Compact(slices.Sorted(slices.Values(dst))), n)
+			}
+		}
+	})
 }

@@ -1,6 +1,9 @@
 package weighted_test
 
 import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -144,6 +147,128 @@ func ExampleSampleDistinct() {
 	n := weighted.SampleDistinct(s, rand.NewPCG(1, 2), order)
 	fmt.Println(order[:n])
 	// Output: [3 1 0]
+}
+
+func ExampleUpdateMany() {
+	s, _ := weighted.New([]float64{1, 1, 1})
+	fmt.Println(weighted.UpdateMany(s, []int{0, 2}, []float64{5, 4}), s.Total())
+	fmt.Println(weighted.UpdateMany(s, []int{0, 1}, []float64{9, -1}), s.Total()) // all or none
+	// Output:
+	// <nil> 10
+	// weighted: invalid weight: -1 at index 1 10
+}
+
+func ExamplePick() {
+	index, _ := weighted.Pick(rand.NewPCG(1, 2), []int{10, 0, 30, 60}) // nil is the global generator
+	fmt.Println(index)
+	fmt.Println(weighted.Pick(nil, []float32{0, 0}))
+	// Output:
+	// 3
+	// -1 weighted: no weight is positive
+}
+
+func ExamplePickFunc() {
+	type peer struct {
+		name           string
+		capacity, busy int
+	}
+	peers := []peer{{"a", 8, 8}, {"b", 4, 1}, {"c", 2, 2}}
+	index, err := weighted.PickFunc(nil, peers, func(p peer) int { return p.capacity - p.busy })
+	fmt.Println(peers[index].name, err)
+	// Output: b <nil>
+}
+
+func ExamplePickDistinct() {
+	stakes, committee := []uint64{1, 0, 1 << 60}, make([]int, 3)
+	n, _ := weighted.PickDistinct(rand.NewPCG(1, 2), stakes, committee)
+	fmt.Println(committee[:n])
+	// Output: [2 0]
+}
+
+// The order in which to try DNS SRV records of one priority.
+func ExampleShuffle() {
+	type record struct {
+		target string
+		weight uint16
+	}
+	records := []record{{"spare", 0}, {"small", 1}, {"large", 60000}}
+	_ = weighted.Shuffle(rand.NewPCG(1, 2), records, func(r record) uint16 { return r.weight })
+	fmt.Println(records)
+	// Output: [{large 60000} {small 1} {spare 0}]
+}
+
+// A stratified batch takes one draw from each of its equal stretches of the total, so every
+// item gets close to its share of it.
+func ExampleBinaryTree_Quantile_stratified() {
+	priorities, _ := weighted.NewBinaryTree([]float64{1, 0, 5, 2})
+	r, batch := rand.New(weighted.NewSource(1)), make([]int, 8)
+	for k := range batch {
+		batch[k], _ = priorities.Quantile((float64(k) + r.Float64()) / float64(len(batch)))
+	}
+	fmt.Println(batch)
+	// Output: [0 2 2 2 2 2 3 3]
+}
+
+// A user keeps their variant for as long as the weights stand. Weight that moves from one
+// variant to its neighbour moves only users between those two.
+func ExampleBinaryTree_Quantile_sticky() {
+	variants, _ := weighted.NewBinaryTree([]float64{50, 30, 20})
+	for _, user := range []string{"user-1", "user-2", "user-1"} {
+		hash := sha256.Sum256([]byte(user))
+		variant, _ := variants.Quantile(float64(binary.BigEndian.Uint64(hash[:])) / (1 << 64))
+		fmt.Println(user, variant)
+	}
+	// Output:
+	// user-1 1
+	// user-2 2
+	// user-1 1
+}
+
+func ExampleMap_Clone() {
+	var deck weighted.Map[string]
+	_ = deck.Set("ace", 4)
+	hand := deck.Clone()
+	hand.Pop(nil)
+	fmt.Println(deck.Len(), hand.Len())
+	// Output: 1 0
+}
+
+func ExampleMap_Grow() {
+	var scores weighted.Map[int]
+	scores.Grow(1000) // so that the loop does not allocate
+	for id := range 1000 {
+		_ = scores.Set(id, 0.5)
+	}
+	fmt.Println(scores.Total())
+	// Output: 500
+}
+
+func ExampleMap_Clear() {
+	var candidates weighted.Map[string]
+	for _, word := range []string{"first", "second"} {
+		candidates.Clear() // each round reuses the memory of the last
+		_ = candidates.Set(word, 1)
+		fmt.Println(candidates.Sample(nil))
+	}
+	// Output:
+	// first true
+	// second true
+}
+
+func Example_json() {
+	var config struct {
+		Backends weighted.Map[string] `json:"backends"`
+		Die      *weighted.AliasTable `json:"die"`
+	}
+	fmt.Println(json.Unmarshal([]byte(`{"backends": {"blue": 9, "green": 1}, "die": [1, 1, 2]}`), &config))
+	_ = config.Backends.Set("green", 2.5)
+	_ = config.Die.Remove(1)
+
+	data, _ := json.Marshal(&config) // by pointer, since a Map must not be copied
+	fmt.Println(string(data))
+	// Output:
+	// <nil>
+	// {"backends":{"blue":9,"green":2.5},"die":[1,null,2]}
 }
 
 func ExampleFromLogs() {

@@ -2,6 +2,7 @@ package weighted
 
 import (
 	"math"
+	"math/big"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -32,6 +33,27 @@ func TestFromLogs(t *testing.T) {
 		_, err = FromLogs([]float64{0, bad})
 		require.ErrorIs(t, err, ErrInvalidWeight)
 		require.ErrorContains(t, err, "at index 1")
+	}
+}
+
+// exactExp sums the series of e^-x, which has no cancellation, and inverts it.
+func exactExp(x float64) *big.Float {
+	number := func(x float64) *big.Float { return new(big.Float).SetPrec(100).SetFloat64(x) }
+	sum, term := number(1), number(1)
+	for k := 1.0; k < 30-3*x; k++ {
+		sum.Add(sum, term.Quo(term.Mul(term, number(-x)), number(k)))
+	}
+	return sum.Quo(number(1), sum)
+}
+
+func TestPortableExpIsWithinOneUnit(t *testing.T) {
+	r := samplertest.Seeded(1)
+	for i := range 1500 {
+		x := []float64{-746 * r.Float64(), -705 - 10*r.Float64(), -2 * r.Float64()}[min(i%10, 2)]
+		got, want := portableExp(x), exactExp(x)
+		gap := want.Sub(want, big.NewFloat(got))
+		units, _ := gap.Quo(gap, big.NewFloat(math.Nextafter(got, 2)-got)).Float64()
+		require.InDelta(t, 0, units, 1, "x = %v", x)
 	}
 }
 

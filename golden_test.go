@@ -18,13 +18,17 @@ import (
 
 var update = flag.Bool("update", false, "rewrite testdata/streams.golden")
 
+func digestOf[T int | uint64](values []T) uint64 {
+	digest := fnv.New64a()
+	_, _ = fmt.Fprint(digest, values)
+	return digest.Sum64()
+}
+
 // CI runs this on amd64, with and without the vector kernel, on 386 and on arm64.
 func TestGoldenStreams(t *testing.T) {
 	var got strings.Builder
 	record := func(name string, values []int) {
-		digest := fnv.New64a()
-		_, _ = fmt.Fprint(digest, values)
-		fmt.Fprintf(&got, "%s: %v… %016x\n", name, values[:8], digest.Sum64())
+		fmt.Fprintf(&got, "%s: %v… %016x\n", name, values[:8], digestOf(values))
 	}
 	for _, sub := range subjects {
 		s := sub.Must(t, workload.Noisy.Weights(70_000, 1)...)
@@ -41,7 +45,16 @@ func TestGoldenStreams(t *testing.T) {
 		}
 		samplertest.NewHistory(t, sub).Replay(samplertest.RandomProgram(1, 1000), 3000)
 		record(sub.Name+" history", drawn[len(drawn)/2:])
+
+		large := samplertest.NewHistory(t, sub)
+		large.Scale, drawn = 8, nil
+		large.Load(400, 0)
+		large.Replay(samplertest.RandomProgram(2, 1000), 1500)
+		record(sub.Name+" large history", drawn)
 	}
+	shuffled := workload.Skewed.Weights(500, 1)
+	require.NoError(t, Shuffle(NewSource(1), shuffled, func(w float64) uint64 { return uint64(w-1) * (1<<52 + 1) }))
+	record("Shuffle", lowBits(shuffled))
 
 	// A difference in the last bit would show in one draw in 2^50, so the tables
 	// that involve rounding are recorded too.

@@ -5,10 +5,9 @@ import (
 	"iter"
 	"math/rand/v2"
 	"slices"
-	"sync"
 
+	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/kernel"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
 
@@ -16,21 +15,51 @@ import (
 // rules. Draws and All depend on the calls made, never on the order of a Go map.
 // As with a Go map, a key that holds an unhashable value in an interface panics.
 //
-// The zero value is an empty Map. Do not copy one after its first use.
+// A key keeps its place in the order of All, and memory follows the last place in use. So
+// one late key that survives holds the memory of all the keys before it, until new ones
+// take their places. To give it back, Set what All yields in a new Map.
+//
+// The zero value is an empty Map. Do not copy one; use Clone.
 type Map[K comparable] struct {
-	sampler general
-	indexOf map[K]int
-	keys    []K // by index; the zero K at a free one
+	sampler LogCascade
+	keys    []K         // by index; the zero K at a free one
+	indexOf map[K]int32 // nil while the keys are few enough to search
+}
+
+// searchedKeys is the most that take no Go map, which would be most of their memory.
+const searchedKeys = 8
+
+func (m *Map[K]) find(key K) (index int, ok bool) {
+	if m.indexOf != nil {
+		index, ok := m.indexOf[key]
+		return int(index), ok
+	}
+	for index := range m.keys {
+		if m.keys[index] == key && m.sampler.book.Has(index) {
+			return index, true
+		}
+	}
+	return -1, false
+}
+
+// reindex makes indexOf afresh, with room for n keys.
+func (m *Map[K]) reindex(n int) {
+	if m.indexOf = nil; max(n, len(m.keys)) > searchedKeys {
+		m.indexOf = make(map[K]int32, n)
+		for index := range m.sampler.All() {
+			m.indexOf[m.keys[index]] = int32(index)
+		}
+	}
 }
 
 // Set adds a key or changes its weight. It fails with [ErrInvalidWeight] or
 // [ErrTooMany], and refuses a key that is not equal to itself, such as NaN, which
 // could never be found again.
 func (m *Map[K]) Set(key K, weight float64) error {
-	if !ledger.Valid(weight) {
+	if !exact.Valid(weight) {
 		return fmt.Errorf("%w: %v for key %v", ErrInvalidWeight, weight, key)
 	}
-	if index, ok := m.indexOf[key]; ok {
+	if index, ok := m.find(key); ok {
 		return m.sampler.Update(index, weight)
 	}
 	if same := key; same != key {
@@ -40,21 +69,22 @@ func (m *Map[K]) Set(key K, weight float64) error {
 	if err != nil {
 		return err
 	}
-	if m.indexOf == nil {
-		m.indexOf = make(map[K]int)
-	}
-	m.indexOf[key] = index
 	if index == len(m.keys) {
 		m.keys = append(m.keys, key)
 	} else {
 		m.keys[index] = key
+	}
+	if m.indexOf != nil {
+		m.indexOf[key] = int32(index)
+	} else if len(m.keys) > searchedKeys {
+		m.reindex(m.Len())
 	}
 	return nil
 }
 
 // Delete removes a key, and reports whether it was there.
 func (m *Map[K]) Delete(key K) bool {
-	index, ok := m.indexOf[key]
+	index, ok := m.find(key)
 	return ok && m.deleteAt(index)
 }
 
@@ -65,24 +95,16 @@ func (m *Map[K]) deleteAt(index int) bool {
 	delete(m.indexOf, m.keys[index])
 	clear(m.keys[index : index+1])
 	m.keys = m.keys[:m.sampler.book.Span()]
-	if cap(m.keys) > 2*m.sampler.book.Cap()+64 {
-		m.shrink()
+	if cap(m.keys) > 2*m.sampler.book.Cap()+64 { // a Go map does not shrink by itself
+		m.keys = slices.Clone(m.keys)
+		m.reindex(m.Len())
 	}
 	return true
 }
 
-// shrink follows the sampler down in size, which a Go map does not do by itself.
-func (m *Map[K]) shrink() {
-	m.keys = slices.Clone(m.keys)
-	m.indexOf = make(map[K]int, m.Len())
-	for index := range m.sampler.All() {
-		m.indexOf[m.keys[index]] = index
-	}
-}
-
 // Weight returns a key's weight, or 0, false if it is not there.
 func (m *Map[K]) Weight(key K) (float64, bool) {
-	index, ok := m.indexOf[key]
+	index, ok := m.find(key)
 	if !ok {
 		return 0, false
 	}
@@ -102,27 +124,36 @@ func (m *Map[K]) Sample(src rand.Source) (K, bool) {
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (m *Map[K]) SampleInto(src rand.Source, dst []K) bool {
+	if m.sampler.book.Positives() == 0 {
+		return false
+	}
+	if len(dst) >= minBatch {
+		m.sampleBatches(src, dst)
+		return true
+	}
+	for i := range dst {
+		index, _ := m.sampler.Sample(src)
+		dst[i] = m.keys[index]
+	}
+	return true
+}
+
+func (m *Map[K]) sampleBatches(src rand.Source, dst []K) {
 	var block [kernel.Block]int
-	for {
-		indices := block[:min(len(dst), len(block))]
-		if !m.sampler.SampleInto(src, indices) {
-			return false
-		}
-		m.keysOf(indices, dst)
-		if dst = dst[len(indices):]; len(dst) == 0 {
-			return true
-		}
+	for part := range slices.Chunk(dst, len(block)) {
+		m.sampler.SampleInto(src, block[:len(part)])
+		m.keysOf(block[:len(part)], part)
 	}
 }
 
-var indexPool = sync.Pool{New: func() any { return new([]int) }}
+var indexPool mem.Pool[[]int]
 
 // SampleDistinct fills dst with different keys, as the function [SampleDistinct]
 // does with indices, and returns how many there are.
 func (m *Map[K]) SampleDistinct(src rand.Source, dst []K) int {
-	indices := indexPool.Get().(*[]int)
-	defer indexPool.Put(indices)
-	n := min(len(dst), m.Len())
+	n := min(len(dst), m.sampler.book.Positives())
+	indices := indexPool.Get(n)
+	defer indexPool.Put(n, indices)
 	*indices = mem.Reuse(*indices, n)
 	n = SampleDistinct(&m.sampler, src, *indices)
 	m.keysOf((*indices)[:n], dst)
@@ -164,4 +195,39 @@ func (m *Map[K]) All() iter.Seq2[K, float64] {
 			}
 		}
 	}
+}
+
+// Clone returns an independent copy that draws as m does. Keys are copied by assignment.
+func (m *Map[K]) Clone() *Map[K] {
+	c, room := new(Map[K]), len(m.keys)
+	if m.sampler.copyTo(&c.sampler); m.sampler.book.Reserved() {
+		room = cap(m.keys)
+	}
+	c.keys = mem.WithCap(m.keys, room)
+	c.reindex(room)
+	return c
+}
+
+// Grow makes room for n more keys, and keeps it until Clear.
+// It panics if n is negative or there would be more than [MaxLen].
+func (m *Map[K]) Grow(n int) {
+	m.sampler.Grow(n)
+	if n += m.Len(); n > cap(m.keys) || n > searchedKeys && m.indexOf == nil {
+		m.keys = mem.Reserve(m.keys, n)
+		m.reindex(cap(m.keys))
+	}
+}
+
+// Clear deletes all keys, and keeps their memory for those to come.
+func (m *Map[K]) Clear() {
+	if m.Len() > cap(m.keys)/8 {
+		clear(m.indexOf)
+	} else { // that would cost what the Map once held
+		for key := range m.All() {
+			delete(m.indexOf, key)
+		}
+	}
+	clear(m.keys)
+	m.keys = m.keys[:0]
+	_ = m.sampler.Reset(nil) // cannot fail
 }

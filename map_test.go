@@ -4,12 +4,14 @@ import (
 	"maps"
 	"math"
 	"runtime"
+	"slices"
 	"testing"
 	"weak"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/testkit/samplertest"
+	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 func mapOf(t *testing.T, weights ...float64) *Map[int] {
@@ -21,11 +23,11 @@ func mapOf(t *testing.T, weights ...float64) *Map[int] {
 }
 
 func TestMapAgainstAGoMap(t *testing.T) {
-	run := func() (drawn []int) {
+	run := func(keys int) (drawn []int) {
 		var m Map[int]
 		model, r := map[int]float64{}, samplertest.Seeded(1)
 		for step := range 6000 {
-			key, weight := r.IntN(400), float64(r.IntN(5))
+			key, weight := r.IntN(keys), float64(r.IntN(5))
 			switch _, had := model[key]; {
 			case step/1000%2 == 0:
 				require.NoError(t, m.Set(key, weight))
@@ -47,7 +49,9 @@ func TestMapAgainstAGoMap(t *testing.T) {
 		}
 		return drawn
 	}
-	require.Equal(t, run(), run(), "draws do not depend on Go's map order")
+	for _, keys := range []int{searchedKeys, searchedKeys + 2, 400} {
+		require.Equal(t, run(keys), run(keys), "draws do not depend on Go's map order")
+	}
 }
 
 func TestMapDraws(t *testing.T) {
@@ -55,6 +59,10 @@ func TestMapDraws(t *testing.T) {
 	m, src, drawn := mapOf(t, weights...), NewSource(1), make([]int, 20_001)
 	require.Equal(t, 10.0, m.Total())
 	require.True(t, m.SampleInto(src, drawn))
+	samplertest.RequireFit(t, drawn, weights...)
+	for short := range slices.Chunk(drawn, 3) {
+		require.True(t, m.SampleInto(src, short))
+	}
 	samplertest.RequireFit(t, drawn, weights...)
 	for i := range drawn {
 		drawn[i], _ = m.Sample(src)
@@ -89,7 +97,7 @@ func TestMapFailedSetLeavesNoKey(t *testing.T) {
 	require.ErrorContains(t, err, "-6 for key [5]")
 	require.ErrorContains(t, m.Set([1]float64{math.NaN()}, 1), "not equal to itself")
 	require.Equal(t, map[[1]float64]float64{{1}: 2}, maps.Collect(m.All()))
-	require.Len(t, m.indexOf, 1)
+	require.Len(t, m.keys, 1)
 }
 
 func TestMapReleasesDeletedKeys(t *testing.T) {
@@ -107,6 +115,10 @@ func TestMapReleasesDeletedKeys(t *testing.T) {
 		require.Equal(t, i == 2, key.Value() != nil, "key %d", i)
 	}
 	require.Equal(t, 1, m.Len())
+	m.Clear()
+	runtime.GC()
+	require.Nil(t, keys[2].Value())
+	runtime.KeepAlive(&m)
 }
 
 func TestMapMemoryFollowsUse(t *testing.T) {
@@ -120,5 +132,56 @@ func TestMapMemoryFollowsUse(t *testing.T) {
 	require.Less(t, samplertest.LiveBytes()-before, int64(32<<10))
 	for _, key := range []int{49_998, 49_999} {
 		require.True(t, m.Delete(key))
+	}
+}
+
+func TestMapClone(t *testing.T) {
+	for _, n := range []int{0, 5, 200, 1000} {
+		m := mapOf(t, workload.Noisy.Weights(n, 1)...)
+		for key := 1; key < n; key += 3 {
+			m.Delete(key)
+		}
+		want, c := maps.Collect(m.All()), m.Clone()
+		drain := func(m *Map[int]) (popped []int) {
+			require.Equal(t, want, maps.Collect(m.All()))
+			require.NoError(t, m.Set(0, 7))
+			require.NoError(t, m.Set(-1, 7))
+			for src := NewSource(1); m.Len() > 0; {
+				key, _, _ := m.Pop(src)
+				popped = append(popped, key)
+			}
+			return popped
+		}
+		require.Equal(t, drain(m), drain(c))
+	}
+}
+
+func TestMapGrowAndClear(t *testing.T) {
+	for _, n := range []int{6, 3000} {
+		m, weights := mapOf(t, 1, 2), workload.Noisy.Weights(n, 1)
+		fill := func() {
+			for key, w := range weights {
+				_ = m.Set(key, w)
+			}
+		}
+		m.Grow(n)
+		m = m.Clone()
+		runtime.GC()
+		require.Zero(t, samplertest.AllocatedBytes(fill))
+		require.Equal(t, n, m.Len())
+		require.Panics(t, func() { m.Grow(-1) })
+
+		for range 2 { // when full, and when nearly empty
+			m.Clear()
+			_, found := m.Weight(1)
+			_, drawn := m.Sample(nil)
+			require.True(t, m.Len() == 0 && m.Total() == 0 && !found && !drawn)
+			require.NoError(t, m.Set(1, 5))
+			require.Equal(t, map[int]float64{1: 5}, maps.Collect(m.All()))
+		}
+		samplertest.RequireNoAllocation(t, func() {
+			m.Clear()
+			fill()
+		})
 	}
 }

@@ -1,218 +1,272 @@
 package weighted
 
 import (
+	"slices"
+
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
-	"github.com/weighted/weighted/internal/mem"
 )
 
 // multiset is a proposal array in which an item gains or loses a bucket in
 // constant time: the paper's Lemma 1, with its lists threaded through flat arrays.
 //
-// An item's buckets of one width form a stack. Its remainder bucket is the top of
-// its narrow stack, or of the wide one if that is empty. A bucket's id is its
-// position plus one, so that 0 can mean none.
+// The buckets are on two sides, each with a capacity of its own. A side is a stack of
+// remainder buckets and a stack of full ones, back to back, and the outer side wraps
+// around. Only Proposal Array* uses that one.
+//
+//	| outer remainders →   ← inner remainders | inner full →   ← outer full |
+//	                                          firstFull
+//
+// An item's remainder bucket stays its own while it has weight. Its full buckets are
+// doubly linked, by ids that count from firstID at firstFull.
 type multiset struct {
 	buckets
-	links    []link      // by id; links[0] absorbs writes, which saves branches
-	tops     [2][]uint32 // by width and item; tops[wide] is nil if never used
-	reserved int         // the arrays do not shrink below this many buckets
+	records []record // by item; valid while its weight is positive
+	links   []link   // by id
+	fulls   []uint32 // Entries, by id
+	sides   [2]side
 
-	moves uint64 // buckets written so far, which the tests hold to the paper's bounds
+	// slack is how much further the loads may move, up or down, before the owner must look
+	// at the mean. Any other kind of change ends by setting it.
+	slack load
+
+	reserved int    // the arrays do not shrink below room for this many items
+	moves    uint64 // buckets written so far, which the tests hold to the paper's bounds
+}
+
+type record struct {
+	remainder uint32 // a position
+	top       uint32 // the id of its newest full bucket, or noID
 }
 
 type link struct{ above, below uint32 }
 
-// A width is one of the two capacities, as a power of two over 2^exp.
-type width int
-
 const (
-	narrow width = iota
-	wide
+	noID    = 0 // its link absorbs writes, which saves branches
+	spillID = 1 // heads a list for ProposalArrayStar
+	firstID = 2
 )
 
-func (m *multiset) widthOf(id uint32) width { return width(exact.Bit(id <= m.Wide)) }
-
-// rebuild lays the array out afresh, all narrow, in time proportional to the
-// number of items of positive weight.
-func (m *multiset) rebuild(book *ledger.Ledger) {
-	for position := range uint32(len(m.Entries)) {
-		m.tops[m.widthOf(position+1)][m.item(position)] = 0
-	}
-	m.build(book)
-	m.links = mem.Reuse(m.links, cap(m.Entries)+1)
-	// Backwards, so that the remainder buckets, which come first, end on top.
-	links, tops := m.links, m.tops[narrow]
-	for id := uint32(len(m.Entries)); id > 0; id-- {
-		top := &tops[m.item(id-1)]
-		links[id] = link{below: *top}
-		links[*top].above = id
-		*top = id
-	}
-	m.moves += uint64(len(m.Entries))
+type side struct {
+	lastRemainder uint32  // a position
+	lastFull      uint32  // an id
+	step          uint32  // from one id to the next, 1 or -1; remainders go the other way
+	size          uint32  // buckets of both kinds
+	exp           int32   // a bucket holds 2^exp
+	scale         float64 // scaleFor(exp)
+	load          load    // of the items whose remainders are here
 }
 
-// reset forgets all buckets and any reservation, and sizes the stacks of each
-// width up to widest for a ledger that has new contents.
-func (m *multiset) reset(book *ledger.Ledger, widest width) {
-	m.Entries, m.Wide, m.reserved = m.Entries[:0], 0, 0
-	for w := range widest + 1 {
-		clear(m.tops[w])
+func (s *side) setExp(exp int32) { s.exp, s.scale = exp, scaleFor(exp) }
+
+const (
+	inner = 0
+	outer = 1
+)
+
+// sideOf returns the side of a remainder bucket.
+func (m *multiset) sideOf(position uint32) int {
+	return exact.Bit(position < m.sides[inner].lastRemainder)
+}
+
+// loadIn returns any weight's load on a side.
+func loadIn(s *side, w float64) load {
+	if w == 0 {
+		return 0
 	}
-	m.follow(book, widest)
+	return loadOf(w, s.exp)
 }
 
-// follow sizes the stacks of each width up to widest to the ledger's indices.
-func (m *multiset) follow(book *ledger.Ledger, widest width) {
-	if book.Cap() == len(m.tops[narrow]) {
-		return
+// tryUpdate is a short way through an ordinary change, in the ledger too, while the slack
+// lasts. Otherwise it changes nothing. The loads come first, so that the branch on them is
+// settled by the time it is reached, and the record's cache miss overlaps the weight's.
+func (m *multiset) tryUpdate(book *ledger.Ledger, s *side, item int, weight float64) bool {
+	if uint(item) >= uint(len(m.records)) {
+		return false
 	}
-	for w := range widest + 1 {
-		m.tops[w] = mem.WithLen(m.tops[w], book.Cap())
+	r := &m.records[item]
+	position, after := r.remainder, scaled(weight, s.scale)
+	have, want := load(scaled(book.Slots()[item], s.scale))+1, load(after)+1
+	slack := m.slack - max(want-have, have-want) - oneBucket/4
+	if !(after < maxScaled) || slack < 0 {
+		return false
 	}
-	if mask := entry.MaskFor(book.Cap()); mask > m.Mask {
-		entry.Widen(m.Entries, m.Mask, mask)
-		m.Mask = mask
+	more, gain, packed := want.fulls()-have.fulls(), want-have, entry.Pack(item, want.threshold(), m.Mask)
+	if _, ok := book.TryUpdate(item, weight); !ok {
+		return false
+	}
+	m.slack, s.load, m.Entries[position] = slack, s.load+gain, packed
+	if more > 0 {
+		m.push(s, item, &r.top, noID, more)
+	} else if more < 0 {
+		m.pop(s, &r.top, noID, -more)
+	}
+	return true
+}
+
+// refill takes an item from one load to another, either of which may be 0. Its side's
+// load is the caller's to change.
+func (m *multiset) refill(s *side, item int, have, want load) {
+	if have == 0 {
+		m.addRemainder(s, item)
+		m.records[item].top, have = noID, 1
+	}
+	r := &m.records[item]
+	m.restack(s, item, r, max(want, 1).fulls()-have.fulls())
+	if want == 0 {
+		m.dropRemainder(s, r.remainder)
+	} else {
+		m.Entries[r.remainder] = entry.Pack(item, want.threshold(), m.Mask)
 	}
 }
 
-// maxBucketsPerItem bounds the array's size, even in the middle of a change.
-const maxBucketsPerItem = 6
-
-// reserve makes lasting room for the buckets of n items.
-func (m *multiset) reserve(n int) {
-	m.Entries = mem.Reserve(m.Entries, maxBucketsPerItem*n+usualFull)
-	m.links = mem.Reserve(m.links, cap(m.Entries)+1)[:cap(m.Entries)+1]
-	m.reserved = cap(m.Entries)
-}
-
-// trim gives back memory once it is far more than n items could need.
-func (m *multiset) trim(n int) {
-	if cap(m.Entries)/(4*maxBucketsPerItem) > n+8 && cap(m.Entries) > m.reserved {
-		m.setRoom(max(2*len(m.Entries), m.reserved))
+// restack gives an item more full buckets, or fewer.
+func (m *multiset) restack(s *side, item int, r *record, more int) {
+	if more > 0 {
+		m.push(s, item, &r.top, noID, more)
+	} else if more < 0 {
+		m.pop(s, &r.top, noID, -more)
 	}
 }
 
-func (m *multiset) setRoom(n int) {
-	m.Entries = mem.WithCap(m.Entries, n)
-	m.links = mem.WithLen(m.links, n+1)
-}
-
-func (m *multiset) clone() multiset {
-	c := *m
-	c.buckets, c.links = m.buckets.clone(), mem.Clone(m.links)
-	c.tops = [2][]uint32{mem.Clone(m.tops[narrow]), mem.Clone(m.tops[wide])}
-	return c
-}
-
-// push puts a full bucket on top of an item's narrow stack.
-func (m *multiset) push(item int) {
-	n := len(m.Entries)
-	if n == cap(m.Entries) {
-		m.setRoom(n + n/2 + 8)
+// addRemainder gives an item a remainder bucket, which the caller writes.
+func (m *multiset) addRemainder(s *side, item int) {
+	if m.sides[inner].lastRemainder-m.sides[outer].lastRemainder == 1 {
+		m.makeRoom(1, 0)
 	}
-	m.Entries = m.Entries[:n+1]
-	m.stack(uint32(n+1), narrow, item)
-}
-
-// stack writes a full bucket, and links it on top of an item's stack.
-func (m *multiset) stack(id uint32, w width, item int) {
-	top := &m.tops[w][item]
-	m.Entries[id-1] = ^m.Mask | uint32(item)
-	m.links[id] = link{below: *top}
-	m.links[*top].above = id
-	*top = id
+	s.lastRemainder -= s.step
+	s.size++
+	m.records[item].remainder = s.lastRemainder
 	m.moves++
 }
 
-// convert moves the boundary between the widths past one bucket, which has the
-// other width and gets this one. The bucket ends full, on top of its new stack.
-func (m *multiset) convert(to width) {
-	id := m.Wide + uint32(to)
-	m.Wide = id + uint32(to) - 1
-	item, l := m.item(id-1), m.links[id]
-	m.links[l.below].above = l.above
-	*m.referrer(l, 1-to, item) = l.below
-	m.stack(id, to, item)
-}
-
-// pop takes the top bucket off an item's stack, and closes the gap.
-func (m *multiset) pop(w width, item int) {
-	top := &m.tops[w][item]
-	gap := *top
-	*top = m.links[gap].below
-	m.links[*top].above = 0
-	if w == wide {
-		m.move(m.Wide, gap, wide)
-		gap = m.Wide
-		m.Wide--
-	}
-	last := len(m.Entries)
-	m.move(uint32(last), gap, narrow)
-	m.Entries = m.Entries[:last-1]
-}
-
-// move puts a bucket of width w in a gap.
-func (m *multiset) move(from, gap uint32, w width) {
+// dropRemainder takes a remainder bucket out, and closes the gap.
+func (m *multiset) dropRemainder(s *side, gap uint32) {
+	last := m.Entries[s.lastRemainder]
+	m.Entries[gap], m.records[last&m.Mask].remainder = last, gap
+	s.lastRemainder += s.step
+	s.size--
 	m.moves++
-	if from == gap {
-		return
-	}
-	packed, l := m.Entries[from-1], m.links[from]
-	m.Entries[gap-1], m.links[gap] = packed, l
-	m.links[l.below].above = gap
-	*m.referrer(l, w, int(packed&m.Mask)) = gap
 }
 
-// referrer returns what points down to the bucket that has link l.
-func (m *multiset) referrer(l link, w width, item int) *uint32 {
-	referrer, top := &m.links[l.above].below, &m.tops[w][item]
-	if l.above == 0 {
-		referrer = top
+func (m *multiset) roomToPush(n int) {
+	if int(m.sides[outer].lastFull-m.sides[inner].lastFull) < n+usualFull {
+		m.makeRoom(0, n)
+	}
+}
+
+// push adds n > 0 full buckets to a list. top is its first, which has head above it.
+func (m *multiset) push(s *side, item int, top *uint32, head uint32, n int) {
+	m.roomToPush(n)
+	s.size += uint32(n)
+	m.moves += uint64(n)
+	entries, full, step, id := m.fulls, ^m.Mask|uint32(item), s.step, s.lastFull
+	links, first, last := m.links[:len(entries)], id+step, id+uint32(n)*step
+	for n = max(n, usualFull-1); n > 0; n-- {
+		id += step
+		entries[id], links[id] = full, link{above: id + step, below: id - step}
+	}
+	links[first].below, links[*top].above, links[last].above = *top, first, head
+	*top, s.lastFull = last, last
+}
+
+// pop takes the first n full buckets off a list, and closes each gap with the side's last.
+func (m *multiset) pop(s *side, top *uint32, head uint32, n int) {
+	s.size -= uint32(n)
+	m.moves += uint64(n)
+	if n >= longRun {
+		n = m.popRuns(s, top, head, n)
+	}
+	entries := m.fulls
+	links := m.links[:len(entries)]
+	for ; n > 0; n-- {
+		gap, last := *top, s.lastFull
+		below := links[gap].below
+		*top, links[below].above, s.lastFull = below, head, last-s.step
+		if gap == last {
+			continue
+		}
+		moved, l := entries[last], links[last]
+		entries[gap], links[gap], links[l.below].above = moved, l, gap
+		*m.referrer(moved, l.above) = gap
+	}
+}
+
+// A run is buckets that follow one another both in their list and in the array, as those of
+// one push do. From this length it pays to treat them as one.
+const longRun = 8
+
+// runFrom returns the length of the run from an id down, up to most.
+func (m *multiset) runFrom(id, step, most uint32) (n uint32) {
+	for n = 1; n < most && m.links[id].below == id-step; n++ {
+		id -= step
+	}
+	return n
+}
+
+// popRuns is pop, a run at a time while they are long. It returns how many are left to take.
+// A run that takes the place of another finds the links within it already right.
+func (m *multiset) popRuns(s *side, top *uint32, head uint32, n int) (left int) {
+	for links, step, short := m.links, s.step, 0; n >= longRun && short < longRun; {
+		gap, last := *top, s.lastFull
+		length := uint32(min(n, 256))
+		if gap != last {
+			length = m.runFrom(last, step, min(length, (last-gap)*step))
+		}
+		length = m.runFrom(gap, step, length)
+		gapEnd, lastEnd := gap-(length-1)*step, last-(length-1)*step
+		*top, links[links[gapEnd].below].above = links[gapEnd].below, head
+		if gap != last {
+			moved, gaps := m.fulls[last], m.fulls[min(gap, gapEnd):][:length]
+			for k := range gaps {
+				gaps[k] = moved
+			}
+			above, below := links[last].above, links[lastEnd].below
+			links[gap].above, links[gapEnd].below, links[below].above = above, below, gapEnd
+			*m.referrer(moved, above) = gap
+		}
+		s.lastFull, n, short = lastEnd-step, n-int(length), max(short+4-int(length), 0)
+	}
+	return n
+}
+
+// referrer returns what holds the id of a full bucket.
+func (m *multiset) referrer(packed, above uint32) *uint32 {
+	referrer, itsTop := &m.links[above].below, &m.records[packed&m.Mask].top
+	if above == noID {
+		referrer = itsTop
 	}
 	return referrer
 }
 
-// setThreshold sets the threshold of a bucket of item.
-func (m *multiset) setThreshold(id uint32, item int, threshold uint16) {
-	m.Entries[id-1] = entry.Pack(item, threshold, m.Mask)
-}
-
-// fullThreshold is the threshold of a full bucket.
-const fullThreshold = 1<<exact.CoinBits - 1
-
-// remainderOf returns the id of an item's remainder bucket, or 0 if it has none.
-func (m *multiset) remainderOf(item int) uint32 {
-	if id := m.tops[narrow][item]; id != 0 || m.Wide == 0 {
-		return id
+// rebuild lays the array out afresh on the inner side, in time proportional to the
+// number of items of positive weight.
+func (m *multiset) rebuild(book *ledger.Ledger) {
+	n, fullRoom := book.Positives(), usualFull
+	if n > 0 {
+		fullRoom = m.plan(book)
 	}
-	return m.tops[wide][item]
-}
+	m.clearRoom(n, fullRoom)
+	m.slack = 0
+	s := &m.sides[inner]
+	s.setExp(m.exp)
+	s.load = m.pour(book)
+	s.size, s.lastRemainder, s.lastFull = m.Narrow, uint32(m.NarrowStart), firstID-1+m.Narrow-uint32(n)
+	m.moves += uint64(m.Narrow)
 
-// loadBits is the number of fraction bits in a load.
-const loadBits = 16
-
-// load returns the total weight in units of the narrow capacity, in fixed point.
-// It may overflow unless canFollow.
-func (m *multiset) load(book *ledger.Ledger) uint64 { return book.Total().Floor(m.exp - loadBits) }
-
-// canFollow reports whether the array can take a change that gives an item count
-// buckets. It cannot if it is empty, is to become so, or the count is beyond measure.
-func (m *multiset) canFollow(book *ledger.Ledger, count int64) bool {
-	return len(m.Entries) > 0 && book.Positives() > 0 && count <= 1<<32
-}
-
-// counts returns the number of narrow buckets that hold an item's old weight, the
-// number that hold its new one, and the threshold of the last of those.
-func (m *multiset) counts(old, weight float64) (have, want int64, threshold uint16) {
-	if old > 0 {
-		have, _ = pour(old, m.exp)
-		have++
+	// Reversed, so that an item is last in both stacks at once.
+	remainders, records, mask := m.Entries[s.lastRemainder:m.firstFull], m.records, m.Mask
+	slices.Reverse(remainders)
+	for k, packed := range remainders {
+		records[packed&mask] = record{remainder: s.lastRemainder + uint32(k)}
 	}
-	if weight > 0 {
-		want, threshold = pour(weight, m.exp)
-		want++
+	links, previous := m.links, uint32(0) // no full bucket's entry is 0
+	for k, full := range m.fulls[firstID : s.lastFull+1] {
+		id := uint32(firstID + k)
+		same := -uint32(exact.Bit(full == previous))
+		links[id-1].above, links[id] = id&same, link{below: (id - 1) & same}
+		records[full&mask].top, previous = id, full
 	}
-	return have, want, threshold
+	links[spillID] = link{}
 }

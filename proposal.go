@@ -15,6 +15,7 @@ import (
 // A change is recorded in constant time, and the next draw rebuilds the array in
 // linear time. The zero value is an empty sampler.
 type ProposalArray struct {
+	items
 	static
 	array buckets
 }
@@ -31,19 +32,17 @@ func (p *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
 		p.refresh(p.build)
 	}
 	b := &p.array
-	if len(b.Entries) == 0 {
+	if b.Narrow == 0 {
 		return -1, false
 	}
 	src = exact.OrGlobal(src)
 	for {
 		word := src.Uint64()
-		position, sure := exact.Slot(word, uint32(len(b.Entries)))
-		packed, coin := b.Entries[position], entry.Coin(word, b.Mask)
-		if coin < packed && sure {
-			return int(packed & b.Mask), true
-		}
-		if coin <= packed|b.Mask {
-			if index, ok = b.settle(word, src, p); ok {
+		slot, sure := exact.Slot(word, b.Narrow)
+		if index, under, over := b.attempt(int(slot), word); under && sure {
+			return index, true
+		} else if !over {
+			if index, ok = b.settle(&p.book, word, src); ok {
 				return index, true
 			}
 		}
@@ -56,7 +55,20 @@ func (p *ProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
 	if p.stale.Load() {
 		p.refresh(p.build)
 	}
-	return p.array.sampleInto(src, dst, p)
+	return p.array.sampleInto(&p.book, src, dst)
+}
+
+// Update sets an item's weight in constant time; the next draw rebuilds.
+// It fails with [ErrNotFound] or [ErrInvalidWeight].
+func (p *ProposalArray) Update(index int, weight float64) error {
+	return p.record(p.update(index, weight))
+}
+
+// Insert adds an item at the lowest free index; the next draw rebuilds.
+// It fails with [ErrInvalidWeight] or [ErrTooMany].
+func (p *ProposalArray) Insert(weight float64) (index int, err error) {
+	index, err = p.book.Insert(weight)
+	return index, p.record(err)
 }
 
 // Remove deletes an item and frees its index; the next draw rebuilds.
@@ -81,6 +93,10 @@ func (p *ProposalArray) UnmarshalBinary(data []byte) error {
 	return thenBuild(p.book.Restore(data), p.build)
 }
 
+// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
+// takes null for no change. A negative weight fails with [ErrInvalidWeight].
+func (p *ProposalArray) UnmarshalJSON(data []byte) error { return p.loadJSON(data, p.build) }
+
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (p *ProposalArray) Grow(n int) {
@@ -91,18 +107,21 @@ func (p *ProposalArray) Grow(n int) {
 // Clone returns an independent copy that draws as p does.
 func (p *ProposalArray) Clone() *ProposalArray {
 	c := new(ProposalArray)
-	p.cloneInto(&c.static, func() { c.array = p.array.clone() })
+	p.book.CopyTo(&c.book)
+	p.cloneInto(&c.static, func() {
+		c.array = p.array
+		c.array.Entries = cloneTable(&p.book, p.array.Entries, enoughToBuild(p.book.Cap()))
+	})
 	return c
 }
 
 func (p *ProposalArray) build() {
-	p.array.build(&p.book)
-	p.stale.Store(false)
-}
-
-func (p *ProposalArray) fill(position uint32) exact.Chance {
-	if int(position) >= p.book.Positives() {
-		return exact.Certain
+	b, n := &p.array, p.book.Positives()
+	if b.Narrow = 0; n > 0 {
+		b.Entries = mem.Reuse(b.Entries, n+b.plan(&p.book))
+		b.Mask, b.firstFull = entry.MaskFor(p.book.Cap()), uint32(n)
+		b.pour(&p.book)
 	}
-	return remainder(p.book.Slots()[p.array.item(position)], p.array.exp)
+	b.Entries = b.Entries[:b.Narrow]
+	p.stale.Store(false)
 }

@@ -1,6 +1,7 @@
 package weighted
 
 import (
+	"math"
 	"math/bits"
 	"math/rand/v2"
 
@@ -8,7 +9,6 @@ import (
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
-	"github.com/weighted/weighted/internal/mem"
 )
 
 // buckets is the array that all three Proposal Arrays draw from. An item of
@@ -18,131 +18,188 @@ import (
 // step rounds.
 type buckets struct {
 	kernel.Buckets
-	exp int // a bucket holds 2^exp, and a wide one twice that
+	firstFull uint32 // the remainder buckets are before this position
+	exp       int32  // a narrow bucket holds 2^exp, and a wide one twice that
 }
 
-// An owner is the sampler that an array belongs to.
-type owner interface {
-	// Sample is each owner's own loop over attempts. A shared one would cost a
-	// call, and that is a fifth of the time of a draw.
-	Sample(src rand.Source) (index int, ok bool)
+// A load is a weight in units of 2^-loadBits of a bucket, rounded up.
+type load int64
 
-	// fill returns how full a bucket is, to the last bit.
-	fill(position uint32) exact.Chance
-}
+const (
+	loadBits  = exact.CoinBits
+	oneBucket = 1 << loadBits
+)
 
-// pour divides a positive w among buckets of capacity 2^exp. It returns the number
-// of full ones, and the threshold of the remainder. If that number is 2^32 or
-// more, the one returned is too, but may not be the same.
-func pour(w float64, exp int) (full int64, threshold uint16) {
+// loadOf returns the load of a positive weight, for buckets that hold 2^exp.
+// One past 2^52 is given as less, but still past it.
+func loadOf(w float64, exp int32) load {
 	below, e := exact.Split(w)
-	fixed := below >> (min(max(exp-e-exact.CoinBits, 0), 63) & 63)
-	return int64(fixed >> exact.CoinBits), uint16(fixed)
+	return load(below>>(min(max(int(exp)-e-loadBits, 0), 63)&63)) + 1
 }
 
-// remainder returns how full the last of those buckets is.
-func remainder(w float64, exp int) exact.Chance {
+// scaleFor returns what scaled needs for buckets that hold 2^exp, or +Inf if no float will do.
+func scaleFor(exp int32) float64 {
+	if exp < loadBits-1023 {
+		return math.Inf(1)
+	}
+	return math.Float64frombits(uint64(1023+loadBits-exp) << 52)
+}
+
+// scaled is a short way to a positive weight's load, which is its whole part plus 1 if it
+// is below maxScaled. Scaling by a power of two is exact.
+func scaled(w, scale float64) float64 {
+	return float64(math.Float64frombits(math.Float64bits(w)-1) * scale)
+}
+
+const maxScaled = 1 << 52
+
+// fulls returns the number of full buckets of a positive load.
+func (l load) fulls() int { return int((l - 1) >> loadBits) }
+
+// threshold returns that of the remainder bucket.
+func (l load) threshold() uint16 { return uint16(l - 1) }
+
+// remainder returns how full a weight's remainder bucket is, to the last bit.
+func remainder(w float64, exp int32) exact.Chance {
 	below, e := exact.Split(w)
-	n := uint(exp - e)
+	n := uint(int(exp) - e)
 	return exact.Chance{Below: below & (1<<n - 1), Bits: n}
 }
 
-// Most items have at most usualFull full buckets. build writes that many for
-// each, needed or not, to avoid a branch that could not be predicted.
+// Most items have at most usualFull full buckets. That many are written, needed
+// or not, to avoid a branch that could not be predicted.
 const usualFull = 4
 
-// enoughToBuild returns the most room that build needs for n items.
+// enoughToBuild returns the most room that pour needs for n items.
 func enoughToBuild(n int) int { return 3*n + usualFull }
 
-// build lays out the remainder buckets, one for each item of positive weight,
-// and then the full ones. The capacity is the power of two in (mean/2, mean].
-func (b *buckets) build(book *ledger.Ledger) {
-	b.Mask, b.Wide, b.Entries = entry.MaskFor(book.Cap()), 0, b.Entries[:0]
-	n := book.Positives()
-	if n == 0 {
-		return
-	}
+// plan chooses the capacity, the power of two in (mean/2, mean], and returns the
+// room that the full buckets need. There must be a positive weight.
+func (b *buckets) plan(book *ledger.Ledger) (fullRoom int) {
 	unit := book.Total().Log2() - 62
-	b.exp = unit + bits.Len64(book.Total().Floor(unit)/uint64(n)) - 1
+	b.exp = int32(unit + bits.Len64(book.Total().Floor(unit)/uint64(book.Positives())) - 1)
+	return int(book.Total().Floor(int(b.exp))) + usualFull
+}
 
-	b.Entries = mem.Reuse(b.Entries, n+int(book.Total().Floor(b.exp))+usualFull)
-	next, end := 0, n
+// pour writes a remainder bucket for each item of positive weight, up to firstFull,
+// and the full ones from there on. It returns the sum of the loads.
+func (b *buckets) pour(book *ledger.Ledger) (total load) {
+	start := int(b.firstFull) - book.Positives()
+	next, end := start, int(b.firstFull)
 	for from, to := range book.PositiveRuns() {
-		end = b.pourRun(book.Slots()[from:to], from, next, end)
-		next += to - from
-	}
-	b.Entries = b.Entries[:end]
-}
-
-// pourRun writes the remainder buckets of items first, first+1, … from position
-// next on, and their full buckets from end on. It returns the new end.
-func (b *buckets) pourRun(weights []float64, first, next, end int) int {
-	entries, mask, exp := b.Entries, b.Mask, b.exp
-	remainders := entries[next:][:len(weights)]
-	for i, w := range weights {
-		full, threshold := pour(w, exp)
-		remainders[i] = entry.Pack(first+i, threshold, mask)
-		packed, usual := ^mask|uint32(first+i), entries[end:end+usualFull:end+usualFull]
-		usual[0], usual[1], usual[2], usual[3] = packed, packed, packed, packed
-		for k := usualFull; k < int(full); k++ {
-			entries[end+k] = packed
+		run, remainders := book.Slots()[from:to], b.Entries[next:]
+		next += len(run)
+		if scale := scaleFor(b.exp); scale <= math.MaxFloat64 {
+			end, total = pourRun(run, scale, remainders, b.Entries, end, uint32(from), b.Mask, total)
+			continue
 		}
-		end += int(full)
+		for i, w := range run {
+			l := loadOf(w, b.exp)
+			remainders[i], total = entry.Pack(from+i, l.threshold(), b.Mask), total+l
+			for range l.fulls() {
+				b.Entries[end] = ^b.Mask | uint32(from+i)
+				end++
+			}
+		}
 	}
-	return end
+	b.NarrowStart, b.Narrow, b.Wide = start, uint32(end-start), 0
+	return total
 }
 
-func (b *buckets) clone() buckets {
-	c := *b
-	c.Entries = mem.Clone(b.Entries)
-	return c
+func pourRun(weights []float64, scale float64, remainders, entries []uint32, end int, item, mask uint32, total load) (int, load) {
+	remainders = remainders[:len(weights)]
+	for i, w := range weights {
+		l := load(scaled(w, scale)) + 1
+		remainders[i], total = entry.Pack(int(item), l.threshold(), mask), total+l
+		full, usual := ^mask|item, (*[usualFull]uint32)(entries[end:end+usualFull])
+		usual[0], usual[1], usual[2], usual[3] = full, full, full, full
+		for k := usualFull; k < l.fulls(); k++ {
+			entries[end+k] = full
+		}
+		end += l.fulls()
+		item++
+	}
+	return end, total
 }
 
-func (b *buckets) item(position uint32) int { return int(b.Entries[position] & b.Mask) }
+// attempt makes one at a position that word has picked. It returns the item, and whether
+// that is surely accepted or surely rejected. If neither, it is for settle to decide.
+func (b *buckets) attempt(position int, word uint64) (index int, under, over bool) {
+	packed, coin := b.Entries[position], entry.Coin(word, b.Mask)
+	return int(packed & b.Mask), coin < packed, coin > packed|b.Mask
+}
+
+// sample draws from any array that has a bucket. The types' Sample methods have this
+// loop inline, for the plain case: a call would add a fifth to a draw.
+func (b *buckets) sample(book *ledger.Ledger, src rand.Source) int {
+	for {
+		word := src.Uint64()
+		slot, sure := exact.Slot(word, b.Slots())
+		if index, under, over := b.attempt(b.Position(slot), word); under && sure {
+			return index
+		} else if !over {
+			if index, ok := b.settle(book, word, src); ok {
+				return index
+			}
+		}
+	}
+}
+
+// fill returns the item of a slot's bucket, and how full that is.
+func (b *buckets) fill(book *ledger.Ledger, slot uint32) (index int, fill exact.Chance) {
+	position := b.Position(slot)
+	if index = int(b.Entries[position] & b.Mask); position >= int(b.firstFull) {
+		return index, exact.Certain
+	}
+	return index, remainder(book.Slots()[index], b.exp+int32(exact.Bit(slot >= b.Narrow)))
+}
 
 // settle decides an attempt exactly. It is needed only when the slot is unsure,
 // or the coin ties with the threshold bits that the entry has room for.
-func (b *buckets) settle(word uint64, src rand.Source, o owner) (index int, accepted bool) {
+func (b *buckets) settle(book *ledger.Ledger, word uint64, src rand.Source) (index int, accepted bool) {
 	slot, sure := exact.Slot(word, b.Slots())
 	if !sure && !exact.SlotIsFair(word, b.Slots()) {
 		return -1, false
 	}
-	position := b.Position(slot)
-	return b.item(position), o.fill(position).Flip(uint16(word), src)
+	index, fill := b.fill(book, slot)
+	return index, fill.Flip(uint16(word), src)
 }
 
-// minBatch is the fewest draws that are worth a pass of a batch loop.
-const minBatch = 8
-
-func (b *buckets) sampleInto(src rand.Source, dst []int, o owner) (ok bool) {
-	if len(b.Entries) == 0 {
+func (b *buckets) sampleInto(book *ledger.Ledger, src rand.Source, dst []int) (ok bool) {
+	if b.Slots() == 0 {
 		return false
 	}
 	src = exact.OrGlobal(src)
 	if len(dst) >= minBatch {
-		var block wordBlock
-		for len(dst) >= minBatch {
-			words := block.read(src, len(dst)&^(kernel.Lanes-1))
-			kept, doubt := kernel.Propose(&b.Buckets, words, dst)
-			if doubt {
-				kept = b.settleAll(words, dst[:kept], src, o)
-			}
-			dst = dst[kept:]
-		}
+		dst = b.sampleBatches(book, src, dst)
 	}
 	for i := range dst {
-		dst[i], _ = o.Sample(src)
+		dst[i] = b.sample(book, src)
 	}
 	return true
 }
 
+// sampleBatches fills dst until too little is left for a batch, and returns that.
+func (b *buckets) sampleBatches(book *ledger.Ledger, src rand.Source, dst []int) []int {
+	var block wordBlock
+	for len(dst) >= minNextBatch {
+		words := block.read(src, len(dst)&^(kernel.Lanes-1))
+		kept, doubt := kernel.Propose(&b.Buckets, words, dst)
+		if doubt {
+			kept = b.settleAll(book, words, dst[:kept], src)
+		}
+		dst = dst[kept:]
+	}
+	return dst
+}
+
 // settleAll decides the attempts that kernel.Propose left in doubt. Accepted
 // ones keep their place: moving them to the end would bias those positions.
-func (b *buckets) settleAll(words []uint64, drawn []int, src rand.Source, o owner) (kept int) {
+func (b *buckets) settleAll(book *ledger.Ledger, words []uint64, drawn []int, src rand.Source) (kept int) {
 	for _, item := range drawn {
 		if item < 0 {
 			var accepted bool
-			if item, accepted = b.settle(words[^item], src, o); !accepted {
+			if item, accepted = b.settle(book, words[^item], src); !accepted {
 				continue
 			}
 		}

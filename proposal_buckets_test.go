@@ -10,18 +10,19 @@ import (
 
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 var proposalSubjects = []subject{proposalSubject, dynamicSubject, starSubject}
 
 // arrayOf returns the up-to-date array of any of the three Proposal Arrays.
-func arrayOf(s samplertest.Sampler) (*buckets, owner) {
+func arrayOf(s samplertest.Sampler) (*buckets, *ledger.Ledger) {
 	if p, ok := s.(*ProposalArray); ok {
 		p.refresh(p.build)
-		return &p.array, p
+		return &p.array, &p.book
 	}
-	return &multisetOf(s).buckets, s.(owner)
+	return &multisetOf(s).buckets, ledgerOf(s)
 }
 
 // limits are the paper's guarantees, with the constants that hold for capacities
@@ -35,34 +36,32 @@ type limits struct {
 // inspectBuckets reads each item's probability out of the array, slot by slot, and
 // holds the array to its limits.
 func inspectBuckets(t testing.TB, s samplertest.Sampler, within limits) {
-	b, g := arrayOf(s)
+	b, book := arrayOf(s)
 	masses, counts := samplertest.Masses{}, map[int]float64{}
 	for slot := range b.Slots() {
 		position := b.Position(slot)
-		item, fill := b.item(position), g.fill(position)
+		item, fill := b.fill(book, slot)
 		if b.Entries[position] != entry.Pack(item, fill.Threshold(), b.Mask) {
 			t.Fatalf("bucket %d of item %d has a stale threshold", position, item)
 		}
-		masses.Add(item, fill.Below+1, b.exp-samplertest.UnitExp-int(fill.Bits))
+		masses.Add(item, fill.Below+1, int(b.exp)-samplertest.UnitExp-int(fill.Bits))
+		counts[item] += 1 - 0.5*float64(exact.Bit(slot >= b.Narrow))
 	}
 	masses.RequireExact(t, s)
-	if len(b.Entries) == 0 {
+	if b.Slots() == 0 {
 		return
 	}
 
-	for position := range uint32(len(b.Entries)) {
-		counts[b.item(position)]++
-	}
 	inCapacities := func(units *big.Int) float64 {
 		f := new(big.Float).SetInt(units)
-		x, _ := f.SetMantExp(f, samplertest.UnitExp-b.exp).Float64()
+		x, _ := f.SetMantExp(f, samplertest.UnitExp-int(b.exp)).Float64()
 		return x
 	}
 	n, load := float64(len(counts)), inCapacities(samplertest.TotalUnits(s))
 	ratio := load / n
 	require.GreaterOrEqual(t, ratio/float64(1+min(b.Wide, 1)), within.lowRatio)
 	require.LessOrEqual(t, ratio, within.highRatio)
-	require.LessOrEqual(t, float64(len(b.Entries)), within.bucketsPerItem*n)
+	require.LessOrEqual(t, float64(b.Narrow+b.Wide), within.bucketsPerItem*n)
 	require.LessOrEqual(t, float64(b.Slots())/load, within.attempts)
 	for item, count := range counts {
 		w, _ := s.Weight(item)
@@ -73,29 +72,25 @@ func inspectBuckets(t testing.TB, s samplertest.Sampler, within limits) {
 	}
 }
 
-// spell returns the coin and words from which Chance.Flip reads value, a number of
-// that many bits. The bits that Flip ignores are set.
-func spell(value uint64, bits uint) (coin uint16, words []uint64) {
-	left := bits - exact.CoinBits
-	coin = uint16(value >> left)
-	for left > 0 {
-		take := min(left, 64)
-		left -= take
-		words = append(words, value>>left<<(64-take)|(1<<(64-take)-1))
-	}
-	return coin, words
-}
-
 // attemptWord returns a word that picks a slot, and carries a coin.
 func attemptWord(slot, slots uint32, coin uint16) uint64 {
 	middle := samplertest.WordFor(2*uint64(slot)+1, 2*uint64(slots))
 	return middle>>exact.CoinBits<<exact.CoinBits | uint64(coin)
 }
 
+// remainderSlot returns the slot of an item's remainder bucket, in an array just built.
+func remainderSlot(s samplertest.Sampler, item int) (slot uint32) {
+	for b, book := arrayOf(s); ; slot++ {
+		if owner, _ := b.fill(book, slot); owner == item {
+			return slot
+		}
+	}
+}
+
 // firstAttempt returns what becomes of a draw's first attempt, given its word and
 // those that break a tie, and checks that a batch agrees.
 func firstAttempt(t *testing.T, s samplertest.Sampler, word uint64, more []uint64) (item int, accepted bool) {
-	b, _ := arrayOf(s)
+	b, book := arrayOf(s)
 	single := &samplertest.Script{Words: append([]uint64{word}, more...)}
 	item, _ = s.Sample(single)
 
@@ -106,7 +101,7 @@ func firstAttempt(t *testing.T, s samplertest.Sampler, word uint64, more []uint6
 	s.SampleInto(src, batch)
 
 	// Every word of a rejected attempt need not be read, so ask settle as well.
-	settled, accepted := b.settle(word, &samplertest.Script{Words: more}, s.(owner))
+	settled, accepted := b.settle(book, word, &samplertest.Script{Words: more})
 	if accepted {
 		require.Equal(t, [2]int{settled, settled}, [2]int{item, batch[0]})
 		require.LessOrEqual(t, single.Taken, len(single.Words))
@@ -122,18 +117,17 @@ func firstAttempt(t *testing.T, s samplertest.Sampler, word uint64, more []uint6
 func TestProposalDrawsFollowTheBuckets(t *testing.T) {
 	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
 		afterHistories(t, sub, func(s samplertest.Sampler) {
-			b, g := arrayOf(s)
+			b, book := arrayOf(s)
 			for slot := range b.Slots() {
-				position := b.Position(slot)
-				fill := g.fill(position)
+				owner, fill := b.fill(book, slot)
 				for _, value := range []uint64{0, fill.Below, fill.Below + 1} {
 					if value>>fill.Bits != 0 {
 						continue
 					}
-					coin, more := spell(value, fill.Bits)
+					coin, more := samplertest.Spell(value, fill.Bits)
 					item, accepted := firstAttempt(t, s, attemptWord(slot, b.Slots(), coin), more)
 					require.Equal(t, value <= fill.Below, accepted)
-					require.True(t, !accepted || item == b.item(position))
+					require.True(t, !accepted || item == owner)
 				}
 			}
 		})
@@ -142,16 +136,16 @@ func TestProposalDrawsFollowTheBuckets(t *testing.T) {
 
 func TestProposalTieGoesToTheStoredWeight(t *testing.T) {
 	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
-		// The capacity is 1/2, so item 1 fills 1/2 + 2^-40 of bucket 1, of 3.
+		// The capacity is 1/2, so item 1 fills 1/2 + 2^-40 of its bucket, of 3.
 		s := sub.Must(t, 1, 0.25+0x1p-41)
-		tie := attemptWord(1, 3, 1<<15)
+		tie, other := attemptWord(remainderSlot(s, 1), 3, 1<<15), attemptWord(remainderSlot(s, 0), 3, 0)
 		for next, want := range map[uint64]int{1<<40 - 1: 1, 1 << 40: 0} {
-			got, _ := s.Sample(&samplertest.Script{Words: []uint64{tie, next}})
+			got, _ := s.Sample(&samplertest.Script{Words: []uint64{tie, next}, Then: samplertest.Constant(other)})
 			require.Equal(t, want, got)
-			batch, words := make([]int, minBatch), make([]uint64, minBatch)
+			batch, words := make([]int, minBatch), slices.Repeat([]uint64{other}, minBatch)
 			words[5] = tie
-			s.SampleInto(&samplertest.Script{Words: append(words, next)}, batch)
-			require.Equal(t, []int{0, 0, 0, 0, 0, want, 0, 0}, batch)
+			s.SampleInto(&samplertest.Script{Words: append(words, next), Then: samplertest.Constant(other)}, batch)
+			require.Equal(t, []int{0, 0, 0, 0, 0, want, 0, 0}, batch[:8])
 		}
 	})
 }
@@ -161,7 +155,9 @@ func TestProposalLemireRejection(t *testing.T) {
 		// 2^48 = 3k + 1, so slot 0 has one word too many: its last.
 		s := sub.Must(t, 1, 1, 1)
 		const surplus, other = (1 << 48) / 3 << 16, 1 << 63
-		for word, want := range map[uint64]int{surplus - 1<<16: 0, surplus: 1, math.MaxUint64 - 0xffff: 2} {
+		for word, slot := range map[uint64]uint32{surplus - 1<<16: 0, surplus: 1, math.MaxUint64 - 0xffff: 2} {
+			b, book := arrayOf(s)
+			want, _ := b.fill(book, slot)
 			got, _ := s.Sample(&samplertest.Script{Words: []uint64{word, other}})
 			require.Equal(t, want, got)
 			batch := make([]int, minBatch)
@@ -178,8 +174,8 @@ func TestProposalDrawsAWeightOf2ToTheMinus2000(t *testing.T) {
 		s := sub.Must(t, 0x1p1000, 0x1p-1000)
 		for last, want := range map[uint64]int{1: 1, 2: 0} {
 			words := make([]uint64, 32)
-			words[0], words[31] = attemptWord(1, 3, 0), last
-			got, _ := s.Sample(&samplertest.Script{Words: words})
+			words[0], words[31] = attemptWord(remainderSlot(s, 1), 3, 0), last
+			got, _ := s.Sample(&samplertest.Script{Words: words, Then: samplertest.Constant(attemptWord(remainderSlot(s, 0), 3, 0))})
 			require.Equal(t, want, got)
 		}
 	})

@@ -1,5 +1,11 @@
 package weighted
 
+import (
+	"math/rand/v2"
+
+	"github.com/weighted/weighted/internal/exact"
+)
+
 // DynamicProposalArray is the paper's dynamic Proposal Array, the fastest exact
 // sampler for weights that change by moderate amounts. A draw takes at most three
 // attempts on average, each one random word and one memory access.
@@ -8,8 +14,9 @@ package weighted
 // the positive weights. The change that halves or doubles the mean pauses for a
 // rebuild. The zero value is an empty sampler.
 type DynamicProposalArray struct {
-	dynamic
-	builtMean uint64 // the load of an item, on average, at the last rebuild
+	items
+	array     multiset
+	builtMean load // the load of an item, on average, at the last rebuild
 }
 
 // NewDynamicProposalArray returns a DynamicProposalArray that holds weights, in
@@ -18,12 +25,41 @@ func NewDynamicProposalArray(weights []float64) (*DynamicProposalArray, error) {
 	return construct[DynamicProposalArray](weights)
 }
 
+// Sample draws an item. It returns -1, false if no weight is positive.
+func (p *DynamicProposalArray) Sample(src rand.Source) (index int, ok bool) {
+	b := &p.array
+	if b.Narrow == 0 {
+		return -1, false
+	}
+	src = exact.OrGlobal(src)
+	for {
+		word := src.Uint64()
+		slot, sure := exact.Slot(word, b.Narrow)
+		if index, under, over := b.attempt(b.NarrowStart+int(slot), word); under && sure {
+			return index, true
+		} else if !over {
+			if index, ok = b.settle(&p.book, word, src); ok {
+				return index, true
+			}
+		}
+	}
+}
+
+// SampleInto fills dst with independent draws.
+// It returns false, and leaves dst alone, if no weight is positive.
+func (p *DynamicProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
+	return p.array.sampleInto(&p.book, src, dst)
+}
+
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (p *DynamicProposalArray) Update(index int, weight float64) error {
-	top := peek(p.array.tops[narrow], index)
+	if m := &p.array; m.tryUpdate(&p.book, &m.sides[inner], index, weight) {
+		m.Narrow = m.sides[inner].size
+		return nil
+	}
 	old, err := p.book.Update(index, weight)
 	if err == nil {
-		p.change(index, top, old, weight)
+		p.change(index, old, weight)
 	}
 	return err
 }
@@ -32,19 +68,18 @@ func (p *DynamicProposalArray) Update(index int, weight float64) error {
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (p *DynamicProposalArray) Insert(weight float64) (index int, err error) {
 	if index, err = p.book.Insert(weight); err == nil {
-		p.array.follow(&p.book, narrow)
-		p.change(index, 0, 0, weight)
+		p.array.follow(&p.book)
+		p.change(index, 0, weight)
 	}
 	return index, err
 }
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (p *DynamicProposalArray) Remove(index int) error {
-	top := peek(p.array.tops[narrow], index)
 	old, err := p.book.Remove(index)
 	if err == nil {
-		p.change(index, top, old, 0)
-		p.array.follow(&p.book, narrow)
+		p.change(index, old, 0)
+		p.array.follow(&p.book)
 	}
 	return err
 }
@@ -61,52 +96,48 @@ func (p *DynamicProposalArray) UnmarshalBinary(data []byte) error {
 	return thenBuild(p.book.Restore(data), p.build)
 }
 
+// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
+// takes null for no change. A negative weight fails with [ErrInvalidWeight].
+func (p *DynamicProposalArray) UnmarshalJSON(data []byte) error { return p.loadJSON(data, p.build) }
+
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (p *DynamicProposalArray) Grow(n int) {
 	p.book.Grow(n)
-	p.array.follow(&p.book, narrow)
-	p.array.reserve(p.Len() + n)
+	p.array.reserve(&p.book, p.Len()+n)
 }
 
 // Clone returns an independent copy that draws as p does.
 func (p *DynamicProposalArray) Clone() *DynamicProposalArray {
-	return &DynamicProposalArray{dynamic{items{p.book.Clone()}, p.array.clone()}, p.builtMean}
+	c := &DynamicProposalArray{array: p.array.clone(), builtMean: p.builtMean}
+	p.book.CopyTo(&c.book)
+	return c
 }
 
 func (p *DynamicProposalArray) build() {
-	p.array.reset(&p.book, narrow)
-	p.rebuild()
+	p.array.reset(&p.book)
+	p.noteMean()
 }
 
-func (p *DynamicProposalArray) rebuild() {
-	p.array.rebuild(&p.book)
-	p.builtMean = p.array.load(&p.book) / uint64(max(p.book.Positives(), 1))
+func (p *DynamicProposalArray) noteMean() {
+	p.builtMean = p.array.sides[inner].load / load(max(p.book.Positives(), 1))
 }
 
 // change is the paper's Update, for a change that the ledger already has.
-// top is the top of the item's narrow stack.
-func (p *DynamicProposalArray) change(item int, top uint32, old, weight float64) {
-	m := &p.array
-	have, want, threshold := m.counts(old, weight)
-	load, built := m.load(&p.book), p.builtMean*uint64(p.book.Positives())
-	if !m.canFollow(&p.book, want) || 2*load < built || load > 2*built {
-		p.rebuild()
-	} else {
-		if have < want && top != 0 {
-			m.setThreshold(top, item, fullThreshold)
-		}
-		for ; have < want; have++ {
-			m.push(item)
-		}
-		for ; have > want; have-- {
-			m.pop(narrow, item)
-		}
-		if want > 0 {
-			m.setThreshold(m.tops[narrow][item], item, threshold)
-		}
+func (p *DynamicProposalArray) change(item int, old, weight float64) {
+	m, s, n := &p.array, &p.array.sides[inner], load(p.book.Positives())
+	have, want := loadIn(s, old), loadIn(s, weight)
+	s.load += want - have
+	// Each load was rounded up, by less than 1.
+	if built := p.builtMean * n; s.size == 0 || n == 0 || 2*(s.load-n) < built || s.load > 2*built {
+		m.rebuild(&p.book)
+		p.noteMean()
+	} else if have|want != 0 {
+		m.refill(s, item, have, want)
 	}
+	m.slack = min(s.load-n-(p.builtMean*n+1)/2, 2*p.builtMean*n-s.load)
+	m.NarrowStart, m.Narrow = int(s.lastRemainder), s.size
 	if weight == 0 {
-		m.trim(p.book.Positives())
+		m.trim(int(n))
 	}
 }

@@ -3,6 +3,7 @@ package weighted
 import (
 	"math"
 	"math/big"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -12,7 +13,7 @@ import (
 )
 
 func inspectStar(t testing.TB, p *ProposalArrayStar) {
-	inspectMultiset(t, &p.array)
+	inspectMultiset(t, &p.array, &p.book, p.spill)
 	inspectBuckets(t, p, dynamicLimits)
 }
 
@@ -111,8 +112,55 @@ func TestStarReversesHalfwayThroughAMigration(t *testing.T) {
 				}
 			}
 			m := &w.array
-			walkUntil(factor, func() bool { return int(m.Wide) > len(m.Entries)/4 && int(m.Wide) < len(m.Entries)*3/4 })
+			walkUntil(factor, func() bool { return m.Wide > m.Narrow/3 && m.Wide < 3*m.Narrow })
 			walkUntil(1/factor, func() bool { return m.Wide == 0 })
 		}
 	}
+}
+
+// Each call adds the same multiple of the mean, through several doublings, and then the calls
+// are undone. A migration that came in bursts would make some calls many times the average.
+func TestStarSpreadsItsWorkEvenly(t *testing.T) {
+	const n = 50_000
+	for _, means := range []float64{10, 500} {
+		w, r := watchStar(t, samplertest.Repeat(1, n)), samplertest.Seeded(1)
+		changes := make([]workload.Change, int(4*n/means))
+		requireEven := func(change func(k int)) {
+			var most, all uint64
+			for k := range changes {
+				moves := movesDuring(w.ProposalArrayStar, func() { change(k) })
+				most, all = max(most, moves), all+moves
+			}
+			require.Less(t, float64(most), 2.5*float64(all)/float64(len(changes)), "Δ = %v means", means)
+		}
+		requireEven(func(k int) {
+			i := r.IntN(n)
+			old, _ := w.Weight(i)
+			changes[k] = workload.Change{Index: i, Weight: old}
+			require.NoError(t, w.Update(i, old+means*w.Total()/n))
+		})
+		inspectStar(t, w.ProposalArrayStar)
+		slices.Reverse(changes)
+		requireEven(func(k int) { require.NoError(t, w.Update(changes[k].Index, changes[k].Weight)) })
+		inspectStar(t, w.ProposalArrayStar)
+	}
+}
+
+// The room grows and shrinks while both sides have buckets, and an item is split between them.
+func TestStarRelocatesInMidMigration(t *testing.T) {
+	w, r := watchStar(t, []float64{1, 1, 500}), samplertest.Seeded(1)
+	midway := 0
+	for step := range 1200 {
+		room := len(w.array.Entries)
+		if step < 600 {
+			_, err := w.Insert(r.Float64())
+			require.NoError(t, err)
+		} else {
+			require.NoError(t, w.Remove(w.Len()-1))
+		}
+		if inspectStar(t, w.ProposalArrayStar); w.array.Wide > 0 && len(w.array.Entries) != room {
+			midway++
+		}
+	}
+	require.Greater(t, midway, 5)
 }

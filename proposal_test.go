@@ -17,18 +17,8 @@ func TestProposalLayout(t *testing.T) {
 	// The mean of the positive weights is 5, so the capacity is 4.
 	p, err := NewProposalArray([]float64{1, 0, 10, 4})
 	require.NoError(t, err)
-	require.Equal(t, 2, p.array.exp)
+	require.EqualValues(t, 2, p.array.exp)
 	require.Equal(t, []uint32{0x3fff_0000, 0x7fff_0002, 0xffff_0003, 0xffff_0002, 0xffff_0002}, p.array.Entries)
-}
-
-// wordsPerDraw counts the random words that Sample takes, on average.
-func wordsPerDraw(s samplertest.Sampler) float64 {
-	const draws = 20_000
-	src := &samplertest.Script{Then: samplertest.Seeded(1)}
-	for range draws {
-		s.Sample(src)
-	}
-	return float64(src.Taken) / draws
 }
 
 func TestWordsPerDraw(t *testing.T) {
@@ -38,9 +28,9 @@ func TestWordsPerDraw(t *testing.T) {
 	}
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		for _, kind := range append(workload.Paper, workload.Spread) {
-			require.LessOrEqual(t, wordsPerDraw(sub.Must(t, kind.Weights(1000, 1)...)), most[sub.Name], kind.Name)
+			require.LessOrEqual(t, samplertest.WordsPerDraw(sub.Must(t, kind.Weights(1000, 1)...)), most[sub.Name], kind.Name)
 		}
 		mostlyZeros := append(make([]float64, 10_000), 1, 2)
-		require.LessOrEqual(t, wordsPerDraw(sub.Must(t, mostlyZeros...)), most[sub.Name])
+		require.LessOrEqual(t, samplertest.WordsPerDraw(sub.Must(t, mostlyZeros...)), most[sub.Name])
 	})
 }

@@ -1,16 +1,18 @@
 // Package weighted draws item i with probability wᵢ/W while weights change and
 // items come and go.
 //
-// Start with [New], or with [Map] to hold weights by key. The six structures
-// behind [Sampler] follow D. Allendorf, "Maintaining Discrete Probability
-// Distributions in Practice" (ALENEX 2024), and all keep these rules.
+// For weights that are used once, call [Pick]. For weights that change, start with [New],
+// or with [Map] to hold them by key. For fixed weights, build an [AliasTable].
+//
+// The six structures behind [Sampler] follow D. Allendorf, "Maintaining Discrete
+// Probability Distributions in Practice" (ALENEX 2024), and all keep these rules.
 //
 // # Weights
 //
 // A weight is any finite float64 ≥ 0, in any mix, even when the sum overflows.
 // -0 is 0. An item of weight 0 counts in Len and is never drawn. Empty and
 // all-zero contents are valid, and the zero value of each type is an empty
-// sampler. Do not copy a sampler; use its Clone method.
+// sampler. Do not copy a sampler, which go vet reports; use its Clone method.
 //
 // # Exactness
 //
@@ -22,13 +24,19 @@
 // # Randomness
 //
 // Each draw takes a [rand.Source]; nil means the global generator of
-// math/rand/v2. Anything with a Uint64 method works, such as the *Rand of
-// math/rand and the sources of golang.org/x/exp/rand. Exact draws reject some
-// words, so a source that repeats one word forever may never yield an item.
+// math/rand/v2. A nil *rand.Rand is not a nil source, and panics. Anything with a Uint64
+// method works, such as the *Rand of math/rand and the sources of golang.org/x/exp/rand,
+// but all 64 bits of its words must be random: a 32-bit or 63-bit generator gives wrong
+// shares. A source of zeros is a safe mock, with which every draw returns. One that repeats
+// another word forever may be rejected forever.
 //
 // The same seed and calls give the same draws on every platform. A later release
 // may draw a different sequence from the same distribution, and SampleInto need
-// not match a loop of Sample.
+// not match a loop of Sample. Only [Pick], [PickFunc] and a [Source]'s words are fixed for good.
+//
+// AliasTable, ProposalArray and BinaryTree draw the same from equal weights at equal
+// indices, whatever their history. In the other types and in Map, any change may alter
+// later draws, even an Update to the same weight.
 //
 // # Errors
 //
@@ -78,7 +86,8 @@ type Sampler interface {
 	// It returns -1, false if no item has a positive weight.
 	Sample(src rand.Source) (index int, ok bool)
 
-	// SampleInto fills dst with independent draws, faster than a loop of Sample.
+	// SampleInto fills dst with independent draws. It is no slower than a loop of Sample,
+	// and for many draws several times as fast.
 	// It returns false, and leaves dst alone, if no item has a positive weight.
 	SampleInto(src rand.Source, dst []int) (ok bool)
 
@@ -91,6 +100,9 @@ type Sampler interface {
 	Insert(weight float64) (index int, err error)
 
 	// Remove deletes an item and frees its index. It fails with ErrNotFound.
+	//
+	// The next Insert may take that index, and a late Update then changes the new item.
+	// Where that can happen, hold the weights in a Map.
 	Remove(index int) error
 
 	// Weight returns an item's weight, or 0, false if the index is not in use.
@@ -107,17 +119,16 @@ type Sampler interface {
 	All() iter.Seq2[int, float64]
 }
 
-// general is the structure behind New, Map and SampleDistinct.
-type general = LogCascade
-
-// New returns a sampler with no weak spot: draws are fast and exact, and a change
-// of any size takes amortized constant time. Which structure it is may differ in
-// a later release; today it is a [LogCascade].
+// New returns a sampler for weights that change: draws are fast and exact at any size,
+// and a change of any size takes amortized constant time. It is a [*LogCascade], and
+// always will be. To have Reset, Clone and Grow, which Sampler lacks, call [NewLogCascade].
 //
-// The sampler also implements [encoding.BinaryMarshaler] and
-// [encoding.BinaryUnmarshaler].
+// The sampler can be saved: it implements [encoding.BinaryMarshaler],
+// [encoding.BinaryUnmarshaler], [encoding/json.Marshaler] and [encoding/json.Unmarshaler].
+//
+// It fails with [ErrInvalidWeight] or [ErrTooMany].
 func New(weights []float64) (Sampler, error) {
-	s, err := construct[general](weights)
+	s, err := construct[LogCascade](weights)
 	if err != nil {
 		return nil, err
 	}

@@ -3,10 +3,12 @@ package weighted
 import (
 	"iter"
 
+	"github.com/weighted/weighted/internal/jsonweight"
 	"github.com/weighted/weighted/internal/ledger"
 )
 
 // items gives each structure its ledger, and the methods that only read it.
+// Each type embeds it directly, or go/doc would not list those.
 type items struct {
 	book ledger.Ledger
 }
@@ -30,6 +32,17 @@ func (s *items) All() iter.Seq2[int, float64] { return s.book.All() }
 // The error is always nil.
 func (s *items) MarshalBinary() ([]byte, error) { return s.book.Snapshot(), nil }
 
+// MarshalJSON returns an array of the weights by index, with null at a free index:
+// [1,null,0.5]. The error is always nil.
+func (s *items) MarshalJSON() ([]byte, error) { return s.book.JSON(), nil }
+
+func (s *items) loadJSON(data []byte, build func()) error {
+	if jsonweight.IsNull(data) {
+		return nil
+	}
+	return thenBuild(s.book.RestoreJSON(data), build)
+}
+
 // thenBuild calls build unless the ledger refused the new contents.
 func thenBuild(err error, build func()) error {
 	if err == nil {
@@ -38,11 +51,30 @@ func thenBuild(err error, build func()) error {
 	return err
 }
 
-// peek returns byItem[index], or 0 if there is none. A change reads its item's
-// record before it calls the ledger, so that the two cache misses overlap.
-func peek(byItem []uint32, index int) uint32 {
-	if uint(index) < uint(len(byItem)) {
-		return byItem[index]
+// update is Update for the ledger alone.
+func (s *items) update(index int, weight float64) (err error) {
+	if _, ok := s.book.TryUpdate(index, weight); !ok {
+		_, err = s.book.Update(index, weight)
 	}
-	return 0
+	return err
+}
+
+// ledgerOf returns the ledger of one of this package's samplers, or nil. It names the
+// types because one that embeds them may have methods of its own, which must be called.
+func ledgerOf(s Sampler) *ledger.Ledger {
+	switch s := s.(type) {
+	case *AliasTable:
+		return &s.book
+	case *ProposalArray:
+		return &s.book
+	case *DynamicProposalArray:
+		return &s.book
+	case *ProposalArrayStar:
+		return &s.book
+	case *LogCascade:
+		return &s.book
+	case *BinaryTree:
+		return &s.book
+	}
+	return nil
 }

@@ -3,28 +3,16 @@ package weighted
 import (
 	"sync"
 	"sync/atomic"
+
+	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/mem"
 )
 
 // static is the part that AliasTable and ProposalArray share: a change goes to
 // the ledger alone, and the next draw rebuilds the table.
 type static struct {
-	items
 	stale      atomic.Bool // the table is behind the ledger
 	rebuilding sync.Mutex  // held by the one draw that catches it up
-}
-
-// Update sets an item's weight in constant time; the next draw rebuilds.
-// It fails with [ErrNotFound] or [ErrInvalidWeight].
-func (s *static) Update(index int, weight float64) error {
-	_, err := s.book.Update(index, weight)
-	return s.record(err)
-}
-
-// Insert adds an item at the lowest free index; the next draw rebuilds.
-// It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (s *static) Insert(weight float64) (index int, err error) {
-	index, err = s.book.Insert(weight)
-	return index, s.record(err)
 }
 
 func (s *static) record(err error) error {
@@ -48,7 +36,6 @@ func (s *static) refresh(build func()) {
 func (s *static) cloneInto(c *static, copyTable func()) {
 	s.rebuilding.Lock()
 	defer s.rebuilding.Unlock()
-	c.book = s.book.Clone()
 	c.stale.Store(s.stale.Load())
 	copyTable()
 }
@@ -60,4 +47,12 @@ func trimmed[T uint32 | int64](table []T, need int) []T {
 		return make([]T, 0, need)
 	}
 	return table
+}
+
+// cloneTable copies a table, with room for need entries if Grow has reserved that.
+func cloneTable[T uint32 | int64](book *ledger.Ledger, table []T, need int) []T {
+	if !book.Reserved() {
+		need = 0
+	}
+	return mem.WithCap(table, max(len(table), need))
 }

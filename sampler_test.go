@@ -2,7 +2,6 @@ package weighted
 
 import (
 	"encoding"
-	"runtime"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -74,6 +73,7 @@ func TestNew(t *testing.T) {
 	s, err := New([]float64{1, 3})
 	require.NoError(t, err)
 	samplertest.RequireShares(t, s, 1, 3)
+	require.IsType(t, new(LogCascade), s)
 	require.Implements(t, (*encoding.BinaryMarshaler)(nil), s)
 	require.Implements(t, (*encoding.BinaryUnmarshaler)(nil), s)
 
@@ -88,86 +88,6 @@ func TestOtherSources(t *testing.T) {
 		samplertest.RequireFit(t, samplertest.Draws(s, exprand.NewSource(1), 10_000), 1, 2, 3)
 		samplertest.RequireFit(t, samplertest.Draws(s, exprand.New(exprand.NewSource(2)), 10_000), 1, 2, 3)
 		samplertest.RequireFit(t, samplertest.Draws(s, NewSource(3), 10_000), 1, 2, 3)
-	})
-}
-
-func TestTenItemsTakeUnder4KB(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		for _, kind := range []workload.Kind{workload.Noisy, workload.Spread} {
-			for _, changes := range []int{0, 500} {
-				samplers, weights := make([]samplertest.Sampler, 100), kind.Weights(10+changes, 1)
-				before := samplertest.LiveBytes()
-				for i := range samplers {
-					samplers[i] = sub.Must(t, weights[:10]...)
-					for rest := weights[10:]; len(rest) > 0; rest = rest[10:] {
-						samplertest.SetAll(t, samplers[i], rest[:10]...)
-					}
-					samplers[i].Sample(nil)
-				}
-				each := (samplertest.LiveBytes() - before) / int64(len(samplers))
-				require.Less(t, each, int64(4000), "%s weights, %d changes", kind.Name, changes)
-				runtime.KeepAlive(samplers)
-			}
-		}
-	})
-}
-
-func TestMemoryFollowsUse(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		const n = 100_000
-		before := samplertest.LiveBytes()
-		s := sub.Must(t, workload.Noisy.Weights(n, 1)...)
-		for _, i := range samplertest.Seeded(1).Perm(n - 10) {
-			require.NoError(t, s.Remove(10+i))
-		}
-		src := NewSource(1)
-		require.Zero(t, samplertest.AllocatedBytes(func() { s.Sample(src) }), "a draw does not shrink")
-		sub.Inspect(t, s)
-		require.Less(t, samplertest.LiveBytes()-before, int64(32<<10))
-		runtime.KeepAlive(s)
-	})
-}
-
-func TestGrowMakesRoom(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		const n = 3000
-		for _, kind := range append(workload.Paper, workload.Spread) {
-			s, src, weights := sub.Must(t, 1, 2).(samplertest.Full), NewSource(1), kind.Weights(n, 1)
-			s.Grow(n)
-			runtime.GC()
-			require.Zero(t, samplertest.AllocatedBytes(func() {
-				for _, w := range weights {
-					_, _ = s.Insert(w)
-				}
-				for _, factor := range []float64{3, 9, 0.1} {
-					for i, w := range weights {
-						_ = s.Update(2+i, w*factor)
-					}
-					s.Sample(src)
-				}
-				for i := range n - 1 {
-					_ = s.Remove(n + 1 - i)
-				}
-				s.Sample(src)
-			}), kind.Name)
-			require.Equal(t, 3, s.Len())
-			sub.Inspect(t, s)
-		}
-		s := sub.Must(t, 1).(samplertest.Full)
-		require.Panics(t, func() { s.Grow(-1) })
-		require.Panics(t, func() { s.Grow(MaxLen) })
-		samplertest.RequireShares(t, s, 1)
-	})
-}
-
-func TestResetReusesMemory(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		weights := workload.Noisy.Weights(1000, 1)
-		s := sub.Must(t, weights...).(samplertest.Full)
-		samplertest.RequireNoAllocation(t, func() {
-			_, _, _ = s.Reset(weights[:10]), s.Reset(weights), s.Reset(weights[:500])
-		})
-		require.Equal(t, samplertest.Draws(sub.Must(t, weights[:500]...), NewSource(1), 500), samplertest.Draws(s, NewSource(1), 500))
 	})
 }
 
@@ -208,5 +128,32 @@ func TestLargeSamplers(t *testing.T) {
 		}
 		samplertest.RequireFit(t, drawn[:100_000], binned...)
 		samplertest.RequireFit(t, drawn[100_000:], binned...)
+	})
+}
+
+func TestWhichTypesForgetTheirHistory(t *testing.T) {
+	forEach(t, []subject{aliasSubject, proposalSubject, treeSubject}, func(t *testing.T, sub subject) {
+		afterHistories(t, sub, func(s samplertest.Sampler) {
+			twin := sub.Zero().(samplertest.Full)
+			require.NoError(t, twin.UnmarshalBinary(snapshotOf(t, s)))
+			require.Equal(t, samplertest.Draws(twin, NewSource(1), 100), samplertest.Draws(s, NewSource(1), 100))
+		})
+	})
+}
+
+// A short batch has nothing to set up: it is the draws of a loop, from the same words.
+func TestShortBatchesAreLoops(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		for _, n := range []int{4, 1000} {
+			s, looped, batched := sub.Must(t, workload.Noisy.Weights(n, 1)...), NewSource(1), NewSource(1)
+			for size := range minNextBatch {
+				want, got := make([]int, size), make([]int, size)
+				for i := range want {
+					want[i], _ = s.Sample(looped)
+				}
+				require.True(t, s.SampleInto(batched, got))
+				require.Equal(t, want, got)
+			}
+		}
 	})
 }

@@ -34,7 +34,7 @@ func frame(version, span uint32, records []byte) []byte {
 	return append(withChecksum(header), withChecksum(slices.Clone(records))...)
 }
 
-func record(w float64) []byte { return binary.LittleEndian.AppendUint64(nil, math.Float64bits(w)) }
+func recordOf(w float64) []byte { return binary.LittleEndian.AppendUint64(nil, math.Float64bits(w)) }
 
 // The file is never rewritten: every later release must open it.
 func TestGoldenSnapshot(t *testing.T) {
@@ -101,14 +101,14 @@ func TestCorruptSnapshots(t *testing.T) {
 			}
 		}
 		refuses(append(good, 0), "damaged")
-		refuses(frame(2, 1, record(1)), "newer version")
-		refuses(frame(0, 1, record(1)), "damaged")
+		refuses(frame(2, 1, recordOf(1)), "newer version")
+		refuses(frame(0, 1, recordOf(1)), "damaged")
 		refuses(frame(1, math.MaxUint32, nil), "damaged")
 		refuses(frame(1, 1, bytes.Repeat([]byte{0xff}, 8)), "damaged")
 		for _, bad := range []float64{-1, math.Copysign(0, -1), math.Inf(1), math.NaN()} {
-			refuses(frame(1, 2, append(record(bad), record(1)...)), "damaged")
+			refuses(frame(1, 2, append(recordOf(bad), recordOf(1)...)), "damaged")
 		}
-		boastful := frame(1, MaxLen, record(1))
+		boastful := frame(1, MaxLen, recordOf(1))
 		refuses(boastful, "truncated")
 		require.Less(t, samplertest.AllocatedBytes(func() { _ = s.UnmarshalBinary(boastful) }), uint64(2000))
 
@@ -156,8 +156,8 @@ func TestResumedRunDrawsAsTheUninterruptedOne(t *testing.T) {
 }
 
 func FuzzSnapshot(f *testing.F) {
-	f.Add(uint8(0), frame(1, 1, record(2)))
-	f.Add(uint8(4), slices.Concat(record(1), bytes.Repeat([]byte{0xff}, 8), record(5e-324)))
+	f.Add(uint8(0), frame(1, 1, recordOf(2)))
+	f.Add(uint8(4), slices.Concat(recordOf(1), bytes.Repeat([]byte{0xff}, 8), recordOf(5e-324)))
 	f.Fuzz(func(t *testing.T, which uint8, data []byte) {
 		sub := subjects[int(which)%len(subjects)]
 		// Mutated bytes rarely pass a checksum, so they are tried under a right one too.
@@ -166,7 +166,7 @@ func FuzzSnapshot(f *testing.F) {
 			want := input
 			if err := s.UnmarshalBinary(input); err != nil {
 				require.ErrorIs(t, err, ErrCorrupt)
-				want = frame(1, 2, append(record(1), record(2)...))
+				want = frame(1, 2, append(recordOf(1), recordOf(2)...))
 			}
 			require.Equal(t, want, snapshotOf(t, s))
 			sub.Inspect(t, s)

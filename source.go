@@ -4,15 +4,13 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
-	"math/rand/v2"
 
-	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/kernel"
 )
 
 // Source is a [rand.Source], and the fastest one for SampleInto, which takes its
-// words in bulk. It interleaves four xoshiro256++ generators (Blackman and Vigna),
-// seeded by SplitMix64. It is predictable, so it is not for cryptography.
+// words in bulk. It interleaves four xoshiro256++ generators (Blackman and Vigna).
+// It is predictable, so it is not for cryptography.
 //
 // A Source is for one goroutine at a time. The zero value gives the same words as
 // NewSource(0).
@@ -22,22 +20,33 @@ type Source struct {
 	unread int // words at the end of buffer
 }
 
-// NewSource returns a Source whose words depend on seed alone.
+// NewSource returns a Source whose words depend on seed alone, and are the same in every
+// later release. Different seeds give unrelated streams however the seeds are related, so
+// workers may be seeded 0, 1, 2, ….
 func NewSource(seed uint64) *Source {
 	s := new(Source)
 	s.seed(seed)
 	return s
 }
 
-func (s *Source) seed(state uint64) {
+// seed hashes the seed apart for each word of the state. Were the words one sequence that
+// the seed only starts, as SplitMix64's are, some seeds would share most of them.
+// Seed 0 does give that generator's words, which a saved zero value relies on.
+func (s *Source) seed(seed uint64) {
+	key, k := mix(seed), uint64(0)
 	for lane := range kernel.Lanes {
 		for i := range s.lanes {
-			state += 0x9e3779b97f4a7c15
-			z := (state ^ state>>30) * 0xbf58476d1ce4e5b9
-			z = (z ^ z>>27) * 0x94d049bb133111eb
-			s.lanes[i][lane] = z ^ z>>31
+			s.lanes[i][lane] = mix((k+1)*0x9e3779b97f4a7c15 + mix(key*(2*k+1)))
+			k++
 		}
 	}
+}
+
+// mix is the bijection that ends SplitMix64. It keeps 0.
+func mix(z uint64) uint64 {
+	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
+	z = (z ^ z>>27) * 0x94d049bb133111eb
+	return z ^ z>>31
 }
 
 // Uint64 returns the next word.
@@ -112,21 +121,4 @@ func (s *Source) UnmarshalBinary(data []byte) error {
 	read(loaded.buffer[len(loaded.buffer)-loaded.unread:])
 	*s = loaded
 	return nil
-}
-
-// A wordBlock is a batch draw's room for random words.
-type wordBlock [kernel.Block]uint64
-
-// read returns the next n words of src, or as many as the block holds.
-func (b *wordBlock) read(src rand.Source, n int) []uint64 {
-	words := b[:min(n, len(b))]
-	if s, ok := src.(*Source); ok {
-		s.fill(words)
-		return words
-	}
-	src = exact.OrGlobal(src)
-	for i := range words {
-		words[i] = src.Uint64()
-	}
-	return words
 }

@@ -2,8 +2,8 @@
 // Probability Distributions in Practice" compares the Proposal Array with. They are
 // here to be measured: for real work, package weighted's are faster.
 //
-// Both are [weighted.Sampler]s under that package's rules for weights, indices,
-// errors, randomness and goroutines, and give each item its share to within 2⁻⁴⁵.
+// Each is a [weighted.Sampler] under that package's rules for weights, indices,
+// errors, randomness and goroutines, and gives each item its share to within 2⁻⁴⁵.
 package baseline
 
 import (

@@ -3,9 +3,9 @@
 package bitset
 
 import (
-	"iter"
 	"math/bits"
-	"slices"
+
+	"github.com/weighted/weighted/internal/mem"
 )
 
 const depth = 5 // 64^5 = 2^30 members at most
@@ -19,14 +19,15 @@ type Set struct {
 }
 
 // Resize makes room for members below n, and drops any words past that.
+// It reuses memory, and takes time in proportion to n.
 func (s *Set) Resize(n int) {
 	old := s.bitmap()
 	for t := range depth {
 		n = (n + 63) / 64
 		s.start[t+1] = s.start[t] + int32(n)
 	}
-	s.words = make([]uint64, s.start[depth])
-	copy(s.bitmap(), old)
+	s.words = mem.Reuse(s.words, int(s.start[depth]))
+	clear(s.bitmap()[copy(s.bitmap(), old):])
 	s.summarize()
 }
 
@@ -54,8 +55,8 @@ func (s *Set) Fill(n int) {
 	s.summarize()
 }
 
-// Clone returns an independent copy.
-func (s *Set) Clone() Set { return Set{slices.Clone(s.words), s.start} }
+// CopyTo makes c an independent copy of s, and reuses its memory.
+func (s *Set) CopyTo(c *Set) { c.words, c.start = append(c.words[:0], s.words...), s.start }
 
 // Add makes i a member.
 func (s *Set) Add(i int) {
@@ -113,18 +114,13 @@ func (s *Set) Max() int {
 	return i
 }
 
-// Runs yields the members in ascending order, as ranges [from, to) of
-// consecutive ones. The set must not change meanwhile.
-func (s *Set) Runs() iter.Seq2[int, int] {
-	return func(yield func(from, to int) bool) {
-		for from := s.Next(0); from >= 0; {
-			to := s.endOfRun(from)
-			if !yield(from, to) {
-				return
-			}
-			from = s.Next(to)
-		}
+// Run returns the first range [from, to) of consecutive members from i on, or an
+// empty one.
+func (s *Set) Run(i int) (from, to int) {
+	if from = s.Next(i); from < 0 {
+		return 0, 0
 	}
+	return from, s.endOfRun(from)
 }
 
 // endOfRun returns the least integer past i that is no member.

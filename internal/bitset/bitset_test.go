@@ -32,7 +32,7 @@ func TestAgainstASortedSlice(t *testing.T) {
 			require.Equal(t, append(members, -1)[at], s.Next(from))
 			require.Equal(t, slices.Max(append(members, -1)), s.Max())
 			var listed []int
-			for from, to := range s.Runs() {
+			for from, to := s.Run(0); from < to; from, to = s.Run(to) {
 				for i := from; i < to; i++ {
 					listed = append(listed, i)
 				}
@@ -49,7 +49,7 @@ func TestARunCrossesWordsToTheVeryEnd(t *testing.T) {
 		s.Add(i)
 	}
 	var runs []int
-	for from, to := range s.Runs() {
+	for from, to := s.Run(0); from < to; from, to = s.Run(to) {
 		runs = append(runs, from, to)
 	}
 	require.Equal(t, []int{3, 256}, runs)

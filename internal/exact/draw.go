@@ -28,6 +28,15 @@ func Uniform(word, n uint64) (value uint64, ok bool) {
 	return value, ^low >= n || ^low >= -n%n
 }
 
+// Below returns a uniform number in [0, n).
+func Below(n uint64, src rand.Source) uint64 {
+	for {
+		if value, ok := Uniform(src.Uint64(), n); ok {
+			return value
+		}
+	}
+}
+
 // CoinBits is how many low bits of a word are the coin of an attempt.
 // The other 48 pick its slot.
 const CoinBits = 16

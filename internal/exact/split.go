@@ -2,6 +2,21 @@ package exact
 
 import "math"
 
+const (
+	minExp   = -1074 // every float64 is a multiple of 2^minExp
+	fraction = 1<<52 - 1
+	infBits  = 0x7ff << 52
+	signBit  = 1 << 63
+)
+
+// Valid reports whether w is a weight: finite and not negative.
+func Valid(w float64) bool {
+	b := math.Float64bits(w)
+	return b < infBits || b == signBit
+}
+
+func exponentField(w float64) uint { return uint(math.Float64bits(w)>>52) & 0x7ff }
+
 // Split takes apart a positive finite w as (below+1)·2^exp, with below in
 // [2^52, 2^53), subnormals included.
 //

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -12,50 +13,81 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-func addAll(sum *exact.Sum, terms []float64) {
-	least, greatest := math.MaxFloat64, 0.0
-	for _, w := range terms {
-		if w > 0 {
-			least, greatest = min(least, w), max(greatest, w)
-		}
+func requireSum(t *testing.T, want *big.Int, sum *exact.Sum, r *rand.Rand) {
+	require.Equal(t, samplertest.Round(want), sum.Float64())
+	if want.Sign() > 0 {
+		require.Equal(t, want.BitLen()-1+samplertest.UnitExp, sum.Log2())
+		exp := max(sum.Log2()-r.IntN(200), samplertest.UnitExp)
+		shifted := new(big.Int).Rsh(want, uint(exp-samplertest.UnitExp))
+		require.Equal(t, shifted.And(shifted, new(big.Int).SetUint64(math.MaxUint64)).Uint64(), sum.Floor(exp))
 	}
-	sum.AddAll(terms, least, greatest)
 }
 
-func TestAddAllEqualsAddingOneByOne(t *testing.T) {
+// regimes adds to the usual ones those that move the unit, fill it, or leave it now and then.
+var regimes = append(slices.Clone(samplertest.Regimes),
+	func(*rand.Rand) float64 { return 2 - 0x1p-52 },
+	func(r *rand.Rand) float64 { return math.Ldexp(1, r.IntN(100)) },
+	func(r *rand.Rand) float64 { return math.Ldexp(2-0x1p-52, 63*r.IntN(2)) },
+	func(r *rand.Rand) float64 { return math.Ldexp(1+r.Float64(), r.IntN(76)-1022) },
+	func(r *rand.Rand) float64 { return math.Ldexp(1+r.Float64(), 1023-r.IntN(76)) },
+	func(r *rand.Rand) float64 { return math.Ldexp(r.Float64(), 500*(r.IntN(400)/399)) },
+)
+
+func TestLongSums(t *testing.T) {
 	r := samplertest.Seeded(1)
-	allOnes := func(*rand.Rand) float64 { return 2 - 0x1p-52 }
-	for _, regime := range append(samplertest.Regimes, allOnes) {
-		var bulk, single exact.Sum
-		terms := make([]float64, 9000)
+	var bulk exact.Sum
+	for _, regime := range regimes {
+		var single exact.Sum
+		terms, want := make([]float64, 9000), new(big.Int)
 		for i := range terms {
 			terms[i] = regime(r)
 			single.Replace(0, terms[i])
+			want.Add(want, samplertest.Units(terms[i]))
 		}
-		addAll(&bulk, terms)
-		require.Equal(t, single, bulk)
+		hasZero, ok := bulk.Set(terms)
+		require.True(t, ok)
+		require.Equal(t, slices.Contains(terms, 0), hasZero)
+		for _, bad := range []float64{-1, math.NaN(), math.Inf(1)} {
+			_, ok = bulk.Set(append(terms, bad))
+			require.False(t, ok)
+			_, ok = bulk.Set([]float64{bad})
+			require.False(t, ok || swaps(&bulk, terms, 0, bad))
+		}
+		for range 20 {
+			requireSum(t, want, &bulk, r)
+			requireSum(t, want, &single, r)
+		}
 	}
+}
+
+// Ordinary terms take the short way again after an outlier has come and gone.
+func TestSumNarrowsAgain(t *testing.T) {
+	var sum exact.Sum
+	sum.Set([]float64{0.1, 3, 1e300})
+	require.False(t, swaps(&sum, []float64{3}, 0, 3))
+	sum.Replace(1e300, 0)
+	for range 300 {
+		sum.Replace(3, 3)
+	}
+	require.True(t, swaps(&sum, []float64{3}, 0, 1000))
+	require.Equal(t, 1000.1, sum.Float64())
 }
 
 func TestSumAgainstBig(t *testing.T) {
 	r := samplertest.Seeded(1)
-	for _, regime := range samplertest.Regimes {
-		var sum exact.Sum
-		terms, want := make([]float64, 20), new(big.Int)
+	var sum, fresh exact.Sum
+	terms, want := make([]float64, 20), new(big.Int)
+	for _, regime := range regimes {
 		for range 3000 {
 			i, w := r.IntN(len(terms)), regime(r)
-			sum.Replace(terms[i], w)
 			want.Sub(want, samplertest.Units(terms[i])).Add(want, samplertest.Units(w))
-			terms[i] = w
-			require.Equal(t, samplertest.Round(want), sum.Float64())
-			if want.Sign() > 0 {
-				require.Equal(t, want.BitLen()-1+samplertest.UnitExp, sum.Log2())
-				exp := sum.Log2() - r.IntN(64)
-				require.Equal(t, new(big.Int).Rsh(want, uint(exp-samplertest.UnitExp)).Uint64(), sum.Floor(exp))
+			if !swaps(&sum, terms, i, w) {
+				sum.Replace(terms[i], w)
 			}
-			var fresh exact.Sum
-			addAll(&fresh, terms)
-			require.True(t, fresh == sum)
+			terms[i] = w
+			requireSum(t, want, &sum, r)
+			fresh.Set(terms)
+			requireSum(t, want, &fresh, r)
 		}
 	}
 }
@@ -77,7 +109,7 @@ func TestSumRounding(t *testing.T) {
 		{[]float64{math.MaxFloat64, 0x1p970}, math.Inf(1)},
 	} {
 		var sum exact.Sum
-		addAll(&sum, c.terms)
+		sum.Set(c.terms)
 		require.Equal(t, c.want, sum.Float64(), "%x", c.terms)
 	}
 }
@@ -92,4 +124,25 @@ func TestSumCarriesAcrossEveryLimb(t *testing.T) {
 	sum.Replace(5e-324, 0)
 	require.Equal(t, 999, sum.Log2())
 	require.Equal(t, uint64(math.MaxUint64), sum.Floor(0))
+}
+
+func swaps(sum *exact.Sum, terms []float64, i int, w float64) bool {
+	_, ok := sum.TrySwap(terms, i, w)
+	return ok
+}
+
+// Each term leaves the lower limbs almost half a place of the limb above, always
+// with the same sign, so that they would overflow if they never carried.
+func TestSumCarriesBetweenLimbs(t *testing.T) {
+	r := samplertest.Seeded(1)
+	for exp := -80; exp < 0; exp++ {
+		var sum exact.Sum
+		sum.Set([]float64{1})
+		terms := []float64{math.Ldexp(1-0x1p-53, exp)}
+		for range 40_000 {
+			sum.Replace(0, terms[0])
+		}
+		want := samplertest.Units(terms[0])
+		requireSum(t, want.Mul(want, big.NewInt(40_000)).Add(want, samplertest.Units(1)), &sum, r)
+	}
 }

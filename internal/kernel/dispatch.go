@@ -1,8 +1,10 @@
 package kernel
 
+import "github.com/weighted/weighted/internal/cpu"
+
 // vectorPart returns how many of n words the vector loops take.
 func vectorPart(n int) int {
-	if !Vectorized {
+	if !cpu.AVX2 {
 		return 0
 	}
 	return n &^ (Lanes - 1)

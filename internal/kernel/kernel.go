@@ -62,23 +62,28 @@ func aliasPortable(c Columns, words []uint64, dst []int) {
 	}
 }
 
-// Buckets is a proposal array.
+// Buckets is a proposal array: a stretch of narrow buckets, and one of wide buckets
+// that have twice the capacity and so take two slots each. A stretch with a negative
+// start wraps around from the end.
 type Buckets struct {
-	Entries []uint32 // as package entry packs them
-	Mask    uint32
-	// Wide counts the leading buckets that have twice the capacity of the rest.
-	// Each of them takes two slots.
-	Wide uint32
+	Entries                []uint32 // as package entry packs them
+	NarrowStart, WideStart int
+	Narrow, Wide           uint32
+	Mask                   uint32
 }
 
 // Slots returns the number of equally likely slots that an attempt picks from.
-func (b *Buckets) Slots() uint32 { return uint32(len(b.Entries)) + b.Wide }
+func (b *Buckets) Slots() uint32 { return b.Narrow + 2*b.Wide }
 
-// Position returns the bucket that a slot belongs to.
-func (b *Buckets) Position(slot uint32) uint32 {
-	wide := int64(b.Wide)
-	over := int64(slot+1)>>1 - wide
-	return slot - uint32(wide+over&(over>>63)) // min(wide, ⌈slot/2⌉), with no branch
+// IsPlain reports whether each slot's position is NarrowStart more than it.
+func (b *Buckets) IsPlain() bool { return b.Wide == 0 && b.NarrowStart >= 0 }
+
+// Position returns the bucket that a slot belongs to. It has no branch.
+func (b *Buckets) Position(slot uint32) int {
+	over := int64(slot) - int64(b.Narrow)
+	wide := int64(b.WideStart) + over>>1
+	position := wide + (int64(b.NarrowStart)+int64(slot)-wide)&(over>>63)
+	return int(position + int64(len(b.Entries))&(position>>63))
 }
 
 // proposePortable loads in one loop and judges in another, so that the cache

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/cpu"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
@@ -38,7 +39,9 @@ func TestXoshiroKnownOutputs(t *testing.T) {
 func compareVersions(t *testing.T, seed uint64, size int, words []uint64) {
 	r := samplertest.Seeded(seed)
 	b := Buckets{Entries: make([]uint32, size), Mask: 1<<(16+r.IntN(14)) - 1}
+	b.Narrow = uint32(1 + r.IntN(size))
 	b.Wide = uint32(r.IntN(2) * r.IntN(size+1))
+	b.NarrowStart, b.WideStart = r.IntN(size+1)-int(b.Narrow), r.IntN(size+1)-int(b.Wide)
 	for i := range b.Entries {
 		b.Entries[i] = r.Uint32()
 	}
@@ -91,7 +94,7 @@ func awkwardWord(r *rand.Rand, b *Buckets) uint64 {
 }
 
 func TestVectorMatchesPortable(t *testing.T) {
-	if !Vectorized {
+	if !cpu.AVX2 {
 		t.Skip("only the portable loops are in use")
 	}
 	for seed := range uint64(2000) {

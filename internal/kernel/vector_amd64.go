@@ -2,9 +2,6 @@
 
 package kernel
 
-// Vectorized reports whether the AVX2 loops are in use.
-var Vectorized = hasAVX2()
-
 // compaction[rejected] is the permutation of 32-bit halves that moves the lanes
 // whose bits are clear in rejected to the front.
 var compaction = func() (table [1 << Lanes][2 * Lanes]uint32) {
@@ -18,8 +15,6 @@ var compaction = func() (table [1 << Lanes][2 * Lanes]uint32) {
 	}
 	return table
 }()
-
-func hasAVX2() bool
 
 // Prefetch starts to load that many cache lines, and does not wait for them.
 // They may reach past the end of first's array.

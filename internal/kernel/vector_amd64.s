@@ -19,31 +19,6 @@ DATA marks<>+16(SB)/8, $-3
 DATA marks<>+24(SB)/8, $-4
 GLOBL marks<>(SB), RODATA|NOPTR, $32
 
-// func hasAVX2() bool
-TEXT ·hasAVX2(SB), NOSPLIT, $0-1
-	MOVB $0, ret+0(FP)
-	XORL AX, AX
-	CPUID
-	CMPL AX, $7                     // leaf 7 exists
-	JB   done
-	MOVL $1, AX
-	CPUID
-	NOTL CX
-	TESTL $(1<<23|1<<27|1<<28), CX  // POPCNT, OSXSAVE, AVX
-	JNZ  done
-	XORL CX, CX
-	XGETBV
-	NOTL AX
-	TESTL $6, AX                    // the system saves the YMM registers
-	JNZ  done
-	MOVL $7, AX
-	CPUID
-	TESTL $(1<<5), BX               // AVX2
-	SETNE ret+0(FP)
-
-done:
-	RET
-
 // func Prefetch(first *float64, lines int)
 TEXT ·Prefetch(SB), NOSPLIT, $0-16
 	MOVQ first+0(FP), AX
@@ -133,9 +108,9 @@ TEXT ·proposeAVX2(SB), NOSPLIT, $0-73
 	MOVQ    dst_base+32(FP), DI
 	MOVQ    compaction+56(FP), R9
 	MOVQ    Buckets_Entries(R8), BX
-	MOVL    Buckets_Wide(R8), R10
-	MOVQ    Buckets_Entries+8(R8), R11
-	ADDQ    R10, R11                // slots
+	MOVL    Buckets_Narrow(R8), R10
+	MOVL    Buckets_Wide(R8), R11
+	LEAQ    (R10)(R11*2), R11       // slots
 	CMPQ    R11, $CACHED_SLOTS
 	JB      setup
 
@@ -147,19 +122,28 @@ prefetch:
 	MOVQ       -8(SI)(R12*8), AX
 	MULQ       R11
 	MOVQ       DX, AX
-	SHRQ       $1, AX
-	SUBQ       R10, DX
-	CMPQ       DX, AX
-	CMOVQLT    AX, DX
-	PREFETCHT0 (BX)(DX*4)
+	SUBQ       R10, AX
+	SARQ       $1, AX
+	ADDQ       Buckets_WideStart(R8), AX
+	MOVQ       Buckets_NarrowStart(R8), R13
+	ADDQ       DX, R13
+	CMPQ       DX, R10
+	CMOVQLT    R13, AX
+	MOVQ       AX, DX
+	SARQ       $63, DX
+	ANDQ       Buckets_Entries+8(R8), DX
+	ADDQ       DX, AX
+	PREFETCHT0 (BX)(AX*4)
 	DECQ       R12
 	JNZ        prefetch
 
 setup:
 	MOVL    Buckets_Mask(R8), AX
 	SPLAT(AX, X14, Y14)             // mask
-	SPLAT(R10, X13, Y13)            // wide
+	SPLAT(R10, X13, Y13)            // narrow
 	SPLAT(R11, X12, Y12)            // slots
+	VPBROADCASTQ Buckets_NarrowStart(R8), Y7
+	VPBROADCASTQ Buckets_WideStart(R8), Y15
 	MOVQ    $0xffff, AX
 	SPLAT(AX, X11, Y11)
 	MOVQ    $4, AX
@@ -178,12 +162,17 @@ loop:
 	VPSRLQ   $16, Y2, Y2
 	VPADDQ   Y2, Y1, Y1
 
-	// position = slot - min(wide, slot - slot/2)
-	VPSRLQ     $32, Y1, Y2
-	VPSRLQ     $33, Y1, Y3
-	VPSUBQ     Y3, Y2, Y3
-	VPMINUD    Y13, Y3, Y3
-	VPSUBQ     Y3, Y2, Y2
+	// Buckets.Position. Each blend goes by the sign of its first operand.
+	VPSRLQ       $32, Y1, Y2
+	VPSUBQ       Y13, Y2, Y3
+	VPSRLQ       $1, Y3, Y4
+	VPADDQ       Y15, Y4, Y4
+	VPADDQ       Y7, Y2, Y2
+	VBLENDVPD    Y3, Y2, Y4, Y2
+	VPBROADCASTQ Buckets_Entries+8(R8), Y3
+	VPADDQ       Y2, Y3, Y3
+	VBLENDVPD    Y2, Y3, Y2, Y2
+
 	VPCMPEQD   X3, X3, X3
 	VPXOR      X4, X4, X4
 	VPGATHERQD X3, (BX)(Y2*4), X4

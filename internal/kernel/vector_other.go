@@ -2,9 +2,6 @@
 
 package kernel
 
-// Vectorized reports whether the AVX2 loops are in use.
-const Vectorized = false
-
 // Prefetch is a hint that only amd64 takes.
 func Prefetch(*float64, int) {}
 

@@ -14,7 +14,7 @@ func TestInsertIntoAFullLedger(t *testing.T) {
 	require.ErrorIs(t, err, ErrTooMany)
 	require.ErrorContains(t, err, "2.5 at index 536870912")
 	require.Equal(t, -1, index)
-	require.Equal(t, Ledger{count: MaxLen, span: MaxLen}, l)
+	require.Equal(t, &Ledger{count: MaxLen, span: MaxLen}, &l)
 }
 
 func TestPositiveRunsSkipZerosAndFreeIndices(t *testing.T) {

@@ -4,75 +4,95 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/mem"
 )
 
-// Reset replaces the contents by items numbered from 0. Cap may grow.
+// Reset replaces the contents by items numbered from 0. Cap follows.
 func (l *Ledger) Reset(weights []float64) error {
-	if len(weights) > MaxLen {
-		return fmt.Errorf("%w: %d, and the limit is %d", ErrTooMany, len(weights), MaxLen)
+	if err := CheckLen(len(weights)); err != nil {
+		return err
 	}
-	least, greatest := bitRange(weights)
-	ordinary := least > 0 && greatest < infBits
-	if !ordinary {
+	hasZero, ok := l.total.Set(weights)
+	if !ok {
+		return CheckAll(weights)
+	}
+	if n := RoundUp(len(weights)); n > cap(l.slots) {
+		l.slots = mem.WithLen(weights, n)
+	} else {
+		l.slots = l.slots[:n]
+		clear(l.slots[copy(l.slots, weights):])
+	}
+	if hasZero {
 		for i, w := range weights {
-			if !Valid(w) {
-				return Check(i, w)
-			}
+			l.slots[i] = toSlot(w)
 		}
 	}
-	l.occupy(len(weights))
-	if ordinary {
-		copy(l.slots, weights)
-		l.total.AddAll(weights, math.Float64frombits(least), math.Float64frombits(greatest))
-		return nil
-	}
-	for i, w := range weights {
-		l.slots[i] = toSlot(w)
-	}
-	l.takeStock()
+	l.span, l.reserved = int32(len(weights)), 0
+	l.bookIndices(hasZero)
 	return nil
 }
 
-// bitRange returns the least and the greatest of the weights' bit patterns, which
-// order as the weights do if none has its sign bit set.
-func bitRange(weights []float64) (least, greatest uint64) {
-	least = infBits - 1
-	for _, w := range weights {
-		b := math.Float64bits(w)
-		least, greatest = min(least, b), max(greatest, b)
+// load replaces the contents by those of span indices. weight returns a valid
+// one, or false for a free index, which the last is not.
+func (l *Ledger) load(span int, weight func(index int) (float64, bool)) {
+	if n := RoundUp(span); n > cap(l.slots) {
+		l.slots = make([]float64, n)
+	} else {
+		l.slots = l.slots[:n]
+		clear(l.slots)
 	}
-	return least, greatest
+	for i := range span {
+		if w, ok := weight(i); ok {
+			l.slots[i] = toSlot(w)
+		}
+	}
+	hasZero, _ := l.total.Set(l.slots[:span])
+	l.span, l.reserved = int32(span), 0
+	l.bookIndices(hasZero)
 }
 
-// occupy forgets the contents, and books the first span indices as items of
-// positive weight. The caller writes their slots, and adds up the total.
-func (l *Ledger) occupy(span int) {
-	if span > len(l.slots) {
-		l.span = 0
-		l.resize(span)
+// bookIndices derives the counts and the sets from the slots and the span.
+// Unless mayHaveZero, it takes every slot below the span to be positive.
+func (l *Ledger) bookIndices(mayHaveZero bool) {
+	l.count, l.positives = l.span, l.span
+	if l.sets == nil && l.Cap() > scanned {
+		l.sets = new(indexSets)
 	}
-	clear(l.slots[span:max(span, l.span)])
-	l.used.Fill(span)
-	l.positive.Fill(span)
-	l.freed.Fill(0)
-	l.span, l.count, l.positives, l.reserved, l.total = span, span, span, 0, exact.Sum{}
-}
-
-// takeStock follows occupy when some slots may be free or of weight 0.
-func (l *Ledger) takeStock() {
-	least, greatest := uint64(infBits-1), uint64(0)
-	for i, w := range l.slots[:l.span] {
-		b := math.Float64bits(w)
-		if w > 0 {
-			least, greatest = min(least, b), max(greatest, b)
+	if l.sets != nil {
+		l.sets.resize(l.Cap())
+		l.sets.fill(l.Span())
+	}
+	if !mayHaveZero {
+		return
+	}
+	for i, slot := range l.slots[:l.span] {
+		if slot > 0 {
 			continue
 		}
-		l.positive.Remove(i)
 		l.positives--
-		if b == 0 {
-			l.release(i)
+		if math.Float64bits(slot) == 0 {
+			l.count--
+		}
+		if l.sets != nil {
+			l.sets.demote(i, slot)
 		}
 	}
-	l.total.AddAll(l.slots[:l.span], math.Float64frombits(least), math.Float64frombits(greatest))
+}
+
+// CheckLen returns ErrTooMany if n items are.
+func CheckLen(n int) error {
+	if n > MaxLen {
+		return fmt.Errorf("%w: %d, and the limit is %d", ErrTooMany, n, MaxLen)
+	}
+	return nil
+}
+
+// CheckAll returns the first error of Check.
+func CheckAll(weights []float64) error {
+	for i, w := range weights {
+		if err := Check(i, w); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -21,12 +21,12 @@ var littleEndian = binary.LittleEndian
 
 // Snapshot returns the indices and weights in the snapshot format.
 func (l *Ledger) Snapshot() []byte {
-	data := make([]byte, 0, headerSize+recordSize*l.span+trailerSize)
+	data := make([]byte, 0, headerSize+recordSize*l.Span()+trailerSize)
 	data = append(data, magic...)
 	data = littleEndian.AppendUint32(data, version)
 	data = littleEndian.AppendUint32(data, uint32(l.span))
 	data = littleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
-	for i := range l.span {
+	for i := range l.Span() {
 		record := uint64(freeRecord)
 		if w, ok := l.Weight(i); ok {
 			record = math.Float64bits(w)
@@ -37,7 +37,7 @@ func (l *Ledger) Snapshot() []byte {
 }
 
 // Restore replaces the contents by a snapshot's. It checks all of data before
-// it allocates or changes anything. Cap may grow.
+// it allocates or changes anything. Cap follows.
 func (l *Ledger) Restore(data []byte) error {
 	records, err := unframe(data)
 	if err != nil {
@@ -46,21 +46,14 @@ func (l *Ledger) Restore(data []byte) error {
 	span := len(records) / recordSize
 	record := func(i int) uint64 { return littleEndian.Uint64(records[i*recordSize:]) }
 	for i := range span {
-		if r := record(i); r >= infBits && r != freeRecord {
+		if r := record(i); r > math.Float64bits(math.MaxFloat64) && r != freeRecord {
 			return corrupt("damaged: weight %v at index %d", math.Float64frombits(r), i)
 		}
 	}
 	if span > 0 && record(span-1) == freeRecord {
 		return corrupt("damaged: the last index, %d, is free", span-1)
 	}
-	l.occupy(span)
-	for i := range span {
-		l.slots[i] = 0
-		if r := record(i); r != freeRecord {
-			l.slots[i] = toSlot(math.Float64frombits(r))
-		}
-	}
-	l.takeStock()
+	l.load(span, func(i int) (float64, bool) { return math.Float64frombits(record(i)), record(i) != freeRecord })
 	return nil
 }
 

@@ -11,12 +11,9 @@ func WithCap[T any](s []T, capacity int) []T {
 
 // WithLen returns a copy of s, cut or padded with zeros to length n.
 func WithLen[T any](s []T, n int) []T {
-	return WithCap(s, n)[:n]
-}
-
-// Clone returns a copy of s with the same length and capacity.
-func Clone[T any](s []T) []T {
-	return WithCap(s, cap(s))
+	moved := make([]T, n) // the compiler clears only what the copy leaves
+	copy(moved, s)
+	return moved
 }
 
 // Reserve returns s with capacity for n elements. It grows by a quarter at

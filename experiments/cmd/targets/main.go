@@ -12,7 +12,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/weighted/weighted/experiments/internal/choose"
-	"github.com/weighted/weighted/internal/kernel"
+	"github.com/weighted/weighted/internal/cpu"
 )
 
 // settings say how much to measure.
@@ -68,7 +68,7 @@ func run(args []string, out io.Writer) error {
 		set = tiny
 	}
 	if _, err := fmt.Fprintf(out, "%s %s/%s, AVX2 kernel: %v; medians of %d interleaved rounds\n",
-		runtime.Version(), runtime.GOOS, runtime.GOARCH, kernel.Vectorized, set.rounds); err != nil {
+		runtime.Version(), runtime.GOOS, runtime.GOARCH, cpu.AVX2, set.rounds); err != nil {
 		return err
 	}
 	for _, s := range chosen {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
 )
 
@@ -70,6 +71,24 @@ var cases = []check{
 			require.Subset(t, []int{0, 2}, Draws(sub.Must(t, 0.3, 0, 0.7, 0), ones, 12))
 		}
 		require.Subset(t, []int{1}, Draws(sub.Must(t, 0, 1), new(Script), 12))
+	}},
+	{"MockSource", func(t *testing.T, sub Subject) {
+		requireAnswer := func(t testing.TB, s Sampler) {
+			for _, index := range Draws(s, Constant(0), 40*exact.Bit(s.Total() > 0)) {
+				if w, _ := s.Weight(index); w == 0 {
+					t.Fatalf("drew item %d, which has no weight", index)
+				}
+			}
+		}
+		for _, padding := range []int{0, 60, 600} {
+			requireAnswer(t, sub.Must(t, slices.Concat([]float64{1e-314, 1e-314, 0, 0, 0, 0, 0, 0}, make([]float64, padding), []float64{1e308})...))
+		}
+		sub.Inspect = requireAnswer
+		for seed := range uint64(8) {
+			h := NewHistory(t, sub)
+			h.Scale = 1 + 5*int(seed%2)
+			h.Replay(RandomProgram(seed, 400), 800)
+		}
 	}},
 	{"Overflow", func(t *testing.T, sub Subject) {
 		s := sub.Must(t, 1, math.MaxFloat64)

@@ -46,6 +46,9 @@ type History struct {
 	// Changed, if set, is called after each Insert, Update and Remove.
 	Changed func(old, weight float64)
 
+	// Scale multiplies the number of items, which is otherwise up to about 80.
+	Scale int
+
 	t      testing.TB
 	sub    Subject
 	model  []float64
@@ -56,7 +59,7 @@ type History struct {
 
 // NewHistory starts from a subject's zero value.
 func NewHistory(t testing.TB, sub Subject) *History {
-	return &History{Sampler: sub.Zero(), t: t, sub: sub}
+	return &History{Sampler: sub.Zero(), Scale: 1, t: t, sub: sub}
 }
 
 // RandomProgram returns a program of n steps for Replay.
@@ -77,8 +80,37 @@ func (h *History) Replay(program []byte, maxCalls int) {
 	}
 }
 
+// Resize inserts items of a regime, or removes random ones, until there are n.
+// It updates an item after each.
+func (h *History) Resize(n, regime int) {
+	h.regime, h.r = regime, Seeded(uint64(h.calls))
+	for h.Sampler.Len() != n {
+		if h.Sampler.Len() < n {
+			h.insert(h.weight())
+		} else {
+			h.remove(h.index())
+		}
+		h.update(h.index(), h.weight())
+	}
+}
+
+// Load replaces the contents by n weights of a regime.
+func (h *History) Load(n, regime int) {
+	h.regime, h.r = regime, Seeded(uint64(h.calls))
+	h.reset(n)
+	h.check()
+}
+
+func (h *History) reset(n int) {
+	h.model = make([]float64, n)
+	for i := range h.model {
+		h.model[i] = h.weight()
+	}
+	require.NoError(h.t, h.Sampler.(Full).Reset(h.model))
+}
+
 func (h *History) step(op byte) {
-	const maxItems = 80
+	maxItems := 80 * h.Scale
 	switch {
 	case op < 12:
 		h.insert(h.weight())
@@ -91,7 +123,7 @@ func (h *History) step(op byte) {
 	case op < 42:
 		h.regime = h.r.IntN(len(Regimes))
 	case op < 45:
-		for k := h.r.IntN(30); k >= 0 && len(h.model) < maxItems; k-- {
+		for k := h.r.IntN(30 * h.Scale); k >= 0 && len(h.model) < maxItems; k-- {
 			h.insert(h.weight())
 		}
 	case op < 52: // move the mean up or down, an item at a time
@@ -120,11 +152,7 @@ func (h *History) step(op byte) {
 func (h *History) stepFull(op byte, s Full) {
 	switch op {
 	case 0, 1:
-		h.model = make([]float64, h.r.IntN(60))
-		for i := range h.model {
-			h.model[i] = h.weight()
-		}
-		require.NoError(h.t, s.Reset(h.model))
+		h.reset(h.r.IntN(60 * h.Scale))
 	case 2:
 		s.Grow(h.r.IntN(200))
 	case 3:

@@ -1,4 +1,4 @@
-package weighted
+package cascade
 
 import (
 	"testing"
@@ -11,10 +11,11 @@ import (
 // All the items pass through level after level, and abandon a region in each.
 func TestArenaReclaimsAbandonedRegions(t *testing.T) {
 	const n = 500
-	c := cascadeSubject.Must(t, samplertest.Repeat(1, n)...).(*LogCascade)
+	s := Subject.Must(t, samplertest.Repeat(1, n)...)
 	for w := 1.0; w < 1e9; w *= 1.13 {
-		samplertest.SetAll(t, c, samplertest.Repeat(w, n)...)
-		require.Less(t, cap(c.arena.words), 6*n)
+		samplertest.SetAll(t, s, samplertest.Repeat(w, n)...)
+		_, room := arenaCost(s)
+		require.Less(t, room, 6*n)
 	}
-	inspectCascade(t, c)
+	inspect(t, s)
 }

@@ -1,0 +1,101 @@
+package weighted_test
+
+import (
+	"go/ast"
+	"go/doc"
+	"go/parser"
+	"go/token"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted"
+	"github.com/weighted/weighted/baseline"
+)
+
+// structs has every exported struct type, by its package's directory.
+var structs = map[string][]reflect.Type{
+	".": {
+		reflect.TypeFor[weighted.AliasTable](), reflect.TypeFor[weighted.BinaryTree](), reflect.TypeFor[weighted.DynamicProposalArray](),
+		reflect.TypeFor[weighted.LogCascade](), reflect.TypeFor[weighted.Map[int]](), reflect.TypeFor[weighted.ProposalArray](),
+		reflect.TypeFor[weighted.ProposalArrayStar](), reflect.TypeFor[weighted.Source](),
+	},
+	"baseline": {reflect.TypeFor[baseline.LayeredCascade](), reflect.TypeFor[baseline.WeightedIndex]()},
+}
+
+func docsOf(t *testing.T, dir string) *doc.Package {
+	paths, err := filepath.Glob(filepath.Join(dir, "*.go"))
+	require.NoError(t, err)
+	set := token.NewFileSet()
+	var files []*ast.File
+	for _, path := range paths {
+		file, err := parser.ParseFile(set, path, nil, parser.ParseComments)
+		require.NoError(t, err)
+		files = append(files, file)
+	}
+	docs, err := doc.NewFromFiles(set, files, dir)
+	require.NoError(t, err)
+	return docs
+}
+
+// go/doc drops a method that is embedded two levels deep.
+func TestDocsListEveryMethod(t *testing.T) {
+	for dir, types := range structs {
+		want, got := map[string][]string{}, map[string][]string{}
+		for _, of := range types {
+			name, _, _ := strings.Cut(of.Name(), "[")
+			for i := range reflect.PointerTo(of).NumMethod() {
+				want[name] = append(want[name], reflect.PointerTo(of).Method(i).Name)
+			}
+		}
+		for _, of := range docsOf(t, dir).Types {
+			if _, isStruct := of.Decl.Specs[0].(*ast.TypeSpec).Type.(*ast.StructType); isStruct {
+				got[of.Name] = nil
+			}
+			for _, method := range of.Methods {
+				got[of.Name] = append(got[of.Name], method.Name)
+				require.NotEmpty(t, method.Doc, "%s.%s", of.Name, method.Name)
+			}
+		}
+		require.Equal(t, want, got)
+	}
+}
+
+// A link that does not resolve keeps its brackets.
+func TestDocLinksRender(t *testing.T) {
+	for dir := range structs {
+		docs := docsOf(t, dir)
+		text := docs.Doc
+		addAll := func(funcs []*doc.Func) {
+			for _, f := range funcs {
+				text += "\n" + f.Doc
+			}
+		}
+		addAll(docs.Funcs)
+		for _, of := range docs.Types {
+			text += "\n" + of.Doc
+			addAll(of.Funcs)
+			addAll(of.Methods)
+		}
+		require.Empty(t, regexp.MustCompile(`\s\[\*?[A-Za-z][\w./]+\]`).FindAllString(string(docs.Text(text)), -1))
+	}
+}
+
+func TestVetReportsEveryCopy(t *testing.T) {
+	if runtime.GOARCH != "amd64" {
+		t.Skip("the answer is the same everywhere, and an emulator cannot run the go command")
+	}
+	report, _ := exec.Command("go", "vet", "-copylocks", "testdata/copies/copies.go").CombinedOutput()
+	for _, of := range slices.Concat(structs["."], structs["baseline"]) {
+		if name := of.String(); name != "weighted.Source" { // which owns all its memory
+			require.Regexp(t, `passes lock by value: \S*`+regexp.QuoteMeta(name)+" contains", string(report))
+		}
+	}
+}

@@ -1,0 +1,223 @@
+// Package cascade is the Log Cascade, apart from its ledger. A method that is told
+// of a change takes a ledger that already has it. One whose name starts with Try is
+// a short way for the common case, and reports whether that applied.
+//
+// A few items are a tree of prefix sums (few.go), over a packed copy of their
+// weights if their indices are far apart (packed.go). More are sorted into levels of
+// nearly equal weight (levels.go), which a directory finds (directory.go) and an
+// arena stores (arena.go). A draw (draw.go) picks the level from a table (table.go)
+// or, failing that, by a scan (scan.go).
+package cascade
+
+import (
+	"math/rand/v2"
+
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/mem"
+)
+
+// The gap between these sizes pays for a switch of form.
+const (
+	maxFew    = 256 // more items than this are in levels
+	minLevels = 129 // and fewer than this are not
+)
+
+// Forms is a cascade in whichever form suits its size. The zero value is empty.
+type Forms struct {
+	tree  prefixTree
+	large *large // nil until an index reaches maxFew
+}
+
+type large struct {
+	levels Levels // its places serve the packed form too
+	packed *packed
+	form   form
+}
+
+type form uint8
+
+const (
+	denseForm  form = iota // the tree is over the ledger's slots
+	packedForm             // the tree is over a packed copy
+	levelForm
+)
+
+// IsDense reports whether the items are few, and their indices small.
+func (f *Forms) IsDense() bool { return f.large == nil || f.large.form == denseForm }
+
+// HasLevels reports whether the items are in levels.
+func (f *Forms) HasLevels() bool { return f.large != nil && f.large.form == levelForm }
+
+// Levels returns the levels, if HasLevels.
+func (f *Forms) Levels() *Levels { return &f.large.levels }
+
+// TryDense is DrawFew, if IsDense and rounding leaves no doubt.
+func (f *Forms) TryDense(weights []float64, word uint64) (item int, sure bool) {
+	return f.tree.choose(weights, word)
+}
+
+// DrawFew draws one of a few items, starting with word. One must be positive.
+func (f *Forms) DrawFew(book *ledger.Ledger, word uint64, src rand.Source) int {
+	weights := book.Slots()
+	if !f.IsDense() {
+		weights = f.large.packed.weights[:]
+	}
+	i, sure := f.tree.choose(weights, word)
+	if !sure {
+		i = exact.Choose(weights[:f.tree.size], word, src)
+	}
+	if !f.IsDense() {
+		return int(f.large.packed.items[i])
+	}
+	return i
+}
+
+// UpdateDense is Update, if IsDense.
+func (f *Forms) UpdateDense(weights []float64, item int) { f.tree.resum(weights, item) }
+
+// Update follows a change of weight.
+func (f *Forms) Update(book *ledger.Ledger, item int, old float64) {
+	switch weight := book.Slots()[item]; {
+	case f.IsDense():
+		f.UpdateDense(book.Slots(), item)
+	case f.HasLevels():
+		f.Levels().Move(book, item, old, weight)
+	default:
+		p, place := f.large.packed, f.Levels().places[item]
+		p.weights[place] = weight
+		f.tree.resum(p.weights[:], int(place))
+	}
+}
+
+// UpdateAll makes valid updates, in the ledger too.
+func (f *Forms) UpdateAll(book *ledger.Ledger, items []int, weights []float64) {
+	weights = weights[:len(items)]
+	sumOnce := f.IsDense() && len(items) >= f.tree.size/fanOut
+	for k, item := range items {
+		old, ordinary := book.TryUpdate(item, weights[k])
+		if !ordinary {
+			old, _ = book.Update(item, weights[k])
+		}
+		if !sumOnce && !(ordinary && f.HasLevels() && f.Levels().TryMove(item, f.Levels().Place(item), old, weights[k])) {
+			f.Update(book, item, old)
+		}
+	}
+	if sumOnce {
+		f.tree.resumAll(book.Slots())
+	}
+}
+
+// Insert follows the insertion of an item.
+func (f *Forms) Insert(book *ledger.Ledger, item int) {
+	switch weight := book.Slots()[item]; {
+	case f.HasLevels() && f.Levels().suit(book.Len()):
+		f.Levels().follow(book)
+		f.Levels().Move(book, item, 0, weight)
+	case book.Len() > maxFew:
+		f.Build(book)
+	case f.IsDense():
+		f.tree.follow(book, book.Slots(), book.Span(), item)
+	default:
+		p := f.large.packed
+		p.add(f.followPlaces(book), item, weight)
+		f.tree.follow(book, p.weights[:], p.len, p.len-1)
+	}
+}
+
+// Remove follows the removal of an item.
+func (f *Forms) Remove(book *ledger.Ledger, item int, old float64) {
+	switch {
+	case f.IsDense():
+		f.tree.follow(book, book.Slots(), book.Span(), item)
+	case f.HasLevels() && f.Levels().suit(book.Len()):
+		f.Levels().Move(book, item, old, 0)
+		f.Levels().follow(book)
+	case f.HasLevels() || book.Span() <= maxFew:
+		if f.Build(book); !f.HasLevels() && !book.Reserved() {
+			f.shed()
+		}
+	default:
+		p := f.large.packed
+		f.tree.resum(p.weights[:], p.remove(f.Levels().places, item))
+		f.tree.follow(book, p.weights[:], p.len, p.len)
+		f.followPlaces(book)
+	}
+}
+
+// Build follows any change, and reuses memory.
+func (f *Forms) Build(book *ledger.Ledger) {
+	switch {
+	case book.Span() <= maxFew:
+		if f.large != nil {
+			f.large.form = denseForm
+		}
+		f.tree.build(book.Slots(), book.Span())
+	case book.Len() <= maxFew:
+		p := f.needPacked()
+		f.large.form = packedForm
+		p.build(f.followPlaces(book), book)
+		f.tree.build(p.weights[:], p.len)
+	default:
+		f.needLarge().form = levelForm
+		f.Levels().build(book)
+	}
+}
+
+func (f *Forms) needLarge() *large {
+	if f.large == nil {
+		f.large = new(large)
+	}
+	return f.large
+}
+
+func (f *Forms) needPacked() *packed {
+	if f.needLarge().packed == nil {
+		f.large.packed = new(packed)
+	}
+	return f.large.packed
+}
+
+func (f *Forms) followPlaces(book *ledger.Ledger) []uint32 {
+	f.Levels().places = ledger.Follow(book, f.Levels().places)
+	return f.Levels().places
+}
+
+// shed gives back the memory of the forms that a few items are not in.
+func (f *Forms) shed() {
+	if f.IsDense() {
+		f.large = nil
+	} else {
+		f.large.levels = Levels{places: f.Levels().places}
+	}
+}
+
+// Grow makes room for n items in all, in every form that they could take.
+func (f *Forms) Grow(book *ledger.Ledger, n int) {
+	f.tree.reserve(min(book.Cap(), maxFew))
+	if book.Cap() <= maxFew {
+		return
+	}
+	if f.needPacked(); f.HasLevels() {
+		f.Levels().follow(book)
+	}
+	f.followPlaces(book)
+	f.Levels().reserve(n)
+}
+
+// CopyTo makes an empty cascade an independent copy of f.
+func (f *Forms) CopyTo(book *ledger.Ledger, c *Forms) {
+	c.tree = f.tree.clone()
+	if !f.IsDense() {
+		c.needLarge().form = f.large.form
+		c.Levels().places = mem.WithLen(f.Levels().places, book.Cap())
+		if f.HasLevels() {
+			f.Levels().copyTo(c.Levels())
+		} else {
+			*c.needPacked() = *f.large.packed
+		}
+	}
+	if book.Reserved() {
+		c.Grow(book, book.Cap())
+	}
+}

@@ -1,0 +1,192 @@
+package cascade
+
+import (
+	"slices"
+
+	"github.com/weighted/weighted/internal/entry"
+	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/mem"
+)
+
+// Levels is the form for many items.
+type Levels struct {
+	places    []uint32 // by item: where its entry is in its level
+	mask      uint32   // of an entry's item; the bits above lead its edge's threshold
+	table     table
+	arena     arena
+	directory directory
+}
+
+// Place returns what TryMove needs to know of an index, which may be any. A change
+// asks before it calls the ledger, so that the two cache misses overlap.
+func (c *Levels) Place(index int) uint32 {
+	if uint(index) < uint(len(c.places)) {
+		return c.places[index]
+	}
+	return 0
+}
+
+// TryMove is Move for two weights that are positive and normal, if the table and the
+// arena can stay as they are. Otherwise it changes nothing, and returns false.
+func (c *Levels) TryMove(item int, place uint32, old, weight float64) bool {
+	d, k := &c.directory, normalKey(weight)
+	from, to := &d.levels[d.id(normalKey(old))], &d.levels[d.id(k)]
+	slack := c.table.slack - from.worth + to.worth
+	if to.count >= to.room || to.count >= to.quota || slack < 0 {
+		return false
+	}
+	c.table.slack = slack
+	c.table.credit++
+	words, places, mask := c.arena.words, c.places, c.mask
+	from.lose(words, places, mask, place)
+	to.gain(words, places, item, entry.Pack(item, d.grain.threshold(k), mask))
+	return true
+}
+
+// lose takes an item out of a level, whose last entry fills the gap.
+func (l *level) lose(words, places []uint32, mask, place uint32) {
+	l.count--
+	last := words[l.start+l.count]
+	words[l.start+place], places[last&mask] = last, place
+}
+
+func (l *level) gain(words, places []uint32, item int, packed uint32) {
+	words[l.start+l.count], places[item], l.count = packed, l.count, l.count+1
+}
+
+// Move follows a change of weight: the old level loses the item, and the new one gains it.
+func (c *Levels) Move(book *ledger.Ledger, item int, old, weight float64) {
+	d, t := &c.directory, &c.table
+	if old > 0 {
+		from := &d.levels[d.id(keyOf(old))]
+		from.lose(c.arena.words, c.places, c.mask, c.places[item])
+		t.slack -= from.worth
+	}
+	if weight > 0 {
+		k := keyOf(weight)
+		id := d.open(k)
+		to := &d.levels[id]
+		if to.count == to.room {
+			c.arena.enlarge(d, id)
+		}
+		if to.count >= to.quota {
+			t.provide(d, id, to.count+1)
+		}
+		to.gain(c.arena.words, c.places, item, entry.Pack(item, d.grain.threshold(k), c.mask))
+		t.slack += to.worth
+	} else if !book.Reserved() {
+		c.arena.trim(d, book.Positives())
+	}
+	if len(d.opened) > mostOctaves(book.Positives()) {
+		d.collect(book.Reserved())
+		t.drop()
+	}
+	if t.credit++; t.slack < 0 {
+		t.review(d, book)
+	}
+}
+
+// Warm loads what moves of these items will touch, so that the misses overlap.
+func (c *Levels) Warm(book *ledger.Ledger, items []int) {
+	weights, d := book.Slots(), &c.directory
+	mem.Touch(c.places, items)
+	var positions [mem.TouchBatch]int
+	for i, item := range items {
+		if w := weights[item]; w > 0 {
+			positions[i] = int(d.levels[d.id(keyOf(w))].start + c.places[item])
+		}
+	}
+	mem.Touch(c.arena.words, positions[:len(items)])
+}
+
+// The grain changes at manyItems, and back at one part in grainGap of that.
+const (
+	manyItems = 1 << 15
+	grainGap  = 4
+)
+
+func grainFor(n int) grain {
+	if n < manyItems {
+		return fourLevels
+	}
+	return eightLevels
+}
+
+// suit reports whether the levels can stay for n items.
+func (c *Levels) suit(n int) bool {
+	if c.directory.grain == fourLevels {
+		return n >= minLevels && n < manyItems
+	}
+	return n >= manyItems/grainGap
+}
+
+// build is a counting sort of the items into their levels.
+func (c *Levels) build(book *ledger.Ledger) {
+	d, weights := &c.directory, book.Slots()
+	d.reset(grainFor(book.Len()))
+	c.places, c.mask = ledger.Follow(book, c.places), entry.MaskFor(book.Cap())
+	for from, to := range book.PositiveRuns() {
+		for from < to {
+			if from += d.count(weights[from:to], c.places[from:to]); from < to {
+				d.open(keyOf(weights[from]))
+			}
+		}
+	}
+	c.arena.layOut(d)
+	for from, to := range book.PositiveRuns() {
+		c.scatter(weights[from:to], c.places[from:to], from)
+	}
+	c.table.start(d, book)
+}
+
+// count gives positive weights the next places in their levels, up to the first whose
+// octave is not open, and returns how many.
+func (d *directory) count(weights []float64, places []uint32) int {
+	levels, places := d.levels, places[:len(weights)]
+	for i, w := range weights {
+		id := d.id(keyOf(w))
+		if id <= d.grain.mask {
+			return i
+		}
+		l := &levels[id]
+		places[i], l.count = l.count, l.count+1
+	}
+	return len(weights)
+}
+
+// scatter writes the entries of items first, first+1, …
+func (c *Levels) scatter(weights []float64, places []uint32, first int) {
+	levels, words, places, mask := c.directory.levels, c.arena.words, places[:len(weights)], c.mask
+	for i, w := range weights {
+		k := keyOf(w)
+		words[levels[c.directory.id(k)].start+places[i]] = entry.Pack(first+i, c.directory.grain.threshold(k), mask)
+	}
+}
+
+// follow sizes places and the entries' mask to the ledger's indices.
+func (c *Levels) follow(book *ledger.Ledger) {
+	if book.Cap() == len(c.places) {
+		return
+	}
+	c.places = ledger.Follow(book, c.places)
+	if mask := entry.MaskFor(book.Cap()); mask > c.mask {
+		for id := range c.directory.levels {
+			entry.Widen(c.arena.entries(&c.directory.levels[id]), c.mask, mask)
+		}
+		c.mask = mask
+	}
+}
+
+// reserve makes room for n items of any weights.
+func (c *Levels) reserve(n int) {
+	c.directory.reserve(mostOctaves(n)+1, grainFor(min(n, manyItems)*grainGap))
+	c.table.slots = mem.Reserve(c.table.slots, maxSlots+usualPush)
+	c.arena.words = mem.Reserve(c.arena.words, enoughFor(n))
+}
+
+func (c *Levels) copyTo(clone *Levels) {
+	clone.mask, clone.table, clone.arena = c.mask, c.table, c.arena
+	c.directory.copyTo(&clone.directory)
+	clone.table.slots = slices.Clone(c.table.slots)
+	clone.arena.words = mem.WithCap(c.arena.words, min(cap(c.arena.words), 2*len(c.arena.words)))
+}

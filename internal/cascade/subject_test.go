@@ -1,0 +1,22 @@
+package cascade_test
+
+import (
+	"reflect"
+
+	"github.com/weighted/weighted"
+	"github.com/weighted/weighted/internal/cascade"
+	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
+)
+
+// The tests run on the real LogCascade, which only an external test package can import.
+func init() {
+	cascade.Subject.New = func(weights []float64) (samplertest.Sampler, error) { return weighted.NewLogCascade(weights) }
+	cascade.Subject.Zero = func() samplertest.Sampler { return new(weighted.LogCascade) }
+	cascade.Subject.Clone = func(s samplertest.Sampler) samplertest.Sampler { return s.(*weighted.LogCascade).Clone() }
+	cascade.PartsOf = func(s samplertest.Sampler) (*ledger.Ledger, *cascade.Forms) {
+		fields := reflect.ValueOf(s).Elem()
+		return (*ledger.Ledger)(fields.FieldByName("book").Addr().UnsafePointer()),
+			(*cascade.Forms)(fields.FieldByName("forms").Addr().UnsafePointer())
+	}
+}

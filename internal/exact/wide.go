@@ -1,0 +1,108 @@
+package exact
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
+
+// wide is a little-endian integer in units of 2^minExp. It holds any sum of 2^64
+// weights. A nil one reads as 0.
+type wide [34]uint64
+
+// place returns m·2^e, in units of 2^minExp, as two limbs and the index of the lower.
+func place(m uint64, e uint) (limb uint, lo, hi uint64) {
+	return e >> 6 & 31, m << (e & 63), m >> 1 >> (^e & 63)
+}
+
+// unpack returns |w| as m·2^e, in units of 2^minExp.
+func unpack(w float64) (m uint64, e uint) {
+	m, e = math.Float64bits(w)&fraction, exponentField(w)
+	if e != 0 {
+		m |= 1 << 52
+		e--
+	}
+	return m, e
+}
+
+func (x *wide) add(m uint64, e uint) {
+	var carry uint64
+	i, lo, hi := place(m, e)
+	x[i], carry = bits.Add64(x[i], lo, 0)
+	x[i+1], carry = bits.Add64(x[i+1], hi, carry)
+	for i += 2; carry != 0; i++ {
+		x[i], carry = bits.Add64(x[i], 0, carry)
+	}
+}
+
+func (x *wide) subtract(m uint64, e uint) {
+	var borrow uint64
+	i, lo, hi := place(m, e)
+	x[i], borrow = bits.Sub64(x[i], lo, 0)
+	x[i+1], borrow = bits.Sub64(x[i+1], hi, borrow)
+	for i += 2; borrow != 0; i++ {
+		x[i], borrow = bits.Sub64(x[i], 0, borrow)
+	}
+}
+
+// addAll adds weights, each of which is zero or has an exponent field from low to
+// high. It sums the mantissas of each exponent in a plain integer first, which is
+// several times as fast as adding the weights one by one.
+func (x *wide) addAll(weights []float64, low, high uint) {
+	const (
+		exponents = 1 << 11
+		chunk     = 1 << 11 // this many mantissas fit in a word
+	)
+	if low == 0 || len(weights) < 64+int(high)-int(low) { // subnormals, or too few to pay for the table
+		for _, w := range weights {
+			x.add(unpack(w))
+		}
+		return
+	}
+	var mantissas [exponents]uint64
+	for part := range slices.Chunk(weights, chunk) {
+		for _, w := range part {
+			b := math.Float64bits(w)
+			mantissas[b>>52%exponents] += b&fraction | 1<<52
+		}
+		for e := low; e <= high; e++ {
+			x.add(mantissas[e], e-1)
+			mantissas[e] = 0
+		}
+	}
+}
+
+// bitLen returns the number of bits up to the highest that is set.
+func (x *wide) bitLen() int {
+	if x == nil {
+		return 0
+	}
+	i := len(x) - 1
+	for i > 0 && x[i] == 0 {
+		i--
+	}
+	return i*64 + bits.Len64(x[i])
+}
+
+func (x *wide) trailingZeros() int {
+	if x == nil {
+		return len(x) * 64
+	}
+	i := 0
+	for i < len(x)-1 && x[i] == 0 {
+		i++
+	}
+	return i*64 + bits.TrailingZeros64(x[i])
+}
+
+// wordAt returns the 64 bits from bit at up. at may be negative.
+func (x *wide) wordAt(at int) uint64 {
+	if x == nil {
+		return 0
+	}
+	if at < 0 {
+		return x[0] << uint(-at)
+	}
+	i, shift := at>>6, uint(at)
+	return x[i]>>(shift&63) | x[i+1]<<1<<(^shift&63)
+}

@@ -1,0 +1,25 @@
+package intmap
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestAgainstAGoMap(t *testing.T) {
+	var m Map
+	r := rand.New(rand.NewPCG(1, 2))
+	for _, n := range []int{1000, 1, 7, 8, 255} {
+		m.Reset(n)
+		require.LessOrEqual(t, len(m.cells), 4*n)
+		for model := map[int]uint32{}; len(model) < n; {
+			key, value := r.IntN(2*n)-n, r.Uint32()
+			want, had := model[key]
+			got, ok := m.Get(key)
+			require.True(t, got == want && ok == had)
+			require.Equal(t, !had, m.Set(key, value))
+			model[key] = value
+		}
+	}
+}

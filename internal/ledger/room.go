@@ -1,0 +1,86 @@
+package ledger
+
+import (
+	"fmt"
+
+	"github.com/weighted/weighted/internal/mem"
+)
+
+// A ledger has two sizes. Cap follows its contents, and so does the cost of every
+// call. Its memory may be larger, after a Reset to fewer items, and is then used
+// again as Cap grows.
+
+const (
+	// Line is how many weights fill a cache line. Cap is a multiple of it, or HalfLine.
+	Line = 8
+
+	// HalfLine is the Cap of the smallest samplers.
+	HalfLine = Line / 2
+)
+
+// RoundUp returns the least Cap for n indices.
+func RoundUp(n int) int {
+	if n > 0 && n <= HalfLine {
+		return HalfLine
+	}
+	return min((n+Line-1)/Line*Line, MaxLen)
+}
+
+// PadToLine makes Cap a multiple of Line.
+func (l *Ledger) PadToLine() {
+	if l.Cap() == HalfLine {
+		l.extend(Line, Line)
+	}
+}
+
+// Cap returns the number of indices that there is room for.
+func (l *Ledger) Cap() int { return len(l.slots) }
+
+// Reserved reports whether Grow has been called since the contents were replaced.
+func (l *Ledger) Reserved() bool { return l.reserved > 0 }
+
+// Follow returns byIndex with the ledger's two sizes. Added elements have any contents.
+func Follow[T any](l *Ledger, byIndex []T) []T {
+	if cap(byIndex) != cap(l.slots) {
+		byIndex = mem.WithCap(byIndex, cap(l.slots))
+	}
+	return byIndex[:len(l.slots)]
+}
+
+// Grow makes room for n more items, and keeps that room until Reset.
+// It panics if n is negative or the items would be more than MaxLen.
+func (l *Ledger) Grow(n int) {
+	if n < 0 || n > MaxLen-l.Len() {
+		panic(fmt.Sprintf("weighted: cannot grow %d items by %d", l.count, n))
+	}
+	if n += l.Len(); n > l.Cap() {
+		l.extend(n, l.Cap()+l.Cap()/4)
+	}
+	l.reserved = int32(l.Cap())
+	l.total.Reserve()
+}
+
+// extend raises Cap to need at least, and to want unless only need fits the memory.
+func (l *Ledger) extend(need, want int) {
+	old, n := l.Cap(), RoundUp(max(need, want))
+	if need > cap(l.slots) {
+		l.slots = mem.WithLen(l.slots, n)
+	} else {
+		l.slots = l.slots[:min(n, cap(l.slots))]
+		clear(l.slots[old:])
+	}
+	if l.sets != nil {
+		l.sets.resize(l.Cap())
+	} else if l.Cap() > scanned {
+		l.bookIndices(true)
+	}
+}
+
+// trim gives back memory once three quarters of Cap are past the span.
+func (l *Ledger) trim() {
+	if floor := max(int(l.reserved), scanned); l.Span() < l.Cap()/4 && floor < l.Cap() {
+		l.slots = mem.WithLen(l.slots, RoundUp(max(2*l.Span(), floor)))
+		l.sets.resize(l.Cap())
+		l.sets = l.sets.clone()
+	}
+}

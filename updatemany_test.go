@@ -1,0 +1,93 @@
+package weighted
+
+import (
+	"errors"
+	"maps"
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
+	"github.com/weighted/weighted/internal/testkit/workload"
+)
+
+func TestUpdateManyIsALoopOfUpdate(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		for _, n := range []int{3, 40, 300, mem.CachedItems + 1} {
+			s, r := sub.Must(t, workload.Noisy.Weights(n, 1)...), samplertest.Seeded(1)
+			twin := sub.Clone(s)
+			for _, regime := range samplertest.Regimes {
+				for _, size := range []int{0, 1, 2*mem.TouchBatch + 1} {
+					indices, weights := make([]int, size), make([]float64, size)
+					for k := range indices {
+						indices[k], weights[k] = r.IntN(min(n, 100))*(1+n/200), regime(r)
+						indices[k] %= n
+						require.NoError(t, twin.Update(indices[k], weights[k]))
+					}
+					require.NoError(t, UpdateMany(s, indices, weights))
+					require.Equal(t, samplertest.Draws(twin, NewSource(1), 40), samplertest.Draws(s, NewSource(1), 40))
+				}
+				if require.Equal(t, snapshotOf(t, twin), snapshotOf(t, s)); n < 1000 {
+					sub.Inspect(t, s)
+				}
+			}
+		}
+	})
+}
+
+func TestUpdateManyChecksEverythingFirst(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		for _, withGap := range []bool{false, true} {
+			own, missing := sub.Must(t, 1, 2, 3, 4), []int{-1, 4, math.MaxInt}
+			if withGap {
+				require.NoError(t, own.Remove(2))
+				missing = append(missing, 2)
+			}
+			before, draws := snapshotOf(t, own), samplertest.Draws(own, NewSource(1), 50)
+			for _, s := range []Sampler{own, foreign{own}} {
+				for _, index := range missing {
+					require.ErrorIs(t, UpdateMany(s, []int{0, index}, []float64{9, 9}), ErrNotFound)
+				}
+				for _, bad := range []float64{-1, math.NaN(), math.Inf(1)} {
+					err := UpdateMany(s, []int{0, 3}, []float64{9, bad})
+					require.ErrorIs(t, err, ErrInvalidWeight)
+					require.ErrorContains(t, err, "at index 3")
+				}
+				require.ErrorContains(t, UpdateMany(s, []int{0, 1}, []float64{9}), "2 indices, but 1 weights")
+				require.Error(t, UpdateMany(s, nil, []float64{9}))
+			}
+			require.Equal(t, before, snapshotOf(t, own))
+			require.Equal(t, draws, samplertest.Draws(own, NewSource(1), 50))
+		}
+	})
+}
+
+// capped embeds a sampler of this package, and has a rule of its own.
+type capped struct{ *LogCascade }
+
+var errOverCap = errors.New("over the cap")
+
+func (c capped) Update(index int, weight float64) error {
+	if weight > 100 {
+		return errOverCap
+	}
+	return c.LogCascade.Update(index, weight)
+}
+
+func TestUpdateManyOnAnotherPackagesSampler(t *testing.T) {
+	s := capped{cascadeSubject.Must(t, 1, 2, 3).(*LogCascade)}
+	require.NoError(t, UpdateMany(s, []int{0, 2, 0}, []float64{7, 8, 9}))
+	require.ErrorIs(t, UpdateMany(s, []int{0, 0, 1, 2}, []float64{4, 5, 6, 101}), errOverCap)
+	require.Equal(t, map[int]float64{0: 9, 1: 2, 2: 8}, maps.Collect(s.All()))
+}
+
+func TestUpdateManyDoesNotAllocate(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		weights := workload.Noisy.Weights(mem.CachedItems+1, 1)
+		var s Sampler = sub.Must(t, weights...)
+		indices := samplertest.Seeded(1).Perm(500)
+		samplertest.RequireNoAllocation(t, func() { _ = UpdateMany(s, indices, weights[:500]) })
+	})
+}
