@@ -1,4 +1,4 @@
-// Attachment grows a Barabási–Albert graph of a million nodes: each new node links
+// Attachment grows a Barabási–Albert graph: each new node links
 // to two different old ones, drawn in proportion to their degrees.
 //
 // With m links a node, the share of nodes of degree k tends to 2m(m+1) / k(k+1)(k+2).
@@ -6,18 +6,16 @@ package main
 
 import (
 	"fmt"
-	"log"
+	"strings"
 
 	"github.com/weighted/weighted"
+	"github.com/weighted/weighted/examples/internal/cli"
 )
 
-const (
-	nodes = 1_000_000
-	links = 2
-)
+const links = 2
 
 // grow returns the share of the nodes that have each degree.
-func grow(seed uint64) (map[int]float64, error) {
+func grow(nodes int, seed uint64) (map[int]float64, error) {
 	degrees, err := weighted.NewDynamicProposalArray([]float64{2, 2, 2}) // a triangle
 	if err != nil {
 		return nil, err
@@ -38,7 +36,7 @@ func grow(seed uint64) (map[int]float64, error) {
 	}
 	shares := map[int]float64{}
 	for _, degree := range degrees.All() {
-		shares[int(degree)] += 1.0 / nodes
+		shares[int(degree)] += 1 / float64(nodes)
 	}
 	return shares, nil
 }
@@ -46,12 +44,21 @@ func grow(seed uint64) (map[int]float64, error) {
 func theory(k int) float64 { return 2 * links * (links + 1) / float64(k*(k+1)*(k+2)) }
 
 func main() {
-	shares, err := grow(1)
+	cli.Example{
+		About:    "A graph grown by preferential attachment: the share of nodes of each degree, beside the power law.",
+		SizeFlag: "nodes", SizeUsage: "nodes in the graph", Size: 1_000_000, MinSize: 3,
+		Run: run,
+	}.Main("attachment")
+}
+
+func run(out *strings.Builder, seed uint64, nodes int) error {
+	shares, err := grow(nodes, seed)
 	if err != nil {
-		log.Fatal(err)
+		return err
 	}
-	fmt.Println("degree   theory  observed")
+	fmt.Fprintln(out, "degree   theory  observed")
 	for _, k := range []int{2, 3, 4, 8, 16, 32} {
-		fmt.Printf("%6d %8.5f %9.5f\n", k, theory(k), shares[k])
+		fmt.Fprintf(out, "%6d %8.5f %9.5f\n", k, theory(k), shares[k])
 	}
+	return nil
 }

@@ -8,7 +8,8 @@ import (
 )
 
 func TestDegreesFollowThePowerLaw(t *testing.T) {
-	shares, err := grow(1)
+	const nodes = 1_000_000
+	shares, err := grow(nodes, 1)
 	require.NoError(t, err)
 	require.Equal(t, 0.5, theory(2))
 	for k := links; k <= 40; k++ {

@@ -8,10 +8,11 @@ package main
 import (
 	"errors"
 	"fmt"
-	"log"
 	"math/rand/v2"
+	"strings"
 
 	"github.com/weighted/weighted"
+	"github.com/weighted/weighted/examples/internal/cli"
 )
 
 const inflow = 20.0
@@ -38,7 +39,7 @@ func simulate(duration float64, seed uint64) (mean, variance []float64, err erro
 	r := rand.New(weighted.NewSource(seed))
 	mean, variance = make([]float64, len(rates)), make([]float64, len(rates))
 	for now := 0.0; now < duration; {
-		wait := r.ExpFloat64() / reactions.Total()
+		wait := min(r.ExpFloat64()/reactions.Total(), duration-now)
 		for i, n := range counts {
 			mean[i] += n * wait / duration
 			variance[i] += n * n * wait / duration
@@ -56,12 +57,21 @@ func simulate(duration float64, seed uint64) (mean, variance []float64, err erro
 }
 
 func main() {
-	mean, variance, err := simulate(50_000, 1)
+	cli.Example{
+		About:    "A chain of reactions, by Gillespie's method: each species' count, whose mean and variance should both be the theory's.",
+		SizeFlag: "duration", SizeUsage: "time to simulate, at about 100 reactions a unit", Size: 50_000, MinSize: 1,
+		Run: run,
+	}.Main("gillespie")
+}
+
+func run(out *strings.Builder, seed uint64, duration int) error {
+	mean, variance, err := simulate(float64(duration), seed)
 	if err != nil {
-		log.Fatal(err)
+		return err
 	}
-	fmt.Println("species  theory    mean  variance")
+	fmt.Fprintln(out, "species  theory    mean  variance")
 	for i, rate := range rates {
-		fmt.Printf("%7d %7.2f %7.2f %9.2f\n", i, inflow/rate, mean[i], variance[i])
+		fmt.Fprintf(out, "%7d %7.2f %7.2f %9.2f\n", i, inflow/rate, mean[i], variance[i])
 	}
+	return nil
 }

@@ -8,11 +8,12 @@ package main
 
 import (
 	"fmt"
-	"log"
 	"math"
 	"math/rand/v2"
+	"strings"
 
 	"github.com/weighted/weighted"
+	"github.com/weighted/weighted/examples/internal/cli"
 )
 
 const (
@@ -51,7 +52,7 @@ func learn(steps int, seed uint64) (values [goal + 1]float64, err error) {
 	r, state := rand.New(src), goal/2
 	values[goal] = 1
 	var batch [batchSize]int
-	var importance [batchSize]float64
+	var priorities [batchSize]float64
 	for step := range steps {
 		next := state + 2*r.IntN(2) - 1
 		if err := b.add(transition{state, next}); err != nil {
@@ -63,30 +64,37 @@ func learn(steps int, seed uint64) (values [goal + 1]float64, err error) {
 
 		b.priorities.SampleInto(src, batch[:])
 		mean := b.priorities.Total() / float64(b.priorities.Len())
-		for k, i := range batch { // before any update: a batch can repeat an item
-			priority, _ := b.priorities.Weight(i)
-			importance[k] = mean / priority
-		}
 		rate := 10 / float64(1000+step)
 		for k, i := range batch {
-			t := b.transitions[i]
+			priority, _ := b.priorities.Weight(i)
+			t, importance := b.transitions[i], mean/priority
 			miss := values[t.to] - values[t.from]
-			values[t.from] += rate * importance[k] * miss
-			if err := b.priorities.Update(i, math.Pow(math.Abs(miss)+minError, alpha)); err != nil {
-				return values, err
-			}
+			values[t.from] += rate * importance * miss
+			priorities[k] = math.Pow(math.Abs(miss)+minError, alpha)
+		}
+		if err := weighted.UpdateMany(&b.priorities, batch[:], priorities[:]); err != nil {
+			return values, err
 		}
 	}
 	return values, nil
 }
 
 func main() {
-	values, err := learn(200_000, 1)
+	cli.Example{
+		About:    "Prioritized experience replay: the values learned for a random walk's states, beside the true ones.",
+		SizeFlag: "steps", SizeUsage: "steps of the walk, each followed by a batch of replays", Size: 200_000, MinSize: 1,
+		Run: run,
+	}.Main("replay")
+}
+
+func run(out *strings.Builder, seed uint64, steps int) error {
+	values, err := learn(steps, seed)
 	if err != nil {
-		log.Fatal(err)
+		return err
 	}
-	fmt.Println("state  theory  learned")
+	fmt.Fprintln(out, "state  theory  learned")
 	for state := 1; state < goal; state++ {
-		fmt.Printf("%5d %7.3f %8.3f\n", state, float64(state)/goal, values[state])
+		fmt.Fprintf(out, "%5d %7.3f %8.3f\n", state, float64(state)/goal, values[state])
 	}
+	return nil
 }

@@ -2,56 +2,68 @@
 // and draws as it goes, once with each structure.
 //
 //	go run ./examples/words "$(go env GOROOT)/src/testdata/Isaac.Newton-Opticks.txt"
+//
+// The text is UTF-8, or UTF-16 with a byte order mark. The file - is standard input.
 package main
 
 import (
 	"cmp"
-	"errors"
+	"flag"
 	"fmt"
-	"io"
 	"maps"
-	"os"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/weighted/weighted"
-	"github.com/weighted/weighted/internal/testkit/catalog"
+	"github.com/weighted/weighted/examples/internal/cli"
 )
 
 const (
-	windowSize = 10_000  // words
 	stride     = 100     // words between bursts of draws
 	burst      = 1000    // draws
 	finalDraws = 500_000 // from the last window
 	commonest  = 8       // words to print
 )
 
-func main() {
-	if err := run(os.Args[1:], os.Stdout); err != nil {
-		fmt.Fprintln(os.Stderr, "words:", err)
-		os.Exit(1)
-	}
+var structures = []struct {
+	name  string
+	empty func() weighted.Sampler
+}{
+	{"AliasTable", func() weighted.Sampler { return new(weighted.AliasTable) }},
+	{"ProposalArray", func() weighted.Sampler { return new(weighted.ProposalArray) }},
+	{"DynamicProposalArray", func() weighted.Sampler { return new(weighted.DynamicProposalArray) }},
+	{"ProposalArrayStar", func() weighted.Sampler { return new(weighted.ProposalArrayStar) }},
+	{"LogCascade", func() weighted.Sampler { return new(weighted.LogCascade) }},
+	{"BinaryTree", func() weighted.Sampler { return new(weighted.BinaryTree) }},
 }
 
-func run(args []string, out io.Writer) error {
-	if len(args) != 1 {
-		return errors.New("usage: words FILE")
-	}
-	words, err := readWords(args[0])
+func main() {
+	cli.Example{
+		About:    "Word counts in a window that slides over FILE (- for standard input), drawn from with each structure.",
+		Operand:  "FILE",
+		SizeFlag: "window", SizeUsage: "words in the window", Size: 10_000, MinSize: 1,
+		Run: func(out *strings.Builder, seed uint64, windowSize int) error {
+			return run(out, flag.Arg(0), seed, windowSize)
+		},
+	}.Main("words")
+}
+
+func run(out *strings.Builder, path string, seed uint64, windowSize int) error {
+	words, err := readWords(path)
 	if err != nil {
 		return err
 	}
 	var results []result
-	for _, of := range catalog.Types {
-		r, err := slide(of.Must(nil), words)
+	for _, of := range structures {
+		r, err := slide(of.empty(), words, seed, windowSize)
 		if err != nil {
 			return err
 		}
 		results = append(results, r)
 	}
-	_, err = io.WriteString(out, report(words, results))
-	return err
+	report(out, words, windowSize, results)
+	return nil
 }
 
 // window keeps a sampler's weights equal to the counts of the words in view.
@@ -79,8 +91,8 @@ type result struct {
 	perDraw, perChange float64            // nanoseconds
 }
 
-func slide(s weighted.Sampler, words []string) (result, error) {
-	w, src := window{s, map[string]int{}}, weighted.NewSource(1)
+func slide(s weighted.Sampler, words []string, seed uint64, windowSize int) (result, error) {
+	w, src := window{s, map[string]int{}}, weighted.NewSource(seed)
 	var changing, drawing time.Duration
 	var draws int
 	for from := 0; from < len(words); from += stride {
@@ -116,7 +128,7 @@ func slide(s weighted.Sampler, words []string) (result, error) {
 	return result{observed, float64(drawing) / float64(draws), float64(changing) / float64(changes)}, nil
 }
 
-func report(words []string, results []result) string {
+func report(out *strings.Builder, words []string, windowSize int, results []result) {
 	last, counts := words[max(len(words)-windowSize, 0):], map[string]int{}
 	for _, word := range last {
 		counts[word]++
@@ -125,26 +137,24 @@ func report(words []string, results []result) string {
 		return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b))
 	})[:min(len(counts), commonest)]
 
-	var b strings.Builder
 	row := func(name string, share func(word string) float64) {
-		fmt.Fprintf(&b, "\n%-20s", name)
+		fmt.Fprintf(out, "\n%-20s", name)
 		for _, word := range top {
-			fmt.Fprintf(&b, " %*.2f", max(len([]rune(word)), 6), 100*share(word))
+			fmt.Fprintf(out, " %*.2f", max(columns(word), 6), 100*share(word))
 		}
 	}
-	fmt.Fprintf(&b, "%d words; the last window has %d, %d of them different.\n\n", len(words), len(last), len(counts))
-	fmt.Fprintf(&b, "%-20s", "share of draws, %")
+	fmt.Fprintf(out, "%d words; the last window has %d, %d of them different.\n\n", len(words), len(last), len(counts))
+	fmt.Fprintf(out, "%-20s", "share of draws, %")
 	for _, word := range top {
-		fmt.Fprintf(&b, " %6s", word)
+		fmt.Fprintf(out, " %*s%s", max(6-columns(word), 0), "", word)
 	}
 	row("expected", func(word string) float64 { return float64(counts[word]) / float64(len(last)) })
-	for i, of := range catalog.Types {
-		row(of.Name, func(word string) float64 { return results[i].observed[word] })
+	for i, of := range structures {
+		row(of.name, func(word string) float64 { return results[i].observed[word] })
 	}
-	fmt.Fprintf(&b, "\n\n%-20s %9s %9s\n", "time, ns", "draw", "change")
-	for i, of := range catalog.Types {
-		fmt.Fprintf(&b, "%-20s %9.1f %9.1f\n", of.Name, results[i].perDraw, results[i].perChange)
+	fmt.Fprintf(out, "\n\n%-20s %9s %9s\n", "time, ns", "draw", "change")
+	for i, of := range structures {
+		fmt.Fprintf(out, "%-20s %9.1f %9.1f\n", of.name, results[i].perDraw, results[i].perChange)
 	}
-	fmt.Fprintf(&b, "\nA change includes looking the word up. The first two types rebuild once in %d draws.\n", burst)
-	return b.String()
+	fmt.Fprintf(out, "\nA change includes looking the word up. The first two types rebuild once in %d draws.\n", burst)
 }
