@@ -38,10 +38,12 @@ func (b *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
 	if b.book.Positives() == 0 {
 		return false
 	}
-	if src = exact.OrGlobal(src); len(dst) < minNextBatch {
+	if src = exact.OrGlobal(src); len(dst) <= minNextBatch {
+		var words [minNextBatch]uint64
 		for i := range dst {
-			dst[i] = b.sums.pick(exact.Fraction(src.Uint64()))
+			words[i] = src.Uint64()
 		}
+		b.sums.pickAll(words[:len(dst)], dst)
 		return true
 	}
 	var block wordBlock

@@ -55,7 +55,13 @@ func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
 		if !d.redraw(s, levels.Size()/levelsPerDraw) {
 			d.takeFromUrn(levels, book)
 		}
-	} else if !d.redraw(s, positives/copiesPerDraw) {
+		return d.n
+	}
+	copyCost := positives / copiesPerDraw
+	if _, ok := s.(*BinaryTree); ok {
+		copyCost /= drawsPerDescent
+	}
+	if !d.redraw(s, copyCost) {
 		d.takeFromCopy(s, book, positives)
 	}
 	return d.n
@@ -63,10 +69,11 @@ func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
 
 // What the ways to draw without replacement cost, beside one draw with it.
 const (
-	copiesPerDraw = 2 // items copied
-	levelsPerDraw = 8 // levels copied
-	drawsToSetUp  = 4
-	drawsPerTake  = 4
+	copiesPerDraw   = 8 // items copied
+	levelsPerDraw   = 8 // levels copied
+	drawsToSetUp    = 4
+	drawsPerTake    = 4
+	drawsPerDescent = 2 // of a BinaryTree
 )
 
 var (

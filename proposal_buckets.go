@@ -166,31 +166,44 @@ func (b *buckets) settle(book *ledger.Ledger, word uint64, src rand.Source) (ind
 }
 
 func (b *buckets) sampleInto(book *ledger.Ledger, src rand.Source, dst []int) (ok bool) {
-	if b.Slots() == 0 {
+	if src = exact.OrGlobal(src); len(dst) >= minBatch || b.Narrow == 0 || !b.IsPlain() {
+		return b.sampleMany(book, src, dst)
+	}
+	for i := uint(0); i < uint(len(dst)); {
+		word := src.Uint64()
+		slot, sure := exact.Slot(word, b.Narrow)
+		if index, under, over := b.attempt(b.NarrowStart+int(slot), word); under && sure {
+			dst[i] = index
+			i++
+		} else if !over {
+			if dst[i], ok = b.settle(book, word, src); ok {
+				i++
+			}
+		}
+	}
+	return true
+}
+
+// sampleMany is sampleInto for any array, in batches if that pays.
+func (b *buckets) sampleMany(book *ledger.Ledger, src rand.Source, dst []int) (ok bool) {
+	if b.Narrow == 0 {
 		return false
 	}
-	src = exact.OrGlobal(src)
 	if len(dst) >= minBatch {
-		dst = b.sampleBatches(book, src, dst)
+		var block wordBlock
+		for len(dst) >= minNextBatch {
+			words := block.read(src, len(dst)&^(kernel.Lanes-1))
+			kept, doubt := kernel.Propose(&b.Buckets, words, dst)
+			if doubt {
+				kept = b.settleAll(book, words, dst[:kept], src)
+			}
+			dst = dst[kept:]
+		}
 	}
 	for i := range dst {
 		dst[i] = b.sample(book, src)
 	}
 	return true
-}
-
-// sampleBatches fills dst until too little is left for a batch, and returns that.
-func (b *buckets) sampleBatches(book *ledger.Ledger, src rand.Source, dst []int) []int {
-	var block wordBlock
-	for len(dst) >= minNextBatch {
-		words := block.read(src, len(dst)&^(kernel.Lanes-1))
-		kept, doubt := kernel.Propose(&b.Buckets, words, dst)
-		if doubt {
-			kept = b.settleAll(book, words, dst[:kept], src)
-		}
-		dst = dst[kept:]
-	}
-	return dst
 }
 
 // settleAll decides the attempts that kernel.Propose left in doubt. Accepted

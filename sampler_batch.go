@@ -9,7 +9,7 @@ import (
 // A batch has to clear its block, which pays from minBatch draws. Once that is done,
 // a further pass pays from minNextBatch.
 const (
-	minBatch     = 32
+	minBatch     = 64
 	minNextBatch = 8
 )
 

@@ -30,9 +30,9 @@ type Forms struct {
 }
 
 type large struct {
-	levels Levels // its places serve the packed form too
-	packed *packed
 	form   form
+	packed *packed
+	levels Levels // its places serve the packed form too
 }
 
 type form uint8

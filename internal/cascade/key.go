@@ -19,7 +19,7 @@ type key int64
 func normalKey(w float64) key { return key(math.Float64bits(w)) - 1 }
 
 func keyOf(w float64) key {
-	if k := normalKey(w); k>>52 != 0 {
+	if k := normalKey(w); k >= 1<<52 {
 		return k
 	}
 	return normalKey(w*(1<<subnormalOctaves)) - subnormalOctaves<<52

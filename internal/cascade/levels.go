@@ -86,10 +86,15 @@ func (c *Levels) Move(book *ledger.Ledger, item int, old, weight float64) {
 	}
 }
 
+// cachedEntries is the number up to which finding an entry costs more than waiting for it.
+const cachedEntries = 1 << 19
+
 // Warm loads what moves of these items will touch, so that the misses overlap.
 func (c *Levels) Warm(book *ledger.Ledger, items []int) {
 	weights, d := book.Slots(), &c.directory
-	mem.Touch(c.places, items)
+	if mem.Touch(c.places, items); len(c.arena.words) < cachedEntries {
+		return
+	}
 	var positions [mem.TouchBatch]int
 	for i, item := range items {
 		if w := weights[item]; w > 0 {
@@ -156,10 +161,10 @@ func (d *directory) count(weights []float64, places []uint32) int {
 
 // scatter writes the entries of items first, first+1, …
 func (c *Levels) scatter(weights []float64, places []uint32, first int) {
-	levels, words, places, mask := c.directory.levels, c.arena.words, places[:len(weights)], c.mask
+	d, places := &c.directory, places[:len(weights)]
 	for i, w := range weights {
 		k := keyOf(w)
-		words[levels[c.directory.id(k)].start+places[i]] = entry.Pack(first+i, c.directory.grain.threshold(k), mask)
+		c.arena.words[d.levels[d.id(k)].start+places[i]] = entry.Pack(first+i, d.grain.threshold(k), c.mask)
 	}
 }
 
