@@ -166,7 +166,6 @@ func TestMapGrowAndClear(t *testing.T) {
 		}
 		m.Grow(n)
 		m = m.Clone()
-		runtime.GC()
 		require.Zero(t, samplertest.AllocatedBytes(fill))
 		require.Equal(t, n, m.Len())
 		require.Panics(t, func() { m.Grow(-1) })

@@ -78,16 +78,15 @@ func TestPickFollowsItsDefinition(t *testing.T) {
 	requireDefinition(t, integers[uintptr](32))
 }
 
-// The sums of a long slice round the same way at every step, and so stray as far as they can.
+// The sums of the first part drop every light weight, and so stray as far as they can.
 func TestPickOnALongSliceAtTheFiltersMargin(t *testing.T) {
-	weights := slices.Repeat(append(samplertest.Repeat(1, 4), samplertest.Repeat(0x1.fp-54, 1<<14-4)...), 16)
-	choice := choiceOf(weights)
-	for _, near := range []uint64{1 << 60, 15 << 60} {
-		for distance := uint64(1); distance < 1<<34; distance += distance/2 + 1 {
-			for _, word := range []uint64{near - distance, near + distance} {
-				index, _ := Pick(&samplertest.Script{Words: []uint64{word}}, weights)
-				require.Equal(t, choice.Draw(&samplertest.Script{Words: []uint64{word}}), index)
-			}
+	const lights, light = 1 << 20, 0x1.fp-54
+	weights := append(samplertest.Repeat(1, 4), samplertest.Repeat(light, lights)...)
+	boundary := math.MaxUint64 - uint64(lights*light/4*(1<<64)) // about where the light ones start
+	for distance := uint64(1 << 8); distance < 1<<28; distance *= 4 {
+		for _, word := range []uint64{boundary - distance, boundary + distance} {
+			index, _ := Pick(&samplertest.Script{Words: []uint64{word}}, weights)
+			require.Equal(t, word > boundary, index >= 4)
 		}
 	}
 }

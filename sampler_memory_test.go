@@ -90,7 +90,6 @@ func TestResetForgetsHowLargeItWas(t *testing.T) {
 			require.NoError(t, shrink())
 			require.Less(t, inUse(reflect.ValueOf(s)), inUse(reflect.ValueOf(fresh))+20)
 			sub.Inspect(t, s)
-			runtime.GC()
 			require.Zero(t, samplertest.AllocatedBytes(func() { _ = s.Reset(weights) }), "refilling reuses the memory")
 		}
 
@@ -147,7 +146,6 @@ func TestGrowMakesRoom(t *testing.T) {
 		for _, kind := range append(workload.Paper, workload.Spread) {
 			s, src, weights := sub.Must(t, 1, 2).(samplertest.Full), NewSource(1), kind.Weights(n, 1)
 			s.Grow(n)
-			runtime.GC()
 			require.Zero(t, samplertest.AllocatedBytes(func() {
 				for _, w := range weights {
 					_, _ = s.Insert(w)

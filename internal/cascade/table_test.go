@@ -104,3 +104,10 @@ func TestSwingMovesNothing(t *testing.T) {
 	require.Zero(t, samplertest.Meter(arenaCost).During(s, swing))
 	inspect(t, s)
 }
+
+// The item's new level has room for it, so nothing but the table's emptiness calls for a new one.
+func TestTheTableDoesNotOutliveADominantItem(t *testing.T) {
+	s := Subject.Must(t, append([]float64{1e6}, samplertest.Repeat(1, 999)...)...)
+	require.NoError(t, s.Update(0, 1))
+	inspect(t, s)
+}

@@ -3,6 +3,8 @@ package samplertest
 import (
 	"errors"
 	"runtime"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -11,13 +13,42 @@ import (
 )
 
 // AllocatedBytes returns how much work allocates.
-func AllocatedBytes(work func()) uint64 {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
+func AllocatedBytes(work func()) uint64 { return allocatedAfter(func() {}, work) }
+
+// allocatedAfter reads the heap profile, since the runtime's totals include what its own
+// goroutines allocate now and then.
+func allocatedAfter(warmUp, work func()) uint64 {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // so that a pool gives back what it was given
+	defer func(rate int) { runtime.MemProfileRate = rate }(runtime.MemProfileRate)
+	runtime.MemProfileRate = 0
+	before := profiledBytes()
+	warmUp()
+	runtime.MemProfileRate = 1
 	work()
-	runtime.ReadMemStats(&after)
-	return after.TotalAlloc - before.TotalAlloc
+	runtime.MemProfileRate = 0
+	return profiledBytes() - before
+}
+
+// profiledBytes returns what this module has allocated, as far as it was profiled.
+func profiledBytes() (bytes uint64) {
+	runtime.GC()
+	var records []runtime.MemProfileRecord
+	n, ok := runtime.MemProfile(nil, true)
+	for !ok {
+		records = make([]runtime.MemProfileRecord, 2*n)
+		n, ok = runtime.MemProfile(records, true)
+	}
+	for _, r := range records[:n] {
+		// The first allocation after a change of rate is profiled whatever the rate.
+		if calls(r.Stack(), "/weighted") && !calls(r.Stack(), ".profiledBytes") {
+			bytes += uint64(r.AllocBytes)
+		}
+	}
+	return bytes
+}
+
+func calls(stack []uintptr, name string) bool {
+	return slices.ContainsFunc(stack, func(pc uintptr) bool { return strings.Contains(runtime.FuncForPC(pc).Name(), name) })
 }
 
 // LiveBytes returns the size of the reachable heap.
@@ -33,8 +64,7 @@ func LiveBytes() int64 {
 // allocates nothing. An average over many runs would round a rare allocation away.
 func RequireNoAllocation(t testing.TB, work func()) {
 	t.Helper()
-	runtime.GC() // so that no collection that is under way allocates meanwhile
-	require.Zero(t, testing.AllocsPerRun(1, work))
+	require.Zero(t, allocatedAfter(work, work))
 }
 
 func drawsDoNotAllocate(t *testing.T, sub Subject) {
