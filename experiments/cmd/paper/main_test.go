@@ -15,11 +15,11 @@ func TestEveryExperimentAtATinyScale(t *testing.T) {
 	dir := t.TempDir()
 	var progress strings.Builder
 	require.NoError(t, run([]string{"-scale", "tiny", "-out", dir}, &progress))
-	require.Contains(t, progress.String(), "experiment 8 of 8")
+	require.Contains(t, progress.String(), "experiment 9 of 9")
 
 	tables, err := filepath.Glob(filepath.Join(dir, "*.csv"))
 	require.NoError(t, err)
-	require.Len(t, tables, 15)
+	require.Len(t, tables, 17)
 	for _, path := range tables {
 		table, err := os.ReadFile(path)
 		require.NoError(t, err)

@@ -34,6 +34,7 @@ var styles = map[string]style{
 	"DynamicProposalArray": {color.NRGBA{0, 114, 178, 255}, draw.CircleGlyph{}},
 	"ProposalArrayStar":    {color.NRGBA{86, 180, 233, 255}, draw.BoxGlyph{}},
 	"LogCascade":           {color.NRGBA{0, 158, 115, 255}, draw.PyramidGlyph{}},
+	"New":                  {color.NRGBA{0, 158, 115, 255}, draw.PyramidGlyph{}},
 	"BinaryTree":           {color.NRGBA{213, 94, 0, 255}, draw.SquareGlyph{}},
 	"WeightedIndex":        {color.NRGBA{204, 121, 167, 255}, draw.TriangleGlyph{}},
 	"LayeredCascade(1)":    {color.NRGBA{230, 159, 0, 255}, draw.RingGlyph{}},

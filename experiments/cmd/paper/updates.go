@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"runtime"
@@ -87,21 +88,26 @@ func growingUpdates(l *lab) error {
 }
 
 // constantUpdates has the paper's updates, each a tenth of the total. It also has
-// small ones, for which a rebuild is far more than the call's due.
+// smaller ones, for which a rebuild is far more than the call's due.
 func constantUpdates(l *lab) error {
-	large := l.n / 10
-	steps := &figure{name: "constant-steps", title: fmt.Sprintf("Updates of %s means, n = %s", grouped(large), grouped(l.n)),
-		xLabel: "step", yLabel: perUpdate, logY: true}
-	for i, size := range []struct{ means, calls int }{{large, 100}, {10, l.n / 5}} {
-		f := &figure{name: "constant-" + []string{"large", "small"}[i],
-			title:  fmt.Sprintf("Updates of %s means, n = %s", grouped(size.means), grouped(l.n)),
+	for _, size := range []struct {
+		means, calls int
+		stats, steps string // the names of the figures to save, or none
+	}{
+		{l.n / 10, 100, "constant-large", "constant-steps"},
+		{l.n / 100, 400, "", "constant-steps-finer"},
+		{10, l.n / 5, "constant-small", ""},
+	} {
+		title := fmt.Sprintf("Updates of %s means, n = %s", grouped(size.means), grouped(l.n))
+		steps := &figure{name: size.steps, title: title, xLabel: "step", yLabel: perUpdate, logY: true}
+		stats := &figure{name: cmp.Or(size.stats, size.steps), title: title,
 			xLabel: "statistic over a run of " + grouped(size.calls) + " calls", yLabel: perUpdate, logY: true,
 			categories: []string{"mean", "median", "99.9th percentile", "worst"}}
 		times := make([]float64, size.calls)
-		l.repeatRaising(f, 5, func(into *figure, name string, u *raiser) {
+		l.repeatRaising(stats, 5, func(into *figure, name string, u *raiser) {
 			for step := range times {
 				times[step] = u.raise(float64(size.means)*u.total/float64(l.n), 1)
-				if i == 0 && into == f {
+				if size.steps != "" && into == stats {
 					steps.add(name, step+1, times[step])
 				}
 			}
@@ -109,9 +115,14 @@ func constantUpdates(l *lab) error {
 				into.add(name, x, y)
 			}
 		})
-		if err := l.save(f); err != nil {
-			return err
+		for f, name := range map[*figure]string{stats: size.stats, steps: size.steps} {
+			if name == "" {
+				continue
+			}
+			if err := l.save(f); err != nil {
+				return err
+			}
 		}
 	}
-	return l.save(steps)
+	return nil
 }

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -53,6 +54,20 @@ func Updates(s weighted.Sampler, kind workload.Kind, ops int) Trial {
 	})
 }
 
+// BatchUpdates times UpdateMany of 256 random items, by the item.
+func BatchUpdates(s weighted.Sampler, kind workload.Kind, ops int) Trial {
+	var indices [256]int
+	var weights [len(indices)]float64
+	return withChanges(kind, s.Len(), ops, func(changes []workload.Change) {
+		for batch := range slices.Chunk(changes, len(indices)) {
+			for k, c := range batch {
+				indices[k], weights[k] = c.Index, c.Weight
+			}
+			Must(weighted.UpdateMany(s, indices[:len(batch)], weights[:len(batch)]))
+		}
+	})
+}
+
 // DrawsAndUpdates times Sample followed by Update of a random item.
 func DrawsAndUpdates(s weighted.Sampler, src rand.Source, kind workload.Kind, ops int) Trial {
 	return withChanges(kind, s.Len(), ops, func(changes []workload.Change) {
@@ -72,6 +87,15 @@ func GonumDraws(c distuv.Categorical, ops int) Trial {
 			}
 		})
 	}
+}
+
+// GonumUpdates times Reweight of a random item.
+func GonumUpdates(g distuv.Categorical, kind workload.Kind, ops int) Trial {
+	return withChanges(kind, g.Len(), ops, func(changes []workload.Change) {
+		for _, c := range changes {
+			g.Reweight(c.Index, c.Weight)
+		}
+	})
 }
 
 // GonumDrawsAndUpdates times Rand followed by Reweight of a random item.

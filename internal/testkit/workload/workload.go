@@ -36,6 +36,9 @@ var (
 		return r.Float64()
 	}}
 
+	// Lognormal weights are e^2z, for a standard normal z. Their last bits vary by platform.
+	Lognormal = Kind{"Lognormal", func(r *rand.Rand, _, _ int) float64 { return math.Exp(2 * r.NormFloat64()) }}
+
 	// Spread weights range evenly over 600 orders of magnitude.
 	Spread = Kind{"Spread", func(r *rand.Rand, _, _ int) float64 {
 		return math.Ldexp(1+float64(r.Float64()), r.IntN(2000)-1000)

@@ -14,6 +14,6 @@ func TestEveryTableAtATinyScale(t *testing.T) {
 	for _, s := range sections {
 		require.Contains(t, out.String(), s.title)
 	}
-	require.Regexp(t, `\| Sample +\| AliasTable +\| [0-9./ ]+\| 6 / 8 / 9 `, out.String())
-	require.ErrorContains(t, run([]string{"-only=size"}, io.Discard), `"size" is not one of speed`)
+	require.Regexp(t, `\| Lognormal +\| 10³ +(\| [0-9.]+ +){7}\|`, out.String())
+	require.ErrorContains(t, run([]string{"-only=size"}, io.Discard), `"size" is not one of draw`)
 }
