@@ -75,10 +75,18 @@ func FuzzForms(f *testing.F) {
 	f.Add(uint16(maxFew), uint8(0), samplertest.RandomProgram(1, 10))
 	f.Add(uint16(400), uint8(5), samplertest.RandomProgram(2, 10))
 	f.Fuzz(func(t *testing.T, n uint16, regime uint8, program []byte) {
-		h := samplertest.NewHistory(t, Subject)
+		// One step may be hundreds of calls, and the fuzzer takes ten seconds for a hang.
+		sub, calls := Subject, 0
+		sub.Inspect = func(t testing.TB, s samplertest.Sampler) {
+			if calls++; formOf(s) == levelForm || calls%32 == 0 {
+				inspect(t, s)
+			}
+		}
+		h := samplertest.NewHistory(t, sub)
 		h.Scale = 6
 		h.Load(int(n%500), int(regime)%len(samplertest.Regimes))
 		h.Replay(program, 100)
+		inspect(t, h.Sampler)
 	})
 }
 
