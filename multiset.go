@@ -198,11 +198,12 @@ func (m *multiset) pop(s *side, top *uint32, head uint32, n int) {
 const longRun = 8
 
 // runFrom returns the length of the run from an id down, up to most.
-func (m *multiset) runFrom(id, step, most uint32) (n uint32) {
-	for n = 1; n < most && m.links[id].below == id-step; n++ {
-		id -= step
+func runFrom(links []link, id, step, most uint32) uint32 {
+	at, end := id, id-(most-1)*step
+	for at != end && links[at].below == at-step {
+		at -= step
 	}
-	return n
+	return (id-at)*step + 1
 }
 
 // popRuns is pop, a run at a time while they are long. It returns how many are left to take.
@@ -212,9 +213,9 @@ func (m *multiset) popRuns(s *side, top *uint32, head uint32, n int) (left int) 
 		gap, last := *top, s.lastFull
 		length := uint32(min(n, 256))
 		if gap != last {
-			length = m.runFrom(last, step, min(length, (last-gap)*step))
+			length = runFrom(links, last, step, min(length, (last-gap)*step))
 		}
-		length = m.runFrom(gap, step, length)
+		length = runFrom(links, gap, step, length)
 		gapEnd, lastEnd := gap-(length-1)*step, last-(length-1)*step
 		*top, links[links[gapEnd].below].above = links[gapEnd].below, head
 		if gap != last {

@@ -52,15 +52,15 @@ func linesFor(size int) int {
 	return leaves + size/fanOut
 }
 
-// accumulate sets starts from sums.
-func accumulate(starts, sums *line) {
-	starts[1] = sums[0]
-	starts[2] = starts[1] + sums[1]
-	starts[3] = starts[2] + sums[2]
-	starts[4] = starts[3] + sums[3]
-	starts[5] = starts[4] + sums[4]
-	starts[6] = starts[5] + sums[5]
-	starts[7] = starts[6] + sums[6]
+// accumulate sets starts from sums, and returns their total. It adds by pairs, since the
+// next draw waits for the longest chain of additions.
+func accumulate(starts, sums *line) float64 {
+	two := sums[0] + sums[1]
+	four := two + (sums[2] + sums[3])
+	third := sums[4] + sums[5]
+	six := four + third
+	starts[1], starts[2], starts[3], starts[4], starts[5], starts[6], starts[7] = sums[0], two, two+sums[2], four, four+sums[4], six, six+sums[6]
+	return four + (third + (sums[6] + sums[7]))
 }
 
 // resum follows a change of one weight.
@@ -88,15 +88,13 @@ func (t *prefixTree) resum(weights []float64, i int) {
 		k, lines := uint(i)/fanOut, t.lines
 		sums, at := (*line)(weights[k*fanOut:k*fanOut+fanOut]), twoTierLeaves+k
 		if t.size > twoTiers {
-			starts, above := &lines[leaves+k], &lines[middleSums+k/fanOut%fanOut]
-			accumulate(starts, sums)
-			above[k%fanOut] = starts[7] + sums[7]
+			above := &lines[middleSums+k/fanOut%fanOut]
+			above[k%fanOut] = accumulate(&lines[leaves+k], sums)
 			k = k / fanOut % fanOut
 			sums, at = above, middleStarts+k
 		}
-		starts, above := &lines[at], &lines[topSums]
-		accumulate(starts, sums)
-		above[k%fanOut] = starts[7] + sums[7]
+		above := &lines[topSums]
+		above[k%fanOut] = accumulate(&lines[at], sums)
 		accumulate(top, above)
 	}
 }
