@@ -131,7 +131,7 @@ func (a *AliasTable) build() {
 	if a.book.Positives() > 0 {
 		a.columns = mem.Reuse(a.columns, columnsFor(a.book.Span()))
 		apportion(a.columns, &a.book)
-		pair(a.columns)
+		pair(a.columns, a.book.Span())
 	}
 	a.stale.Store(false)
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
 )
 
@@ -62,28 +61,41 @@ func (q *columnQueue) refill(columns []int64, least, most int64) bool {
 	for q.tail-q.head < half && q.swept < len(columns) {
 		from := q.swept
 		q.swept = min(from+int(q.head-q.tail-1), len(columns))
-		q.sweep(columns[:q.swept], uint(from), unpaired|least, uint64(most-least))
+		q.sweep(columns[:q.swept], uint(from), unpaired|least, uint64(most-least+1))
 	}
 	return q.head != q.tail
 }
 
+// sweep adds the columns from i on that are at least low, and less than width above it.
 func (q *columnQueue) sweep(columns []int64, i uint, low int64, width uint64) {
-	tail := q.tail
-	for ; i < uint(len(columns)); i++ {
-		q.ring[tail] = uint32(i)
-		tail += uint8(exact.Bit(width >= uint64(columns[i]-low)))
+	tail := uint64(q.tail)
+	note := func(i uint, column int64) { // with no branch
+		q.ring[uint8(tail)] = uint32(i)
+		_, in := bits.Sub64(uint64(column-low), width, 0)
+		tail, _ = bits.Add64(tail, 0, in)
 	}
-	q.tail = tail
+	for ; i+4 <= uint(len(columns)); i += 4 {
+		four := (*[4]int64)(columns[i : i+4])
+		note(i, four[0])
+		note(i+1, four[1])
+		note(i+2, four[2])
+		note(i+3, four[3])
+	}
+	for ; i < uint(len(columns)); i++ {
+		note(i, columns[i])
+	}
+	q.tail = uint8(tail)
 }
 
 // pair tops up each light column, one with less than an even share of units, from a heavy one.
-func pair(columns []int64) {
+// Those from span on are empty.
+func pair(columns []int64, span int) {
 	p := pairing{even: 1 << aliasBits >> bits.TrailingZeros(uint(len(columns)))}
-	for p.heavies.refill(columns, p.even, 1<<aliasBits) && p.lights.refill(columns, 0, p.even-1) {
+	for p.heavies.refill(columns[:span], p.even, 1<<aliasBits) && p.lights.refill(columns, 0, p.even-1) {
 		p.pairQueued(columns)
 	}
 	// The units add up exactly, so the heavy columns left have an even share.
-	for q := &p.heavies; q.refill(columns, p.even, 1<<aliasBits); {
+	for q := &p.heavies; q.refill(columns[:span], p.even, 1<<aliasBits); {
 		for ; q.head != q.tail; q.head++ {
 			columns[q.ring[q.head]] = int64(q.ring[q.head])
 		}
@@ -100,14 +112,16 @@ type pairing struct {
 func (p *pairing) pairQueued(columns []int64) {
 	toShare := int64(len(columns)) << (63 - aliasBits) // this drops unpaired, too
 	l, lightTail, h, heavyTail := p.lights.head, p.lights.tail, p.heavies.head, p.heavies.tail
-	for ; l != lightTail && h != heavyTail; l, h = l+1, h+1 {
-		light, heavy := p.lights.ring[l], p.heavies.ring[h]
-		units := columns[light]
-		rest := (columns[heavy] + units - p.even) &^ unpaired
-		columns[light], columns[heavy] = units*toShare|int64(heavy), rest
-		p.lights.ring[lightTail], p.heavies.ring[heavyTail] = heavy, heavy
-		turned := uint8(exact.Bit(rest < p.even))
-		lightTail, heavyTail = lightTail+turned, heavyTail+1-turned
+	for l != lightTail && h != heavyTail {
+		for end := l + min(lightTail-l, heavyTail-h); l != end; l, h = l+1, h+1 {
+			light, heavy := p.lights.ring[l], p.heavies.ring[h]
+			units := columns[light]
+			rest := (columns[heavy]+units)&^unpaired - p.even
+			columns[light], columns[heavy] = units*toShare|int64(heavy), rest
+			p.lights.ring[lightTail], p.heavies.ring[heavyTail] = heavy, heavy
+			turned := uint8(uint64(rest-p.even) >> 63)
+			lightTail, heavyTail = lightTail+turned, heavyTail+1-turned
+		}
 	}
 	p.lights.head, p.lights.tail, p.heavies.head, p.heavies.tail = l, lightTail, h, heavyTail
 }

@@ -2,10 +2,8 @@ package weighted
 
 import (
 	"math"
-	"runtime"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
@@ -94,13 +92,13 @@ func (s *sumTree) change(item int) {
 	}
 }
 
-// warm loads the ancestors that changes to these items would wait for.
-func (s *sumTree) warm(items []int) {
-	var total float64
-	for _, item := range items {
-		total += s.nodes[uint(item)/(ledger.Line*ledger.Line)][0]
+// prefetch starts to load the ancestors that changes to these items would wait for.
+func (s *sumTree) prefetch(items []int) {
+	var nodes [mem.PrefetchBatch]int
+	for k, item := range items {
+		nodes[k] = int(uint(item) / (ledger.Line * ledger.Line))
 	}
-	runtime.KeepAlive(total)
+	mem.Prefetch(s.nodes, nodes[:len(items)])
 }
 
 func (s *sumTree) sumHuge(t, node int) {
@@ -175,7 +173,7 @@ func (s *sumTree) pick(u float64) int {
 func (s *sumTree) descend(point, scale float64) (node int) {
 	for t := s.top; t > 0; t-- {
 		if t == 2 && len(s.leaves) > cachedLeaves { // all the node's leaves, so that the last two misses overlap
-			kernel.Prefetch(&s.leaves[node*ledger.Line*ledger.Line], ledger.Line)
+			mem.PrefetchLines(&s.leaves[node*ledger.Line*ledger.Line], ledger.Line)
 		}
 		l := s.under(t, node)
 		scaled := l
@@ -209,7 +207,7 @@ func (s *sumTree) pickAll(words []uint64, nodes []int) {
 			k, rest := step(l, l, math.Float64frombits(words[i]))
 			nodes[i], words[i] = node*ledger.Line+k, math.Float64bits(rest)
 			if prefetch {
-				kernel.Prefetch(&s.under(t-1, nodes[i])[0], 1)
+				mem.PrefetchLines(&s.under(t-1, nodes[i])[0], 1)
 			}
 		}
 	}

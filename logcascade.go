@@ -34,13 +34,7 @@ func (c *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 	if c.book.Positives() == 0 {
 		return -1, false
 	}
-	word := src.Uint64()
-	if c.forms.IsDense() {
-		if index, ok = c.forms.TryDense(c.book.Slots(), word); ok {
-			return index, true
-		}
-	}
-	return c.forms.DrawFew(&c.book, word, src), true
+	return c.forms.DrawFew(&c.book, src.Uint64(), src), true
 }
 
 // SampleInto fills dst with independent draws.
@@ -52,18 +46,27 @@ func (c *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 	src = exact.OrGlobal(src)
 	if c.forms.HasLevels() {
 		c.fillFromLevels(src, dst)
-		return true
-	}
-	for i := range dst {
-		word, sure := src.Uint64(), false
-		if c.forms.IsDense() {
-			dst[i], sure = c.forms.TryDense(c.book.Slots(), word)
-		}
-		if !sure {
-			dst[i] = c.forms.DrawFew(&c.book, word, src)
-		}
+	} else {
+		c.fillFromFew(src, dst)
 	}
 	return true
+}
+
+func (c *LogCascade) fillFromFew(src rand.Source, dst []int) {
+	if len(dst) < minBatch {
+		for i := range dst {
+			dst[i] = c.forms.DrawFew(&c.book, src.Uint64(), src)
+		}
+		return
+	}
+	var block wordBlock
+	for len(dst) > 0 {
+		words := block.read(src, len(dst))
+		for i, word := range words {
+			dst[i] = c.forms.DrawFew(&c.book, word, src)
+		}
+		dst = dst[len(words):]
+	}
 }
 
 func (c *LogCascade) fillFromLevels(src rand.Source, dst []int) {
@@ -82,19 +85,11 @@ func (c *LogCascade) fillFromLevels(src rand.Source, dst []int) {
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (c *LogCascade) Update(index int, weight float64) error {
 	if c.forms.HasLevels() {
-		levels := c.forms.Levels()
-		place := levels.Place(index)
-		if old, ok := c.book.TryUpdate(index, weight); ok {
-			if !levels.TryMove(index, place, old, weight) {
-				levels.Move(&c.book, index, old, weight)
-			}
+		if c.forms.Levels().TryUpdate(&c.book, index, weight) {
 			return nil
 		}
-	} else if c.forms.IsDense() {
-		if _, ok := c.book.TryUpdate(index, weight); ok {
-			c.forms.UpdateDense(c.book.Slots(), index)
-			return nil
-		}
+	} else if c.forms.TryUpdateFew(&c.book, index, weight) {
+		return nil
 	}
 	old, err := c.book.Update(index, weight)
 	if err == nil {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
 )
 
@@ -82,27 +83,29 @@ func loadIn(s *side, w float64) load {
 // lasts. Otherwise it changes nothing. The loads come first, so that the branch on them is
 // settled by the time it is reached, and the record's cache miss overlaps the weight's.
 func (m *multiset) tryUpdate(book *ledger.Ledger, s *side, item int, weight float64) bool {
-	if uint(item) >= uint(len(m.records)) {
-		return false
-	}
-	r := &m.records[item]
-	position, after := r.remainder, scaled(weight, s.scale)
-	have, want := load(scaled(book.Slots()[item], s.scale))+1, load(after)+1
-	slack := m.slack - max(want-have, have-want) - oneBucket/4
-	if !(after < maxScaled) || slack < 0 {
-		return false
-	}
-	more, gain, packed := want.fulls()-have.fulls(), want-have, entry.Pack(item, want.threshold(), m.Mask)
-	if _, ok := book.TryUpdate(item, weight); !ok {
-		return false
-	}
-	m.slack, s.load, m.Entries[position] = slack, s.load+gain, packed
-	if more > 0 {
-		m.push(s, item, &r.top, noID, more)
-	} else if more < 0 {
-		m.pop(s, &r.top, noID, -more)
-	}
-	return true
+	return inline.Call(func() bool {
+		if uint(item) >= uint(len(m.records)) {
+			return false
+		}
+		r := &m.records[item]
+		position, after := r.remainder, scaled(weight, s.scale)
+		have, want := load(scaled(book.Slots()[item], s.scale))+1, load(after)+1
+		slack := m.slack - max(want-have, have-want) - oneBucket/4
+		if !(after < maxScaled) || slack < 0 {
+			return false
+		}
+		more, gain, packed := want.fulls()-have.fulls(), want-have, entry.Pack(item, want.threshold(), m.Mask)
+		if _, ok := book.TryUpdate(item, weight); !ok {
+			return false
+		}
+		m.slack, s.load, m.Entries[position] = slack, s.load+gain, packed
+		if more > 0 {
+			m.push(s, item, &r.top, noID, more)
+		} else if more < 0 {
+			m.pop(s, &r.top, noID, -more)
+		}
+		return true
+	})
 }
 
 // refill takes an item from one load to another, either of which may be 0. Its side's

@@ -1,8 +1,6 @@
 package weighted
 
 import (
-	"runtime"
-
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
@@ -144,20 +142,18 @@ func (m *multiset) clone() multiset {
 	return c
 }
 
-// warm loads what changes to these items will touch, so that the misses overlap.
-func (m *multiset) warm(items []int) {
-	var remainders, tops [mem.TouchBatch]int
-	for k, item := range items {
+// prefetch starts to load the records of the far items, and the buckets that those of the
+// near ones lead to.
+func (m *multiset) prefetch(far, near []int) {
+	mem.Prefetch(m.records, far)
+	var remainders, tops [mem.PrefetchBatch]int
+	for k, item := range near {
 		r := m.records[item] // stale if the item has no weight
 		remainders[k], tops[k] = int(min(r.remainder, m.firstFull)), int(min(r.top, uint32(len(m.links)-1)))
 	}
-	mem.Touch(m.Entries, remainders[:len(items)])
-	mem.Touch(m.fulls, tops[:len(items)])
-	var sum uint32
-	for _, id := range tops[:len(items)] {
-		sum += m.links[id].below
-	}
-	runtime.KeepAlive(sum)
+	mem.Prefetch(m.Entries, remainders[:len(near)])
+	mem.Prefetch(m.fulls, tops[:len(near)])
+	mem.Prefetch(m.links, tops[:len(near)])
 }
 
 // claim writes to the room that is free, so that no change waits for the system to supply it.

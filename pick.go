@@ -34,7 +34,12 @@ var ErrNoWeight = errors.New("weighted: no weight is positive")
 // returns -1.
 func Pick[W Number](src rand.Source, weights []W) (index int, err error) {
 	var parts exact.Parts
-	total := exact.Divide(&parts, weights)
+	var total float64
+	if len(weights) <= exact.MaxParts {
+		total = exact.DivideShort(&parts, weights)
+	} else {
+		total = exact.DivideLong(&parts, weights)
+	}
 	if !(total > 0 && total <= math.MaxFloat64) {
 		if err := checkAll(weights); err != nil {
 			return -1, err
@@ -44,11 +49,16 @@ func Pick[W Number](src rand.Source, weights []W) (index int, err error) {
 		}
 	}
 	src = exact.OrGlobal(src)
-	word := src.Uint64()
-	if index, sure := exact.Search(&parts, weights, word, total); sure {
-		return index, nil
+	word, sure := src.Uint64(), false
+	if len(weights) <= exact.MaxParts {
+		index, sure = parts.SearchShort(word, total)
+	} else {
+		index, sure = exact.SearchLong(&parts, weights, word, total)
 	}
-	return exact.Choose(weights, word, src), nil
+	if !sure {
+		index = exact.Choose(weights, word, src)
+	}
+	return index, nil
 }
 
 // PickFunc is [Pick] on the items' weights. It calls weight once for each item, in order.

@@ -80,7 +80,7 @@ func TestPickFollowsItsDefinition(t *testing.T) {
 
 // The sums of the first part drop every light weight, and so stray as far as they can.
 func TestPickOnALongSliceAtTheFiltersMargin(t *testing.T) {
-	const lights, light = 1 << 20, 0x1.fp-54
+	const lights, light = 1 << 20, 0x1.fp-55
 	weights := append(samplertest.Repeat(1, 4), samplertest.Repeat(light, lights)...)
 	boundary := math.MaxUint64 - uint64(lights*light/4*(1<<64)) // about where the light ones start
 	for distance := uint64(1 << 8); distance < 1<<28; distance *= 4 {
@@ -119,6 +119,7 @@ func TestPickCases(t *testing.T) {
 	requireIndex(2)(Pick(ones, []float64{0.3, 0, 0.7, 0}))
 	requireIndex(2)(Pick(ones, []float64{math.MaxFloat64, math.MaxFloat64, 5e-324}))
 	requireIndex(1)(Pick(samplertest.Constant(0), []float64{math.Copysign(0, -1), 5e-324, 1}))
+	requireIndex(40)(Pick(nil, append(samplertest.Repeat(math.Copysign(0, -1), 40), 1)))
 	requireIndex(1)(Pick(nil, []int{0, 1}))
 }
 
@@ -144,11 +145,14 @@ func TestOneOffDrawsCheckEveryWeight(t *testing.T) {
 				weights[at] = bad
 				requireRefusal(t, weights, fmt.Sprintf("%v at index %d", bad, at))
 			}
+			integers, singles := make([]int8, n), make([]float32, n)
+			integers[n-1], singles[n-1] = 2, 2
+			integers[at], singles[at] = -1, -0.1
+			requireRefusal(t, integers, fmt.Sprintf("-1 at index %d", at))
+			requireRefusal(t, singles, fmt.Sprintf("-0.1 at index %d", at))
 		}
 	}
 	requireRefusal(t, []int64{5, math.MinInt64, -1}, "-9223372036854775808 at index 1")
-	requireRefusal(t, []int8{1, -1}, "-1 at index 1")
-	requireRefusal(t, []float32{1, -0.1}, "-0.1 at index 1")
 
 	for _, none := range [][]int{nil, {0}, make([]int, 100)} {
 		src := new(samplertest.Script)

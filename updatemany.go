@@ -25,38 +25,47 @@ func UpdateMany(s Sampler, indices []int, weights []float64) error {
 	if err := book.CheckUpdates(indices, weights); err != nil {
 		return err
 	}
-	for len(indices) > 0 {
-		batch := indices
-		if book.Span() > mem.CachedItems {
-			batch = indices[:min(len(indices), mem.TouchBatch)]
-			mem.Touch(book.Slots(), batch)
-			warm(s, batch)
-		}
-		if c, ok := s.(*LogCascade); ok {
-			c.forms.UpdateAll(book, batch, weights)
-		} else {
-			for k, index := range batch {
-				_ = s.Update(index, weights[k]) // checked above
-			}
-		}
-		indices, weights = indices[len(batch):], weights[len(batch):]
+	if book.Span() <= mem.CachedItems {
+		updateChecked(s, indices, weights)
+		return nil
+	}
+	// While one batch is updated, the next two are on their way from memory.
+	const size = mem.PrefetchBatch
+	clamp := func(k int) int { return min(max(k, 0), len(indices)) }
+	for k := -2 * size; k < len(indices); k += size {
+		now, near, far, end := clamp(k), clamp(k+size), clamp(k+2*size), clamp(k+3*size)
+		mem.Prefetch(book.Slots(), indices[far:end])
+		prefetch(s, indices[far:end], indices[near:far])
+		updateChecked(s, indices[now:near], weights[now:near])
 	}
 	return nil
 }
 
-// warm loads what updates of up to mem.TouchBatch items will touch beyond the ledger.
-// It names the types because an assertion to an interface now and then allocates.
-func warm(s Sampler, indices []int) {
+// updateChecked makes updates that cannot fail.
+func updateChecked(s Sampler, indices []int, weights []float64) {
+	if c, ok := s.(*LogCascade); ok {
+		c.forms.UpdateAll(&c.book, indices, weights)
+		return
+	}
+	for k, index := range indices {
+		_ = s.Update(index, weights[k])
+	}
+}
+
+// prefetch starts to load what updates will touch beyond the ledger: for the far items what
+// their indices lead to, and for the near ones what that leads to in turn. It names the
+// types because an assertion to an interface now and then allocates.
+func prefetch(s Sampler, far, near []int) {
 	switch s := s.(type) {
 	case *DynamicProposalArray:
-		s.array.warm(indices)
+		s.array.prefetch(far, near)
 	case *ProposalArrayStar:
-		s.array.warm(indices)
+		s.array.prefetch(far, near)
 	case *BinaryTree:
-		s.sums.warm(indices)
+		s.sums.prefetch(far)
 	case *LogCascade:
 		if s.forms.HasLevels() {
-			s.forms.Levels().Warm(&s.book, indices)
+			s.forms.Levels().Prefetch(&s.book, far, near)
 		}
 	}
 }

@@ -19,7 +19,7 @@ func TestUpdateManyIsALoopOfUpdate(t *testing.T) {
 			s, r := sub.Must(t, workload.Noisy.Weights(n, 1)...), samplertest.Seeded(1)
 			twin := sub.Clone(s)
 			for _, regime := range samplertest.Regimes {
-				for _, size := range []int{0, 1, 2*mem.TouchBatch + 1} {
+				for _, size := range []int{0, 1, 8*mem.PrefetchBatch + 1} {
 					indices, weights := make([]int, size), make([]float64, size)
 					for k := range indices {
 						indices[k], weights[k] = r.IntN(min(n, 100))*(1+n/200), regime(r)
@@ -33,6 +33,20 @@ func TestUpdateManyIsALoopOfUpdate(t *testing.T) {
 					sub.Inspect(t, s)
 				}
 			}
+		}
+	})
+}
+
+// What is prefetched for an item with no weight may be stale, or never have been there.
+func TestUpdateManyFromNoWeightAndBack(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		const n = mem.CachedItems + 1
+		s, indices := sub.Must(t, make([]float64, n)...), samplertest.Seeded(1).Perm(n)
+		for _, w := range []float64{3, 0, 5} {
+			require.NoError(t, UpdateMany(s, indices, samplertest.Repeat(w, n)))
+			_, ok := s.Sample(NewSource(1))
+			require.Equal(t, w*n, s.Total())
+			require.Equal(t, w > 0, ok)
 		}
 	})
 }

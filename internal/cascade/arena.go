@@ -36,7 +36,7 @@ func (a *arena) carve(d *directory, id uint, room uint32) {
 	d.levels[id].start, d.levels[id].room = start, room
 }
 
-// layOut forgets all regions, and gives one to each level that has a count.
+// layOut forgets all regions, and gives each level an empty one for its count.
 func (a *arena) layOut(d *directory) {
 	size := 1
 	for id := range d.levels {
@@ -48,6 +48,7 @@ func (a *arena) layOut(d *directory) {
 	for id := range d.levels {
 		if count := d.levels[id].count; count > 0 {
 			a.carve(d, uint(id), roomFor(count))
+			d.levels[id].count = 0
 		}
 	}
 }

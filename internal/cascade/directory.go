@@ -61,6 +61,11 @@ func (d *directory) appendOctave(octave int) {
 // id returns the id of a key's level, or of one that stands for none if it is not open.
 func (d *directory) id(k key) uint { return uint(d.first[k.octave()]) + d.grain.level(k) }
 
+// normalID is id for the key of a normal weight, whose octave needs no check.
+func (d *directory) normalID(k key) uint {
+	return uint(d.first[uint64(k)<<1>>53+subnormalOctaves]) + d.grain.level(k)
+}
+
 // open returns the id of a key's level. Pointers to levels may go stale.
 func (d *directory) open(k key) uint {
 	if d.first[k.octave()] == 0 {

@@ -1,12 +1,12 @@
 package cascade
 
 import (
-	"math"
 	"math/bits"
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
 )
@@ -16,52 +16,55 @@ import (
 // An attempt is one word: a slot of the table, a slice within it, and a coin. It is
 // rejected if the slice is past its level's items, or is an edge and the coin loses.
 func (c *Levels) Sample(book *ledger.Ledger, src rand.Source) (item int, ok bool) {
-	for c.HasTable() {
-		word := src.Uint64()
-		point, low := bits.Mul64(word, c.table.bound)
-		id, slice := c.table.locate(point)
-		l := &c.directory.levels[id]
-		place, edge := l.divide(slice)
-		if place < uint64(l.count) {
-			packed := c.arena.words[l.start+uint32(place)]
-			if coin := entry.Coin(point, c.mask) & edge; coin < packed && ^low >= c.table.bound {
-				return int(packed & c.mask), true
-			} else if coin > packed|c.mask {
+	return inline.Try(func() (item int, ok bool) {
+		for c.HasTable() {
+			word := src.Uint64()
+			point, low := bits.Mul64(word, c.table.bound)
+			id, slice := c.table.locate(point)
+			l := &c.directory.levels[id]
+			place, edge := l.divide(slice)
+			if place < uint64(l.count) {
+				packed := c.arena.words[l.start+uint32(place)]
+				if coin := entry.Coin(point, c.mask) & edge; coin < packed && ^low >= c.table.bound {
+					return int(packed & c.mask), true
+				} else if coin > packed|c.mask {
+					continue
+				}
+			} else if id != tailID && word != 0 {
 				continue
 			}
-		} else if id != tailID && word != 0 {
-			continue
+			if item, ok = c.settle(book, word, src); ok {
+				return item, true
+			}
+			// A table may reject a source of zeros for ever, and a scan does not. A
+			// rejection says nothing of the item, so any exact method may follow one.
+			if word == 0 {
+				break
+			}
 		}
-		if item, ok = c.settle(book, word, src); ok {
-			return item, true
-		}
-		// A table may reject a source of zeros for ever, and a scan does not. A
-		// rejection says nothing of the item, so any exact method may follow one.
-		if word == 0 {
-			break
-		}
-	}
-	return c.sampleByScan(book, src)
+		return c.sampleByScan(book, src)
+	})
 }
 
-// propose returns where an attempt's entry is, and a coin to compare with it as
+// propose sets where each attempt's entry is, and a coin to compare with it as
 // package entry says. It reads no entry, so it never waits for memory.
 //
 // An attempt with no entry gets the arena's first word, which is 0, and a coin that
 // loses to it, or one that ties if it takes more to decide.
-func (c *Levels) propose(word uint64) (at, coin uint32) {
-	point, low := bits.Mul64(word, c.table.bound)
-	id, slice := c.table.locate(point)
-	if id == tailID || ^low < c.table.bound {
-		return 0, c.mask
+func (c *Levels) propose(words []uint64, attempts []attempt) {
+	attempts = attempts[:len(words)]
+	for i, word := range words {
+		point, low := bits.Mul64(word, c.table.bound)
+		id, slice := c.table.locate(point)
+		if id == tailID || ^low < c.table.bound {
+			attempts[i] = attempt{0, c.mask}
+			continue
+		}
+		l := &c.directory.levels[id]
+		place, edge := l.divide(slice)
+		inside := uint32(int64(place-uint64(l.count)) >> 63)
+		attempts[i] = attempt{(l.start + uint32(place)) & inside, entry.Coin(point, c.mask)&edge | ^inside}
 	}
-	l := &c.directory.levels[id]
-	place, edge := l.divide(slice)
-	at, coin = l.start+uint32(place), entry.Coin(point, c.mask)&edge
-	if place >= uint64(l.count) {
-		at, coin = 0, math.MaxUint32
-	}
-	return at, coin
 }
 
 // settle decides any attempt, to the last bit.
@@ -113,9 +116,7 @@ func (c *Levels) HasTable() bool { return c.table.bound != 0 }
 func (c *Levels) Attempt(book *ledger.Ledger, words []uint64, src rand.Source, dst []int) (kept int) {
 	var block [kernel.Block]attempt
 	attempts := block[:len(words)]
-	for i, word := range words {
-		attempts[i].packed, attempts[i].coin = c.propose(word)
-	}
+	c.propose(words, attempts)
 	entries := c.arena.words
 	for i := range attempts {
 		attempts[i].packed = entries[attempts[i].packed]
@@ -142,7 +143,7 @@ func keepAccepted(attempts []attempt, i int, mask uint32, dst []int, kept int) (
 			break
 		}
 		dst[kept] = int(packed & mask)
-		kept += exact.Bit(coin <= packed)
+		kept += int((uint64(coin) - uint64(packed|mask)) >> 63)
 	}
 	return i, kept
 }

@@ -1,14 +1,18 @@
 package cascade
 
 import (
+	"math"
+
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
 
 const fanOut = ledger.Line
 
-// A line is either eight sums, or where each of those starts.
+// A line is either eight sums, or where each of those starts. search takes no start of -0,
+// so the first weight, which may be that, has 0 added.
 type line = [fanOut]float64
 
 // prefixTree is rounded prefix sums over weights that the caller keeps. A change
@@ -21,6 +25,7 @@ type line = [fanOut]float64
 //	to 256     lines of those the same, with the middle tier's sums and starts between
 type prefixTree struct {
 	top   line // starts
+	total float64
 	lines []line
 	size  int // of the weights that it is over
 }
@@ -39,7 +44,7 @@ const (
 	leaves        = middleStarts + fanOut
 )
 
-// Each tier adds seven times, and a draw subtracts once.
+// Each tier adds seven times at most, and a draw subtracts once.
 const treeRoundings = 3 * fanOut
 
 func linesFor(size int) int {
@@ -55,11 +60,12 @@ func linesFor(size int) int {
 // accumulate sets starts from sums, and returns their total. It adds by pairs, since the
 // next draw waits for the longest chain of additions.
 func accumulate(starts, sums *line) float64 {
-	two := sums[0] + sums[1]
+	one := sums[0] + 0
+	two := one + sums[1]
 	four := two + (sums[2] + sums[3])
 	third := sums[4] + sums[5]
 	six := four + third
-	starts[1], starts[2], starts[3], starts[4], starts[5], starts[6], starts[7] = sums[0], two, two+sums[2], four, four+sums[4], six, six+sums[6]
+	starts[1], starts[2], starts[3], starts[4], starts[5], starts[6], starts[7] = one, two, two+sums[2], four, four+sums[4], six, six+sums[6]
 	return four + (third + (sums[6] + sums[7]))
 }
 
@@ -67,23 +73,19 @@ func accumulate(starts, sums *line) float64 {
 func (t *prefixTree) resum(weights []float64, i int) {
 	switch top := &t.top; t.size {
 	case ledger.HalfLine:
-		w := (*[ledger.HalfLine]float64)(weights)
-		top[1] = w[0]
-		top[2] = top[1] + w[1]
-		top[3] = top[2] + w[2]
-		total := top[3] + w[3]
-		top[4], top[5], top[6], top[7] = total, total, total, total
+		t.resumHalfLine((*[ledger.HalfLine]float64)(weights))
 	case fanOut:
-		accumulate(top, (*line)(weights))
+		t.total = accumulate(top, (*line)(weights))
 	case pairs:
 		w := (*[pairs]float64)(weights)
-		top[1] = w[0] + w[1]
+		top[1] = w[0] + 0 + w[1]
 		top[2] = top[1] + (w[2] + w[3])
 		top[3] = top[2] + (w[4] + w[5])
 		top[4] = top[3] + (w[6] + w[7])
 		top[5] = top[4] + (w[8] + w[9])
 		top[6] = top[5] + (w[10] + w[11])
 		top[7] = top[6] + (w[12] + w[13])
+		t.total = top[7] + (w[14] + w[15])
 	default:
 		k, lines := uint(i)/fanOut, t.lines
 		sums, at := (*line)(weights[k*fanOut:k*fanOut+fanOut]), twoTierLeaves+k
@@ -95,49 +97,52 @@ func (t *prefixTree) resum(weights []float64, i int) {
 		}
 		above := &lines[topSums]
 		above[k%fanOut] = accumulate(&lines[at], sums)
-		accumulate(top, above)
+		t.total = accumulate(top, above)
 	}
 }
 
-// search returns the last part of a line that starts at or below the point, and
-// the point's offset there. It has no branch.
-func search(starts *line, point float64) (k int, offset float64) {
-	k = 2 * (exact.Bit(point >= starts[2]) + exact.Bit(point >= starts[4]) + exact.Bit(point >= starts[6]))
-	k += exact.Bit(point >= starts[k&6+1])
-	return k, point - starts[k&7]
+// resumHalfLine is resum for the least size. The top's other starts stay past any point.
+func (t *prefixTree) resumHalfLine(w *[ledger.HalfLine]float64) {
+	one := w[0] + 0
+	two := one + w[1]
+	t.top[1], t.top[2], t.top[3], t.total = one, two, two+w[2], two+(w[2]+w[3])
+}
+
+// search returns the last part of a line that starts below a point, or else the first.
+// It has no branch.
+func search(starts *line, point float64) int {
+	s, at := exact.BitsOf(starts), math.Float64bits(point)
+	k := 2 * ((s[2]-at)>>63 + (s[4]-at)>>63 + (s[6]-at)>>63)
+	return int(k+(s[k&6+1]-at)>>63) & 7
 }
 
 // choose returns what exact.Choose would, unless rounding leaves it in doubt.
 func (t *prefixTree) choose(weights []float64, word uint64) (i int, sure bool) {
-	total := t.top[fanOut-1]
-	switch {
-	case t.size > pairs:
-		total += t.lines[topSums][fanOut-1]
-	case t.size == pairs:
-		total += weights[pairs-1] + weights[pairs-2]
-	case t.size == fanOut:
-		total += weights[fanOut-1]
-	}
-	i, offset := search(&t.top, exact.Point(word, total))
-	if t.size == pairs {
-		starts := [2]float64{0, weights[2*i]}
-		k := exact.Bit(offset >= starts[1])
-		i, offset = 2*i+k, offset-starts[k&1]
-	} else if t.size > pairs {
-		var k int
-		at := twoTierLeaves + i
-		if t.size > twoTiers {
-			k, offset = search(&t.lines[middleStarts+i], offset)
-			i = fanOut*i + k
-			at = leaves + i
+	return inline.Try(func() (i int, sure bool) {
+		offset := exact.Point(word, t.total)
+		i = search(&t.top, offset)
+		offset -= t.top[i]
+		if t.size == pairs {
+			starts := [2]float64{0, weights[2*i]}
+			k := exact.Bit(offset >= starts[1])
+			i, offset = 2*i+k, offset-starts[k&1]
+		} else if t.size > pairs {
+			at := twoTierLeaves + i
+			if t.size > twoTiers {
+				starts := &t.lines[middleStarts+i]
+				k := search(starts, offset)
+				i, offset = fanOut*i+k, offset-starts[k]
+				at = leaves + i
+			}
+			if uint(at) >= uint(len(t.lines)) { // rounding took the point past the last line
+				return 0, false
+			}
+			starts := &t.lines[at]
+			k := search(starts, offset)
+			i, offset = fanOut*i+k, offset-starts[k]
 		}
-		if at >= len(t.lines) { // rounding took the point past the last line
-			return 0, false
-		}
-		k, offset = search(&t.lines[at], offset)
-		i = fanOut*i + k
-	}
-	return i, uint(i) < uint(len(weights)) && exact.Clear(offset, weights[i], total, treeRoundings)
+		return i, uint(i) < uint(len(weights)) && exact.Clear(offset, weights[i], t.total, treeRoundings)
+	})
 }
 
 // build makes a tree over at least the first span weights.
@@ -145,6 +150,9 @@ func (t *prefixTree) build(weights []float64, span int) {
 	t.size = ledger.RoundUp(span)
 	t.lines = mem.Reuse(t.lines, linesFor(t.size))
 	clear(t.lines)
+	for k := ledger.HalfLine; k < fanOut; k++ {
+		t.top[k] = math.MaxFloat64
+	}
 	t.resumAll(weights)
 }
 
@@ -176,5 +184,5 @@ func (t *prefixTree) follow(book *ledger.Ledger, weights []float64, span, change
 func (t *prefixTree) reserve(size int) { t.lines = mem.Reserve(t.lines, linesFor(size)) }
 
 func (t *prefixTree) clone() prefixTree {
-	return prefixTree{t.top, mem.WithLen(t.lines, len(t.lines)), t.size}
+	return prefixTree{t.top, t.total, mem.WithLen(t.lines, len(t.lines)), t.size}
 }

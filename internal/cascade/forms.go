@@ -13,6 +13,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
@@ -52,13 +53,20 @@ func (f *Forms) HasLevels() bool { return f.large != nil && f.large.form == leve
 // Levels returns the levels, if HasLevels.
 func (f *Forms) Levels() *Levels { return &f.large.levels }
 
-// TryDense is DrawFew, if IsDense and rounding leaves no doubt.
-func (f *Forms) TryDense(weights []float64, word uint64) (item int, sure bool) {
-	return f.tree.choose(weights, word)
-}
-
 // DrawFew draws one of a few items, starting with word. One must be positive.
 func (f *Forms) DrawFew(book *ledger.Ledger, word uint64, src rand.Source) int {
+	return inline.Call(func() int {
+		if f.IsDense() {
+			if item, sure := f.tree.choose(book.Slots(), word); sure {
+				return item
+			}
+		}
+		return f.settleFew(book, word, src)
+	})
+}
+
+// settleFew is DrawFew in either form, and whatever the rounding.
+func (f *Forms) settleFew(book *ledger.Ledger, word uint64, src rand.Source) int {
 	weights := book.Slots()
 	if !f.IsDense() {
 		weights = f.large.packed.weights[:]
@@ -73,16 +81,31 @@ func (f *Forms) DrawFew(book *ledger.Ledger, word uint64, src rand.Source) int {
 	return i
 }
 
-// UpdateDense is Update, if IsDense.
-func (f *Forms) UpdateDense(weights []float64, item int) { f.tree.resum(weights, item) }
+// TryUpdateFew is Levels.TryUpdate for a few items.
+func (f *Forms) TryUpdateFew(book *ledger.Ledger, item int, weight float64) bool {
+	return inline.Call(func() bool {
+		if !f.IsDense() {
+			return false
+		}
+		if _, ok := book.TryUpdate(item, weight); !ok {
+			return false
+		}
+		if weights := book.Slots(); len(weights) == ledger.HalfLine {
+			f.tree.resumHalfLine((*[ledger.HalfLine]float64)(weights))
+		} else {
+			f.tree.resum(weights, item)
+		}
+		return true
+	})
+}
 
 // Update follows a change of weight.
 func (f *Forms) Update(book *ledger.Ledger, item int, old float64) {
 	switch weight := book.Slots()[item]; {
 	case f.IsDense():
-		f.UpdateDense(book.Slots(), item)
+		f.tree.resum(book.Slots(), item)
 	case f.HasLevels():
-		f.Levels().Move(book, item, old, weight)
+		f.Levels().move(book, item, old, weight)
 	default:
 		p, place := f.large.packed, f.Levels().places[item]
 		p.weights[place] = weight
@@ -93,18 +116,21 @@ func (f *Forms) Update(book *ledger.Ledger, item int, old float64) {
 // UpdateAll makes valid updates, in the ledger too.
 func (f *Forms) UpdateAll(book *ledger.Ledger, items []int, weights []float64) {
 	weights = weights[:len(items)]
-	sumOnce := f.IsDense() && len(items) >= f.tree.size/fanOut
-	for k, item := range items {
-		old, ordinary := book.TryUpdate(item, weights[k])
-		if !ordinary {
-			old, _ = book.Update(item, weights[k])
+	if f.IsDense() && len(items) >= f.tree.size/fanOut { // one pass over the tree is cheaper
+		for k, item := range items {
+			if _, ok := book.TryUpdate(item, weights[k]); !ok {
+				_, _ = book.Update(item, weights[k])
+			}
 		}
-		if !sumOnce && !(ordinary && f.HasLevels() && f.Levels().TryMove(item, f.Levels().Place(item), old, weights[k])) {
-			f.Update(book, item, old)
-		}
-	}
-	if sumOnce {
 		f.tree.resumAll(book.Slots())
+		return
+	}
+	for k, item := range items {
+		if f.HasLevels() && f.Levels().TryUpdate(book, item, weights[k]) || f.TryUpdateFew(book, item, weights[k]) {
+			continue
+		}
+		old, _ := book.Update(item, weights[k])
+		f.Update(book, item, old)
 	}
 }
 
@@ -113,7 +139,7 @@ func (f *Forms) Insert(book *ledger.Ledger, item int) {
 	switch weight := book.Slots()[item]; {
 	case f.HasLevels() && f.Levels().suit(book.Len()):
 		f.Levels().follow(book)
-		f.Levels().Move(book, item, 0, weight)
+		f.Levels().move(book, item, 0, weight)
 	case book.Len() > maxFew:
 		f.Build(book)
 	case f.IsDense():
@@ -131,7 +157,7 @@ func (f *Forms) Remove(book *ledger.Ledger, item int, old float64) {
 	case f.IsDense():
 		f.tree.follow(book, book.Slots(), book.Span(), item)
 	case f.HasLevels() && f.Levels().suit(book.Len()):
-		f.Levels().Move(book, item, old, 0)
+		f.Levels().move(book, item, old, 0)
 		f.Levels().follow(book)
 	case f.HasLevels() || book.Span() <= maxFew:
 		if f.Build(book); !f.HasLevels() && !book.Reserved() {

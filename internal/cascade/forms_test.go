@@ -134,10 +134,13 @@ func TestTheFilterDecidesNearlyAllDraws(t *testing.T) {
 		} else {
 			require.NoError(t, s.Remove(s.Len()-1))
 		}
+		for range 2 { // the ledger keeps these as -0
+			require.NoError(t, s.Update(r.IntN(s.Len()), 0))
+		}
 		require.NoError(t, s.Update(r.IntN(s.Len()), r.Float64()))
 		book, f := PartsOf(s)
 		for range 50 {
-			_, sure := f.TryDense(book.Slots(), r.Uint64())
+			_, sure := f.tree.choose(book.Slots(), r.Uint64())
 			require.True(t, sure, "with %d items", s.Len())
 		}
 	}

@@ -8,7 +8,7 @@ import (
 
 const (
 	subnormalOctaves = 53
-	maxOctaves       = subnormalOctaves + 2047
+	maxOctaves       = subnormalOctaves + 2048
 )
 
 // A key is a positive weight's octave, level, and how much of its edge it fills, from

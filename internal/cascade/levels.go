@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/weighted/weighted/internal/entry"
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
@@ -17,30 +19,34 @@ type Levels struct {
 	directory directory
 }
 
-// Place returns what TryMove needs to know of an index, which may be any. A change
-// asks before it calls the ledger, so that the two cache misses overlap.
-func (c *Levels) Place(index int) uint32 {
-	if uint(index) < uint(len(c.places)) {
-		return c.places[index]
-	}
-	return 0
-}
-
-// TryMove is Move for two weights that are positive and normal, if the table and the
-// arena can stay as they are. Otherwise it changes nothing, and returns false.
-func (c *Levels) TryMove(item int, place uint32, old, weight float64) bool {
-	d, k := &c.directory, normalKey(weight)
-	from, to := &d.levels[d.id(normalKey(old))], &d.levels[d.id(k)]
-	slack := c.table.slack - from.worth + to.worth
-	if to.count >= to.room || to.count >= to.quota || slack < 0 {
-		return false
-	}
-	c.table.slack = slack
-	c.table.credit++
-	words, places, mask := c.arena.words, c.places, c.mask
-	from.lose(words, places, mask, place)
-	to.gain(words, places, item, entry.Pack(item, d.grain.threshold(k), mask))
-	return true
+// TryUpdate makes an ordinary update: the ledger records it, the old level loses the item,
+// and the new one gains it. It leaves any other, or one that is not valid, to the ledger
+// and Forms.Update.
+func (c *Levels) TryUpdate(book *ledger.Ledger, item int, weight float64) bool {
+	return inline.Call(func() bool {
+		if uint(item) >= uint(len(c.places)) {
+			return false
+		}
+		place := c.places[item] // now, so that its cache miss overlaps the ledger's
+		old, ok := book.TryUpdate(item, weight)
+		if !ok {
+			return false
+		}
+		d, k := &c.directory, normalKey(weight)
+		threshold := d.grain.threshold(k)
+		from, to := &d.levels[d.normalID(normalKey(old))], &d.levels[d.normalID(k)]
+		slack := c.table.slack - from.worth + to.worth
+		if to.count >= to.room || to.count >= to.quota || slack < 0 {
+			c.move(book, item, old, weight)
+			return true
+		}
+		c.table.slack = slack
+		c.table.credit++
+		words, places, mask := c.arena.words, c.places, c.mask
+		from.lose(words, places, mask, place)
+		to.gain(words, places, item, entry.Pack(item, threshold, mask))
+		return true
+	})
 }
 
 // lose takes an item out of a level, whose last entry fills the gap.
@@ -54,8 +60,8 @@ func (l *level) gain(words, places []uint32, item int, packed uint32) {
 	words[l.start+l.count], places[item], l.count = packed, l.count, l.count+1
 }
 
-// Move follows a change of weight: the old level loses the item, and the new one gains it.
-func (c *Levels) Move(book *ledger.Ledger, item int, old, weight float64) {
+// move follows any change of weight, and mends the arena and the table.
+func (c *Levels) move(book *ledger.Ledger, item int, old, weight float64) {
 	d, t := &c.directory, &c.table
 	if old > 0 {
 		from := &d.levels[d.id(keyOf(old))]
@@ -89,19 +95,20 @@ func (c *Levels) Move(book *ledger.Ledger, item int, old, weight float64) {
 // cachedEntries is the number up to which finding an entry costs more than waiting for it.
 const cachedEntries = 1 << 19
 
-// Warm loads what moves of these items will touch, so that the misses overlap.
-func (c *Levels) Warm(book *ledger.Ledger, items []int) {
-	weights, d := book.Slots(), &c.directory
-	if mem.Touch(c.places, items); len(c.arena.words) < cachedEntries {
+// Prefetch starts to load the places of the far items, and the entries of up to
+// mem.PrefetchBatch near ones, whose weights and places it reads.
+func (c *Levels) Prefetch(book *ledger.Ledger, far, near []int) {
+	if mem.Prefetch(c.places, far); len(c.arena.words) < cachedEntries {
 		return
 	}
-	var positions [mem.TouchBatch]int
-	for i, item := range items {
+	weights, d := book.Slots(), &c.directory
+	var positions [mem.PrefetchBatch]int
+	for i, item := range near {
 		if w := weights[item]; w > 0 {
 			positions[i] = int(d.levels[d.id(keyOf(w))].start + c.places[item])
 		}
 	}
-	mem.Touch(c.arena.words, positions[:len(items)])
+	mem.Prefetch(c.arena.words, positions[:len(near)])
 }
 
 // The grain changes at manyItems, and back at one part in grainGap of that.
@@ -139,32 +146,33 @@ func (c *Levels) build(book *ledger.Ledger) {
 	}
 	c.arena.layOut(d)
 	for from, to := range book.PositiveRuns() {
-		c.scatter(weights[from:to], c.places[from:to], from)
+		c.scatter(from, to)
 	}
 	c.table.start(d, book)
 }
 
-// count gives positive weights the next places in their levels, up to the first whose
-// octave is not open, and returns how many.
-func (d *directory) count(weights []float64, places []uint32) int {
-	levels, places := d.levels, places[:len(weights)]
+// count counts positive weights in their levels, up to the first whose octave is not open,
+// and returns how many. It tags each with its level's id, over its threshold.
+func (d *directory) count(weights []float64, tags []uint32) int {
+	tags = tags[:len(weights)]
 	for i, w := range weights {
-		id := d.id(keyOf(w))
+		k := keyOf(w)
+		id := d.id(k)
 		if id <= d.grain.mask {
 			return i
 		}
-		l := &levels[id]
-		places[i], l.count = l.count, l.count+1
+		tags[i] = uint32(id)<<exact.CoinBits | uint32(d.grain.threshold(k))
+		d.levels[id].count++
 	}
 	return len(weights)
 }
 
-// scatter writes the entries of items first, first+1, …
-func (c *Levels) scatter(weights []float64, places []uint32, first int) {
-	d, places := &c.directory, places[:len(weights)]
-	for i, w := range weights {
-		k := keyOf(w)
-		c.arena.words[d.levels[d.id(k)].start+places[i]] = entry.Pack(first+i, d.grain.threshold(k), c.mask)
+// scatter puts items into their levels, which turns their tags into their places.
+func (c *Levels) scatter(from, to int) {
+	words, places, levels := c.arena.words, c.places[:to], c.directory.levels
+	for item := from; item < to; item++ {
+		tag := places[item]
+		levels[tag>>exact.CoinBits].gain(words, places, item, entry.Pack(item, uint16(tag), c.mask))
 	}
 }
 

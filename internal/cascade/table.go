@@ -73,7 +73,7 @@ type style struct {
 }
 
 var (
-	fine   = style{slotsPerLevel: 8, slackShare: 6}
+	fine   = style{slotsPerLevel: 16, slackShare: 6}
 	coarse = style{slotsPerLevel: 4, slackShare: 3} // for changes that wear tables out quickly
 )
 

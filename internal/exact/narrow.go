@@ -51,10 +51,19 @@ func (n narrow) takes(w float64) bool { return w >= n.low }
 // plus returns n + w, which is exact if |w| is 0 or n takes it, and the result fits.
 func (n narrow) plus(w float64) narrow {
 	high := n.high + w
-	w -= high - n.high
+	w += n.high - high
 	middle := n.middle + w
-	w -= middle - n.middle
+	w += n.middle - middle
 	return narrow{high, middle, n.low + w}
+}
+
+// minus returns n - w, as plus would n + -w.
+func (n narrow) minus(w float64) narrow {
+	high := n.high - w
+	w -= n.high - high
+	middle := n.middle - w
+	w -= n.middle - middle
+	return narrow{high, middle, n.low - w}
 }
 
 // plusAll is plus for each of the weights, four at a time, if n takes them or they are

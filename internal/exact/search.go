@@ -1,76 +1,104 @@
 package exact
 
-import "math"
+import (
+	"math"
+	"slices"
+	"unsafe"
+)
 
-// Parts has where each of a few equal parts of a slice starts, in rounded sums. A part of
-// a short slice is one weight.
+// The generic functions here are compiled in the user's package, which cannot inline
+// this one's plain functions. So their loops call none.
+
+// MaxParts is the most parts that a slice is divided into, and the longest short slice.
+const MaxParts = 16
+
+// Parts has where each of a few equal parts of a slice starts, and where the last ends,
+// in rounded sums. The zero value is ready to use.
 type Parts struct {
-	starts [maxParts]float64
+	len, size int // a short slice sets no size
+	starts    [MaxParts + 1]float64
 }
 
-const maxParts = 16
-
-func partSize(n int) int { return (n + maxParts - 1) / maxParts }
-
-// Divide sets the parts, and returns the rounded sum of the weights. That is NaN if one
-// is negative, and is 0 only if all are.
-func Divide[W Number](p *Parts, weights []W) (total float64) {
-	if len(weights) > maxParts {
-		return divideLong(p, weights)
-	}
+// DivideShort makes each weight a part, and returns their rounded sum. That is NaN if
+// one is negative, and is 0 only if all are.
+func DivideShort[W Number](p *Parts, weights []W) (total float64) {
+	p.len = len(weights)
 	for i, w := range weights {
 		if w < 0 {
 			return math.NaN()
 		}
-		p.starts[i], total = total, total+float64(w)
+		total += float64(w)
+		p.starts[i+1] = total
 	}
 	return total
 }
 
-func divideLong[W Number](p *Parts, weights []W) (total float64) {
-	for k, size := 0, partSize(len(weights)); len(weights) > 0; k++ {
-		part := weights[:min(size, len(weights))]
-		var a, b, c, d float64 // so that no addition waits for the last
-		i := 0
-		for ; i < len(part)-3; i += 4 {
-			if part[i] < 0 || part[i+1] < 0 || part[i+2] < 0 || part[i+3] < 0 {
+// DivideLong is DivideShort for more than MaxParts weights. It adds them up in blocks,
+// so that few additions wait for another.
+func DivideLong[W Number](p *Parts, weights []W) (total float64) {
+	const block = 8
+	var signs int64
+	size, k := int((uint(len(weights))-1)/(MaxParts*block)+1)*block, 0
+	for i := 0; i < len(weights); {
+		sum, end := 0.0, min(i+size, len(weights))
+		for ; i+block <= end; i += block {
+			w := (*[block]W)(weights[i : i+block])
+			if IsFloat[W]() && unsafe.Sizeof(w[0]) == 8 { // their sign bits cost half what comparisons do
+				bits := (*[block]int64)(unsafe.Pointer(w))
+				signs |= bits[0] | bits[1] | bits[2] | bits[3] | bits[4] | bits[5] | bits[6] | bits[7]
+			} else if w[0] < 0 || w[1] < 0 || w[2] < 0 || w[3] < 0 || w[4] < 0 || w[5] < 0 || w[6] < 0 || w[7] < 0 {
 				return math.NaN()
 			}
-			a, b, c, d = a+float64(part[i]), b+float64(part[i+1]), c+float64(part[i+2]), d+float64(part[i+3])
+			sum += (float64(w[0]) + float64(w[1]) + float64(w[2]) + float64(w[3])) + (float64(w[4]) + float64(w[5]) + float64(w[6]) + float64(w[7]))
 		}
-		for _, w := range part[i:] {
-			if w < 0 {
+		for ; i < end; i++ {
+			if weights[i] < 0 {
 				return math.NaN()
 			}
-			a += float64(w)
+			sum += float64(weights[i])
 		}
-		p.starts[k], total, weights = total, total+((a+b)+(c+d)), weights[len(part):]
+		total, k = total+sum, k+1
+		p.starts[k] = total
+	}
+	if p.len, p.size = k, size; signs < 0 && slices.ContainsFunc(weights, func(w W) bool { return w < 0 }) { // not just -0
+		return math.NaN()
 	}
 	return total
 }
 
-// find returns the last of the first n parts that starts at or below a point, and the
-// point's offset there. Its branches do not depend on the point.
-func (p *Parts) find(n int, point float64) (k int, offset float64) {
-	for _, start := range p.starts[1:n] {
-		k += Bit(point >= start)
+// find returns the last part that starts below a point, or else the first. Its branches
+// do not depend on the point.
+func (p *Parts) find(point float64) (k int) {
+	for n := p.len; n > 1; n -= n >> 1 {
+		k += n >> 1 & int((bitsAt(&p.starts[(k+n>>1)&(MaxParts-1)])-int64(math.Float64bits(point)))>>63)
 	}
-	return k, point - p.starts[k%maxParts]
+	return k & (MaxParts - 1)
 }
 
-// Search returns what Choose would, unless rounding leaves it in doubt. It takes the parts
-// and the total from Divide, and divides the part that it finds until one weight is left.
-func Search[W Number](p *Parts, weights []W, word uint64, total float64) (index int, sure bool) {
-	// An accumulator takes a quarter of a part. Each division adds some 24 more roundings,
+// SearchShort returns what Choose would, unless rounding leaves it in doubt.
+func (p *Parts) SearchShort(word uint64, total float64) (index int, sure bool) {
+	point := Point(word, total)
+	k := p.find(point)
+	return k, Clear(point-p.starts[k], p.starts[k+1]-p.starts[k], total, 3*MaxParts)
+}
+
+// SearchLong is SearchShort after DivideLong. It divides the part that it finds until one
+// weight is left.
+func SearchLong[W Number](p *Parts, weights []W, word uint64, total float64) (index int, sure bool) {
+	// A part's sum is rounded once a block. Each division adds some 30 more roundings,
 	// and there are 16 at most.
-	roundings, offset := len(weights)/32+512, Point(word, total)
-	for len(weights) > maxParts {
-		size := partSize(len(weights))
-		var k int
-		k, offset = p.find((len(weights)+size-1)/size, offset)
-		index, weights = index+k*size, weights[k*size:min(k*size+size, len(weights))]
-		Divide(p, weights)
+	roundings, offset := len(weights)/100+512, Point(word, total)
+	for {
+		k := p.find(offset)
+		offset -= p.starts[k]
+		if len(weights) <= MaxParts {
+			return index + k, Clear(offset, float64(weights[k]), total, roundings)
+		}
+		from := k * p.size
+		if index, weights = index+from, weights[from:min(from+p.size, len(weights))]; len(weights) > MaxParts {
+			DivideLong(p, weights)
+		} else {
+			DivideShort(p, weights)
+		}
 	}
-	k, offset := p.find(len(weights), offset)
-	return index + k, Clear(offset, float64(weights[k]), total, roundings)
 }

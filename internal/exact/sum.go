@@ -7,6 +7,7 @@ import (
 	"math/bits"
 
 	"github.com/weighted/weighted/internal/cpu"
+	"github.com/weighted/weighted/internal/inline"
 )
 
 // Sum is the exact sum of finite float64s, their signs ignored. The zero value is 0.
@@ -33,17 +34,19 @@ func (s *Sum) isNarrow() bool { return s.narrow.low != 0 }
 // TrySwap replaces terms[i] by w, there and in the sum, if that takes nothing but
 // additions. Both are then positive and normal. Otherwise it changes nothing.
 func (s *Sum) TrySwap(terms []float64, i int, w float64) (old float64, ok bool) {
-	if uint(i) >= uint(len(terms)) {
+	return inline.Try(func() (float64, bool) {
+		if uint(i) >= uint(len(terms)) {
+			return 0, false
+		}
+		n, old := s.narrow, terms[i]
+		more := n.plus(w)
+		if n.takes(w) && n.takes(old) && more.high < n.limit() && s.left > 0 {
+			s.narrow, terms[i] = more.minus(old), w
+			s.left--
+			return old, true
+		}
 		return 0, false
-	}
-	n, old := s.narrow, terms[i]
-	more := n.plus(w)
-	if n.takes(w) && n.takes(old) && more.high < n.limit() && s.left > 0 {
-		s.narrow, terms[i] = more.plus(-old), w
-		s.left--
-		return old, true
-	}
-	return 0, false
+	})
 }
 
 // Replace adds w and takes away old, which must be 0 or a term of the sum.
@@ -64,7 +67,7 @@ func (s *Sum) replaceNarrow(old, w float64) bool {
 	n := s.narrow
 	more := n.plus(w)
 	if (n.takes(w) || w == 0) && (n.takes(old) || old == 0) && more.high < n.limit() && s.left > 0 {
-		s.narrow = more.plus(-old)
+		s.narrow = more.minus(old)
 		s.left--
 		return true
 	}

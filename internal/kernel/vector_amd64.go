@@ -16,12 +16,6 @@ var compaction = func() (table [1 << Lanes][2 * Lanes]uint32) {
 	return table
 }()
 
-// Prefetch starts to load that many cache lines, and does not wait for them.
-// They may reach past the end of first's array.
-//
-//go:noescape
-func Prefetch(first *float64, lines int)
-
 // In the three loops, len(words) is a positive multiple of Lanes.
 
 //go:noescape

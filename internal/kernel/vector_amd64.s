@@ -19,18 +19,6 @@ DATA marks<>+16(SB)/8, $-3
 DATA marks<>+24(SB)/8, $-4
 GLOBL marks<>(SB), RODATA|NOPTR, $32
 
-// func Prefetch(first *float64, lines int)
-TEXT ·Prefetch(SB), NOSPLIT, $0-16
-	MOVQ first+0(FP), AX
-	MOVQ lines+8(FP), CX
-
-loop:
-	PREFETCHT0 (AX)
-	ADDQ       $64, AX
-	DECQ       CX
-	JG         loop
-	RET
-
 // func fillVector(x *Xoshiro, words []uint64)
 TEXT ·fillVector(SB), NOSPLIT, $0-32
 	MOVQ    x+0(FP), AX

@@ -2,9 +2,6 @@
 
 package kernel
 
-// Prefetch is a hint that only amd64 takes.
-func Prefetch(*float64, int) {}
-
 func fillVector(x *Xoshiro, words []uint64) { fillPortable(x, words) }
 
 func aliasVector(c Columns, words []uint64, dst []int) { aliasPortable(c, words, dst) }

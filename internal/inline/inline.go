@@ -1,0 +1,14 @@
+// Package inline gets a body that is over the compiler's budget inlined all the same, where
+// a call and its spills are a tenth of a draw or an update.
+//
+// A function whose body is a literal passed to Call is small enough to inline, and a
+// literal that is called once has a far larger budget. Should a compiler not do that, the
+// code is slower, and still right. Keep it to a few fast paths with few callers. A Call
+// within a Call looks recursive, and is not inlined.
+package inline
+
+// Call returns f().
+func Call[T any](f func() T) T { return f() }
+
+// Try returns f().
+func Try[T any](f func() (T, bool)) (T, bool) { return f() }
