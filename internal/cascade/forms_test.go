@@ -134,9 +134,8 @@ func TestTheFilterDecidesNearlyAllDraws(t *testing.T) {
 		} else {
 			require.NoError(t, s.Remove(s.Len()-1))
 		}
-		for range 2 { // the ledger keeps these as -0
-			require.NoError(t, s.Update(r.IntN(s.Len()), 0))
-		}
+		require.NoError(t, s.Update(0, 0)) // the ledger keeps this as -0
+		require.NoError(t, s.Update(min(1, s.Len()-1), float64(n%2)))
 		require.NoError(t, s.Update(r.IntN(s.Len()), r.Float64()))
 		book, f := PartsOf(s)
 		for range 50 {
