@@ -22,8 +22,7 @@ var ErrNoWeight = errors.New("weighted: no weight is positive")
 
 // Pick draws an index with probability exactly proportional to its weight, in one pass
 // and a bit, with nothing to build and no allocation. Integers past 2⁵³ and sums that
-// overflow are exact too. To draw more than a few times from the same weights, build a
-// sampler.
+// overflow are exact too. To draw dozens of times from the same weights, build a sampler.
 //
 // Its result is defined, and so is the same on every platform and in every release: with
 // the source's words read as the binary digits of a number U in [0, 1), it is the i with

@@ -6,9 +6,10 @@ import (
 	"github.com/weighted/weighted/internal/exact"
 )
 
-// DynamicProposalArray is the paper's dynamic Proposal Array, the fastest exact
-// sampler for weights that change by moderate amounts. A draw takes at most three
-// attempts on average, each one random word and one memory access.
+// DynamicProposalArray is the paper's dynamic Proposal Array, an exact sampler for
+// many draws between changes of moderate size. A draw takes at most three attempts on
+// average, each one random word and one memory access. Below about 100 items the mean
+// moves too fast for it; use [New].
 //
 // A change of size Δ takes O(1 + Δ/mean) amortized time, where the mean is over
 // the positive weights. The change that halves or doubles the mean pauses for a

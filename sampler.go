@@ -87,7 +87,7 @@ type Sampler interface {
 	Sample(src rand.Source) (index int, ok bool)
 
 	// SampleInto fills dst with independent draws. It is no slower than a loop of Sample,
-	// and for many draws several times as fast.
+	// and for many draws up to several times as fast.
 	// It returns false, and leaves dst alone, if no item has a positive weight.
 	SampleInto(src rand.Source, dst []int) (ok bool)
 
