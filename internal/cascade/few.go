@@ -60,13 +60,15 @@ func linesFor(size int) int {
 // accumulate sets starts from sums, and returns their total. It adds by pairs, since the
 // next draw waits for the longest chain of additions.
 func accumulate(starts, sums *line) float64 {
-	one := sums[0] + 0
-	two := one + sums[1]
-	four := two + (sums[2] + sums[3])
-	third := sums[4] + sums[5]
-	six := four + third
-	starts[1], starts[2], starts[3], starts[4], starts[5], starts[6], starts[7] = one, two, two+sums[2], four, four+sums[4], six, six+sums[6]
-	return four + (third + (sums[6] + sums[7]))
+	return inline.Call(func() float64 {
+		one := sums[0] + 0
+		two := one + sums[1]
+		four := two + (sums[2] + sums[3])
+		third := sums[4] + sums[5]
+		six := four + third
+		starts[1], starts[2], starts[3], starts[4], starts[5], starts[6], starts[7] = one, two, two+sums[2], four, four+sums[4], six, six+sums[6]
+		return four + (third + (sums[6] + sums[7]))
+	})
 }
 
 // resum follows a change of one weight.
