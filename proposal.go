@@ -35,18 +35,7 @@ func (p *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
 	if b.Narrow == 0 {
 		return -1, false
 	}
-	src = exact.OrGlobal(src)
-	for {
-		word := src.Uint64()
-		slot, sure := exact.Slot(word, b.Narrow)
-		if index, under, over := b.attempt(int(slot), word); under && sure {
-			return index, true
-		} else if !over {
-			if index, ok = b.settle(&p.book, word, src); ok {
-				return index, true
-			}
-		}
-	}
+	return b.samplePlain(&p.book, exact.OrGlobal(src)), true
 }
 
 // SampleInto fills dst with independent draws.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
 )
@@ -129,20 +130,38 @@ func (b *buckets) attempt(position int, word uint64) (index int, under, over boo
 	return int(packed & b.Mask), coin < packed, coin > packed|b.Mask
 }
 
-// sample draws from any array that has a bucket. The types' Sample methods have this
-// loop inline, for the plain case: a call would add a fifth to a draw.
-func (b *buckets) sample(book *ledger.Ledger, src rand.Source) int {
-	for {
-		word := src.Uint64()
-		slot, sure := exact.Slot(word, b.Slots())
-		if index, under, over := b.attempt(b.Position(slot), word); under && sure {
-			return index
-		} else if !over {
-			if index, ok := b.settle(book, word, src); ok {
+// samplePlain is sample, if IsPlain. Both are inlined: a call would add a fifth to a draw.
+func (b *buckets) samplePlain(book *ledger.Ledger, src rand.Source) int {
+	return inline.Call(func() int {
+		for {
+			word := src.Uint64()
+			slot, sure := exact.Slot(word, b.Narrow)
+			if index, under, over := b.attempt(b.NarrowStart+int(slot), word); under && sure {
 				return index
+			} else if !over {
+				if index, ok := b.settle(book, word, src); ok {
+					return index
+				}
 			}
 		}
-	}
+	})
+}
+
+// sample draws from any array that has a bucket.
+func (b *buckets) sample(book *ledger.Ledger, src rand.Source) int {
+	return inline.Call(func() int {
+		for {
+			word := src.Uint64()
+			slot, sure := exact.Slot(word, b.Slots())
+			if index, under, over := b.attempt(b.Position(slot), word); under && sure {
+				return index
+			} else if !over {
+				if index, ok := b.settle(book, word, src); ok {
+					return index
+				}
+			}
+		}
+	})
 }
 
 // fill returns the item of a slot's bucket, and how full that is.

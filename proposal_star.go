@@ -35,17 +35,7 @@ func (p *ProposalArrayStar) Sample(src rand.Source) (index int, ok bool) {
 	if !b.IsPlain() {
 		return b.sample(&p.book, src), true
 	}
-	for {
-		word := src.Uint64()
-		slot, sure := exact.Slot(word, b.Narrow)
-		if index, under, over := b.attempt(b.NarrowStart+int(slot), word); under && sure {
-			return index, true
-		} else if !over {
-			if index, ok = b.settle(&p.book, word, src); ok {
-				return index, true
-			}
-		}
-	}
+	return b.samplePlain(&p.book, src), true
 }
 
 // SampleInto fills dst with independent draws.
