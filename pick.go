@@ -40,7 +40,7 @@ func Pick[W Number](src rand.Source, weights []W) (index int, err error) {
 		total = exact.DivideLong(&parts, weights)
 	}
 	if !(total > 0 && total <= math.MaxFloat64) {
-		if err := checkAll(weights); err != nil {
+		if err := ledger.CheckAll(weights); err != nil {
 			return -1, err
 		}
 		if total == 0 {
@@ -96,13 +96,5 @@ func pickAs[T any, W Number, Wide float64 | uint64](src rand.Source, items []T, 
 	return Pick(src, weights)
 }
 
+// isWeight is exact.Valid in a form that the user's package can inline.
 func isWeight[W Number](w W) bool { return w >= 0 && float64(w) <= math.MaxFloat64 }
-
-func checkAll[W Number](weights []W) error {
-	for i, w := range weights {
-		if !isWeight(w) {
-			return ledger.Invalid(i, w)
-		}
-	}
-	return nil
-}

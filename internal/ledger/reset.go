@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/mem"
 )
 
@@ -88,10 +89,10 @@ func CheckLen(n int) error {
 }
 
 // CheckAll returns the first error of Check.
-func CheckAll(weights []float64) error {
+func CheckAll[W exact.Number](weights []W) error {
 	for i, w := range weights {
-		if err := Check(i, w); err != nil {
-			return err
+		if !exact.Valid(float64(w)) {
+			return Invalid(i, w)
 		}
 	}
 	return nil
