@@ -10,8 +10,8 @@ import (
 
 // UpdateMany sets the weight of indices[k] to weights[k], for each k in order, so an
 // index that repeats ends with its last weight. It makes all of the updates or none.
-// On this package's samplers it is faster than a loop of Update, most of all on
-// large ones, where it overlaps the cache misses.
+// On this package's large samplers it overlaps the cache misses, and so is faster than
+// a loop of Update. On one that fits the cache, expect about the same speed.
 //
 // It fails with [ErrNotFound] or [ErrInvalidWeight], or if the lengths differ.
 func UpdateMany(s Sampler, indices []int, weights []float64) error {

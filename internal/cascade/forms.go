@@ -1,6 +1,6 @@
 // Package cascade is the Log Cascade, apart from its ledger. A method that is told
 // of a change takes a ledger that already has it. One whose name starts with Try is
-// a short way for the common case, and reports whether that applied.
+// a short way for the common case: it changes the ledger too, and reports whether it applied.
 //
 // A few items are a tree of prefix sums (few.go), over a packed copy of their
 // weights if their indices are far apart (packed.go). More are sorted into levels of
