@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
@@ -53,7 +54,7 @@ func TestAliasRoundingDoesNotPileUp(t *testing.T) {
 	const n = 100_003
 	for _, weights := range [][]float64{
 		samplertest.Repeat(0.1, n),
-		append(samplertest.Repeat(math.Ldexp(0.9, -aliasBits), n), 1, 0),
+		append(samplertest.Repeat(math.Ldexp(0.9, -kernel.UnitBits), n), 1, 0),
 		workload.Delta.Weights(n, 1),
 		slices.Sorted(slices.Values(workload.Noisy.Weights(n, 1))), // the two sweeps are far apart
 	} {

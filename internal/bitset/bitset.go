@@ -22,13 +22,17 @@ type Set struct {
 // It reuses memory, and takes time in proportion to n.
 func (s *Set) Resize(n int) {
 	old := s.bitmap()
+	s.layOut(n)
+	clear(s.bitmap()[copy(s.bitmap(), old):])
+	s.summarize()
+}
+
+func (s *Set) layOut(n int) {
 	for t := range depth {
 		n = (n + 63) / 64
 		s.start[t+1] = s.start[t] + int32(n)
 	}
 	s.words = mem.Reuse(s.words, int(s.start[depth]))
-	clear(s.bitmap()[copy(s.bitmap(), old):])
-	s.summarize()
 }
 
 func (s *Set) bitmap() []uint64 { return s.words[:s.start[1]] }
@@ -46,13 +50,20 @@ func (s *Set) summarize() {
 	}
 }
 
-// Fill makes the members 0 to n-1, and no others.
-func (s *Set) Fill(n int) {
-	words := s.bitmap()
-	for i := range words {
-		words[i] = 1<<min(max(n-64*i, 0), 64) - 1
+// Reset makes the members 0 to n-1 and no others, with room for those below room.
+func (s *Set) Reset(n, room int) {
+	s.layOut(room)
+	clear(s.words)
+	for _, start := range s.start[:depth] {
+		tier := s.words[start:]
+		for i := range tier[:n/64] {
+			tier[i] = 1<<64 - 1
+		}
+		if n%64 != 0 {
+			tier[n/64] = 1<<(n%64) - 1
+		}
+		n = (n + 63) / 64
 	}
-	s.summarize()
 }
 
 // CopyTo makes c an independent copy of s, and reuses its memory.

@@ -54,3 +54,19 @@ func TestARunCrossesWordsToTheVeryEnd(t *testing.T) {
 	}
 	require.Equal(t, []int{3, 256}, runs)
 }
+
+func TestResetEqualsAddingEachMember(t *testing.T) {
+	var s Set
+	for _, n := range []int{300_000, 0, 1, 63, 64, 65, 4096, 4097} {
+		for _, room := range []int{n, 2*n + 70} {
+			var want Set
+			want.Resize(room)
+			for i := range n {
+				want.Add(i)
+			}
+			s.Reset(n, room)
+			require.Equal(t, want.start, s.start)
+			require.True(t, slices.Equal(want.words, s.words), "%d of %d", n, room)
+		}
+	}
+}

@@ -47,3 +47,40 @@ func Propose(b *Buckets, words []uint64, dst []int) (kept int, doubt bool) {
 	}
 	return kept, doubt
 }
+
+// Round sets c[i] to Unpaired plus the whole part of weights[i]·coarse·fine, which must
+// be under 2^63. It returns the sum of those parts.
+func Round(c Columns, weights []float64, coarse, fine float64) (sum int64) {
+	c = c[:len(weights)]
+	n := vectorPart(len(weights))
+	if n > 0 {
+		sum = roundVector(c, weights[:n], coarse, fine)
+	}
+	return sum + roundPortable(c[n:], weights[n:], coarse, fine)
+}
+
+// Sweep adds to p the unpaired columns of c[from:] that have from least to most units.
+// p must have room for all of c[from:].
+func Sweep(p *Pile, c Columns, from int, least, most int64) {
+	_ = p.Numbers[p.Len:][:len(c)-from]
+	low, width := Unpaired|least, uint64(most-least+1)
+	if n := vectorPart(len(c)-from) &^ (Group - 1); n > 0 {
+		sweepVector(p, c[:from+n], from, low, width)
+		from += n
+	}
+	sweepPortable(p, c, uint(from), low, width)
+}
+
+// Pair tops up the last light columns, each from one of the last heavy ones, and moves those
+// that turn light to the other pile. It takes whole groups, and each pile must have one.
+func Pair(c Columns, lights, heavies *Pile) {
+	n := min(lights.Len, heavies.Len) &^ (Group - 1)
+	l, h := lights.Numbers[lights.Len-n:lights.Len], heavies.Numbers[heavies.Len-n:heavies.Len]
+	var turned int
+	if vectorPart(n) > 0 {
+		turned = pairVector(c, l, h, c.Even(), c.toShare())
+	} else {
+		turned = pairPortable(c, l, h, c.Even(), c.toShare())
+	}
+	lights.Len, heavies.Len = lights.Len-n+turned, heavies.Len-turned
+}

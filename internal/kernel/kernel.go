@@ -1,5 +1,5 @@
-// Package kernel holds the inner loops of batch draws. Each has a portable
-// version, in this file, and an AVX2 version that gives identical results.
+// Package kernel holds the inner loops of batch draws, and of an alias table's build.
+// Each has a portable version, and an AVX2 version that gives identical results.
 package kernel
 
 import (

@@ -79,6 +79,39 @@ func compareVersions(t *testing.T, seed uint64, size int, words []uint64) {
 	fillPortable(&twin, wantFilled)
 	require.Equal(t, wantFilled, filled)
 	require.Equal(t, twin, x)
+
+	compareBuilds(t, r)
+}
+
+// compareBuilds runs the steps of a build both ways, on columns about an even share.
+func compareBuilds(t *testing.T, r *rand.Rand) {
+	got, want := make(Columns, PileRoom), make(Columns, PileRoom)
+	even, weights := got.Even(), make([]float64, r.IntN(PileRoom+1))
+	for i := range weights {
+		kinds := []float64{0, math.Copysign(0, -1), 5e-324, 0.5, 1, 2, 2 * r.Float64(), 4 * r.Float64(), math.Ldexp(r.Float64(), 8-r.IntN(70))}
+		weights[i] = kinds[r.IntN(len(kinds))]
+	}
+	require.Equal(t, roundPortable(want, weights, 0x1p-20, float64(even)*0x1p20), Round(got, weights, 0x1p-20, float64(even)*0x1p20))
+	require.Equal(t, want, got)
+
+	var piles, wantPiles [2]Pile
+	from := r.IntN(10)
+	for k, units := range [2][2]int64{{0, even - 1}, {even, 1 << UnitBits}} {
+		Sweep(&piles[k], got, from, units[0], units[1])
+		sweepPortable(&wantPiles[k], want, uint(from), Unpaired|units[0], uint64(units[1]-units[0]+1))
+		require.Equal(t, wantPiles[k].Numbers[:wantPiles[k].Len], piles[k].Numbers[:piles[k].Len])
+	}
+
+	lights, heavies := &piles[0], &piles[1]
+	for min(lights.Len, heavies.Len) >= Group {
+		n := min(lights.Len, heavies.Len) / Group * Group
+		l, h := slices.Clone(lights.Numbers[:lights.Len]), slices.Clone(heavies.Numbers[:heavies.Len])
+		turned := pairPortable(want, l[len(l)-n:], h[len(h)-n:], even, want.toShare())
+		Pair(got, lights, heavies)
+		require.Equal(t, want, got)
+		require.Equal(t, l[:len(l)-n+turned], lights.Numbers[:lights.Len])
+		require.Equal(t, h[:len(h)-turned], heavies.Numbers[:heavies.Len])
+	}
 }
 
 func awkwardWord(r *rand.Rand, b *Buckets) uint64 {

@@ -2,12 +2,10 @@
 
 #include "go_asm.h"
 #include "textflag.h"
+#include "splat_amd64.h"
 
 // From this size on, an array is not expected to be in cache.
 #define CACHED_SLOTS (1<<19)
-
-// SPLAT copies a general register to the four lanes of y, whose low half is x.
-#define SPLAT(r, x, y) VMOVQ r, x; VPBROADCASTQ x, y
 
 // ROTATE rotates the lanes of y left by k bits.
 #define ROTATE(k, y, tmp) VPSLLQ $k, y, tmp; VPSRLQ $(64-k), y, y; VPOR tmp, y, y

@@ -9,3 +9,15 @@ func aliasVector(c Columns, words []uint64, dst []int) { aliasPortable(c, words,
 func proposeVector(b *Buckets, words []uint64, dst []int) (kept int, doubt bool) {
 	return proposePortable(b, words, dst, 0)
 }
+
+func roundVector(c Columns, weights []float64, coarse, fine float64) (sum int64) {
+	return roundPortable(c, weights, coarse, fine)
+}
+
+func sweepVector(p *Pile, c Columns, from int, low int64, width uint64) {
+	sweepPortable(p, c, uint(from), low, width)
+}
+
+func pairVector(c Columns, lights, heavies []uint32, even, toShare int64) (turned int) {
+	return pairPortable(c, lights, heavies, even, toShare)
+}

@@ -24,11 +24,11 @@ func (s *indexSets) resize(n int) {
 	s.freed.Resize(n)
 }
 
-// fill books the first n indices as items of positive weight.
-func (s *indexSets) fill(n int) {
-	s.used.Fill(n)
-	s.positive.Fill(n)
-	s.freed.Fill(0)
+// reset books the first n of room indices as items of positive weight.
+func (s *indexSets) reset(n, room int) {
+	s.used.Reset(n, room)
+	s.positive.Reset(n, room)
+	s.freed.Reset(0, room)
 }
 
 func (s *indexSets) clone() *indexSets {
@@ -42,7 +42,7 @@ func (s *indexSets) clone() *indexSets {
 	return c
 }
 
-// demote follows fill for a slot that is free or of weight 0.
+// demote follows reset for a slot that is free or of weight 0.
 func (s *indexSets) demote(index int, slot float64) {
 	s.positive.Remove(index)
 	if math.Float64bits(slot) == 0 {

@@ -60,8 +60,7 @@ func (l *Ledger) bookIndices(mayHaveZero bool) {
 		l.sets = new(indexSets)
 	}
 	if l.sets != nil {
-		l.sets.resize(l.Cap())
-		l.sets.fill(l.Span())
+		l.sets.reset(l.Span(), l.Cap())
 	}
 	if !mayHaveZero {
 		return
