@@ -28,11 +28,13 @@ func NewLogCascade(weights []float64) (*LogCascade, error) {
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (c *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 	src = exact.OrGlobal(src)
-	if c.forms.HasLevels() {
-		return c.forms.Levels().Sample(&c.book, src)
-	}
-	if c.book.Positives() == 0 {
+	switch {
+	case c.forms.HasTable():
+		return c.forms.Levels().Sample(&c.book, src), true
+	case c.book.Positives() == 0:
 		return -1, false
+	case c.forms.HasLevels():
+		return c.forms.Levels().SampleByScan(&c.book, src), true
 	}
 	return c.forms.DrawFew(&c.book, src.Uint64(), src), true
 }
@@ -44,9 +46,14 @@ func (c *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 		return false
 	}
 	src = exact.OrGlobal(src)
-	if c.forms.HasLevels() {
-		c.fillFromLevels(src, dst)
-	} else {
+	switch {
+	case c.forms.HasTable():
+		c.fillFromTable(src, dst)
+	case c.forms.HasLevels():
+		for i := range dst {
+			dst[i] = c.forms.Levels().SampleByScan(&c.book, src)
+		}
+	default:
 		c.fillFromFew(src, dst)
 	}
 	return true
@@ -69,16 +76,16 @@ func (c *LogCascade) fillFromFew(src rand.Source, dst []int) {
 	}
 }
 
-func (c *LogCascade) fillFromLevels(src rand.Source, dst []int) {
+func (c *LogCascade) fillFromTable(src rand.Source, dst []int) {
 	levels := c.forms.Levels()
-	if len(dst) >= minBatch && levels.HasTable() {
+	if len(dst) >= minBatch {
 		var block wordBlock
 		for kept := 1; len(dst) >= minNextBatch && kept > 0; dst = dst[kept:] {
 			kept = levels.Attempt(&c.book, block.read(src, len(dst)), src, dst)
 		}
 	}
 	for i := range dst {
-		dst[i], _ = levels.Sample(&c.book, src)
+		dst[i] = levels.Sample(&c.book, src)
 	}
 }
 

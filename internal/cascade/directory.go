@@ -26,11 +26,10 @@ var reciprocals = func() (r [maxSlices + 1]uint64) {
 }()
 
 // divide returns the place of the item that has a slice, exactly for any count of
-// slices. edge is all ones if the slice is that item's last, and otherwise 0.
-func (l *level) divide(slice uint64) (place uint64, edge uint32) {
+// slices, and whether the slice is that item's first, its edge.
+func (l *level) divide(slice uint64) (place uint64, edge bool) {
 	place, rest := bits.Mul64(slice, l.reciprocal)
-	_, carry := bits.Add64(rest, l.reciprocal, 0)
-	return place, uint32(-carry)
+	return place, rest < l.reciprocal
 }
 
 // directory finds a level from a key. An octave is open from its first item until a

@@ -6,7 +6,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
@@ -35,7 +34,7 @@ func TestReciprocalsDivideTheLargestCounts(t *testing.T) {
 		for slice := uint64(maxSlices*ledger.MaxLen - 40); slice <= maxSlices*ledger.MaxLen; slice++ {
 			place, edge := l.divide(slice)
 			require.Equal(t, slice/each, place)
-			require.Equal(t, -uint32(exact.Bit(slice%each == each-1)), edge)
+			require.Equal(t, slice%each == 0, edge)
 		}
 	}
 }

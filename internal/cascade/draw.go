@@ -9,41 +9,51 @@ import (
 	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/mem"
 )
 
-// Sample draws an item. It returns -1, false if no weight is positive.
+// Sample draws an item by the table, which must be up.
 //
 // An attempt is one word: a slot of the table, a slice within it, and a coin. It is
 // rejected if the slice is past its level's items, or is an edge and the coin loses.
-func (c *Levels) Sample(book *ledger.Ledger, src rand.Source) (item int, ok bool) {
-	return inline.Try(func() (item int, ok bool) {
-		for c.HasTable() {
+//
+// Out of cache, every instruction on the way to an inner slice counts: a few more, and the
+// processor no longer reaches the next draw's miss while it waits for this one's.
+func (c *Levels) Sample(book *ledger.Ledger, src rand.Source) int {
+	return inline.Call(func() int {
+		for {
 			word := src.Uint64()
-			point, low := bits.Mul64(word, c.table.bound)
-			id, slice := c.table.locate(point)
-			l := &c.directory.levels[id]
-			place, edge := l.divide(slice)
-			if place < uint64(l.count) {
-				packed := c.arena.words[l.start+uint32(place)]
-				if coin := entry.Coin(point, c.mask) & edge; coin < packed && ^low >= c.table.bound {
-					return int(packed & c.mask), true
-				} else if coin > packed|c.mask {
+			if point, low := bits.Mul64(word, c.table.bound); ^low >= c.table.bound {
+				id, slice := c.table.locate(point)
+				l := mem.At(c.directory.levels, id)
+				if place, edge := l.divide(slice); place < uint64(l.count) {
+					packed := *mem.At(c.arena.words, uint(l.start+uint32(place)))
+					if !edge || entry.Coin(point, c.mask) < packed {
+						return int(packed & c.mask)
+					} else if entry.Coin(point, c.mask) > packed|c.mask {
+						continue
+					}
+				} else if id != tailID && word != 0 {
 					continue
 				}
-			} else if id != tailID && word != 0 {
-				continue
 			}
-			if item, ok = c.settle(book, word, src); ok {
-				return item, true
-			}
-			// A table may reject a source of zeros for ever, and a scan does not. A
-			// rejection says nothing of the item, so any exact method may follow one.
-			if word == 0 {
-				break
-			}
+			return c.finish(book, word, src)
 		}
-		return c.sampleByScan(book, src)
 	})
+}
+
+// finish is Sample from an attempt that takes more to decide.
+func (c *Levels) finish(book *ledger.Ledger, word uint64, src rand.Source) int {
+	for ; ; word = src.Uint64() {
+		if item, ok := c.settle(book, word, src); ok {
+			return item
+		}
+		// A table may reject a source of zeros for ever, and a scan does not. A
+		// rejection says nothing of the item, so any exact method may follow one.
+		if word == 0 {
+			return c.SampleByScan(book, src)
+		}
+	}
 }
 
 // propose sets where each attempt's entry is, and a coin to compare with it as
@@ -63,7 +73,7 @@ func (c *Levels) propose(words []uint64, attempts []attempt) {
 		l := &c.directory.levels[id]
 		place, edge := l.divide(slice)
 		inside := uint32(int64(place-uint64(l.count)) >> 63)
-		attempts[i] = attempt{(l.start + uint32(place)) & inside, entry.Coin(point, c.mask)&edge | ^inside}
+		attempts[i] = attempt{(l.start + uint32(place)) & inside, entry.Coin(point, c.mask)&-uint32(exact.Bit(edge)) | ^inside}
 	}
 }
 
@@ -86,10 +96,10 @@ func (c *Levels) judge(book *ledger.Ledger, s spot, coin uint16, src rand.Source
 		return -1, false
 	}
 	packed := c.arena.words[s.at]
-	return int(packed & c.mask), s.edge == 0 || c.fillsEdge(book, packed, coin, src)
+	return int(packed & c.mask), !s.edge || c.fillsEdge(book, packed, coin, src)
 }
 
-// fillsEdge returns true with the probability that an item fills its last slice.
+// fillsEdge returns true with the probability that an item fills its edge.
 func (c *Levels) fillsEdge(book *ledger.Ledger, packed uint32, coin uint16, src rand.Source) bool {
 	if leading := entry.Coin(uint64(coin), c.mask); leading != packed|c.mask {
 		return leading < packed
@@ -97,18 +107,15 @@ func (c *Levels) fillsEdge(book *ledger.Ledger, packed uint32, coin uint16, src 
 	return c.directory.grain.edge(keyOf(book.Slots()[packed&c.mask])).Flip(coin, src)
 }
 
-func (c *Levels) sampleByScan(book *ledger.Ledger, src rand.Source) (item int, ok bool) {
-	for book.Positives() > 0 {
+// SampleByScan draws an item with no table. A weight must be positive.
+func (c *Levels) SampleByScan(book *ledger.Ledger, src rand.Source) int {
+	for {
 		s, coin := c.directory.scanAll(book.Total(), book.Positives(), src)
-		if item, ok = c.judge(book, s, coin, src); ok {
-			return item, true
+		if item, ok := c.judge(book, s, coin, src); ok {
+			return item
 		}
 	}
-	return -1, false
 }
-
-// HasTable reports whether draws go by the table, without which a batch gains nothing.
-func (c *Levels) HasTable() bool { return c.table.bound != 0 }
 
 // Attempt makes one attempt with each of up to kernel.Block words, and writes the
 // accepted items to dst[:kept]. Each step is a loop of its own with no branch to

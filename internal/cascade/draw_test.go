@@ -38,7 +38,7 @@ func wordAt(c *Levels, slots []uint64, offset uint64) (word uint64, ok bool) {
 	if offset>>pointBits >= uint64(len(slots)) {
 		return 0, false
 	}
-	return samplertest.WordFor(slots[offset>>pointBits]<<pointBits|offset%(1<<pointBits), c.table.bound), true
+	return samplertest.WordFor(pointAt(c, slots[offset>>pointBits], offset%(1<<pointBits)), c.table.bound), true
 }
 
 // inLevels calls probe with samplers in levels, fresh and after changes.
@@ -51,7 +51,7 @@ func inLevels(t *testing.T, probe func(*testing.T, samplertest.Sampler)) {
 		probe(t, h.Sampler)
 		h.Resize(200, regime)
 		h.Sampler.(samplertest.Full).Grow(1 << 20) // so that entries have fewer bits of threshold
-		if _, c := levelsOf(h.Sampler); c.HasTable() {
+		if _, c := levelsOf(h.Sampler); c.hasTable() {
 			probe(t, h.Sampler)
 		}
 	})
@@ -75,14 +75,14 @@ func TestDrawsFollowTheSlots(t *testing.T) {
 			}
 			for place, packed := range c.arena.entries(&d.levels[id]) {
 				item, first := int(packed&c.mask), uint64(place)*each
-				check(item, first<<shift)
-				check(item, (first+each-1)<<shift-1)
+				check(item, (first+1)<<shift|(1<<exact.CoinBits-1))
+				check(item, (first+each)<<shift-1)
 				fill := d.grain.edge(keyOf(book.Slots()[item]))
 				for value, want := range map[uint64]int{0: item, fill.Below: item, fill.Below + 1: rejected} {
 					if value>>fill.Bits == 0 {
 						coin, more := samplertest.Spell(value, fill.Bits)
-						check(want, (first+each-1)<<shift|uint64(coin), more...)
-						check(want, (first+each)<<shift-1<<exact.CoinBits|uint64(coin), more...)
+						check(want, first<<shift|uint64(coin), more...)
+						check(want, (first+1)<<shift-1<<exact.CoinBits|uint64(coin), more...)
 					}
 				}
 			}

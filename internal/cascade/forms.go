@@ -31,9 +31,9 @@ type Forms struct {
 }
 
 type large struct {
+	levels Levels // first, which saves a draw an addition; its places serve the packed form too
 	form   form
 	packed *packed
-	levels Levels // its places serve the packed form too
 }
 
 type form uint8
@@ -49,6 +49,9 @@ func (f *Forms) IsDense() bool { return f.large == nil || f.large.form == denseF
 
 // HasLevels reports whether the items are in levels.
 func (f *Forms) HasLevels() bool { return f.large != nil && f.large.form == levelForm }
+
+// HasTable reports whether they are, and draws go by the table. A weight is then positive.
+func (f *Forms) HasTable() bool { return f.large != nil && f.large.levels.table.bound != 0 }
 
 // Levels returns the levels, if HasLevels.
 func (f *Forms) Levels() *Levels { return &f.large.levels }
@@ -173,6 +176,9 @@ func (f *Forms) Remove(book *ledger.Ledger, item int, old float64) {
 
 // Build follows any change, and reuses memory.
 func (f *Forms) Build(book *ledger.Ledger) {
+	if f.HasLevels() {
+		f.Levels().table.drop()
+	}
 	switch {
 	case book.Span() <= maxFew:
 		if f.large != nil {

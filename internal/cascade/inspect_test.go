@@ -40,6 +40,8 @@ func inspect(t testing.TB, s samplertest.Sampler) {
 		require.GreaterOrEqual(t, s.Len(), minLevels)
 		inspectLevels(t, s)
 	} else {
+		_, f := PartsOf(s)
+		require.False(t, f.HasTable())
 		inspectFew(t, s, false)
 	}
 }
@@ -92,12 +94,19 @@ func scanOrder(d *directory, below int) (ids []uint) {
 	return ids
 }
 
+func (c *Levels) hasTable() bool { return c.table.bound != 0 }
+
+// pointAt returns the point of a slot that is offset into it, in its level's order.
+func pointAt(c *Levels, position, offset uint64) uint64 {
+	return position<<pointBits | offset ^ uint64(c.table.slots[position])%(1<<pointBits)>>exact.CoinBits<<exact.CoinBits
+}
+
 // slotsOf returns the positions of each level's slots, which must be in the order of their ranks.
 func slotsOf(t testing.TB, c *Levels) map[uint][]uint64 {
 	positions := map[uint][]uint64{}
 	for position := range c.table.bound >> pointBits {
-		id, first := c.table.locate(position << pointBits)
-		_, last := c.table.locate((position+1)<<pointBits - 1)
+		id, first := c.table.locate(pointAt(c, position, 0))
+		_, last := c.table.locate(pointAt(c, position, 1<<pointBits-1))
 		rank, shift := uint64(len(positions[id])), exact.CoinBits
 		if id != tailID {
 			shift += c.directory.expOf(id) - c.table.unit
@@ -124,7 +133,7 @@ func inspectLevels(t testing.TB, s samplertest.Sampler) {
 		}
 		all.Add(all, sizeOf(d, id))
 		switch {
-		case !c.HasTable():
+		case !c.hasTable():
 		case exp < c.table.cut && slots[id] == nil:
 			tail.Add(tail, sizeOf(d, id))
 		case exp < c.table.cut || inUnits(uint64(len(slots[id])), c.table.unit+slotBits).Cmp(sizeOf(d, id)) < 0:
@@ -134,7 +143,7 @@ func inspectLevels(t testing.TB, s samplertest.Sampler) {
 			item, first := int(packed&c.mask), uint64(place)*each
 			edge, at := d.grain.edge(keyOf(book.Slots()[item])), l.start+uint32(place)
 			if packed != entry.Pack(item, edge.Threshold(), c.mask) || int(c.places[item]) != place ||
-				l.spotAt(first) != (spot{l, at, 0}) || l.spotAt(first+each-2) != (spot{l, at, 0}) || l.spotAt(first+each-1) != (spot{l, at, 1<<32 - 1}) {
+				l.spotAt(first) != (spot{l, at, true}) || l.spotAt(first+1) != (spot{l, at, false}) || l.spotAt(first+each-1) != (spot{l, at, false}) {
 				t.Fatalf("item %d has a stale entry, or not its slices", item)
 			}
 			masses.Add(item, (each-1)<<edge.Bits+edge.Below+1, exp-samplertest.UnitExp-int(edge.Bits))
@@ -143,11 +152,11 @@ func inspectLevels(t testing.TB, s samplertest.Sampler) {
 	masses.RequireExact(t, s)
 	require.LessOrEqual(t, len(d.opened), mostOctaves(book.Positives()))
 	if book.Positives() == 0 {
-		require.False(t, c.HasTable())
+		require.False(t, c.hasTable())
 		return
 	}
 	require.LessOrEqual(t, all.Cmp(inUnits(bound, unit)), 0, "a scan covers all levels")
-	if c.HasTable() {
+	if c.hasTable() {
 		require.LessOrEqual(t, tail.Cmp(inUnits(uint64(len(slots[tailID])), c.table.unit+slotBits)), 0, "the tail's slots cover it")
 		attempts, _ := new(big.Rat).SetFrac(inUnits(c.table.bound, c.table.unit-exact.CoinBits), samplertest.TotalUnits(s)).Float64()
 		require.Less(t, attempts, 2.5)

@@ -31,7 +31,7 @@ func (k key) octave() int { return int(k>>52) + subnormalOctaves }
 //
 // An octave holds the items whose weights are in (m·2^exp, 2m·2^exp]. Its level j
 // holds those of more than m+j and at most m+j+1 slices of 2^exp, and each of them is
-// proposed as if it had the full m+j+1. The last of those is its edge.
+// proposed as if it had the full m+j+1. The first of those is its edge.
 type grain struct {
 	mask  uint // m - 1
 	shift uint // the bits of a key below its threshold

@@ -193,7 +193,7 @@ func (c *Levels) follow(book *ledger.Ledger) {
 // reserve makes room for n items of any weights.
 func (c *Levels) reserve(n int) {
 	c.directory.reserve(mostOctaves(n)+1, grainFor(min(n, manyItems)*grainGap))
-	c.table.slots = mem.Reserve(c.table.slots, maxSlots+usualPush)
+	c.table.slots = mem.Reserve(c.table.slots, maxSlots)
 	c.arena.words = mem.Reserve(c.arena.words, enoughFor(n))
 }
 

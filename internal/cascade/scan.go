@@ -10,7 +10,7 @@ import (
 type spot struct {
 	level *level // nil for none: the attempt is rejected
 	at    uint32 // where the item's entry is in the arena
-	edge  uint32 // as divide returns it
+	edge  bool
 }
 
 // spotAt returns a slice of a level, or none if it is past the items.

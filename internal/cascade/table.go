@@ -35,8 +35,9 @@ type table struct {
 	work uint64 // slots and levels written so far, which the tests hold to a constant a change
 }
 
-// A slot has, from bit 32 up, its rank among its level's slots less its position in
-// the table; from bit 8, its level's id; and then the bits that a slice takes of a point.
+// A slot has, from bit pointBits up, its rank among its level's slots xor its position in the
+// table; from bit 8, its level's id; and then the bits that a slice takes of a point. So a
+// point xor its slot is one of the level's, and the low bits only reorder the slot's points.
 type slot uint64
 
 const (
@@ -58,6 +59,7 @@ const (
 	minAim       = 64
 	maxAim       = 1024
 	itemsPerSlot = 16  // many items can afford more slots than the style asks for
+	spareSlots   = 8   // for the tail
 	tailShare    = 512 // a new tail has at most one part in this many of the weight
 
 	workPerCredit = 4 // slots and levels that one change pays for
@@ -133,8 +135,8 @@ func (t *table) plan(d *directory, book *ledger.Ledger) {
 	capacity := bits.Len64(whole/uint64(aim)) - 1
 	t.unit = base + capacity - slotBits
 	t.cut = max(base+cut, t.unit)
-	enough := int(whole>>capacity) + levels + usualPush
-	t.slots, t.limit = mem.Reserve(t.slots, enough+usualPush), min(3*enough/2+minAim, maxSlots)
+	enough := int(whole>>capacity) + levels + spareSlots
+	t.slots, t.limit = mem.Reserve(t.slots, enough), min(3*enough/2+minAim, maxSlots)
 }
 
 func (t *table) build(d *directory) {
@@ -197,9 +199,6 @@ func (t *table) extendTail(l *level, slicesEach uint64, exp int, quota uint32) {
 
 func slotsFor(units uint64) uint64 { return (units + 1<<slotBits - 1) >> slotBits }
 
-// push writes this many slots, needed or not, to avoid a branch that could not be predicted.
-const usualPush = 8
-
 // push adds a level's slots of ranks from have up to want. A slice is 2^scale units.
 func (t *table) push(id, scale uint, have, want uint64) {
 	n, more := len(t.slots), want-have
@@ -207,15 +206,14 @@ func (t *table) push(id, scale uint, have, want uint64) {
 		t.drop()
 		return
 	}
-	if n+int(more)+usualPush > cap(t.slots) {
-		t.slots = mem.WithCap(t.slots, t.limit+usualPush)
-	}
-	s := slot(have-uint64(n))<<32 | slot(id<<idShift|(exact.CoinBits+scale))
-	for at := n; at == n || at < n+int(more); at += usualPush {
-		usual := (*[usualPush]slot)(t.slots[at : at+usualPush])
-		usual[0], usual[1], usual[2], usual[3], usual[4], usual[5], usual[6], usual[7] = s, s, s, s, s, s, s, s
+	if n+int(more) > cap(t.slots) {
+		t.slots = mem.WithCap(t.slots, t.limit)
 	}
 	t.slots = t.slots[:n+int(more)]
+	added, s := t.slots[n:], slot(id<<idShift|(exact.CoinBits+scale))
+	for k := range added {
+		added[k] = s | slot((have+uint64(k))^uint64(n+k))<<pointBits
+	}
 	t.bound = uint64(len(t.slots)) << pointBits
 	t.slack -= int64(more) << slotBits
 	t.work += more
@@ -223,6 +221,6 @@ func (t *table) push(id, scale uint, have, want uint64) {
 
 // locate returns the level and the slice at a point. In the tail, a slice is a unit.
 func (t *table) locate(point uint64) (id uint, slice uint64) {
-	s := t.slots[point>>pointBits]
-	return uint(uint32(s) >> idShift), (point + uint64(s)>>32<<pointBits) >> (s & 63)
+	s := *mem.At(t.slots, uint(point>>pointBits))
+	return uint(uint32(s) >> idShift), (point ^ uint64(s)) >> (s & 63)
 }

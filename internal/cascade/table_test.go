@@ -53,7 +53,7 @@ func TestOrdinaryChangesKeepTheTable(t *testing.T) {
 		_, c := levelsOf(s)
 		for range steps {
 			require.NoError(t, s.Update(r.IntN(n), kind.Weight(r, 0, n)))
-			if !c.HasTable() {
+			if !c.hasTable() {
 				without++
 			}
 		}
