@@ -8,6 +8,7 @@ import (
 )
 
 // A level is the entries of its items, in any order, in a region of the arena.
+// proposeVector relies on its size, and on its first two fields.
 type level struct {
 	start uint32 // 0 if it has no region
 	count uint32

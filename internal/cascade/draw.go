@@ -7,7 +7,6 @@ import (
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
-	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
@@ -56,27 +55,6 @@ func (c *Levels) finish(book *ledger.Ledger, word uint64, src rand.Source) int {
 	}
 }
 
-// propose sets where each attempt's entry is, and a coin to compare with it as
-// package entry says. It reads no entry, so it never waits for memory.
-//
-// An attempt with no entry gets the arena's first word, which is 0, and a coin that
-// loses to it, or one that ties if it takes more to decide.
-func (c *Levels) propose(words []uint64, attempts []attempt) {
-	attempts = attempts[:len(words)]
-	for i, word := range words {
-		point, low := bits.Mul64(word, c.table.bound)
-		id, slice := c.table.locate(point)
-		if id == tailID || ^low < c.table.bound {
-			attempts[i] = attempt{0, c.mask}
-			continue
-		}
-		l := &c.directory.levels[id]
-		place, edge := l.divide(slice)
-		inside := uint32(int64(place-uint64(l.count)) >> 63)
-		attempts[i] = attempt{(l.start + uint32(place)) & inside, entry.Coin(point, c.mask)&-uint32(exact.Bit(edge)) | ^inside}
-	}
-}
-
 // settle decides any attempt, to the last bit.
 func (c *Levels) settle(book *ledger.Ledger, word uint64, src rand.Source) (item int, accepted bool) {
 	t, d := &c.table, &c.directory
@@ -115,42 +93,4 @@ func (c *Levels) SampleByScan(book *ledger.Ledger, src rand.Source) int {
 			return item
 		}
 	}
-}
-
-// Attempt makes one attempt with each of up to kernel.Block words, and writes the
-// accepted items to dst[:kept]. Each step is a loop of its own with no branch to
-// mispredict, so that the cache misses overlap.
-func (c *Levels) Attempt(book *ledger.Ledger, words []uint64, src rand.Source, dst []int) (kept int) {
-	var block [kernel.Block]attempt
-	attempts := block[:len(words)]
-	c.propose(words, attempts)
-	entries := c.arena.words
-	for i := range attempts {
-		attempts[i].packed = entries[attempts[i].packed]
-	}
-	for i := 0; ; i++ {
-		if i, kept = keepAccepted(attempts, i, c.mask, dst, kept); i == len(attempts) {
-			return kept
-		}
-		if item, ok := c.settle(book, words[i], src); ok {
-			dst[kept] = item
-			kept++
-		}
-	}
-}
-
-// An attempt has first what propose returns, and then the entry itself.
-type attempt struct{ packed, coin uint32 }
-
-// keepAccepted appends to dst[:kept] from attempts[i:], up to the first tie.
-func keepAccepted(attempts []attempt, i int, mask uint32, dst []int, kept int) (tie, nowKept int) {
-	for ; i < len(attempts); i++ {
-		packed, coin := attempts[i].packed, attempts[i].coin
-		if coin == packed|mask {
-			break
-		}
-		dst[kept] = int(packed & mask)
-		kept += int((uint64(coin) - uint64(packed|mask)) >> 63)
-	}
-	return i, kept
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
@@ -23,13 +24,14 @@ func attemptWith(t *testing.T, s samplertest.Sampler, word uint64, more ...uint6
 	item, accepted := c.settle(book, word, settled)
 	single := &samplertest.Script{Words: append([]uint64{word}, more...), Then: samplertest.Seeded(1)}
 	drawn, _ := s.Sample(single)
-	batch := []int{rejected}
-	kept := c.Attempt(book, []uint64{word}, &samplertest.Script{Words: more}, batch)
+	const copies = kernel.Group + 1 // for the vector loops, and for the portable ones
+	batch, again := make([]int, copies), slices.Repeat(slices.Concat(more, make([]uint64, settled.Taken))[:settled.Taken], copies)
+	batch = batch[:c.Attempt(book, slices.Repeat([]uint64{word}, copies), &samplertest.Script{Words: again}, batch)]
 	if !accepted {
-		require.True(t, kept == 0 && single.Taken > 1+settled.Taken)
+		require.True(t, len(batch) == 0 && single.Taken > 1+settled.Taken)
 		return rejected
 	}
-	require.Equal(t, [4]int{item, item, 1, 1 + settled.Taken}, [4]int{drawn, batch[0], kept, single.Taken})
+	require.Equal(t, [5]int{item, item, item, copies, 1 + settled.Taken}, [5]int{drawn, slices.Min(batch), slices.Max(batch), len(batch), single.Taken})
 	return item
 }
 

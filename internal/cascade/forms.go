@@ -5,7 +5,7 @@
 // A few items are a tree of prefix sums (few.go), over a packed copy of their
 // weights if their indices are far apart (packed.go). More are sorted into levels of
 // nearly equal weight (levels.go), which a directory finds (directory.go) and an
-// arena stores (arena.go). A draw (draw.go) picks the level from a table (table.go)
+// arena stores (arena.go). A draw (draw.go, batch.go) picks the level from a table (table.go)
 // or, failing that, by a scan (scan.go).
 package cascade
 

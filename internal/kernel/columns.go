@@ -35,13 +35,8 @@ type Pile struct {
 	Len     int
 }
 
-const (
-	// PileRoom is the most numbers that a Pile holds.
-	PileRoom = 256
-
-	// Group is how many columns the vector loops sweep or pair at a time.
-	Group = 8
-)
+// PileRoom is the most numbers that a Pile holds.
+const PileRoom = 256
 
 func sweepPortable(p *Pile, c Columns, i uint, low int64, width uint64) {
 	n := uint64(p.Len)

@@ -2,20 +2,6 @@
 
 package kernel
 
-// setBits[set] lists the bits of set, lowest first. Only the assembly reads it.
-var setBits [1 << Group][Group]uint8
-
-func init() {
-	for set := range setBits {
-		front := setBits[set][:0]
-		for bit := range uint8(Group) {
-			if set>>bit&1 == 1 {
-				front = append(front, bit)
-			}
-		}
-	}
-}
-
 // len(weights) is a positive multiple of Lanes.
 //
 //go:noescape

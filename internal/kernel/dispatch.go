@@ -2,8 +2,8 @@ package kernel
 
 import "github.com/weighted/weighted/internal/cpu"
 
-// vectorPart returns how many of n words the vector loops take.
-func vectorPart(n int) int {
+// VectorPart returns how many of n words the vector loops take.
+func VectorPart(n int) int {
 	if !cpu.AVX2 {
 		return 0
 	}
@@ -12,7 +12,7 @@ func vectorPart(n int) int {
 
 // Fill writes the lanes' outputs in turn. len(words) is a multiple of Lanes.
 func (x *Xoshiro) Fill(words []uint64) {
-	if vectorPart(len(words)) > 0 {
+	if VectorPart(len(words)) > 0 {
 		fillVector(x, words)
 		return
 	}
@@ -22,7 +22,7 @@ func (x *Xoshiro) Fill(words []uint64) {
 // Alias sets dst[i] to c.Pick(words[i]).
 func Alias(c Columns, words []uint64, dst []int) {
 	dst = dst[:len(words)]
-	n := vectorPart(len(words))
+	n := VectorPart(len(words))
 	if n > 0 {
 		aliasVector(c, words[:n], dst)
 	}
@@ -37,7 +37,7 @@ func Alias(c Columns, words []uint64, dst []int) {
 // words[i], and left to the caller. doubt is false only if there is none.
 func Propose(b *Buckets, words []uint64, dst []int) (kept int, doubt bool) {
 	dst = dst[:len(words)]
-	n := vectorPart(len(words))
+	n := VectorPart(len(words))
 	if n > 0 {
 		kept, doubt = proposeVector(b, words[:n], dst)
 	}
@@ -48,11 +48,20 @@ func Propose(b *Buckets, words []uint64, dst []int) (kept int, doubt bool) {
 	return kept, doubt
 }
 
+// Keep appends to dst[:kept] the accepted items of the attempts from i up to len(dst), and
+// stops at the first whose coin ties. It may scribble on the rest of dst. kept is at most i.
+func (a *Attempts) Keep(i int, mask uint32, dst []int, kept int) (tie, nowKept int) {
+	if n := VectorPart(len(a.Entries[i:len(dst)])) &^ (Group - 1); n > 0 {
+		i, kept = keepVector(a, i, mask, dst[:i+n], kept)
+	}
+	return keepPortable(a, i, mask, dst, kept)
+}
+
 // Round sets c[i] to Unpaired plus the whole part of weights[i]·coarse·fine, which must
 // be under 2^63. It returns the sum of those parts.
 func Round(c Columns, weights []float64, coarse, fine float64) (sum int64) {
 	c = c[:len(weights)]
-	n := vectorPart(len(weights))
+	n := VectorPart(len(weights))
 	if n > 0 {
 		sum = roundVector(c, weights[:n], coarse, fine)
 	}
@@ -64,7 +73,7 @@ func Round(c Columns, weights []float64, coarse, fine float64) (sum int64) {
 func Sweep(p *Pile, c Columns, from int, least, most int64) {
 	_ = p.Numbers[p.Len:][:len(c)-from]
 	low, width := Unpaired|least, uint64(most-least+1)
-	if n := vectorPart(len(c)-from) &^ (Group - 1); n > 0 {
+	if n := VectorPart(len(c)-from) &^ (Group - 1); n > 0 {
 		sweepVector(p, c[:from+n], from, low, width)
 		from += n
 	}
@@ -77,7 +86,7 @@ func Pair(c Columns, lights, heavies *Pile) {
 	n := min(lights.Len, heavies.Len) &^ (Group - 1)
 	l, h := lights.Numbers[lights.Len-n:lights.Len], heavies.Numbers[heavies.Len-n:heavies.Len]
 	var turned int
-	if vectorPart(n) > 0 {
+	if VectorPart(n) > 0 {
 		turned = pairVector(c, l, h, c.Even(), c.toShare())
 	} else {
 		turned = pairPortable(c, l, h, c.Even(), c.toShare())

@@ -13,6 +13,9 @@ const (
 	// Lanes is how many words the vector loops take at a time.
 	Lanes = 4
 
+	// Group is how many they take of 32-bit values: entries, and the numbers of columns.
+	Group = 8
+
 	// Block is the most words that Alias and Propose take in one call.
 	Block = 256
 )

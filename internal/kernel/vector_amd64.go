@@ -16,6 +16,20 @@ var compaction = func() (table [1 << Lanes][2 * Lanes]uint32) {
 	return table
 }()
 
+// setBits[set] lists the bits of set, lowest first. Only the assembly reads it.
+var setBits [1 << Group][Group]uint8
+
+func init() {
+	for set := range setBits {
+		front := setBits[set][:0]
+		for bit := range uint8(Group) {
+			if set>>bit&1 == 1 {
+				front = append(front, bit)
+			}
+		}
+	}
+}
+
 // In the three loops, len(words) is a positive multiple of Lanes.
 
 //go:noescape
@@ -30,3 +44,8 @@ func proposeVector(b *Buckets, words []uint64, dst []int) (kept int, doubt bool)
 
 //go:noescape
 func proposeAVX2(b *Buckets, words []uint64, dst []int, compaction *[1 << Lanes][2 * Lanes]uint32) (kept int, doubt bool)
+
+// keepVector stops before the first group with a tie. len(dst)-i is a positive multiple of Group.
+//
+//go:noescape
+func keepVector(a *Attempts, i int, mask uint32, dst []int, kept int) (next, nowKept int)

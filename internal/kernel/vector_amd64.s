@@ -197,3 +197,47 @@ loop:
 	SETNE  doubt+72(FP)
 	VZEROUPPER
 	RET
+
+// func keepVector(a *Attempts, i int, mask uint32, dst []int, kept int) (next, nowKept int)
+TEXT ·keepVector(SB), NOSPLIT, $0-72
+	MOVQ         a+0(FP), SI
+	MOVQ         i+8(FP), BX
+	MOVL         mask+16(FP), AX
+	MOVQ         dst_base+24(FP), DI
+	MOVQ         dst_len+32(FP), CX
+	MOVQ         kept+48(FP), DX
+	LEAQ         ·setBits(SB), R9
+	VMOVD        AX, X14
+	VPBROADCASTD X14, Y14
+
+loop:
+	VMOVDQU   Attempts_Entries(SI)(BX*4), Y0
+	VPOR      Attempts_Coins(SI)(BX*4), Y14, Y1
+	VPOR      Y14, Y0, Y2
+	VPCMPEQD  Y1, Y2, Y3
+	VMOVMSKPS Y3, AX
+	TESTL     AX, AX
+	JNZ       done
+
+	VPMINUD      Y1, Y2, Y2
+	VPCMPEQD     Y1, Y2, Y2
+	VMOVMSKPS    Y2, AX             // accepted
+	VPAND        Y14, Y0, Y0
+	VPMOVZXBD    (R9)(AX*8), Y1
+	VPERMD       Y0, Y1, Y0
+	VPMOVZXDQ    X0, Y1
+	VEXTRACTI128 $1, Y0, X0
+	VPMOVZXDQ    X0, Y0
+	VMOVDQU      Y1, (DI)(DX*8)
+	VMOVDQU      Y0, 32(DI)(DX*8)
+	POPCNTL      AX, AX
+	ADDQ         AX, DX
+	ADDQ         $const_Group, BX
+	CMPQ         BX, CX
+	JB           loop
+
+done:
+	MOVQ BX, next+56(FP)
+	MOVQ DX, nowKept+64(FP)
+	VZEROUPPER
+	RET

@@ -10,6 +10,10 @@ func proposeVector(b *Buckets, words []uint64, dst []int) (kept int, doubt bool)
 	return proposePortable(b, words, dst, 0)
 }
 
+func keepVector(a *Attempts, i int, mask uint32, dst []int, kept int) (next, nowKept int) {
+	return keepPortable(a, i, mask, dst, kept)
+}
+
 func roundVector(c Columns, weights []float64, coarse, fine float64) (sum int64) {
 	return roundPortable(c, weights, coarse, fine)
 }
