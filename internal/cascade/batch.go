@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/entry"
-	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
@@ -51,8 +50,8 @@ func (c *Levels) propose(words []uint64, i int, attempts *kernel.Attempts) {
 			continue
 		}
 		l := mem.At(c.directory.levels, id)
-		place, edge := l.divide(slice)
+		place, rest := l.divide(slice)
 		inside := uint32(int64(place-uint64(l.count)) >> 63)
-		places[i], coins[i] = (l.start+uint32(place))&inside, entry.Coin(point, 0)&-uint32(exact.Bit(edge))|^inside
+		places[i], coins[i] = (l.start+uint32(place))&inside, entry.Coin(point, 0)&l.edge(rest)|^inside
 	}
 }

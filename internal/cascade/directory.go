@@ -27,10 +27,13 @@ var reciprocals = func() (r [maxSlices + 1]uint64) {
 }()
 
 // divide returns the place of the item that has a slice, exactly for any count of
-// slices, and whether the slice is that item's first, its edge.
-func (l *level) divide(slice uint64) (place uint64, edge bool) {
-	place, rest := bits.Mul64(slice, l.reciprocal)
-	return place, rest < l.reciprocal
+// slices, and how far into the item's slices it is, as a fraction of 2^64 plus at most slice.
+func (l *level) divide(slice uint64) (place, rest uint64) { return bits.Mul64(slice, l.reciprocal) }
+
+// edge returns all ones if a rest is that of an item's first slice, and otherwise 0.
+func (l *level) edge(rest uint64) uint32 {
+	_, borrow := bits.Sub64(rest, l.reciprocal, 0)
+	return uint32(-borrow)
 }
 
 // directory finds a level from a key. An octave is open from its first item until a

@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
@@ -32,9 +33,10 @@ func TestReciprocalsDivideTheLargestCounts(t *testing.T) {
 	for each := uint64(5); each <= maxSlices; each++ {
 		l := level{reciprocal: reciprocals[each]}
 		for slice := uint64(maxSlices*ledger.MaxLen - 40); slice <= maxSlices*ledger.MaxLen; slice++ {
-			place, edge := l.divide(slice)
+			place, rest := l.divide(slice)
 			require.Equal(t, slice/each, place)
-			require.Equal(t, slice%each == 0, edge)
+			require.Equal(t, -uint32(exact.Bit(slice%each == 0)), l.edge(rest))
+			require.False(t, slice%each == 0 && rest > eightLevels.pastEdge)
 		}
 	}
 }

@@ -16,7 +16,7 @@ import (
 // An attempt is one word: a slot of the table, a slice within it, and a coin. It is
 // rejected if the slice is past its level's items, or is an edge and the coin loses.
 //
-// Out of cache, every instruction on the way to an inner slice counts: a few more, and the
+// Out of cache, every instruction up to the first return counts: a few more, and the
 // processor no longer reaches the next draw's miss while it waits for this one's.
 func (c *Levels) Sample(book *ledger.Ledger, src rand.Source) int {
 	return inline.Call(func() int {
@@ -25,11 +25,13 @@ func (c *Levels) Sample(book *ledger.Ledger, src rand.Source) int {
 			if point, low := bits.Mul64(word, c.table.bound); ^low >= c.table.bound {
 				id, slice := c.table.locate(point)
 				l := mem.At(c.directory.levels, id)
-				if place, edge := l.divide(slice); place < uint64(l.count) {
+				if place, rest := l.divide(slice); place < uint64(l.count) {
 					packed := *mem.At(c.arena.words, uint(l.start+uint32(place)))
-					if !edge || entry.Coin(point, c.mask) < packed {
+					if rest > c.directory.grain.pastEdge {
 						return int(packed & c.mask)
-					} else if entry.Coin(point, c.mask) > packed|c.mask {
+					} else if coin := entry.Coin(point, c.mask) & l.edge(rest); coin < packed {
+						return int(packed & c.mask)
+					} else if coin > packed|c.mask {
 						continue
 					}
 				} else if id != tailID && word != 0 {
@@ -74,7 +76,7 @@ func (c *Levels) judge(book *ledger.Ledger, s spot, coin uint16, src rand.Source
 		return -1, false
 	}
 	packed := c.arena.words[s.at]
-	return int(packed & c.mask), !s.edge || c.fillsEdge(book, packed, coin, src)
+	return int(packed & c.mask), s.edge == 0 || c.fillsEdge(book, packed, coin, src)
 }
 
 // fillsEdge returns true with the probability that an item fills its edge.

@@ -62,7 +62,7 @@ func inLevels(t *testing.T, probe func(*testing.T, samplertest.Sampler)) {
 // Both ends of each item's full slices draw it. On its edge, the last number under its fill
 // is accepted and the next is not. The first point past a level's items is rejected.
 func TestDrawsFollowTheSlots(t *testing.T) {
-	inLevels(t, func(t *testing.T, s samplertest.Sampler) {
+	probe := func(t *testing.T, s samplertest.Sampler) {
 		book, c := levelsOf(s)
 		d := &c.directory
 		for id, slots := range slotsOf(t, c) {
@@ -76,6 +76,9 @@ func TestDrawsFollowTheSlots(t *testing.T) {
 				}
 			}
 			for place, packed := range c.arena.entries(&d.levels[id]) {
+				if s.Len() >= manyItems && place > 2 && place < int(d.levels[id].count)-2 {
+					continue
+				}
 				item, first := int(packed&c.mask), uint64(place)*each
 				check(item, (first+1)<<shift|(1<<exact.CoinBits-1))
 				check(item, (first+each)<<shift-1)
@@ -90,7 +93,12 @@ func TestDrawsFollowTheSlots(t *testing.T) {
 			}
 			check(rejected, uint64(d.levels[id].count)*each<<shift)
 		}
-	})
+	}
+	inLevels(t, probe)
+	probe(t, Subject.Must(t, workload.Noisy.Weights(manyItems, 1)...))
+
+	// Many light octaves come first, so that the heavy levels' ids reorder their slots' points.
+	probe(t, Subject.Must(t, append(workload.Spread.Weights(200, 1), samplertest.Repeat(0x1.1p1010, manyItems)...)...))
 }
 
 // spell returns a point's whole units, and the words that refine it as far as an exponent.

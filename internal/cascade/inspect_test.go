@@ -143,7 +143,7 @@ func inspectLevels(t testing.TB, s samplertest.Sampler) {
 			item, first := int(packed&c.mask), uint64(place)*each
 			edge, at := d.grain.edge(keyOf(book.Slots()[item])), l.start+uint32(place)
 			if packed != entry.Pack(item, edge.Threshold(), c.mask) || int(c.places[item]) != place ||
-				l.spotAt(first) != (spot{l, at, true}) || l.spotAt(first+1) != (spot{l, at, false}) || l.spotAt(first+each-1) != (spot{l, at, false}) {
+				l.spotAt(first) != (spot{l, at, 1<<32 - 1}) || l.spotAt(first+1) != (spot{l, at, 0}) || l.spotAt(first+each-1) != (spot{l, at, 0}) {
 				t.Fatalf("item %d has a stale entry, or not its slices", item)
 			}
 			masses.Add(item, (each-1)<<edge.Bits+edge.Below+1, exp-samplertest.UnitExp-int(edge.Bits))

@@ -35,13 +35,17 @@ func (k key) octave() int { return int(k>>52) + subnormalOctaves }
 type grain struct {
 	mask  uint // m - 1
 	shift uint // the bits of a key below its threshold
+
+	// A slice whose rest, from divide, is over this is no edge, and a draw skips its coin.
+	// That branch is mispredicted so often that it pays only when entries are out of cache.
+	pastEdge uint64
 }
 
 // More levels mean fewer rejections, which cost most when they wait for memory.
 // Fewer mean a table that is smaller, and that changes wear out more slowly.
 var (
-	fourLevels  = grain{3, 52 - 2 - exact.CoinBits}
-	eightLevels = grain{7, 52 - 3 - exact.CoinBits}
+	fourLevels  = grain{3, 52 - 2 - exact.CoinBits, math.MaxUint64}
+	eightLevels = grain{7, 52 - 3 - exact.CoinBits, 1 << 48}
 )
 
 const (

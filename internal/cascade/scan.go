@@ -10,13 +10,13 @@ import (
 type spot struct {
 	level *level // nil for none: the attempt is rejected
 	at    uint32 // where the item's entry is in the arena
-	edge  bool
+	edge  uint32 // as level.edge returns it
 }
 
 // spotAt returns a slice of a level, or none if it is past the items.
 func (l *level) spotAt(slice uint64) spot {
-	if place, edge := l.divide(slice); place < uint64(l.count) {
-		return spot{l, l.start + uint32(place), edge}
+	if place, rest := l.divide(slice); place < uint64(l.count) {
+		return spot{l, l.start + uint32(place), l.edge(rest)}
 	}
 	return spot{}
 }

@@ -32,7 +32,7 @@ func (u *Urn) Take(c *Levels, book *ledger.Ledger, src rand.Source) int {
 		if s.level == nil {
 			continue
 		}
-		if packed := u.entry(c, s.at); !s.edge || c.fillsEdge(book, packed, coin, src) {
+		if packed := u.entry(c, s.at); s.edge == 0 || c.fillsEdge(book, packed, coin, src) {
 			item := int(packed & c.mask)
 			u.remove(c, s, book.Slots()[item])
 			return item
