@@ -17,9 +17,9 @@ func (c *Levels) Attempt(book *ledger.Ledger, words []uint64, src rand.Source, d
 	var attempts kernel.Attempts
 	n := kernel.VectorPart(len(words))
 	if n > 0 {
-		proposeVector(c, words[:n], &attempts)
+		proposeVector(c, words[:n], &attempts.Entries, &attempts.Coins)
 	}
-	c.propose(words, n, &attempts)
+	c.propose(words, n, &attempts.Entries, &attempts.Coins)
 	entries := c.arena.words
 	for i, at := range attempts.Entries[:len(words)] {
 		attempts.Entries[i] = entries[at]
@@ -40,18 +40,18 @@ func (c *Levels) Attempt(book *ledger.Ledger, words []uint64, src rand.Source, d
 //
 // An attempt with no entry gets the arena's first word, which is 0, and a coin that
 // loses to it, or one that ties if it takes more to decide.
-func (c *Levels) propose(words []uint64, i int, attempts *kernel.Attempts) {
-	places, coins := attempts.Entries[:len(words)], attempts.Coins[:len(words)]
+func (c *Levels) propose(words []uint64, i int, at, coins *[kernel.Block]uint32) {
+	_ = at[:len(words)]
 	for ; uint(i) < uint(len(words)); i++ {
 		point, low := bits.Mul64(words[i], c.table.bound)
 		id, slice := c.table.locate(point)
 		if id == tailID || ^low < c.table.bound {
-			places[i], coins[i] = 0, 0
+			at[i], coins[i] = 0, 0
 			continue
 		}
 		l := mem.At(c.directory.levels, id)
 		place, rest := l.divide(slice)
 		inside := uint32(int64(place-uint64(l.count)) >> 63)
-		places[i], coins[i] = (l.start+uint32(place))&inside, entry.Coin(point, 0)&l.edge(rest)|^inside
+		at[i], coins[i] = (l.start+uint32(place))&inside, entry.Coin(point, 0)&l.edge(rest)|^inside
 	}
 }

@@ -11,12 +11,13 @@
 DATA twoTo52<>(SB)/8, $0x4330000000000000
 GLOBL twoTo52<>(SB), RODATA|NOPTR, $8
 
-// func proposeVector(c *Levels, words []uint64, attempts *kernel.Attempts)
-TEXT ·proposeVector(SB), NOSPLIT, $0-40
+// func proposeVector(c *Levels, words []uint64, at, coins *[kernel.Block]uint32)
+TEXT ·proposeVector(SB), NOSPLIT, $0-48
 	MOVQ         c+0(FP), R8
 	MOVQ         words_base+8(FP), SI
 	MOVQ         words_len+16(FP), CX
-	MOVQ         attempts+32(FP), DI
+	MOVQ         at+32(FP), DI
+	MOVQ         coins+40(FP), R9
 	MOVQ         (Levels_table+table_slots)(R8), BX
 	MOVQ         (Levels_directory+directory_levels)(R8), DX
 	VPBROADCASTQ (Levels_table+table_slots+8)(R8), Y15                    // the number of slots
@@ -88,7 +89,7 @@ loop:
 	VSHUFPS      $0x88, Y1, Y3, Y3
 	VPERMQ       $0xd8, Y3, Y3
 	VMOVDQU      X3, (DI)(AX*4)
-	VEXTRACTI128 $1, Y3, const_coinsOffset(DI)(AX*4)
+	VEXTRACTI128 $1, Y3, (R9)(AX*4)
 
 	ADDQ $4, AX
 	CMPQ AX, CX

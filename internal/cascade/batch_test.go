@@ -24,8 +24,8 @@ func compareProposals(t *testing.T, c *Levels) {
 		}
 		words[1], words[2] = 0, math.MaxUint64
 		var got, want kernel.Attempts
-		proposeVector(c, words, &got)
-		c.propose(words, 0, &want)
+		proposeVector(c, words, &got.Entries, &got.Coins)
+		c.propose(words, 0, &want.Entries, &want.Coins)
 		require.Equal(t, want, got)
 	}
 }

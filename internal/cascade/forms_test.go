@@ -144,3 +144,17 @@ func TestTheFilterDecidesNearlyAllDraws(t *testing.T) {
 		}
 	}
 }
+
+func TestTheTableGoesWithTheLevels(t *testing.T) {
+	s := Subject.Must(t, samplertest.Repeat(1, maxFew+1)...)
+	require.NoError(t, s.(samplertest.Full).Reset([]float64{1, 2, 3}))
+	inspect(t, s)
+
+	s = Subject.Must(t, samplertest.Repeat(1, maxFew+1)...)
+	s.(samplertest.Full).Grow(1) // so that the levels' memory stays
+	for item := range maxFew + 2 - minLevels {
+		require.NoError(t, s.Remove(item))
+	}
+	require.Equal(t, packedForm, formOf(s))
+	inspect(t, s)
+}

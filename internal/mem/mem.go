@@ -1,5 +1,5 @@
-// Package mem resizes slices to capacities that the caller chooses, where append
-// and package slices would choose their own.
+// Package mem controls memory more closely than append and package slices do: capacities
+// that the caller chooses, pools, prefetches and unchecked loads.
 package mem
 
 // WithCap returns a copy of s with the given capacity, cut to it if need be.
