@@ -164,13 +164,19 @@ func (m *multiset) push(s *side, item int, top *uint32, head uint32, n int) {
 	m.roomToPush(n)
 	s.size += uint32(n)
 	m.moves += uint64(n)
-	entries, full, step, id := m.fulls, ^m.Mask|uint32(item), s.step, s.lastFull
-	links, first, last := m.links[:len(entries)], id+step, id+uint32(n)*step
-	for n = max(n, usualFull-1); n > 0; n-- {
-		id += step
+	entries, full, step, below := m.fulls, ^m.Mask|uint32(item), s.step, *top
+	links, first, last := m.links[:len(entries)], s.lastFull+step, s.lastFull+uint32(n)*step
+	second, id := first+step, first+2*step // three are written whatever n is: see usualFull
+	entries[first], links[first] = full, link{above: second, below: below}
+	entries[second], links[second] = full, link{above: id, below: first}
+	for {
 		entries[id], links[id] = full, link{above: id + step, below: id - step}
+		if n--; n < usualFull-1 {
+			break
+		}
+		id += step
 	}
-	links[first].below, links[*top].above, links[last].above = *top, first, head
+	links[below].above, links[last].above = first, head
 	*top, s.lastFull = last, last
 }
 

@@ -38,19 +38,18 @@ func loadOf(w float64, exp int32) load {
 	return load(below>>(min(max(int(exp)-e-loadBits, 0), 63)&63)) + 1
 }
 
-// scaleFor returns what scaled needs for buckets that hold 2^exp, or +Inf if no float will do.
+// scaleFor returns the float just below 2^(loadBits-exp), or +Inf if that power is out of range.
 func scaleFor(exp int32) float64 {
 	if exp < loadBits-1023 {
 		return math.Inf(1)
 	}
-	return math.Float64frombits(uint64(1023+loadBits-exp) << 52)
+	return math.Float64frombits(uint64(1023+loadBits-exp)<<52 - 1)
 }
 
 // scaled is a short way to a positive weight's load, which is its whole part plus 1 if it
-// is below maxScaled. Scaling by a power of two is exact.
-func scaled(w, scale float64) float64 {
-	return float64(math.Float64frombits(math.Float64bits(w)-1) * scale)
-}
+// is below maxScaled. The scale falls short of its power of two by 2⁻⁵³ of it, so the product
+// rounds to the float just below the weight in units of load.
+func scaled(w, scale float64) float64 { return w * scale }
 
 const maxScaled = 1 << 52
 

@@ -3,6 +3,7 @@ package weighted
 import (
 	"math"
 	"math/big"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -15,6 +16,28 @@ import (
 )
 
 var proposalSubjects = []subject{proposalSubject, dynamicSubject, starSubject}
+
+func TestScaledRoundsEveryLoadUp(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for exp := loadBits - 1023; exp <= 1023; exp++ {
+		scale := scaleFor(int32(exp))
+		for _, units := range []float64{
+			0x1p-60, 0.5, 1, 2, 3, oneBucket - 1, oneBucket, 3 * oneBucket, maxScaled - 1, maxScaled,
+			float64(1 + r.Int64N(1<<r.IntN(52))), math.Ldexp(1+r.Float64(), r.IntN(52)),
+		} {
+			on := math.Ldexp(units, exp-loadBits)
+			for _, w := range []float64{math.Nextafter(on, 0), on, math.Nextafter(on, math.Inf(1))} {
+				if w == 0 || w > math.MaxFloat64 {
+					continue
+				}
+				want := max(math.Ceil(math.Ldexp(w, loadBits-exp)), 1)
+				if got := scaled(w, scale); (got < maxScaled) != (want <= maxScaled) || got < maxScaled && load(got)+1 != load(want) {
+					t.Fatalf("%x in buckets of 2^%d is scaled to %x, and its load is %x", w, exp, got, want)
+				}
+			}
+		}
+	}
+}
 
 // arrayOf returns the up-to-date array of any of the three Proposal Arrays.
 func arrayOf(s samplertest.Sampler) (*buckets, *ledger.Ledger) {
