@@ -77,7 +77,7 @@ func (b *BinaryTree) Quantile(u float64) (index int, ok bool) {
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (b *BinaryTree) Update(index int, weight float64) error {
-	if _, ok := b.book.TryUpdate(index, weight); !ok {
+	if _, ok := b.book.TryUpdate(index, weight); !ok { // items.update, whose call would add a tenth
 		if _, err := b.book.Update(index, weight); err != nil {
 			return err
 		}

@@ -99,7 +99,7 @@ func (m *multiset) tryUpdate(book *ledger.Ledger, s *side, item int, weight floa
 			return false
 		}
 		m.slack, s.load, m.Entries[position] = slack, s.load+gain, packed
-		if more > 0 {
+		if more > 0 { // restack, without the call
 			m.push(s, item, &r.top, noID, more)
 		} else if more < 0 {
 			m.pop(s, &r.top, noID, -more)
@@ -166,12 +166,13 @@ func (m *multiset) push(s *side, item int, top *uint32, head uint32, n int) {
 	m.moves += uint64(n)
 	entries, full, step, below := m.fulls, ^m.Mask|uint32(item), s.step, *top
 	links, first, last := m.links[:len(entries)], s.lastFull+step, s.lastFull+uint32(n)*step
-	second, id := first+step, first+2*step // three are written whatever n is: see usualFull
+	// Three are written, needed or not, so that a usual n takes no branch of its own.
+	second, id := first+step, first+2*step
 	entries[first], links[first] = full, link{above: second, below: below}
 	entries[second], links[second] = full, link{above: id, below: first}
 	for {
 		entries[id], links[id] = full, link{above: id + step, below: id - step}
-		if n--; n < usualFull-1 {
+		if n--; n < 3 {
 			break
 		}
 		id += step

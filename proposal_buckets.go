@@ -85,11 +85,11 @@ func (b *buckets) plan(book *ledger.Ledger) (fullRoom int) {
 // and the full ones from there on. It returns the sum of the loads.
 func (b *buckets) pour(book *ledger.Ledger) (total load) {
 	start := int(b.firstFull) - book.Positives()
-	next, end := start, int(b.firstFull)
+	next, end, scale := start, int(b.firstFull), scaleFor(b.exp)
 	for from, to := range book.PositiveRuns() {
 		run, remainders := book.Slots()[from:to], b.Entries[next:]
 		next += len(run)
-		if scale := scaleFor(b.exp); scale <= math.MaxFloat64 {
+		if scale <= math.MaxFloat64 {
 			end, total = pourRun(run, scale, remainders, b.Entries, end, uint32(from), b.Mask, total)
 			continue
 		}
@@ -187,17 +187,8 @@ func (b *buckets) sampleInto(book *ledger.Ledger, src rand.Source, dst []int) (o
 	if src = exact.OrGlobal(src); len(dst) >= minBatch || b.Narrow == 0 || !b.IsPlain() {
 		return b.sampleMany(book, src, dst)
 	}
-	for i := uint(0); i < uint(len(dst)); {
-		word := src.Uint64()
-		slot, sure := exact.Slot(word, b.Narrow)
-		if index, under, over := b.attempt(b.NarrowStart+int(slot), word); under && sure {
-			dst[i] = index
-			i++
-		} else if !over {
-			if dst[i], ok = b.settle(book, word, src); ok {
-				i++
-			}
-		}
+	for i := range dst {
+		dst[i] = b.samplePlain(book, src)
 	}
 	return true
 }

@@ -154,7 +154,7 @@ func toSlot(w float64) float64 {
 func (l *Ledger) Insert(w float64) (index int, err error) {
 	index = l.firstFree()
 	if !exact.Valid(w) {
-		return -1, Check(index, w)
+		return -1, Invalid(index, w)
 	}
 	if l.count == MaxLen {
 		return -1, fmt.Errorf("%w: no room for %v at index %d", ErrTooMany, w, index)
