@@ -16,7 +16,7 @@ import (
 // A change is recorded in constant time, and the next draw rebuilds the table in
 // linear time. The zero value is an empty sampler.
 type AliasTable struct {
-	items
+	contents
 	static
 	columns kernel.Columns // empty if there is nothing to draw
 }
@@ -77,16 +77,16 @@ func (a *AliasTable) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index; the next draw rebuilds.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (a *AliasTable) Insert(weight float64) (index int, err error) {
-	index, err = a.book.Insert(weight)
+	index, err = a.ledger.Insert(weight)
 	return index, a.record(err)
 }
 
 // Remove deletes an item and frees its index; the next draw rebuilds.
 // It fails with [ErrNotFound].
 func (a *AliasTable) Remove(index int) error {
-	_, err := a.book.Remove(index)
+	_, err := a.ledger.Remove(index)
 	if err == nil {
-		a.columns = trimmed(a.columns, columnsFor(a.book.Cap()))
+		a.columns = trimmed(a.columns, columnsFor(a.ledger.Cap()))
 	}
 	return a.record(err)
 }
@@ -94,13 +94,13 @@ func (a *AliasTable) Remove(index int) error {
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (a *AliasTable) Reset(weights []float64) error {
-	return thenBuild(a.book.Reset(weights), a.build)
+	return thenBuild(a.ledger.Reset(weights), a.build)
 }
 
 // UnmarshalBinary replaces all items by those of a snapshot.
 // It fails with [ErrCorrupt].
 func (a *AliasTable) UnmarshalBinary(data []byte) error {
-	return thenBuild(a.book.Restore(data), a.build)
+	return thenBuild(a.ledger.Restore(data), a.build)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
@@ -110,15 +110,15 @@ func (a *AliasTable) UnmarshalJSON(data []byte) error { return a.loadJSON(data, 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (a *AliasTable) Grow(n int) {
-	a.book.Grow(n)
-	a.columns = mem.Reserve(a.columns, columnsFor(max(a.book.Span(), a.Len()+n)))
+	a.ledger.Grow(n)
+	a.columns = mem.Reserve(a.columns, columnsFor(max(a.ledger.Span(), a.Len()+n)))
 }
 
 // Clone returns an independent copy that draws as a does.
 func (a *AliasTable) Clone() *AliasTable {
 	c := new(AliasTable)
-	a.book.CopyTo(&c.book)
-	a.cloneInto(&c.static, func() { c.columns = cloneTable(&a.book, a.columns, columnsFor(a.book.Cap())) })
+	a.ledger.CopyTo(&c.ledger)
+	a.cloneInto(&c.static, func() { c.columns = cloneTable(&a.ledger, a.columns, columnsFor(a.ledger.Cap())) })
 	return c
 }
 
@@ -128,10 +128,10 @@ func columnsFor(span int) int { return 1 << bits.Len(uint(max(span, 2)-1)) }
 
 func (a *AliasTable) build() {
 	a.columns = a.columns[:0]
-	if a.book.Positives() > 0 {
-		a.columns = mem.Reuse(a.columns, columnsFor(a.book.Span()))
-		apportion(a.columns, &a.book)
-		pair(a.columns, a.book.Span())
+	if a.ledger.Positives() > 0 {
+		a.columns = mem.Reuse(a.columns, columnsFor(a.ledger.Span()))
+		apportion(a.columns, &a.ledger)
+		pair(a.columns, a.ledger.Span())
 	}
 	a.stale.Store(false)
 }

@@ -8,14 +8,14 @@ import (
 )
 
 // apportion writes each item's units to its column, 2^kernel.UnitBits in all.
-func apportion(columns kernel.Columns, book *ledger.Ledger) {
+func apportion(columns kernel.Columns, items *ledger.Ledger) {
 	// Two factors, because their product can be out of range.
-	top := book.Total().Log2()
+	top := items.Total().Log2()
 	shift := min(max(-top, -1000), 1000)
-	total := math.Ldexp(float64(int64(book.Total().Floor(top-kernel.UnitBits))), top-kernel.UnitBits+shift)
+	total := math.Ldexp(float64(int64(items.Total().Floor(top-kernel.UnitBits))), top-kernel.UnitBits+shift)
 	coarse, fine := math.Ldexp(1, shift), (1<<kernel.UnitBits)/total
 
-	weights, left := book.Slots()[:book.Span()], int64(1<<kernel.UnitBits)
+	weights, left := items.Weights()[:items.Span()], int64(1<<kernel.UnitBits)
 	for i, padding := 0, columns[len(weights):]; i < len(padding); i++ {
 		padding[i] = kernel.Unpaired
 	}
@@ -23,8 +23,8 @@ func apportion(columns kernel.Columns, book *ledger.Ledger) {
 
 	// What is left is up to a unit an item from rounding down, give or take under 2⁻⁵¹ of
 	// the whole from the factors. It goes round in portions too small to matter.
-	portion := max(64, left/int64(book.Positives())+1)
-	for from, to := range book.PositiveRuns() {
+	portion := max(64, left/int64(items.Positives())+1)
+	for from, to := range items.PositiveRuns() {
 		for i := from; i < to; i++ {
 			if left == 0 {
 				return

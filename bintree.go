@@ -14,7 +14,7 @@ import (
 // Draws and changes take O(log n) time, whatever the weights. The zero value is an
 // empty sampler.
 type BinaryTree struct {
-	items
+	contents
 	sums sumTree
 }
 
@@ -26,7 +26,7 @@ func NewBinaryTree(weights []float64) (*BinaryTree, error) {
 
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (b *BinaryTree) Sample(src rand.Source) (index int, ok bool) {
-	if b.book.Positives() == 0 {
+	if b.ledger.Positives() == 0 {
 		return -1, false
 	}
 	return b.sums.pick(exact.Fraction(exact.OrGlobal(src).Uint64())), true
@@ -35,7 +35,7 @@ func (b *BinaryTree) Sample(src rand.Source) (index int, ok bool) {
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (b *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if b.book.Positives() == 0 {
+	if b.ledger.Positives() == 0 {
 		return false
 	}
 	if src = exact.OrGlobal(src); len(dst) <= minNextBatch {
@@ -65,7 +65,7 @@ func (b *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
 // [0, 1] or no weight is positive.
 func (b *BinaryTree) Quantile(u float64) (index int, ok bool) {
 	switch {
-	case !(u >= 0 && u <= 1) || b.book.Positives() == 0:
+	case !(u >= 0 && u <= 1) || b.ledger.Positives() == 0:
 		return -1, false
 	case u == 0:
 		return b.sums.descend(0, 1), true
@@ -77,8 +77,8 @@ func (b *BinaryTree) Quantile(u float64) (index int, ok bool) {
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (b *BinaryTree) Update(index int, weight float64) error {
-	if _, ok := b.book.TryUpdate(index, weight); !ok { // items.update, whose call would add a tenth
-		if _, err := b.book.Update(index, weight); err != nil {
+	if _, ok := b.ledger.TryUpdate(index, weight); !ok { // contents.update, whose call would add a tenth
+		if _, err := b.ledger.Update(index, weight); err != nil {
 			return err
 		}
 	}
@@ -89,7 +89,7 @@ func (b *BinaryTree) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (b *BinaryTree) Insert(weight float64) (index int, err error) {
-	if index, err = b.book.Insert(weight); err == nil && !b.sums.follow(&b.book) {
+	if index, err = b.ledger.Insert(weight); err == nil && !b.sums.follow(&b.ledger) {
 		b.sums.change(index)
 	}
 	return index, err
@@ -97,8 +97,8 @@ func (b *BinaryTree) Insert(weight float64) (index int, err error) {
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (b *BinaryTree) Remove(index int) error {
-	_, err := b.book.Remove(index)
-	if err == nil && !b.sums.follow(&b.book) {
+	_, err := b.ledger.Remove(index)
+	if err == nil && !b.sums.follow(&b.ledger) {
 		b.sums.change(index)
 	}
 	return err
@@ -107,13 +107,13 @@ func (b *BinaryTree) Remove(index int) error {
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (b *BinaryTree) Reset(weights []float64) error {
-	return thenBuild(b.book.Reset(weights), b.build)
+	return thenBuild(b.ledger.Reset(weights), b.build)
 }
 
 // UnmarshalBinary replaces all items by those of a snapshot.
 // It fails with [ErrCorrupt].
 func (b *BinaryTree) UnmarshalBinary(data []byte) error {
-	return thenBuild(b.book.Restore(data), b.build)
+	return thenBuild(b.ledger.Restore(data), b.build)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
@@ -123,17 +123,17 @@ func (b *BinaryTree) UnmarshalJSON(data []byte) error { return b.loadJSON(data, 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (b *BinaryTree) Grow(n int) {
-	b.book.Grow(n)
-	b.sums.follow(&b.book)
+	b.ledger.Grow(n)
+	b.sums.follow(&b.ledger)
 	b.sums.needHuge()
 }
 
 // Clone returns an independent copy that draws as b does.
 func (b *BinaryTree) Clone() *BinaryTree {
 	c := new(BinaryTree)
-	b.book.CopyTo(&c.book)
+	b.ledger.CopyTo(&c.ledger)
 	c.build()
 	return c
 }
 
-func (b *BinaryTree) build() { b.sums.build(&b.book) }
+func (b *BinaryTree) build() { b.sums.build(&b.ledger) }

@@ -34,28 +34,28 @@ const (
 )
 
 // follow builds a new tree if the ledger's room has changed, and reports whether it did.
-func (s *sumTree) follow(book *ledger.Ledger) bool {
-	if book.Cap() == len(s.leaves) {
+func (s *sumTree) follow(items *ledger.Ledger) bool {
+	if items.Cap() == len(s.leaves) {
 		return false
 	}
-	if cap(book.Slots()) < cap(s.leaves) {
+	if cap(items.Weights()) < cap(s.leaves) {
 		s.nodes, s.huge = nil, nil
 	}
-	s.build(book)
+	s.build(items)
 	return true
 }
 
 // build sums all of the ledger's room, and reuses memory.
-func (s *sumTree) build(book *ledger.Ledger) {
-	book.PadToLine()
-	s.leaves, s.top = book.Slots(), 0
+func (s *sumTree) build(items *ledger.Ledger) {
+	items.PadToLine()
+	s.leaves, s.top = items.Weights(), 0
 	size := 0
 	for n := len(s.leaves); n > 1; size += linesOf(n) {
 		s.top++
 		n, s.starts[s.top] = linesOf(n), uint32(size)
 	}
 	s.nodes, s.huge = mem.Reuse(s.nodes, size), s.huge[:0]
-	if book.Reserved() {
+	if items.Reserved() {
 		s.needHuge()
 	}
 	for t, n := 1, linesOf(len(s.leaves)); t <= s.top; t, n = t+1, linesOf(n) {

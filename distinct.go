@@ -38,9 +38,9 @@ func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
 // weights. On the other types it does while the items drawn hold a small share of the
 // weight, and otherwise copies the positive ones. Its working memory is pooled.
 func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
-	positives, book := s.Len(), ledgerOf(s) // or more, if s is another package's
-	if book != nil {
-		positives = book.Positives()
+	positives, items := s.Len(), ledgerOf(s) // or more, if s is another package's
+	if items != nil {
+		positives = items.Positives()
 	}
 	if dst = dst[:min(len(dst), positives)]; len(dst) == 0 {
 		return 0
@@ -53,7 +53,7 @@ func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
 	if c, ok := s.(*LogCascade); ok && c.forms.HasLevels() {
 		levels := c.forms.Levels()
 		if !d.redraw(s, levels.Size()/levelsPerDraw) {
-			d.takeFromUrn(levels, book)
+			d.takeFromUrn(levels, items)
 		}
 		return d.n
 	}
@@ -62,7 +62,7 @@ func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
 		copyCost /= drawsPerDescent
 	}
 	if !d.redraw(s, copyCost) {
-		d.takeFromCopy(s, book, positives)
+		d.takeFromCopy(s, items, positives)
 	}
 	return d.n
 }
@@ -131,26 +131,26 @@ func (d *distinct) redraw(s Sampler, copyCost int) (done bool) {
 	return true
 }
 
-func (d *distinct) takeFromUrn(levels *cascade.Levels, book *ledger.Ledger) {
+func (d *distinct) takeFromUrn(levels *cascade.Levels, items *ledger.Ledger) {
 	size := len(d.dst) + levels.Size()
 	urn := urnPool.Get(size)
 	defer urnPool.Put(size, urn)
-	for urn.Fill(levels, book, len(d.dst)); d.n < len(d.dst); {
-		d.add(urn.Take(levels, book, d.src))
+	for urn.Fill(levels, items, len(d.dst)); d.n < len(d.dst); {
+		d.add(urn.Take(levels, items, d.src))
 	}
 }
 
 // takeFromCopy takes a nil ledger for another package's sampler.
-func (d *distinct) takeFromCopy(s Sampler, book *ledger.Ledger, positives int) {
+func (d *distinct) takeFromCopy(s Sampler, items *ledger.Ledger, positives int) {
 	c := deckPool.Get(positives)
 	defer deckPool.Put(positives, c)
 	c.reserve(positives)
-	if book == nil {
+	if items == nil {
 		c.addAll(s)
 	} else {
-		for from, to := range book.PositiveRuns() {
+		for from, to := range items.PositiveRuns() {
 			for index := from; index < to; index++ {
-				c.add(index, book.Slots()[index])
+				c.add(index, items.Weights()[index])
 			}
 		}
 	}

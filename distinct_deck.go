@@ -51,8 +51,8 @@ func (c *deck) ready() int {
 	if c.sampler.Reset(c.weights) != nil { // another package's sampler has broken the rules
 		return 0
 	}
-	c.sampler.book.Grow(0) // so that it does not shrink as it drains
-	return c.sampler.book.Positives()
+	c.sampler.ledger.Grow(0) // so that it does not shrink as it drains
+	return c.sampler.ledger.Positives()
 }
 
 // take draws a card that is left, and removes it.

@@ -15,7 +15,7 @@ import (
 // A change takes amortized constant time, whatever its size. The zero value is an
 // empty sampler.
 type LogCascade struct {
-	items
+	contents
 	forms cascade.Forms
 }
 
@@ -30,19 +30,19 @@ func (c *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 	src = exact.OrGlobal(src)
 	switch {
 	case c.forms.HasTable():
-		return c.forms.Levels().Sample(&c.book, src), true
-	case c.book.Positives() == 0:
+		return c.forms.Levels().Sample(&c.ledger, src), true
+	case c.ledger.Positives() == 0:
 		return -1, false
 	case c.forms.HasLevels():
-		return c.forms.Levels().SampleByScan(&c.book, src), true
+		return c.forms.Levels().SampleByScan(&c.ledger, src), true
 	}
-	return c.forms.DrawFew(&c.book, src.Uint64(), src), true
+	return c.forms.DrawFew(&c.ledger, src.Uint64(), src), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (c *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if c.book.Positives() == 0 {
+	if c.ledger.Positives() == 0 {
 		return false
 	}
 	src = exact.OrGlobal(src)
@@ -51,7 +51,7 @@ func (c *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 		c.fillFromTable(src, dst)
 	case c.forms.HasLevels():
 		for i := range dst {
-			dst[i] = c.forms.Levels().SampleByScan(&c.book, src)
+			dst[i] = c.forms.Levels().SampleByScan(&c.ledger, src)
 		}
 	default:
 		c.fillFromFew(src, dst)
@@ -62,7 +62,7 @@ func (c *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 func (c *LogCascade) fillFromFew(src rand.Source, dst []int) {
 	if len(dst) < minBatch {
 		for i := range dst {
-			dst[i] = c.forms.DrawFew(&c.book, src.Uint64(), src)
+			dst[i] = c.forms.DrawFew(&c.ledger, src.Uint64(), src)
 		}
 		return
 	}
@@ -70,7 +70,7 @@ func (c *LogCascade) fillFromFew(src rand.Source, dst []int) {
 	for len(dst) > 0 {
 		words := block.read(src, len(dst))
 		for i, word := range words {
-			dst[i] = c.forms.DrawFew(&c.book, word, src)
+			dst[i] = c.forms.DrawFew(&c.ledger, word, src)
 		}
 		dst = dst[len(words):]
 	}
@@ -81,26 +81,26 @@ func (c *LogCascade) fillFromTable(src rand.Source, dst []int) {
 	if len(dst) >= minBatch {
 		var block wordBlock
 		for kept := 1; len(dst) >= minNextBatch && kept > 0; dst = dst[kept:] {
-			kept = levels.Attempt(&c.book, block.read(src, len(dst)), src, dst)
+			kept = levels.Attempt(&c.ledger, block.read(src, len(dst)), src, dst)
 		}
 	}
 	for i := range dst {
-		dst[i] = levels.Sample(&c.book, src)
+		dst[i] = levels.Sample(&c.ledger, src)
 	}
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (c *LogCascade) Update(index int, weight float64) error {
 	if c.forms.HasLevels() {
-		if c.forms.Levels().TryUpdate(&c.book, index, weight) {
+		if c.forms.Levels().TryUpdate(&c.ledger, index, weight) {
 			return nil
 		}
-	} else if c.forms.TryUpdateFew(&c.book, index, weight) {
+	} else if c.forms.TryUpdateFew(&c.ledger, index, weight) {
 		return nil
 	}
-	old, err := c.book.Update(index, weight)
+	old, err := c.ledger.Update(index, weight)
 	if err == nil {
-		c.forms.Update(&c.book, index, old)
+		c.forms.Update(&c.ledger, index, old)
 	}
 	return err
 }
@@ -108,17 +108,17 @@ func (c *LogCascade) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (c *LogCascade) Insert(weight float64) (index int, err error) {
-	if index, err = c.book.Insert(weight); err == nil {
-		c.forms.Insert(&c.book, index)
+	if index, err = c.ledger.Insert(weight); err == nil {
+		c.forms.Insert(&c.ledger, index)
 	}
 	return index, err
 }
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (c *LogCascade) Remove(index int) error {
-	old, err := c.book.Remove(index)
+	old, err := c.ledger.Remove(index)
 	if err == nil {
-		c.forms.Remove(&c.book, index, old)
+		c.forms.Remove(&c.ledger, index, old)
 	}
 	return err
 }
@@ -126,13 +126,13 @@ func (c *LogCascade) Remove(index int) error {
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (c *LogCascade) Reset(weights []float64) error {
-	return thenBuild(c.book.Reset(weights), c.build)
+	return thenBuild(c.ledger.Reset(weights), c.build)
 }
 
 // UnmarshalBinary replaces all items by those of a snapshot.
 // It fails with [ErrCorrupt].
 func (c *LogCascade) UnmarshalBinary(data []byte) error {
-	return thenBuild(c.book.Restore(data), c.build)
+	return thenBuild(c.ledger.Restore(data), c.build)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
@@ -142,8 +142,8 @@ func (c *LogCascade) UnmarshalJSON(data []byte) error { return c.loadJSON(data, 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (c *LogCascade) Grow(n int) {
-	c.book.Grow(n)
-	c.forms.Grow(&c.book, c.Len()+n)
+	c.ledger.Grow(n)
+	c.forms.Grow(&c.ledger, c.Len()+n)
 }
 
 // Clone returns an independent copy that draws as c does.
@@ -154,8 +154,8 @@ func (c *LogCascade) Clone() *LogCascade {
 }
 
 func (c *LogCascade) copyTo(clone *LogCascade) {
-	c.book.CopyTo(&clone.book)
-	c.forms.CopyTo(&clone.book, &clone.forms)
+	c.ledger.CopyTo(&clone.ledger)
+	c.forms.CopyTo(&clone.ledger, &clone.forms)
 }
 
-func (c *LogCascade) build() { c.forms.Build(&c.book) }
+func (c *LogCascade) build() { c.forms.Build(&c.ledger) }

@@ -10,8 +10,8 @@ import (
 // inspectCascade holds the dense form to the definition of Pick, and the others to their
 // frequencies. Package cascade's own tests read those back exactly.
 func inspectCascade(t testing.TB, c *LogCascade) {
-	switch weights := c.book.Slots()[:c.book.Span()]; {
-	case c.book.Positives() == 0:
+	switch weights := c.ledger.Weights()[:c.ledger.Span()]; {
+	case c.ledger.Positives() == 0:
 		samplertest.RequireNothingToDraw(t, c)
 	case c.forms.IsDense():
 		samplertest.ChoiceOfFloats(weights).Require(t, false, func(src rand.Source) int {

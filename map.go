@@ -35,7 +35,7 @@ func (m *Map[K]) find(key K) (index int, ok bool) {
 		return int(index), ok
 	}
 	for index := range m.keys {
-		if m.keys[index] == key && m.sampler.book.Has(index) {
+		if m.keys[index] == key && m.sampler.ledger.Has(index) {
 			return index, true
 		}
 	}
@@ -94,8 +94,8 @@ func (m *Map[K]) deleteAt(index int) bool {
 	}
 	delete(m.indexOf, m.keys[index])
 	clear(m.keys[index : index+1])
-	m.keys = m.keys[:m.sampler.book.Span()]
-	if cap(m.keys) > 2*m.sampler.book.Cap()+64 { // a Go map does not shrink by itself
+	m.keys = m.keys[:m.sampler.ledger.Span()]
+	if cap(m.keys) > 2*m.sampler.ledger.Cap()+64 { // a Go map does not shrink by itself
 		m.keys = slices.Clone(m.keys)
 		m.reindex(m.Len())
 	}
@@ -124,7 +124,7 @@ func (m *Map[K]) Sample(src rand.Source) (K, bool) {
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (m *Map[K]) SampleInto(src rand.Source, dst []K) bool {
-	if m.sampler.book.Positives() == 0 {
+	if m.sampler.ledger.Positives() == 0 {
 		return false
 	}
 	if len(dst) >= minBatch {
@@ -151,7 +151,7 @@ var indexPool mem.Pool[[]int]
 // SampleDistinct fills dst with different keys, as the function [SampleDistinct]
 // does with indices, and returns how many there are.
 func (m *Map[K]) SampleDistinct(src rand.Source, dst []K) int {
-	n := min(len(dst), m.sampler.book.Positives())
+	n := min(len(dst), m.sampler.ledger.Positives())
 	indices := indexPool.Get(n)
 	defer indexPool.Put(n, indices)
 	*indices = mem.Reuse(*indices, n)
@@ -200,7 +200,7 @@ func (m *Map[K]) All() iter.Seq2[K, float64] {
 // Clone returns an independent copy that draws as m does. Keys are copied by assignment.
 func (m *Map[K]) Clone() *Map[K] {
 	c, room := new(Map[K]), len(m.keys)
-	if m.sampler.copyTo(&c.sampler); m.sampler.book.Reserved() {
+	if m.sampler.copyTo(&c.sampler); m.sampler.ledger.Reserved() {
 		room = cap(m.keys)
 	}
 	c.keys = mem.WithCap(m.keys, room)

@@ -50,7 +50,7 @@ func (m *Map[K]) UnmarshalJSON(data []byte) error {
 		return err
 	}
 	m.keys, m.indexOf = loaded.keys, loaded.indexOf
-	return m.sampler.Reset(loaded.sampler.book.Slots()[:loaded.Len()])
+	return m.sampler.Reset(loaded.sampler.ledger.Weights()[:loaded.Len()])
 }
 
 // setAll sets the members of an object that is valid JSON.

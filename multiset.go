@@ -82,20 +82,20 @@ func loadIn(s *side, w float64) load {
 // tryUpdate is a short way through an ordinary change, in the ledger too, while the slack
 // lasts. Otherwise it changes nothing. The loads come first, so that the branch on them is
 // settled by the time it is reached, and the record's cache miss overlaps the weight's.
-func (m *multiset) tryUpdate(book *ledger.Ledger, s *side, item int, weight float64) bool {
+func (m *multiset) tryUpdate(items *ledger.Ledger, s *side, item int, weight float64) bool {
 	return inline.Call(func() bool {
 		if uint(item) >= uint(len(m.records)) {
 			return false
 		}
 		r := &m.records[item]
 		position, after := r.remainder, scaled(weight, s.scale)
-		have, want := load(scaled(book.Slots()[item], s.scale))+1, load(after)+1
+		have, want := load(scaled(items.Weights()[item], s.scale))+1, load(after)+1
 		slack := m.slack - max(want-have, have-want) - oneBucket/4
 		if !(after < maxScaled) || slack < 0 {
 			return false
 		}
 		more, gain, packed := want.fulls()-have.fulls(), want-have, entry.Pack(item, want.threshold(), m.Mask)
-		if _, ok := book.TryUpdate(item, weight); !ok {
+		if _, ok := items.TryUpdate(item, weight); !ok {
 			return false
 		}
 		m.slack, s.load, m.Entries[position] = slack, s.load+gain, packed
@@ -253,16 +253,16 @@ func (m *multiset) referrer(packed, above uint32) *uint32 {
 
 // rebuild lays the array out afresh on the inner side, in time proportional to the
 // number of items of positive weight.
-func (m *multiset) rebuild(book *ledger.Ledger) {
-	n, fullRoom := book.Positives(), usualFull
+func (m *multiset) rebuild(items *ledger.Ledger) {
+	n, fullRoom := items.Positives(), usualFull
 	if n > 0 {
-		fullRoom = m.plan(book)
+		fullRoom = m.plan(items)
 	}
 	m.clearRoom(n, fullRoom)
 	m.slack = 0
 	s := &m.sides[inner]
 	s.setExp(m.exp)
-	s.load = m.pour(book)
+	s.load = m.pour(items)
 	s.size, s.lastRemainder, s.lastFull = m.Narrow, uint32(m.NarrowStart), firstID-1+m.Narrow-uint32(n)
 	m.moves += uint64(m.Narrow)
 

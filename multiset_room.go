@@ -14,18 +14,18 @@ const maxFullPerItem = 5
 func fullRoomFor(n int) int { return maxFullPerItem*n + 4*usualFull }
 
 // reset forgets all buckets and any reservation, for a ledger that has new contents.
-func (m *multiset) reset(book *ledger.Ledger) {
-	m.records, m.Mask, m.reserved = ledger.Follow(book, m.records[:0]), entry.MaskFor(book.Cap()), 0
-	m.rebuild(book)
+func (m *multiset) reset(items *ledger.Ledger) {
+	m.records, m.Mask, m.reserved = ledger.Follow(items, m.records[:0]), entry.MaskFor(items.Cap()), 0
+	m.rebuild(items)
 }
 
 // follow sizes the records and the entries' mask to the ledger's indices.
-func (m *multiset) follow(book *ledger.Ledger) {
-	if book.Cap() == len(m.records) {
+func (m *multiset) follow(items *ledger.Ledger) {
+	if items.Cap() == len(m.records) {
 		return
 	}
-	m.records = ledger.Follow(book, m.records)
-	if mask := entry.MaskFor(book.Cap()); mask > m.Mask {
+	m.records = ledger.Follow(items, m.records)
+	if mask := entry.MaskFor(items.Cap()); mask > m.Mask {
 		entry.Widen(m.Entries, m.Mask, mask)
 		m.Mask = mask
 	}
@@ -58,10 +58,10 @@ func (m *multiset) makeRoom(remainders, fulls int) {
 }
 
 // reserve makes lasting room for the buckets of n items, and reports whether that took more.
-func (m *multiset) reserve(book *ledger.Ledger, n int) (grew bool) {
-	m.follow(book)
+func (m *multiset) reserve(items *ledger.Ledger, n int) (grew bool) {
+	m.follow(items)
 	if len(m.links) == 0 {
-		m.rebuild(book)
+		m.rebuild(items)
 	}
 	if grew = n > m.reserved; grew {
 		m.reserved = max(n, m.reserved+m.reserved/4)

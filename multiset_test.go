@@ -20,7 +20,7 @@ func multisetOf(s samplertest.Sampler) *multiset {
 
 // inspectMultiset checks that the lists hold every full bucket once, under its own item,
 // and that the sides' sizes and loads are those of the items.
-func inspectMultiset(t testing.TB, m *multiset, book *ledger.Ledger, ahead spill) {
+func inspectMultiset(t testing.TB, m *multiset, items *ledger.Ledger, ahead spill) {
 	var sizes [2]uint32
 	var loads [2]load
 	walk := func(item, side int, above, id uint32) {
@@ -32,7 +32,7 @@ func inspectMultiset(t testing.TB, m *multiset, book *ledger.Ledger, ahead spill
 			sizes[side]++
 		}
 	}
-	for item, w := range book.All() {
+	for item, w := range items.All() {
 		if w == 0 {
 			continue
 		}

@@ -15,7 +15,7 @@ import (
 // A change is recorded in constant time, and the next draw rebuilds the array in
 // linear time. The zero value is an empty sampler.
 type ProposalArray struct {
-	items
+	contents
 	static
 	array buckets
 }
@@ -35,7 +35,7 @@ func (p *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
 	if b.Narrow == 0 {
 		return -1, false
 	}
-	return b.samplePlain(&p.book, exact.OrGlobal(src)), true
+	return b.samplePlain(&p.ledger, exact.OrGlobal(src)), true
 }
 
 // SampleInto fills dst with independent draws.
@@ -44,7 +44,7 @@ func (p *ProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
 	if p.stale.Load() {
 		p.refresh(p.build)
 	}
-	return p.array.sampleInto(&p.book, src, dst)
+	return p.array.sampleInto(&p.ledger, src, dst)
 }
 
 // Update sets an item's weight in constant time; the next draw rebuilds.
@@ -56,16 +56,16 @@ func (p *ProposalArray) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index; the next draw rebuilds.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (p *ProposalArray) Insert(weight float64) (index int, err error) {
-	index, err = p.book.Insert(weight)
+	index, err = p.ledger.Insert(weight)
 	return index, p.record(err)
 }
 
 // Remove deletes an item and frees its index; the next draw rebuilds.
 // It fails with [ErrNotFound].
 func (p *ProposalArray) Remove(index int) error {
-	_, err := p.book.Remove(index)
+	_, err := p.ledger.Remove(index)
 	if err == nil {
-		p.array.Entries = trimmed(p.array.Entries, enoughToBuild(p.book.Cap()))
+		p.array.Entries = trimmed(p.array.Entries, enoughToBuild(p.ledger.Cap()))
 	}
 	return p.record(err)
 }
@@ -73,13 +73,13 @@ func (p *ProposalArray) Remove(index int) error {
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (p *ProposalArray) Reset(weights []float64) error {
-	return thenBuild(p.book.Reset(weights), p.build)
+	return thenBuild(p.ledger.Reset(weights), p.build)
 }
 
 // UnmarshalBinary replaces all items by those of a snapshot.
 // It fails with [ErrCorrupt].
 func (p *ProposalArray) UnmarshalBinary(data []byte) error {
-	return thenBuild(p.book.Restore(data), p.build)
+	return thenBuild(p.ledger.Restore(data), p.build)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
@@ -89,27 +89,27 @@ func (p *ProposalArray) UnmarshalJSON(data []byte) error { return p.loadJSON(dat
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (p *ProposalArray) Grow(n int) {
-	p.book.Grow(n)
+	p.ledger.Grow(n)
 	p.array.Entries = mem.Reserve(p.array.Entries, enoughToBuild(p.Len()+n))
 }
 
 // Clone returns an independent copy that draws as p does.
 func (p *ProposalArray) Clone() *ProposalArray {
 	c := new(ProposalArray)
-	p.book.CopyTo(&c.book)
+	p.ledger.CopyTo(&c.ledger)
 	p.cloneInto(&c.static, func() {
 		c.array = p.array
-		c.array.Entries = cloneTable(&p.book, p.array.Entries, enoughToBuild(p.book.Cap()))
+		c.array.Entries = cloneTable(&p.ledger, p.array.Entries, enoughToBuild(p.ledger.Cap()))
 	})
 	return c
 }
 
 func (p *ProposalArray) build() {
-	b, n := &p.array, p.book.Positives()
+	b, n := &p.array, p.ledger.Positives()
 	if b.Narrow = 0; n > 0 {
-		b.Entries = mem.Reuse(b.Entries, n+b.plan(&p.book))
-		b.Mask, b.firstFull = entry.MaskFor(p.book.Cap()), uint32(n)
-		b.pour(&p.book)
+		b.Entries = mem.Reuse(b.Entries, n+b.plan(&p.ledger))
+		b.Mask, b.firstFull = entry.MaskFor(p.ledger.Cap()), uint32(n)
+		b.pour(&p.ledger)
 	}
 	b.Entries = b.Entries[:b.Narrow]
 	p.stale.Store(false)

@@ -75,19 +75,19 @@ func enoughToBuild(n int) int { return 3*n + usualFull }
 
 // plan chooses the capacity, the power of two in (mean/2, mean], and returns the
 // room that the full buckets need. There must be a positive weight.
-func (b *buckets) plan(book *ledger.Ledger) (fullRoom int) {
-	unit := book.Total().Log2() - 62
-	b.exp = int32(unit + bits.Len64(book.Total().Floor(unit)/uint64(book.Positives())) - 1)
-	return int(book.Total().Floor(int(b.exp))) + usualFull
+func (b *buckets) plan(items *ledger.Ledger) (fullRoom int) {
+	unit := items.Total().Log2() - 62
+	b.exp = int32(unit + bits.Len64(items.Total().Floor(unit)/uint64(items.Positives())) - 1)
+	return int(items.Total().Floor(int(b.exp))) + usualFull
 }
 
 // pour writes a remainder bucket for each item of positive weight, up to firstFull,
 // and the full ones from there on. It returns the sum of the loads.
-func (b *buckets) pour(book *ledger.Ledger) (total load) {
-	start := int(b.firstFull) - book.Positives()
+func (b *buckets) pour(items *ledger.Ledger) (total load) {
+	start := int(b.firstFull) - items.Positives()
 	next, end, scale := start, int(b.firstFull), scaleFor(b.exp)
-	for from, to := range book.PositiveRuns() {
-		run, remainders := book.Slots()[from:to], b.Entries[next:]
+	for from, to := range items.PositiveRuns() {
+		run, remainders := items.Weights()[from:to], b.Entries[next:]
 		next += len(run)
 		if scale <= math.MaxFloat64 {
 			end, total = pourRun(run, scale, remainders, b.Entries, end, uint32(from), b.Mask, total)
@@ -130,7 +130,7 @@ func (b *buckets) attempt(position int, word uint64) (index int, under, over boo
 }
 
 // samplePlain is sample, if IsPlain. Both are inlined: a call would add a fifth to a draw.
-func (b *buckets) samplePlain(book *ledger.Ledger, src rand.Source) int {
+func (b *buckets) samplePlain(items *ledger.Ledger, src rand.Source) int {
 	return inline.Call(func() int {
 		for {
 			word := src.Uint64()
@@ -138,7 +138,7 @@ func (b *buckets) samplePlain(book *ledger.Ledger, src rand.Source) int {
 			if index, under, over := b.attempt(b.NarrowStart+int(slot), word); under && sure {
 				return index
 			} else if !over {
-				if index, ok := b.settle(book, word, src); ok {
+				if index, ok := b.settle(items, word, src); ok {
 					return index
 				}
 			}
@@ -147,7 +147,7 @@ func (b *buckets) samplePlain(book *ledger.Ledger, src rand.Source) int {
 }
 
 // sample draws from any array that has a bucket.
-func (b *buckets) sample(book *ledger.Ledger, src rand.Source) int {
+func (b *buckets) sample(items *ledger.Ledger, src rand.Source) int {
 	return inline.Call(func() int {
 		for {
 			word := src.Uint64()
@@ -155,7 +155,7 @@ func (b *buckets) sample(book *ledger.Ledger, src rand.Source) int {
 			if index, under, over := b.attempt(b.Position(slot), word); under && sure {
 				return index
 			} else if !over {
-				if index, ok := b.settle(book, word, src); ok {
+				if index, ok := b.settle(items, word, src); ok {
 					return index
 				}
 			}
@@ -164,37 +164,37 @@ func (b *buckets) sample(book *ledger.Ledger, src rand.Source) int {
 }
 
 // fill returns the item of a slot's bucket, and how full that is.
-func (b *buckets) fill(book *ledger.Ledger, slot uint32) (index int, fill exact.Chance) {
+func (b *buckets) fill(items *ledger.Ledger, slot uint32) (index int, fill exact.Chance) {
 	position := b.Position(slot)
 	if index = int(b.Entries[position] & b.Mask); position >= int(b.firstFull) {
 		return index, exact.Certain
 	}
-	return index, remainder(book.Slots()[index], b.exp+int32(exact.Bit(slot >= b.Narrow)))
+	return index, remainder(items.Weights()[index], b.exp+int32(exact.Bit(slot >= b.Narrow)))
 }
 
 // settle decides an attempt exactly. It is needed only when the slot is unsure,
 // or the coin ties with the threshold bits that the entry has room for.
-func (b *buckets) settle(book *ledger.Ledger, word uint64, src rand.Source) (index int, accepted bool) {
+func (b *buckets) settle(items *ledger.Ledger, word uint64, src rand.Source) (index int, accepted bool) {
 	slot, sure := exact.Slot(word, b.Slots())
 	if !sure && !exact.SlotIsFair(word, b.Slots()) {
 		return -1, false
 	}
-	index, fill := b.fill(book, slot)
+	index, fill := b.fill(items, slot)
 	return index, fill.Flip(uint16(word), src)
 }
 
-func (b *buckets) sampleInto(book *ledger.Ledger, src rand.Source, dst []int) (ok bool) {
+func (b *buckets) sampleInto(items *ledger.Ledger, src rand.Source, dst []int) (ok bool) {
 	if src = exact.OrGlobal(src); len(dst) >= minBatch || b.Narrow == 0 || !b.IsPlain() {
-		return b.sampleMany(book, src, dst)
+		return b.sampleMany(items, src, dst)
 	}
 	for i := range dst {
-		dst[i] = b.samplePlain(book, src)
+		dst[i] = b.samplePlain(items, src)
 	}
 	return true
 }
 
 // sampleMany is sampleInto for any array, in batches if that pays.
-func (b *buckets) sampleMany(book *ledger.Ledger, src rand.Source, dst []int) (ok bool) {
+func (b *buckets) sampleMany(items *ledger.Ledger, src rand.Source, dst []int) (ok bool) {
 	if b.Narrow == 0 {
 		return false
 	}
@@ -204,24 +204,24 @@ func (b *buckets) sampleMany(book *ledger.Ledger, src rand.Source, dst []int) (o
 			words := block.read(src, len(dst)&^(kernel.Lanes-1))
 			kept, doubt := kernel.Propose(&b.Buckets, words, dst)
 			if doubt {
-				kept = b.settleAll(book, words, dst[:kept], src)
+				kept = b.settleAll(items, words, dst[:kept], src)
 			}
 			dst = dst[kept:]
 		}
 	}
 	for i := range dst {
-		dst[i] = b.sample(book, src)
+		dst[i] = b.sample(items, src)
 	}
 	return true
 }
 
 // settleAll decides the attempts that kernel.Propose left in doubt. Accepted
 // ones keep their place: moving them to the end would bias those positions.
-func (b *buckets) settleAll(book *ledger.Ledger, words []uint64, drawn []int, src rand.Source) (kept int) {
+func (b *buckets) settleAll(items *ledger.Ledger, words []uint64, drawn []int, src rand.Source) (kept int) {
 	for _, item := range drawn {
 		if item < 0 {
 			var accepted bool
-			if item, accepted = b.settle(book, words[^item], src); !accepted {
+			if item, accepted = b.settle(items, words[^item], src); !accepted {
 				continue
 			}
 		}

@@ -43,7 +43,7 @@ func TestScaledRoundsEveryLoadUp(t *testing.T) {
 func arrayOf(s samplertest.Sampler) (*buckets, *ledger.Ledger) {
 	if p, ok := s.(*ProposalArray); ok {
 		p.refresh(p.build)
-		return &p.array, &p.book
+		return &p.array, &p.ledger
 	}
 	return &multisetOf(s).buckets, ledgerOf(s)
 }
@@ -59,11 +59,11 @@ type limits struct {
 // inspectBuckets reads each item's probability out of the array, slot by slot, and
 // holds the array to its limits.
 func inspectBuckets(t testing.TB, s samplertest.Sampler, within limits) {
-	b, book := arrayOf(s)
+	b, items := arrayOf(s)
 	masses, counts := samplertest.Masses{}, map[int]float64{}
 	for slot := range b.Slots() {
 		position := b.Position(slot)
-		item, fill := b.fill(book, slot)
+		item, fill := b.fill(items, slot)
 		if b.Entries[position] != entry.Pack(item, fill.Threshold(), b.Mask) {
 			t.Fatalf("bucket %d of item %d has a stale threshold", position, item)
 		}
@@ -103,8 +103,8 @@ func attemptWord(slot, slots uint32, coin uint16) uint64 {
 
 // remainderSlot returns the slot of an item's remainder bucket, in an array just built.
 func remainderSlot(s samplertest.Sampler, item int) (slot uint32) {
-	for b, book := arrayOf(s); ; slot++ {
-		if owner, _ := b.fill(book, slot); owner == item {
+	for b, items := arrayOf(s); ; slot++ {
+		if owner, _ := b.fill(items, slot); owner == item {
 			return slot
 		}
 	}
@@ -113,7 +113,7 @@ func remainderSlot(s samplertest.Sampler, item int) (slot uint32) {
 // firstAttempt returns what becomes of a draw's first attempt, given its word and
 // those that break a tie, and checks that a batch agrees.
 func firstAttempt(t *testing.T, s samplertest.Sampler, word uint64, more []uint64) (item int, accepted bool) {
-	b, book := arrayOf(s)
+	b, items := arrayOf(s)
 	single := &samplertest.Script{Words: append([]uint64{word}, more...)}
 	item, _ = s.Sample(single)
 
@@ -124,7 +124,7 @@ func firstAttempt(t *testing.T, s samplertest.Sampler, word uint64, more []uint6
 	s.SampleInto(src, batch)
 
 	// Every word of a rejected attempt need not be read, so ask settle as well.
-	settled, accepted := b.settle(book, word, &samplertest.Script{Words: more})
+	settled, accepted := b.settle(items, word, &samplertest.Script{Words: more})
 	if accepted {
 		require.Equal(t, [2]int{settled, settled}, [2]int{item, batch[0]})
 		require.LessOrEqual(t, single.Taken, len(single.Words))
@@ -140,9 +140,9 @@ func firstAttempt(t *testing.T, s samplertest.Sampler, word uint64, more []uint6
 func TestProposalDrawsFollowTheBuckets(t *testing.T) {
 	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
 		afterHistories(t, sub, func(s samplertest.Sampler) {
-			b, book := arrayOf(s)
+			b, items := arrayOf(s)
 			for slot := range b.Slots() {
-				owner, fill := b.fill(book, slot)
+				owner, fill := b.fill(items, slot)
 				for _, value := range []uint64{0, fill.Below, fill.Below + 1} {
 					if value>>fill.Bits != 0 {
 						continue
@@ -179,8 +179,8 @@ func TestProposalLemireRejection(t *testing.T) {
 		s := sub.Must(t, 1, 1, 1)
 		const surplus, other = (1 << 48) / 3 << 16, 1 << 63
 		for word, slot := range map[uint64]uint32{surplus - 1<<16: 0, surplus: 1, math.MaxUint64 - 0xffff: 2} {
-			b, book := arrayOf(s)
-			want, _ := b.fill(book, slot)
+			b, items := arrayOf(s)
+			want, _ := b.fill(items, slot)
 			got, _ := s.Sample(&samplertest.Script{Words: []uint64{word, other}})
 			require.Equal(t, want, got)
 			batch := make([]int, minBatch)

@@ -15,7 +15,7 @@ import (
 // the positive weights. The change that halves or doubles the mean pauses for a
 // rebuild. The zero value is an empty sampler.
 type DynamicProposalArray struct {
-	items
+	contents
 	array     multiset
 	builtMean load // the load of an item, on average, at the last rebuild
 }
@@ -32,22 +32,22 @@ func (p *DynamicProposalArray) Sample(src rand.Source) (index int, ok bool) {
 	if b.Narrow == 0 {
 		return -1, false
 	}
-	return b.samplePlain(&p.book, exact.OrGlobal(src)), true
+	return b.samplePlain(&p.ledger, exact.OrGlobal(src)), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (p *DynamicProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
-	return p.array.sampleInto(&p.book, src, dst)
+	return p.array.sampleInto(&p.ledger, src, dst)
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (p *DynamicProposalArray) Update(index int, weight float64) error {
-	if m := &p.array; m.tryUpdate(&p.book, &m.sides[inner], index, weight) {
+	if m := &p.array; m.tryUpdate(&p.ledger, &m.sides[inner], index, weight) {
 		m.Narrow = m.sides[inner].size
 		return nil
 	}
-	old, err := p.book.Update(index, weight)
+	old, err := p.ledger.Update(index, weight)
 	if err == nil {
 		p.change(index, old, weight)
 	}
@@ -57,8 +57,8 @@ func (p *DynamicProposalArray) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (p *DynamicProposalArray) Insert(weight float64) (index int, err error) {
-	if index, err = p.book.Insert(weight); err == nil {
-		p.array.follow(&p.book)
+	if index, err = p.ledger.Insert(weight); err == nil {
+		p.array.follow(&p.ledger)
 		p.change(index, 0, weight)
 	}
 	return index, err
@@ -66,10 +66,10 @@ func (p *DynamicProposalArray) Insert(weight float64) (index int, err error) {
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (p *DynamicProposalArray) Remove(index int) error {
-	old, err := p.book.Remove(index)
+	old, err := p.ledger.Remove(index)
 	if err == nil {
 		p.change(index, old, 0)
-		p.array.follow(&p.book)
+		p.array.follow(&p.ledger)
 	}
 	return err
 }
@@ -77,13 +77,13 @@ func (p *DynamicProposalArray) Remove(index int) error {
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (p *DynamicProposalArray) Reset(weights []float64) error {
-	return thenBuild(p.book.Reset(weights), p.build)
+	return thenBuild(p.ledger.Reset(weights), p.build)
 }
 
 // UnmarshalBinary replaces all items by those of a snapshot.
 // It fails with [ErrCorrupt].
 func (p *DynamicProposalArray) UnmarshalBinary(data []byte) error {
-	return thenBuild(p.book.Restore(data), p.build)
+	return thenBuild(p.ledger.Restore(data), p.build)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
@@ -93,34 +93,34 @@ func (p *DynamicProposalArray) UnmarshalJSON(data []byte) error { return p.loadJ
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (p *DynamicProposalArray) Grow(n int) {
-	p.book.Grow(n)
-	p.array.reserve(&p.book, p.Len()+n)
+	p.ledger.Grow(n)
+	p.array.reserve(&p.ledger, p.Len()+n)
 }
 
 // Clone returns an independent copy that draws as p does.
 func (p *DynamicProposalArray) Clone() *DynamicProposalArray {
 	c := &DynamicProposalArray{array: p.array.clone(), builtMean: p.builtMean}
-	p.book.CopyTo(&c.book)
+	p.ledger.CopyTo(&c.ledger)
 	return c
 }
 
 func (p *DynamicProposalArray) build() {
-	p.array.reset(&p.book)
+	p.array.reset(&p.ledger)
 	p.noteMean()
 }
 
 func (p *DynamicProposalArray) noteMean() {
-	p.builtMean = p.array.sides[inner].load / load(max(p.book.Positives(), 1))
+	p.builtMean = p.array.sides[inner].load / load(max(p.ledger.Positives(), 1))
 }
 
 // change is the paper's Update, for a change that the ledger already has.
 func (p *DynamicProposalArray) change(item int, old, weight float64) {
-	m, s, n := &p.array, &p.array.sides[inner], load(p.book.Positives())
+	m, s, n := &p.array, &p.array.sides[inner], load(p.ledger.Positives())
 	have, want := loadIn(s, old), loadIn(s, weight)
 	s.load += want - have
 	// Each load was rounded up, by less than 1.
 	if built := p.builtMean * n; s.size == 0 || n == 0 || 2*(s.load-n) < built || s.load > 2*built {
-		m.rebuild(&p.book)
+		m.rebuild(&p.ledger)
 		p.noteMean()
 	} else if have|want != 0 {
 		m.refill(s, item, have, want)

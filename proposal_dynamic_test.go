@@ -10,7 +10,7 @@ import (
 
 func inspectDynamic(t testing.TB, p *DynamicProposalArray) {
 	require.Zero(t, p.array.Wide)
-	inspectMultiset(t, &p.array, &p.book, spill{})
+	inspectMultiset(t, &p.array, &p.ledger, spill{})
 	inspectBuckets(t, p, dynamicLimits)
 }
 

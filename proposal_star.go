@@ -14,7 +14,7 @@ import (
 // the positive weights. Call Grow first to rule out pauses for copying as well.
 // The zero value is an empty sampler.
 type ProposalArrayStar struct {
-	items
+	contents
 	array multiset
 	spill spill
 }
@@ -33,29 +33,29 @@ func (p *ProposalArrayStar) Sample(src rand.Source) (index int, ok bool) {
 	}
 	src = exact.OrGlobal(src)
 	if !b.IsPlain() {
-		return b.sample(&p.book, src), true
+		return b.sample(&p.ledger, src), true
 	}
-	return b.samplePlain(&p.book, src), true
+	return b.samplePlain(&p.ledger, src), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (p *ProposalArrayStar) SampleInto(src rand.Source, dst []int) (ok bool) {
-	return p.array.sampleInto(&p.book, src, dst)
+	return p.array.sampleInto(&p.ledger, src, dst)
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (p *ProposalArrayStar) Update(index int, weight float64) error {
 	if m := &p.array; m.sides[outer].size == 0 {
-		if m.tryUpdate(&p.book, &m.sides[inner], index, weight) {
+		if m.tryUpdate(&p.ledger, &m.sides[inner], index, weight) {
 			m.Narrow = m.sides[inner].size
 			return nil
 		}
-	} else if p.book.Has(index) && m.tryUpdate(&p.book, &m.sides[m.sideOf(m.records[index].remainder)&1], index, weight) {
+	} else if p.ledger.Has(index) && m.tryUpdate(&p.ledger, &m.sides[m.sideOf(m.records[index].remainder)&1], index, weight) {
 		m.publish()
 		return nil
 	}
-	old, err := p.book.Update(index, weight)
+	old, err := p.ledger.Update(index, weight)
 	if err == nil {
 		p.change(index, old, weight)
 	}
@@ -65,8 +65,8 @@ func (p *ProposalArrayStar) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (p *ProposalArrayStar) Insert(weight float64) (index int, err error) {
-	if index, err = p.book.Insert(weight); err == nil {
-		p.array.follow(&p.book)
+	if index, err = p.ledger.Insert(weight); err == nil {
+		p.array.follow(&p.ledger)
 		p.change(index, 0, weight)
 	}
 	return index, err
@@ -74,10 +74,10 @@ func (p *ProposalArrayStar) Insert(weight float64) (index int, err error) {
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (p *ProposalArrayStar) Remove(index int) error {
-	old, err := p.book.Remove(index)
+	old, err := p.ledger.Remove(index)
 	if err == nil {
 		p.change(index, old, 0)
-		p.array.follow(&p.book)
+		p.array.follow(&p.ledger)
 	}
 	return err
 }
@@ -85,13 +85,13 @@ func (p *ProposalArrayStar) Remove(index int) error {
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (p *ProposalArrayStar) Reset(weights []float64) error {
-	return thenBuild(p.book.Reset(weights), p.build)
+	return thenBuild(p.ledger.Reset(weights), p.build)
 }
 
 // UnmarshalBinary replaces all items by those of a snapshot.
 // It fails with [ErrCorrupt].
 func (p *ProposalArrayStar) UnmarshalBinary(data []byte) error {
-	return thenBuild(p.book.Restore(data), p.build)
+	return thenBuild(p.ledger.Restore(data), p.build)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
@@ -102,8 +102,8 @@ func (p *ProposalArrayStar) UnmarshalJSON(data []byte) error { return p.loadJSON
 // that room, no change allocates or copies, whatever the weights.
 // It panics if n is negative or there would be more than [MaxLen].
 func (p *ProposalArrayStar) Grow(n int) {
-	p.book.Grow(n)
-	if p.array.reserve(&p.book, p.Len()+n) {
+	p.ledger.Grow(n)
+	if p.array.reserve(&p.ledger, p.Len()+n) {
 		p.array.claim()
 	}
 }
@@ -111,18 +111,18 @@ func (p *ProposalArrayStar) Grow(n int) {
 // Clone returns an independent copy that draws as p does.
 func (p *ProposalArrayStar) Clone() *ProposalArrayStar {
 	c := &ProposalArrayStar{array: p.array.clone(), spill: p.spill}
-	p.book.CopyTo(&c.book)
+	p.ledger.CopyTo(&c.ledger)
 	return c
 }
 
 func (p *ProposalArrayStar) build() {
-	p.array.reset(&p.book)
+	p.array.reset(&p.ledger)
 	p.spill = spill{}
 }
 
 // change is the paper's Update*, for a change that the ledger already has.
 func (p *ProposalArrayStar) change(item int, old, weight float64) {
-	m, n := &p.array, load(p.book.Positives())*oneBucket
+	m, n := &p.array, load(p.ledger.Positives())*oneBucket
 	narrow := m.narrowSide()
 	home := narrow
 	if old > 0 {
@@ -134,7 +134,7 @@ func (p *ProposalArrayStar) change(item int, old, weight float64) {
 	// Before the change, mean/capacity was between 1/2 and 4. To get this far
 	// out, Δ must be a good share of the total, and that pays for a rebuild.
 	if all := m.sides[narrow&1].load + 2*m.sides[^narrow&1].load; m.Narrow == 0 || 4*all < n || all >= maxFullPerItem*n {
-		m.rebuild(&p.book)
+		m.rebuild(&p.ledger)
 		p.spill = spill{}
 	} else if have|want != 0 {
 		if p.spill.wides > 0 && p.spill.item == item {
@@ -148,6 +148,6 @@ func (p *ProposalArrayStar) change(item int, old, weight float64) {
 		m.publish()
 	}
 	if weight == 0 {
-		m.trim(p.book.Positives())
+		m.trim(p.ledger.Positives())
 	}
 }

@@ -26,7 +26,7 @@ func perWide(s, other *side) int { return 1 + exact.Bit(s.exp < other.exp) }
 // When one side is over its quota the other could hold everything, so nothing goes back
 // until the mean does.
 func (p *ProposalArrayStar) migrate() {
-	m, n := &p.array, load(p.book.Positives())
+	m, n := &p.array, load(p.ledger.Positives())
 	for {
 		k := m.narrowSide()
 		narrow, wide := &m.sides[k&1], &m.sides[^k&1]
@@ -77,7 +77,7 @@ func excessOver(s *side, quota load) int {
 // transfer takes at least excess buckets off one side, and only a few more. It walks
 // the stacks from their ends, where the items are in order.
 func (p *ProposalArrayStar) transfer(from, to *side, excess int) {
-	m, weights := &p.array, p.book.Slots()
+	m, weights := &p.array, p.ledger.Weights()
 	fromEach, toEach := perWide(from, to), perWide(to, from)
 	for goal := from.size - uint32(excess); from.size > goal; {
 		item := p.spill.item

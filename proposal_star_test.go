@@ -13,7 +13,7 @@ import (
 )
 
 func inspectStar(t testing.TB, p *ProposalArrayStar) {
-	inspectMultiset(t, &p.array, &p.book, p.spill)
+	inspectMultiset(t, &p.array, &p.ledger, p.spill)
 	inspectBuckets(t, p, dynamicLimits)
 }
 
@@ -31,7 +31,7 @@ func watchStar(t *testing.T, weights []float64) starWatch {
 }
 
 func (w starWatch) call(delta float64, change func() error) {
-	mean := w.Total() / float64(w.book.Positives())
+	mean := w.Total() / float64(w.ledger.Positives())
 	moves := movesDuring(w.ProposalArrayStar, func() { require.NoError(w.t, change()) })
 	if limit := maxStarMoves(math.Abs(delta) / mean); float64(moves) > limit {
 		w.t.Fatalf("%d moves for a change of %v means", moves, delta/mean)
@@ -82,7 +82,7 @@ func TestStarBoundsEveryCallOfAHistory(t *testing.T) {
 	var positives int
 	sub.Inspect = func(_ testing.TB, s samplertest.Sampler) {
 		p := s.(*ProposalArrayStar)
-		moves, total, positives = p.array.moves, samplertest.TotalUnits(s), p.book.Positives()
+		moves, total, positives = p.array.moves, samplertest.TotalUnits(s), p.ledger.Positives()
 	}
 	for seed := range uint64(30) {
 		h := samplertest.NewHistory(t, sub)

@@ -7,40 +7,40 @@ import (
 	"github.com/weighted/weighted/internal/ledger"
 )
 
-// items gives each structure its ledger, and the methods that only read it.
+// contents gives each structure its ledger, and the methods that only read it.
 // Each type embeds it directly, or go/doc would not list those.
-type items struct {
-	book ledger.Ledger
+type contents struct {
+	ledger ledger.Ledger
 }
 
 // Weight returns an item's weight, or 0, false if the index is not in use.
-func (s *items) Weight(index int) (weight float64, ok bool) { return s.book.Weight(index) }
+func (s *contents) Weight(index int) (weight float64, ok bool) { return s.ledger.Weight(index) }
 
 // Total returns the exact sum of the weights, correctly rounded, in constant
 // time. It is +Inf past the float64 range.
-func (s *items) Total() float64 { return s.book.Total().Float64() }
+func (s *contents) Total() float64 { return s.ledger.Total().Float64() }
 
 // Len returns the number of items, those of weight 0 included.
-func (s *items) Len() int { return s.book.Len() }
+func (s *contents) Len() int { return s.ledger.Len() }
 
 // All yields each item's index and weight, by ascending index. The loop may
 // change the sampler; it then sees the changes at indices it has yet to reach.
-func (s *items) All() iter.Seq2[int, float64] { return s.book.All() }
+func (s *contents) All() iter.Seq2[int, float64] { return s.ledger.All() }
 
 // MarshalBinary returns a snapshot of the indices and weights. Every type of
 // this package loads it, on every platform and in every later release.
 // The error is always nil.
-func (s *items) MarshalBinary() ([]byte, error) { return s.book.Snapshot(), nil }
+func (s *contents) MarshalBinary() ([]byte, error) { return s.ledger.Snapshot(), nil }
 
 // MarshalJSON returns an array of the weights by index, with null at a free index:
 // [1,null,0.5]. The error is always nil.
-func (s *items) MarshalJSON() ([]byte, error) { return s.book.JSON(), nil }
+func (s *contents) MarshalJSON() ([]byte, error) { return s.ledger.JSON(), nil }
 
-func (s *items) loadJSON(data []byte, build func()) error {
+func (s *contents) loadJSON(data []byte, build func()) error {
 	if jsonweight.IsNull(data) {
 		return nil
 	}
-	return thenBuild(s.book.RestoreJSON(data), build)
+	return thenBuild(s.ledger.RestoreJSON(data), build)
 }
 
 // thenBuild calls build unless the ledger refused the new contents.
@@ -52,9 +52,9 @@ func thenBuild(err error, build func()) error {
 }
 
 // update is Update for the ledger alone.
-func (s *items) update(index int, weight float64) (err error) {
-	if _, ok := s.book.TryUpdate(index, weight); !ok {
-		_, err = s.book.Update(index, weight)
+func (s *contents) update(index int, weight float64) (err error) {
+	if _, ok := s.ledger.TryUpdate(index, weight); !ok {
+		_, err = s.ledger.Update(index, weight)
 	}
 	return err
 }
@@ -64,17 +64,17 @@ func (s *items) update(index int, weight float64) (err error) {
 func ledgerOf(s Sampler) *ledger.Ledger {
 	switch s := s.(type) {
 	case *AliasTable:
-		return &s.book
+		return &s.ledger
 	case *ProposalArray:
-		return &s.book
+		return &s.ledger
 	case *DynamicProposalArray:
-		return &s.book
+		return &s.ledger
 	case *ProposalArrayStar:
-		return &s.book
+		return &s.ledger
 	case *LogCascade:
-		return &s.book
+		return &s.ledger
 	case *BinaryTree:
-		return &s.book
+		return &s.ledger
 	}
 	return nil
 }

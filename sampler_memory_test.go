@@ -64,7 +64,7 @@ func inUse(v reflect.Value) (elements int) {
 	switch v.Kind() {
 	case reflect.Pointer:
 		if c, ok := reflect.NewAt(v.Type().Elem(), v.UnsafePointer()).Interface().(*LogCascade); ok && c.forms.IsDense() {
-			return inUse(v.Elem().FieldByName("items"))
+			return inUse(v.Elem().FieldByName("contents"))
 		}
 		return inUse(v.Elem())
 	case reflect.Slice:

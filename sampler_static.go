@@ -50,8 +50,8 @@ func trimmed[T uint32 | int64](table []T, need int) []T {
 }
 
 // cloneTable copies a table, with room for need entries if Grow has reserved that.
-func cloneTable[T uint32 | int64](book *ledger.Ledger, table []T, need int) []T {
-	if !book.Reserved() {
+func cloneTable[T uint32 | int64](items *ledger.Ledger, table []T, need int) []T {
+	if !items.Reserved() {
 		need = 0
 	}
 	return mem.WithCap(table, max(len(table), need))

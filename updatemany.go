@@ -18,14 +18,14 @@ func UpdateMany(s Sampler, indices []int, weights []float64) error {
 	if len(indices) != len(weights) {
 		return fmt.Errorf("weighted: %d indices, but %d weights", len(indices), len(weights))
 	}
-	book := ledgerOf(s)
-	if book == nil {
+	items := ledgerOf(s)
+	if items == nil {
 		return updateForeign(s, indices, weights)
 	}
-	if err := book.CheckUpdates(indices, weights); err != nil {
+	if err := items.CheckUpdates(indices, weights); err != nil {
 		return err
 	}
-	if book.Span() <= mem.CachedItems {
+	if items.Span() <= mem.CachedItems {
 		updateChecked(s, indices, weights)
 		return nil
 	}
@@ -34,7 +34,7 @@ func UpdateMany(s Sampler, indices []int, weights []float64) error {
 	clamp := func(k int) int { return min(max(k, 0), len(indices)) }
 	for k := -2 * size; k < len(indices); k += size {
 		now, near, far, end := clamp(k), clamp(k+size), clamp(k+2*size), clamp(k+3*size)
-		mem.Prefetch(book.Slots(), indices[far:end])
+		mem.Prefetch(items.Weights(), indices[far:end])
 		prefetch(s, indices[far:end], indices[near:far])
 		updateChecked(s, indices[now:near], weights[now:near])
 	}
@@ -44,7 +44,7 @@ func UpdateMany(s Sampler, indices []int, weights []float64) error {
 // updateChecked makes updates that cannot fail.
 func updateChecked(s Sampler, indices []int, weights []float64) {
 	if c, ok := s.(*LogCascade); ok {
-		c.forms.UpdateAll(&c.book, indices, weights)
+		c.forms.UpdateAll(&c.ledger, indices, weights)
 		return
 	}
 	for k, index := range indices {
@@ -65,7 +65,7 @@ func prefetch(s Sampler, far, near []int) {
 		s.sums.prefetch(far)
 	case *LogCascade:
 		if s.forms.HasLevels() {
-			s.forms.Levels().Prefetch(&s.book, far, near)
+			s.forms.Levels().Prefetch(&s.ledger, far, near)
 		}
 	}
 }

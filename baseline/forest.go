@@ -22,7 +22,7 @@ type shape struct {
 
 // forest is layers of ranges over the items of a ledger.
 type forest struct {
-	book   ledger.Ledger
+	ledger ledger.Ledger
 	layers []*layer
 
 	// A draw picks its root by a point below total, in units of 2^unit.
@@ -31,16 +31,16 @@ type forest struct {
 }
 
 // Weight returns an item's weight, or 0, false if the index is not in use.
-func (f *forest) Weight(index int) (weight float64, ok bool) { return f.book.Weight(index) }
+func (f *forest) Weight(index int) (weight float64, ok bool) { return f.ledger.Weight(index) }
 
 // Total returns the exact sum of the weights, correctly rounded.
-func (f *forest) Total() float64 { return f.book.Total().Float64() }
+func (f *forest) Total() float64 { return f.ledger.Total().Float64() }
 
 // Len returns the number of items, those of weight 0 included.
-func (f *forest) Len() int { return f.book.Len() }
+func (f *forest) Len() int { return f.ledger.Len() }
 
 // All yields each item's index and weight, by ascending index.
-func (f *forest) All() iter.Seq2[int, float64] { return f.book.All() }
+func (f *forest) All() iter.Seq2[int, float64] { return f.ledger.All() }
 
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (f *forest) Sample(src rand.Source) (index int, ok bool) {
@@ -90,7 +90,7 @@ func (f *forest) pickRoot(src rand.Source) (depth int, root *group) {
 }
 
 func (f *forest) build(s shape, weights []float64) error {
-	if err := f.book.Reset(weights); err != nil {
+	if err := f.ledger.Reset(weights); err != nil {
 		return err
 	}
 	bottom := f.bottom()
@@ -102,7 +102,7 @@ func (f *forest) build(s shape, weights []float64) error {
 }
 
 func (f *forest) update(s shape, index int, weight float64) error {
-	_, err := f.book.Update(index, weight)
+	_, err := f.ledger.Update(index, weight)
 	if err == nil {
 		f.layers[0].set(index, magnitudeOf(weight))
 		f.propagate(s)
@@ -111,7 +111,7 @@ func (f *forest) update(s shape, index int, weight float64) error {
 }
 
 func (f *forest) insert(s shape, weight float64) (index int, err error) {
-	if index, err = f.book.Insert(weight); err == nil {
+	if index, err = f.ledger.Insert(weight); err == nil {
 		f.bottom().set(index, magnitudeOf(weight))
 		f.propagate(s)
 	}
@@ -119,7 +119,7 @@ func (f *forest) insert(s shape, weight float64) (index int, err error) {
 }
 
 func (f *forest) remove(s shape, index int) error {
-	_, err := f.book.Remove(index)
+	_, err := f.ledger.Remove(index)
 	if err == nil {
 		f.layers[0].set(index, magnitude{})
 		f.bottom()
@@ -134,8 +134,8 @@ func (f *forest) bottom() *layer {
 		f.layers = []*layer{{}}
 	}
 	l := f.layers[0]
-	if len(l.items) != f.book.Cap() {
-		l.items = mem.WithLen(l.items, f.book.Cap())
+	if len(l.items) != f.ledger.Cap() {
+		l.items = mem.WithLen(l.items, f.ledger.Cap())
 	}
 	return l
 }
@@ -161,6 +161,6 @@ func (f *forest) propagate(s shape) {
 		}
 		l.changed = l.changed[:0]
 	}
-	f.unit = f.book.Total().Log2() - 62
-	f.total = f.book.Total().Floor(f.unit)
+	f.unit = f.ledger.Total().Log2() - 62
+	f.total = f.ledger.Total().Floor(f.unit)
 }

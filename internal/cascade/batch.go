@@ -13,7 +13,7 @@ import (
 // Attempt makes one attempt by the table with each of up to kernel.Block words, and writes
 // the accepted items to dst[:kept]. Each step is a loop of its own with no branch to
 // mispredict, so that the cache misses overlap.
-func (c *Levels) Attempt(book *ledger.Ledger, words []uint64, src rand.Source, dst []int) (kept int) {
+func (c *Levels) Attempt(items *ledger.Ledger, words []uint64, src rand.Source, dst []int) (kept int) {
 	var attempts kernel.Attempts
 	n := kernel.VectorPart(len(words))
 	if n > 0 {
@@ -28,7 +28,7 @@ func (c *Levels) Attempt(book *ledger.Ledger, words []uint64, src rand.Source, d
 		if i, kept = attempts.Keep(i, c.mask, dst[:len(words)], kept); i == len(words) {
 			return kept
 		}
-		if item, ok := c.settle(book, words[i], src); ok {
+		if item, ok := c.settle(items, words[i], src); ok {
 			dst[kept] = item
 			kept++
 		}

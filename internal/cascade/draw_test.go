@@ -19,14 +19,14 @@ const rejected = -1
 // attemptWith returns what becomes of an attempt, given its word and those that it goes on
 // to read, and checks that a single draw and a batch agree.
 func attemptWith(t *testing.T, s samplertest.Sampler, word uint64, more ...uint64) int {
-	book, c := levelsOf(s)
+	items, c := levelsOf(s)
 	settled := &samplertest.Script{Words: more}
-	item, accepted := c.settle(book, word, settled)
+	item, accepted := c.settle(items, word, settled)
 	single := &samplertest.Script{Words: append([]uint64{word}, more...), Then: samplertest.Seeded(1)}
 	drawn, _ := s.Sample(single)
 	const copies = kernel.Group + 1 // for the vector loops, and for the portable ones
 	batch, again := make([]int, copies), slices.Repeat(slices.Concat(more, make([]uint64, settled.Taken))[:settled.Taken], copies)
-	batch = batch[:c.Attempt(book, slices.Repeat([]uint64{word}, copies), &samplertest.Script{Words: again}, batch)]
+	batch = batch[:c.Attempt(items, slices.Repeat([]uint64{word}, copies), &samplertest.Script{Words: again}, batch)]
 	if !accepted {
 		require.True(t, len(batch) == 0 && single.Taken > 1+settled.Taken)
 		return rejected
@@ -63,7 +63,7 @@ func inLevels(t *testing.T, probe func(*testing.T, samplertest.Sampler)) {
 // is accepted and the next is not. The first point past a level's items is rejected.
 func TestDrawsFollowTheSlots(t *testing.T) {
 	probe := func(t *testing.T, s samplertest.Sampler) {
-		book, c := levelsOf(s)
+		items, c := levelsOf(s)
 		d := &c.directory
 		for id, slots := range slotsOf(t, c) {
 			if id == tailID {
@@ -82,7 +82,7 @@ func TestDrawsFollowTheSlots(t *testing.T) {
 				item, first := int(packed&c.mask), uint64(place)*each
 				check(item, (first+1)<<shift|(1<<exact.CoinBits-1))
 				check(item, (first+each)<<shift-1)
-				fill := d.grain.edge(keyOf(book.Slots()[item]))
+				fill := d.grain.edge(keyOf(items.Weights()[item]))
 				for value, want := range map[uint64]int{0: item, fill.Below: item, fill.Below + 1: rejected} {
 					if value>>fill.Bits == 0 {
 						coin, more := samplertest.Spell(value, fill.Bits)
@@ -146,19 +146,19 @@ func TestDrawsFollowTheTail(t *testing.T) {
 func TestDrawsWithNoTableFollowTheLevels(t *testing.T) {
 	inLevels(t, func(t *testing.T, s samplertest.Sampler) {
 		s = Subject.Clone(s)
-		book, c := levelsOf(s)
+		items, c := levelsOf(s)
 		c.table.drop()
-		_, unit, bound := c.directory.grain.scanBound(book.Total())
+		_, unit, bound := c.directory.grain.scanBound(items.Total())
 		requireLine(t, c, 2000, func(point *big.Int, exp int) int {
 			whole, more := spell(point, unit, exp)
 			words := append([]uint64{samplertest.WordFor(whole<<exact.CoinBits, bound<<exact.CoinBits)}, more...)
-			if spot, _ := c.directory.scanAll(book.Total(), book.Positives(), &samplertest.Script{Words: words}); spot.level == nil {
+			if spot, _ := c.directory.scanAll(items.Total(), items.Positives(), &samplertest.Script{Words: words}); spot.level == nil {
 				return rejected
 			}
 			item, _ := s.Sample(&samplertest.Script{Words: words})
 			return item
 		})
-		samplertest.RequireShares(t, s, book.Slots()[:book.Span()]...)
+		samplertest.RequireShares(t, s, items.Weights()[:items.Span()]...)
 	})
 }
 
@@ -189,21 +189,21 @@ func TestUrnKeepsTheItemsLeft(t *testing.T) {
 	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Spread} {
 		const n = 300
 		s, r := Subject.Must(t, kind.Weights(n, 1)...), samplertest.Seeded(1)
-		book, c := levelsOf(s)
+		items, c := levelsOf(s)
 		var urn Urn
 		taken := map[int]bool{}
-		urn.Fill(c, book, n)
+		urn.Fill(c, items, n)
 		for left := n - 1; left >= 0; left-- {
-			taken[urn.Take(c, book, r)] = true
+			taken[urn.Take(c, items, r)] = true
 			held, total := map[int]bool{}, new(big.Int)
 			for id, l := range urn.directory.levels {
 				for place := range l.count {
 					item := int(urn.entry(c, l.start+place) & c.mask)
-					if taken[item] || int(c.directory.id(keyOf(book.Slots()[item]))) != id {
+					if taken[item] || int(c.directory.id(keyOf(items.Weights()[item]))) != id {
 						t.Fatalf("item %d does not belong in level %d", item, id)
 					}
 					held[item] = true
-					total.Add(total, samplertest.Units(book.Slots()[item]))
+					total.Add(total, samplertest.Units(items.Weights()[item]))
 				}
 			}
 			require.Len(t, held, left)

@@ -166,12 +166,12 @@ func (t *prefixTree) resumAll(weights []float64) {
 }
 
 // follow is resum for a change that may have moved the span of the weights.
-func (t *prefixTree) follow(book *ledger.Ledger, weights []float64, span, changed int) {
+func (t *prefixTree) follow(items *ledger.Ledger, weights []float64, span, changed int) {
 	if span <= t.size && t.size <= len(weights) && (span > t.size/4 || t.size <= fanOut) {
 		t.resum(weights, changed)
 		return
 	}
-	if span <= t.size && !book.Reserved() {
+	if span <= t.size && !items.Reserved() {
 		t.lines = nil
 	}
 	size := min(2*span+1, len(weights), maxFew)

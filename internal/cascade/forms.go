@@ -57,20 +57,20 @@ func (f *Forms) HasTable() bool { return f.large != nil && f.large.levels.table.
 func (f *Forms) Levels() *Levels { return &f.large.levels }
 
 // DrawFew draws one of a few items, starting with word. One must be positive.
-func (f *Forms) DrawFew(book *ledger.Ledger, word uint64, src rand.Source) int {
+func (f *Forms) DrawFew(items *ledger.Ledger, word uint64, src rand.Source) int {
 	return inline.Call(func() int {
 		if f.IsDense() {
-			if item, sure := f.tree.choose(book.Slots(), word); sure {
+			if item, sure := f.tree.choose(items.Weights(), word); sure {
 				return item
 			}
 		}
-		return f.settleFew(book, word, src)
+		return f.settleFew(items, word, src)
 	})
 }
 
 // settleFew is DrawFew in either form, and whatever the rounding.
-func (f *Forms) settleFew(book *ledger.Ledger, word uint64, src rand.Source) int {
-	weights := book.Slots()
+func (f *Forms) settleFew(items *ledger.Ledger, word uint64, src rand.Source) int {
+	weights := items.Weights()
 	if !f.IsDense() {
 		weights = f.large.packed.weights[:]
 	}
@@ -85,15 +85,15 @@ func (f *Forms) settleFew(book *ledger.Ledger, word uint64, src rand.Source) int
 }
 
 // TryUpdateFew is Levels.TryUpdate for a few items.
-func (f *Forms) TryUpdateFew(book *ledger.Ledger, item int, weight float64) bool {
+func (f *Forms) TryUpdateFew(items *ledger.Ledger, item int, weight float64) bool {
 	return inline.Call(func() bool {
 		if !f.IsDense() {
 			return false
 		}
-		if _, ok := book.TryUpdate(item, weight); !ok {
+		if _, ok := items.TryUpdate(item, weight); !ok {
 			return false
 		}
-		if weights := book.Slots(); len(weights) == ledger.HalfLine {
+		if weights := items.Weights(); len(weights) == ledger.HalfLine {
 			f.tree.resumHalfLine((*[ledger.HalfLine]float64)(weights))
 		} else {
 			f.tree.resum(weights, item)
@@ -103,12 +103,12 @@ func (f *Forms) TryUpdateFew(book *ledger.Ledger, item int, weight float64) bool
 }
 
 // Update follows a change of weight.
-func (f *Forms) Update(book *ledger.Ledger, item int, old float64) {
-	switch weight := book.Slots()[item]; {
+func (f *Forms) Update(items *ledger.Ledger, item int, old float64) {
+	switch weight := items.Weights()[item]; {
 	case f.IsDense():
-		f.tree.resum(book.Slots(), item)
+		f.tree.resum(items.Weights(), item)
 	case f.HasLevels():
-		f.Levels().move(book, item, old, weight)
+		f.Levels().move(items, item, old, weight)
 	default:
 		p, place := f.large.packed, f.Levels().places[item]
 		p.weights[place] = weight
@@ -117,82 +117,82 @@ func (f *Forms) Update(book *ledger.Ledger, item int, old float64) {
 }
 
 // UpdateAll makes valid updates, in the ledger too.
-func (f *Forms) UpdateAll(book *ledger.Ledger, items []int, weights []float64) {
-	weights = weights[:len(items)]
-	if f.IsDense() && len(items) >= f.tree.size/fanOut { // one pass over the tree is cheaper
-		for k, item := range items {
-			if _, ok := book.TryUpdate(item, weights[k]); !ok {
-				_, _ = book.Update(item, weights[k])
+func (f *Forms) UpdateAll(items *ledger.Ledger, indices []int, weights []float64) {
+	weights = weights[:len(indices)]
+	if f.IsDense() && len(indices) >= f.tree.size/fanOut { // one pass over the tree is cheaper
+		for k, item := range indices {
+			if _, ok := items.TryUpdate(item, weights[k]); !ok {
+				_, _ = items.Update(item, weights[k])
 			}
 		}
-		f.tree.resumAll(book.Slots())
+		f.tree.resumAll(items.Weights())
 		return
 	}
-	for k, item := range items {
-		if f.HasLevels() && f.Levels().TryUpdate(book, item, weights[k]) || f.TryUpdateFew(book, item, weights[k]) {
+	for k, item := range indices {
+		if f.HasLevels() && f.Levels().TryUpdate(items, item, weights[k]) || f.TryUpdateFew(items, item, weights[k]) {
 			continue
 		}
-		old, _ := book.Update(item, weights[k])
-		f.Update(book, item, old)
+		old, _ := items.Update(item, weights[k])
+		f.Update(items, item, old)
 	}
 }
 
 // Insert follows the insertion of an item.
-func (f *Forms) Insert(book *ledger.Ledger, item int) {
-	switch weight := book.Slots()[item]; {
-	case f.HasLevels() && f.Levels().suit(book.Len()):
-		f.Levels().follow(book)
-		f.Levels().move(book, item, 0, weight)
-	case book.Len() > maxFew:
-		f.Build(book)
+func (f *Forms) Insert(items *ledger.Ledger, item int) {
+	switch weight := items.Weights()[item]; {
+	case f.HasLevels() && f.Levels().suit(items.Len()):
+		f.Levels().follow(items)
+		f.Levels().move(items, item, 0, weight)
+	case items.Len() > maxFew:
+		f.Build(items)
 	case f.IsDense():
-		f.tree.follow(book, book.Slots(), book.Span(), item)
+		f.tree.follow(items, items.Weights(), items.Span(), item)
 	default:
 		p := f.large.packed
-		p.add(f.followPlaces(book), item, weight)
-		f.tree.follow(book, p.weights[:], p.len, p.len-1)
+		p.add(f.followPlaces(items), item, weight)
+		f.tree.follow(items, p.weights[:], p.len, p.len-1)
 	}
 }
 
 // Remove follows the removal of an item.
-func (f *Forms) Remove(book *ledger.Ledger, item int, old float64) {
+func (f *Forms) Remove(items *ledger.Ledger, item int, old float64) {
 	switch {
 	case f.IsDense():
-		f.tree.follow(book, book.Slots(), book.Span(), item)
-	case f.HasLevels() && f.Levels().suit(book.Len()):
-		f.Levels().move(book, item, old, 0)
-		f.Levels().follow(book)
-	case f.HasLevels() || book.Span() <= maxFew:
-		if f.Build(book); !f.HasLevels() && !book.Reserved() {
+		f.tree.follow(items, items.Weights(), items.Span(), item)
+	case f.HasLevels() && f.Levels().suit(items.Len()):
+		f.Levels().move(items, item, old, 0)
+		f.Levels().follow(items)
+	case f.HasLevels() || items.Span() <= maxFew:
+		if f.Build(items); !f.HasLevels() && !items.Reserved() {
 			f.shed()
 		}
 	default:
 		p := f.large.packed
 		f.tree.resum(p.weights[:], p.remove(f.Levels().places, item))
-		f.tree.follow(book, p.weights[:], p.len, p.len)
-		f.followPlaces(book)
+		f.tree.follow(items, p.weights[:], p.len, p.len)
+		f.followPlaces(items)
 	}
 }
 
 // Build follows any change, and reuses memory.
-func (f *Forms) Build(book *ledger.Ledger) {
+func (f *Forms) Build(items *ledger.Ledger) {
 	if f.HasLevels() {
 		f.Levels().table.drop()
 	}
 	switch {
-	case book.Span() <= maxFew:
+	case items.Span() <= maxFew:
 		if f.large != nil {
 			f.large.form = denseForm
 		}
-		f.tree.build(book.Slots(), book.Span())
-	case book.Len() <= maxFew:
+		f.tree.build(items.Weights(), items.Span())
+	case items.Len() <= maxFew:
 		p := f.needPacked()
 		f.large.form = packedForm
-		p.build(f.followPlaces(book), book)
+		p.build(f.followPlaces(items), items)
 		f.tree.build(p.weights[:], p.len)
 	default:
 		f.needLarge().form = levelForm
-		f.Levels().build(book)
+		f.Levels().build(items)
 	}
 }
 
@@ -210,8 +210,8 @@ func (f *Forms) needPacked() *packed {
 	return f.large.packed
 }
 
-func (f *Forms) followPlaces(book *ledger.Ledger) []uint32 {
-	f.Levels().places = ledger.Follow(book, f.Levels().places)
+func (f *Forms) followPlaces(items *ledger.Ledger) []uint32 {
+	f.Levels().places = ledger.Follow(items, f.Levels().places)
 	return f.Levels().places
 }
 
@@ -225,31 +225,31 @@ func (f *Forms) shed() {
 }
 
 // Grow makes room for n items in all, in every form that they could take.
-func (f *Forms) Grow(book *ledger.Ledger, n int) {
-	f.tree.reserve(min(book.Cap(), maxFew))
-	if book.Cap() <= maxFew {
+func (f *Forms) Grow(items *ledger.Ledger, n int) {
+	f.tree.reserve(min(items.Cap(), maxFew))
+	if items.Cap() <= maxFew {
 		return
 	}
 	if f.needPacked(); f.HasLevels() {
-		f.Levels().follow(book)
+		f.Levels().follow(items)
 	}
-	f.followPlaces(book)
+	f.followPlaces(items)
 	f.Levels().reserve(n)
 }
 
 // CopyTo makes an empty cascade an independent copy of f.
-func (f *Forms) CopyTo(book *ledger.Ledger, c *Forms) {
+func (f *Forms) CopyTo(items *ledger.Ledger, c *Forms) {
 	c.tree = f.tree.clone()
 	if !f.IsDense() {
 		c.needLarge().form = f.large.form
-		c.Levels().places = mem.WithLen(f.Levels().places, book.Cap())
+		c.Levels().places = mem.WithLen(f.Levels().places, items.Cap())
 		if f.HasLevels() {
 			f.Levels().copyTo(c.Levels())
 		} else {
 			*c.needPacked() = *f.large.packed
 		}
 	}
-	if book.Reserved() {
-		c.Grow(book, book.Cap())
+	if items.Reserved() {
+		c.Grow(items, items.Cap())
 	}
 }

@@ -137,9 +137,9 @@ func TestTheFilterDecidesNearlyAllDraws(t *testing.T) {
 		require.NoError(t, s.Update(0, 0)) // the ledger keeps this as -0
 		require.NoError(t, s.Update(min(1, s.Len()-1), float64(n%2)))
 		require.NoError(t, s.Update(r.IntN(s.Len()), r.Float64()))
-		book, f := PartsOf(s)
+		items, f := PartsOf(s)
 		for range 50 {
-			_, sure := f.tree.choose(book.Slots(), r.Uint64())
+			_, sure := f.tree.choose(items.Weights(), r.Uint64())
 			require.True(t, sure, "with %d items", s.Len())
 		}
 	}

@@ -23,8 +23,8 @@ var (
 func init() { Subject.Inspect = inspect }
 
 func levelsOf(s samplertest.Sampler) (*ledger.Ledger, *Levels) {
-	book, f := PartsOf(s)
-	return book, f.Levels()
+	items, f := PartsOf(s)
+	return items, f.Levels()
 }
 
 func formOf(s samplertest.Sampler) form {
@@ -48,8 +48,8 @@ func inspect(t testing.TB, s samplertest.Sampler) {
 
 // inspectFew holds the draws to the definition of a choice, among the items in their places.
 func inspectFew(t testing.TB, s samplertest.Sampler, widely bool) {
-	book, f := PartsOf(s)
-	weights, placeOf := book.Slots()[:book.Span()], func(item int) int { return item }
+	items, f := PartsOf(s)
+	weights, placeOf := items.Weights()[:items.Span()], func(item int) int { return item }
 	if !f.IsDense() {
 		p := f.large.packed
 		weights, placeOf = p.weights[:], func(item int) int { return int(f.Levels().places[item]) }
@@ -61,7 +61,7 @@ func inspectFew(t testing.TB, s samplertest.Sampler, widely bool) {
 			}
 		}
 	}
-	if book.Positives() == 0 {
+	if items.Positives() == 0 {
 		samplertest.RequireNothingToDraw(t, s)
 		return
 	}
@@ -122,10 +122,10 @@ func slotsOf(t testing.TB, c *Levels) map[uint][]uint64 {
 // inspectLevels checks that the table and a scan each reach every slice once, and reads the
 // items' masses out of the slices.
 func inspectLevels(t testing.TB, s samplertest.Sampler) {
-	book, c := levelsOf(s)
+	items, c := levelsOf(s)
 	d, masses, slots := &c.directory, samplertest.Masses{}, slotsOf(t, c)
 	all, tail := new(big.Int), new(big.Int)
-	top, unit, bound := d.grain.scanBound(book.Total())
+	top, unit, bound := d.grain.scanBound(items.Total())
 	for _, id := range scanOrder(d, 2000) {
 		l, exp, each := &d.levels[id], d.expOf(id), d.grain.slices(id)
 		if exp > top || d.firstAt(exp) != id&^d.grain.mask || l.count > l.room {
@@ -141,7 +141,7 @@ func inspectLevels(t testing.TB, s samplertest.Sampler) {
 		}
 		for place, packed := range c.arena.entries(l) {
 			item, first := int(packed&c.mask), uint64(place)*each
-			edge, at := d.grain.edge(keyOf(book.Slots()[item])), l.start+uint32(place)
+			edge, at := d.grain.edge(keyOf(items.Weights()[item])), l.start+uint32(place)
 			if packed != entry.Pack(item, edge.Threshold(), c.mask) || int(c.places[item]) != place ||
 				l.spotAt(first) != (spot{l, at, 1<<32 - 1}) || l.spotAt(first+1) != (spot{l, at, 0}) || l.spotAt(first+each-1) != (spot{l, at, 0}) {
 				t.Fatalf("item %d has a stale entry, or not its slices", item)
@@ -150,8 +150,8 @@ func inspectLevels(t testing.TB, s samplertest.Sampler) {
 		}
 	}
 	masses.RequireExact(t, s)
-	require.LessOrEqual(t, len(d.opened), mostOctaves(book.Positives()))
-	if book.Positives() == 0 {
+	require.LessOrEqual(t, len(d.opened), mostOctaves(items.Positives()))
+	if items.Positives() == 0 {
 		require.False(t, c.hasTable())
 		return
 	}

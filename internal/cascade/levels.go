@@ -22,13 +22,13 @@ type Levels struct {
 // TryUpdate makes an ordinary update: the ledger records it, the old level loses the item,
 // and the new one gains it. It leaves any other, or one that is not valid, to the ledger
 // and Forms.Update.
-func (c *Levels) TryUpdate(book *ledger.Ledger, item int, weight float64) bool {
+func (c *Levels) TryUpdate(items *ledger.Ledger, item int, weight float64) bool {
 	return inline.Call(func() bool {
 		if uint(item) >= uint(len(c.places)) {
 			return false
 		}
 		place := c.places[item] // now, so that its cache miss overlaps the ledger's
-		old, ok := book.TryUpdate(item, weight)
+		old, ok := items.TryUpdate(item, weight)
 		if !ok {
 			return false
 		}
@@ -37,7 +37,7 @@ func (c *Levels) TryUpdate(book *ledger.Ledger, item int, weight float64) bool {
 		from, to := &d.levels[d.normalID(normalKey(old))], &d.levels[d.normalID(k)]
 		slack := c.table.slack - from.worth + to.worth
 		if to.count >= to.room || to.count >= to.quota || slack < 0 {
-			c.move(book, item, old, weight)
+			c.move(items, item, old, weight)
 			return true
 		}
 		c.table.slack = slack
@@ -61,7 +61,7 @@ func (l *level) gain(words, places []uint32, item int, packed uint32) {
 }
 
 // move follows any change of weight, and mends the arena and the table.
-func (c *Levels) move(book *ledger.Ledger, item int, old, weight float64) {
+func (c *Levels) move(items *ledger.Ledger, item int, old, weight float64) {
 	d, t := &c.directory, &c.table
 	if old > 0 {
 		from := &d.levels[d.id(keyOf(old))]
@@ -80,15 +80,15 @@ func (c *Levels) move(book *ledger.Ledger, item int, old, weight float64) {
 		}
 		to.gain(c.arena.words, c.places, item, entry.Pack(item, d.grain.threshold(k), c.mask))
 		t.slack += to.worth
-	} else if !book.Reserved() {
-		c.arena.trim(d, book.Positives())
+	} else if !items.Reserved() {
+		c.arena.trim(d, items.Positives())
 	}
-	if len(d.opened) > mostOctaves(book.Positives()) {
-		d.collect(book.Reserved())
+	if len(d.opened) > mostOctaves(items.Positives()) {
+		d.collect(items.Reserved())
 		t.drop()
 	}
 	if t.credit++; t.slack < 0 {
-		t.review(d, book)
+		t.review(d, items)
 	}
 }
 
@@ -97,11 +97,11 @@ const cachedEntries = 1 << 19
 
 // Prefetch starts to load the places of the far items, and the entries of up to
 // mem.PrefetchBatch near ones, whose weights and places it reads.
-func (c *Levels) Prefetch(book *ledger.Ledger, far, near []int) {
+func (c *Levels) Prefetch(items *ledger.Ledger, far, near []int) {
 	if mem.Prefetch(c.places, far); len(c.arena.words) < cachedEntries {
 		return
 	}
-	weights, d := book.Slots(), &c.directory
+	weights, d := items.Weights(), &c.directory
 	var positions [mem.PrefetchBatch]int
 	for i, item := range near {
 		if w := weights[item]; w > 0 {
@@ -133,11 +133,11 @@ func (c *Levels) suit(n int) bool {
 }
 
 // build is a counting sort of the items into their levels.
-func (c *Levels) build(book *ledger.Ledger) {
-	d, weights := &c.directory, book.Slots()
-	d.reset(grainFor(book.Len()))
-	c.places, c.mask = ledger.Follow(book, c.places), entry.MaskFor(book.Cap())
-	for from, to := range book.PositiveRuns() {
+func (c *Levels) build(items *ledger.Ledger) {
+	d, weights := &c.directory, items.Weights()
+	d.reset(grainFor(items.Len()))
+	c.places, c.mask = ledger.Follow(items, c.places), entry.MaskFor(items.Cap())
+	for from, to := range items.PositiveRuns() {
 		for from < to {
 			if from += d.count(weights[from:to], c.places[from:to]); from < to {
 				d.open(keyOf(weights[from]))
@@ -145,10 +145,10 @@ func (c *Levels) build(book *ledger.Ledger) {
 		}
 	}
 	c.arena.layOut(d)
-	for from, to := range book.PositiveRuns() {
+	for from, to := range items.PositiveRuns() {
 		c.scatter(from, to)
 	}
-	c.table.start(d, book)
+	c.table.start(d, items)
 }
 
 // count counts positive weights in their levels, up to the first whose octave is not open,
@@ -177,12 +177,12 @@ func (c *Levels) scatter(from, to int) {
 }
 
 // follow sizes places and the entries' mask to the ledger's indices.
-func (c *Levels) follow(book *ledger.Ledger) {
-	if book.Cap() == len(c.places) {
+func (c *Levels) follow(items *ledger.Ledger) {
+	if items.Cap() == len(c.places) {
 		return
 	}
-	c.places = ledger.Follow(book, c.places)
-	if mask := entry.MaskFor(book.Cap()); mask > c.mask {
+	c.places = ledger.Follow(items, c.places)
+	if mask := entry.MaskFor(items.Cap()); mask > c.mask {
 		for id := range c.directory.levels {
 			entry.Widen(c.arena.entries(&c.directory.levels[id]), c.mask, mask)
 		}

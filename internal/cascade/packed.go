@@ -10,10 +10,10 @@ type packed struct {
 	len     int
 }
 
-func (p *packed) build(places []uint32, book *ledger.Ledger) {
+func (p *packed) build(places []uint32, items *ledger.Ledger) {
 	clear(p.weights[:p.len])
 	p.len = 0
-	for item, w := range book.All() {
+	for item, w := range items.All() {
 		p.add(places, item, w)
 	}
 }

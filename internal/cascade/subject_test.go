@@ -16,7 +16,7 @@ func init() {
 	cascade.Subject.Clone = func(s samplertest.Sampler) samplertest.Sampler { return s.(*weighted.LogCascade).Clone() }
 	cascade.PartsOf = func(s samplertest.Sampler) (*ledger.Ledger, *cascade.Forms) {
 		fields := reflect.ValueOf(s).Elem()
-		return (*ledger.Ledger)(fields.FieldByName("book").Addr().UnsafePointer()),
+		return (*ledger.Ledger)(fields.FieldByName("ledger").Addr().UnsafePointer()),
 			(*cascade.Forms)(fields.FieldByName("forms").Addr().UnsafePointer())
 	}
 }

@@ -80,16 +80,16 @@ var (
 )
 
 // start builds the table for new contents.
-func (t *table) start(d *directory, book *ledger.Ledger) {
+func (t *table) start(d *directory, items *ledger.Ledger) {
 	t.credit, t.born, t.price = math.MaxInt32, 0, 0
-	t.review(d, book)
+	t.review(d, items)
 }
 
 func (t *table) drop() { t.slots, t.bound, t.slack = t.slots[:0], 0, down }
 
 // review replaces a table that is down or too empty, if there is credit for it.
-func (t *table) review(d *directory, book *ledger.Ledger) {
-	if t.drop(); t.credit < 0 || book.Positives() == 0 {
+func (t *table) review(d *directory, items *ledger.Ledger) {
+	if t.drop(); t.credit < 0 || items.Positives() == 0 {
 		return
 	}
 	if life := t.credit - t.born; life < 6*t.price {
@@ -99,9 +99,9 @@ func (t *table) review(d *directory, book *ledger.Ledger) {
 	}
 	before := t.work
 	if len(d.opened) > mostOctaves(minAim/4) { // or build would visit many empty ones
-		d.collect(book.Reserved())
+		d.collect(items.Reserved())
 	}
-	t.plan(d, book)
+	t.plan(d, items)
 	t.build(d)
 	t.price = int64(t.work-before) / workPerCredit
 	t.credit = min(t.credit, (savedBuilds-1)*t.price) - t.price
@@ -109,9 +109,9 @@ func (t *table) review(d *directory, book *ledger.Ledger) {
 }
 
 // plan chooses the unit, the cut and the limit.
-func (t *table) plan(d *directory, book *ledger.Ledger) {
+func (t *table) plan(d *directory, items *ledger.Ledger) {
 	const depth = 44 // octaves further below the total weigh next to nothing
-	base := book.Total().Log2() - depth
+	base := items.Total().Log2() - depth
 	var masses [depth]uint64
 	var occupied [depth]int
 	var whole uint64
@@ -131,7 +131,7 @@ func (t *table) plan(d *directory, book *ledger.Ledger) {
 		cut--
 		rest, levels = rest-masses[cut], levels+occupied[cut]
 	}
-	aim := min(max(t.style.slotsPerLevel*levels, book.Positives()/itemsPerSlot, minAim), maxAim)
+	aim := min(max(t.style.slotsPerLevel*levels, items.Positives()/itemsPerSlot, minAim), maxAim)
 	capacity := bits.Len64(whole/uint64(aim)) - 1
 	t.unit = base + capacity - slotBits
 	t.cut = max(base+cut, t.unit)

@@ -18,23 +18,23 @@ type Urn struct {
 }
 
 // Fill readies the urn for up to draws draws, in O(draws + levels) time.
-func (u *Urn) Fill(c *Levels, book *ledger.Ledger, draws int) {
+func (u *Urn) Fill(c *Levels, items *ledger.Ledger, draws int) {
 	c.directory.copyTo(&u.directory)
-	book.Total().CopyTo(&u.total)
-	u.left = book.Positives()
+	items.Total().CopyTo(&u.total)
+	u.left = items.Positives()
 	u.moved.Reset(draws)
 }
 
 // Take draws one of the items left, of which there must be one, and removes it.
-func (u *Urn) Take(c *Levels, book *ledger.Ledger, src rand.Source) int {
+func (u *Urn) Take(c *Levels, items *ledger.Ledger, src rand.Source) int {
 	for {
 		s, coin := u.directory.scanAll(&u.total, u.left, src)
 		if s.level == nil {
 			continue
 		}
-		if packed := u.entry(c, s.at); s.edge == 0 || c.fillsEdge(book, packed, coin, src) {
+		if packed := u.entry(c, s.at); s.edge == 0 || c.fillsEdge(items, packed, coin, src) {
 			item := int(packed & c.mask)
-			u.remove(c, s, book.Slots()[item])
+			u.remove(c, s, items.Weights()[item])
 			return item
 		}
 	}

@@ -101,10 +101,10 @@ func (l *Ledger) positiveRun(i int) (from, to int) {
 	case l.sets != nil:
 		return l.sets.positive.Run(i)
 	}
-	for from = i; from < l.Span() && l.slots[from] == 0; {
+	for from = i; from < l.Span() && l.weights[from] == 0; {
 		from++
 	}
-	for to = from; to < l.Span() && l.slots[to] > 0; {
+	for to = from; to < l.Span() && l.weights[to] > 0; {
 		to++
 	}
 	return from, to
@@ -113,7 +113,7 @@ func (l *Ledger) positiveRun(i int) (from, to int) {
 // All yields the items by ascending index. The ledger may change meanwhile.
 func (l *Ledger) All() iter.Seq2[int, float64] {
 	return func(yield func(int, float64) bool) {
-		for i := l.nextUsed(0); i >= 0 && yield(i, math.Abs(l.slots[i])); {
+		for i := l.nextUsed(0); i >= 0 && yield(i, math.Abs(l.weights[i])); {
 			i = l.nextUsed(i + 1)
 		}
 	}

@@ -26,9 +26,9 @@ var (
 type Ledger struct {
 	_ noCopy
 
-	// slots holds +0 at a free index and -0 for an item of weight 0. So fresh
+	// weights holds +0 at a free index and -0 for an item of weight 0. So fresh
 	// memory is free, and both kinds add up as nothing.
-	slots []float64
+	weights []float64
 
 	count     int32 // items
 	positives int32 // items of positive weight
@@ -67,16 +67,16 @@ func (l *Ledger) Positives() int { return int(l.positives) }
 // Span returns one more than the highest index in use.
 func (l *Ledger) Span() int { return int(l.span) }
 
-// Slots returns the weights by index, Cap of them, for reading only.
+// Weights returns the weights by index, Cap of them, for reading only.
 // Free indices and items of weight 0 both compare equal to 0.
-func (l *Ledger) Slots() []float64 { return l.slots }
+func (l *Ledger) Weights() []float64 { return l.weights }
 
 // Total returns the exact sum of the weights, for reading only.
 func (l *Ledger) Total() *exact.Sum { return &l.total }
 
 // Has reports whether an index is in use.
 func (l *Ledger) Has(index int) bool {
-	return uint(index) < uint(len(l.slots)) && math.Float64bits(l.slots[index]) != 0
+	return uint(index) < uint(len(l.weights)) && math.Float64bits(l.weights[index]) != 0
 }
 
 // Weight returns an item's weight, or false if the index is not in use.
@@ -84,7 +84,7 @@ func (l *Ledger) Weight(index int) (float64, bool) {
 	if !l.Has(index) {
 		return 0, false
 	}
-	return math.Abs(l.slots[index]), true
+	return math.Abs(l.weights[index]), true
 }
 
 // CheckUpdates returns the first error that these updates would.
@@ -114,7 +114,7 @@ func NotFound(index int, w float64) error {
 // TryUpdate is a short way through Update for an ordinary change, after which both
 // weights are known to be positive and normal. Any other is left to Update.
 func (l *Ledger) TryUpdate(index int, w float64) (old float64, ordinary bool) {
-	return l.total.TrySwap(l.slots, index, w)
+	return l.total.TrySwap(l.weights, index, w)
 }
 
 // Update sets an item's weight and returns the old one.
@@ -122,13 +122,13 @@ func (l *Ledger) Update(index int, w float64) (old float64, err error) {
 	if !l.Has(index) || !exact.Valid(w) {
 		return 0, l.checkUpdate(index, w)
 	}
-	old = l.slots[index]
+	old = l.weights[index]
 	l.store(index, old, w)
 	return old, nil
 }
 
 func (l *Ledger) store(index int, old, w float64) {
-	l.slots[index] = toSlot(w)
+	l.weights[index] = toSlot(w)
 	l.total.Replace(old, w)
 	switch {
 	case old == 0 && w > 0:
@@ -177,9 +177,9 @@ func (l *Ledger) Remove(index int) (old float64, err error) {
 	if !l.Has(index) {
 		return 0, fmt.Errorf("%w: %d", ErrNotFound, index)
 	}
-	old = l.slots[index]
+	old = l.weights[index]
 	l.store(index, old, 0)
-	l.slots[index] = 0
+	l.weights[index] = 0
 	if l.count--; l.sets != nil {
 		l.sets.release(index)
 	}
@@ -193,6 +193,6 @@ func (l *Ledger) Remove(index int) (old float64, err error) {
 // CopyTo makes an empty ledger an independent copy of l.
 func (l *Ledger) CopyTo(c *Ledger) {
 	l.total.CopyTo(&c.total)
-	c.slots, c.sets = mem.WithLen(l.slots, l.Cap()), l.sets.clone()
+	c.weights, c.sets = mem.WithLen(l.weights, l.Cap()), l.sets.clone()
 	c.count, c.positives, c.span, c.reserved = l.count, l.positives, l.span, l.reserved
 }

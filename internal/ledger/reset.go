@@ -17,15 +17,15 @@ func (l *Ledger) Reset(weights []float64) error {
 	if !ok {
 		return CheckAll(weights)
 	}
-	if n := RoundUp(len(weights)); n > cap(l.slots) {
-		l.slots = mem.WithLen(weights, n)
+	if n := RoundUp(len(weights)); n > cap(l.weights) {
+		l.weights = mem.WithLen(weights, n)
 	} else {
-		l.slots = l.slots[:n]
-		clear(l.slots[copy(l.slots, weights):])
+		l.weights = l.weights[:n]
+		clear(l.weights[copy(l.weights, weights):])
 	}
 	if hasZero {
 		for i, w := range weights {
-			l.slots[i] = toSlot(w)
+			l.weights[i] = toSlot(w)
 		}
 	}
 	l.span, l.reserved = int32(len(weights)), 0
@@ -36,18 +36,18 @@ func (l *Ledger) Reset(weights []float64) error {
 // load replaces the contents by those of span indices. weight returns a valid
 // one, or false for a free index, which the last is not.
 func (l *Ledger) load(span int, weight func(index int) (float64, bool)) {
-	if n := RoundUp(span); n > cap(l.slots) {
-		l.slots = make([]float64, n)
+	if n := RoundUp(span); n > cap(l.weights) {
+		l.weights = make([]float64, n)
 	} else {
-		l.slots = l.slots[:n]
-		clear(l.slots)
+		l.weights = l.weights[:n]
+		clear(l.weights)
 	}
 	for i := range span {
 		if w, ok := weight(i); ok {
-			l.slots[i] = toSlot(w)
+			l.weights[i] = toSlot(w)
 		}
 	}
-	hasZero, _ := l.total.Set(l.slots[:span])
+	hasZero, _ := l.total.Set(l.weights[:span])
 	l.span, l.reserved = int32(span), 0
 	l.bookIndices(hasZero)
 }
@@ -65,7 +65,7 @@ func (l *Ledger) bookIndices(mayHaveZero bool) {
 	if !mayHaveZero {
 		return
 	}
-	for i, slot := range l.slots[:l.span] {
+	for i, slot := range l.weights[:l.span] {
 		if slot > 0 {
 			continue
 		}

@@ -34,17 +34,17 @@ func (l *Ledger) PadToLine() {
 }
 
 // Cap returns the number of indices that there is room for.
-func (l *Ledger) Cap() int { return len(l.slots) }
+func (l *Ledger) Cap() int { return len(l.weights) }
 
 // Reserved reports whether Grow has been called since the contents were replaced.
 func (l *Ledger) Reserved() bool { return l.reserved > 0 }
 
 // Follow returns byIndex with the ledger's two sizes. Added elements have any contents.
 func Follow[T any](l *Ledger, byIndex []T) []T {
-	if cap(byIndex) != cap(l.slots) {
-		byIndex = mem.WithCap(byIndex, cap(l.slots))
+	if cap(byIndex) != cap(l.weights) {
+		byIndex = mem.WithCap(byIndex, cap(l.weights))
 	}
-	return byIndex[:len(l.slots)]
+	return byIndex[:len(l.weights)]
 }
 
 // Grow makes room for n more items, and keeps that room until Reset.
@@ -63,11 +63,11 @@ func (l *Ledger) Grow(n int) {
 // extend raises Cap to need at least, and to want unless only need fits the memory.
 func (l *Ledger) extend(need, want int) {
 	old, n := l.Cap(), RoundUp(max(need, want))
-	if need > cap(l.slots) {
-		l.slots = mem.WithLen(l.slots, n)
+	if need > cap(l.weights) {
+		l.weights = mem.WithLen(l.weights, n)
 	} else {
-		l.slots = l.slots[:min(n, cap(l.slots))]
-		clear(l.slots[old:])
+		l.weights = l.weights[:min(n, cap(l.weights))]
+		clear(l.weights[old:])
 	}
 	if l.sets != nil {
 		l.sets.resize(l.Cap())
@@ -79,7 +79,7 @@ func (l *Ledger) extend(need, want int) {
 // trim gives back memory once three quarters of Cap are past the span.
 func (l *Ledger) trim() {
 	if floor := max(int(l.reserved), scanned); l.Span() < l.Cap()/4 && floor < l.Cap() {
-		l.slots = mem.WithLen(l.slots, RoundUp(max(2*l.Span(), floor)))
+		l.weights = mem.WithLen(l.weights, RoundUp(max(2*l.Span(), floor)))
 		l.sets.resize(l.Cap())
 		l.sets = l.sets.clone()
 	}
