@@ -50,11 +50,8 @@ func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
 	seen.Reset(len(dst))
 	d := distinct{src: exact.OrGlobal(src), dst: dst, seen: seen}
 
-	if c, ok := s.(*LogCascade); ok && c.forms.HasLevels() {
-		levels := c.forms.Levels()
-		if !d.redraw(s, levels.Size()/levelsPerDraw) {
-			d.takeFromUrn(levels, items)
-		}
+	if c, ok := s.(*LogCascade); ok {
+		d.takeFromCascade(c)
 		return d.n
 	}
 	copyCost := positives / copiesPerDraw
@@ -70,15 +67,15 @@ func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
 // What the ways to draw without replacement cost, beside one draw with it.
 const (
 	copiesPerDraw   = 8 // items copied
-	levelsPerDraw   = 8 // levels copied
 	drawsToSetUp    = 4
 	drawsPerTake    = 4
 	drawsPerDescent = 2 // of a BinaryTree
 )
 
 var (
-	seenPool mem.Pool[intmap.Map]
-	urnPool  mem.Pool[cascade.Urn]
+	seenPool     mem.Pool[intmap.Map]
+	levelUrnPool mem.Pool[cascade.LevelUrn]
+	treeUrnPool  mem.Pool[cascade.TreeUrn]
 )
 
 // distinct is a call of SampleDistinct that has filled dst[:n].
@@ -131,13 +128,44 @@ func (d *distinct) redraw(s Sampler, copyCost int) (done bool) {
 	return true
 }
 
-func (d *distinct) takeFromUrn(levels *cascade.Levels, items *ledger.Ledger) {
-	size := len(d.dst) + levels.Size()
-	urn := urnPool.Get(size)
-	defer urnPool.Put(size, urn)
-	for urn.Fill(levels, items, len(d.dst)); d.n < len(d.dst); {
+func (d *distinct) takeFromCascade(c *LogCascade) {
+	switch {
+	case d.redraw(c, 0):
+	case c.cascade.InLevels():
+		d.takeFromLevels(c.cascade.Levels(), &c.ledger)
+	case !d.takeFromTree(c):
+		d.takeFromCopy(c, &c.ledger, c.ledger.Positives())
+	}
+}
+
+func (d *distinct) takeFromLevels(levels *cascade.Levels, items *ledger.Ledger) {
+	urn := levelUrnPool.Get(len(d.dst))
+	defer levelUrnPool.Put(len(d.dst), urn)
+	urn.Fill(levels, items, len(d.dst))
+	for d.n < len(d.dst) {
 		d.add(urn.Take(levels, items, d.src))
 	}
+}
+
+// takeFromTree reports whether it is done. It is not if the items left are all next to nothing.
+func (d *distinct) takeFromTree(c *LogCascade) (done bool) {
+	urn := treeUrnPool.Get(len(d.dst))
+	defer treeUrnPool.Put(len(d.dst), urn)
+	urn.Fill(&c.cascade, &c.ledger)
+	defer urn.Empty()
+	for removed := 0; d.n < len(d.dst); {
+		for ; removed < d.n; removed++ {
+			urn.Remove(d.dst[removed])
+		}
+		index, ok := urn.Sample(d.src)
+		if !ok {
+			return false
+		}
+		if !d.add(index) {
+			panic(exact.Overtaken)
+		}
+	}
+	return true
 }
 
 // takeFromCopy takes a nil ledger for another package's sampler.

@@ -241,3 +241,20 @@ func TestDistinctDrawsFromASourceOfZeros(t *testing.T) {
 		}
 	})
 }
+
+// The weights of a peaked softmax occupy a thousand octaves, and the first draw takes nearly all.
+func TestTwoOfAPeakedSoftmaxCopyNothing(t *testing.T) {
+	for _, n := range []int{200, 50_000} {
+		r, logs := samplertest.Seeded(1), make([]float64, n)
+		for i := range logs {
+			logs[i] = -30 - 700*r.Float64()
+		}
+		logs[n/2] = 0
+		weights, err := FromLogs(logs)
+		require.NoError(t, err)
+		s := cascadeSubject.Must(t, weights...)
+		words, bytes := counted(t, 2, 2, func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) })
+		require.Less(t, words, 12)
+		require.Less(t, bytes, uint64(3000+min(n, 40_000)), "four bytes a level, once for the pool")
+	}
+}

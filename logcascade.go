@@ -16,7 +16,7 @@ import (
 // empty sampler.
 type LogCascade struct {
 	contents
-	forms cascade.Forms
+	cascade cascade.Cascade
 }
 
 // NewLogCascade returns a LogCascade that holds weights, in linear time.
@@ -29,14 +29,14 @@ func NewLogCascade(weights []float64) (*LogCascade, error) {
 func (c *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 	src = exact.OrGlobal(src)
 	switch {
-	case c.forms.HasTable():
-		return c.forms.Levels().Sample(&c.ledger, src), true
+	case c.cascade.TableDrawsAll():
+		return c.cascade.Levels().SampleTable(&c.ledger, src), true
 	case c.ledger.Positives() == 0:
 		return -1, false
-	case c.forms.HasLevels():
-		return c.forms.Levels().SampleByScan(&c.ledger, src), true
+	case c.cascade.InLevels():
+		return c.cascade.Levels().Sample(&c.ledger, src), true
 	}
-	return c.forms.DrawFew(&c.ledger, src.Uint64(), src), true
+	return c.cascade.SampleTree(&c.ledger, src.Uint64(), src), true
 }
 
 // SampleInto fills dst with independent draws.
@@ -46,61 +46,59 @@ func (c *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 		return false
 	}
 	src = exact.OrGlobal(src)
+	if len(dst) >= minBatch {
+		dst = c.sampleBatches(src, dst)
+	}
 	switch {
-	case c.forms.HasTable():
-		c.fillFromTable(src, dst)
-	case c.forms.HasLevels():
+	case c.cascade.TableDrawsAll():
 		for i := range dst {
-			dst[i] = c.forms.Levels().SampleByScan(&c.ledger, src)
+			dst[i] = c.cascade.Levels().SampleTable(&c.ledger, src)
+		}
+	case c.cascade.InLevels():
+		for i := range dst {
+			dst[i] = c.cascade.Levels().Sample(&c.ledger, src)
 		}
 	default:
-		c.fillFromFew(src, dst)
+		for i := range dst {
+			dst[i] = c.cascade.SampleTree(&c.ledger, src.Uint64(), src)
+		}
 	}
 	return true
 }
 
-func (c *LogCascade) fillFromFew(src rand.Source, dst []int) {
-	if len(dst) < minBatch {
-		for i := range dst {
-			dst[i] = c.forms.DrawFew(&c.ledger, src.Uint64(), src)
-		}
-		return
-	}
+// sampleBatches fills dst a block at a time while that pays, and returns what is left of it.
+// A block that keeps nothing ends it too, since the source may be one that only single draws accept.
+func (c *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
 	var block wordBlock
-	for len(dst) > 0 {
-		words := block.read(src, len(dst))
-		for i, word := range words {
-			dst[i] = c.forms.DrawFew(&c.ledger, word, src)
-		}
-		dst = dst[len(words):]
-	}
-}
-
-func (c *LogCascade) fillFromTable(src rand.Source, dst []int) {
-	levels := c.forms.Levels()
-	if len(dst) >= minBatch {
-		var block wordBlock
-		for kept := 1; len(dst) >= minNextBatch && kept > 0; dst = dst[kept:] {
-			kept = levels.Attempt(&c.ledger, block.read(src, len(dst)), src, dst)
+	for kept := 1; kept > 0 && len(dst) >= minNextBatch; dst = dst[kept:] {
+		switch {
+		case c.cascade.TableDrawsAll():
+			kept = c.cascade.Levels().AttemptTable(&c.ledger, block.read(src, len(dst)), src, dst)
+		case c.cascade.InLevels():
+			kept = c.cascade.Levels().Attempt(&c.ledger, block.read(src, 2*len(dst)), src, dst)
+		default:
+			words := block.read(src, len(dst))
+			for i, word := range words {
+				dst[i] = c.cascade.SampleTree(&c.ledger, word, src)
+			}
+			kept = len(words)
 		}
 	}
-	for i := range dst {
-		dst[i] = levels.Sample(&c.ledger, src)
-	}
+	return dst
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (c *LogCascade) Update(index int, weight float64) error {
-	if c.forms.HasLevels() {
-		if c.forms.Levels().TryUpdate(&c.ledger, index, weight) {
+	if c.cascade.InLevels() {
+		if c.cascade.TryUpdateLevels(&c.ledger, index, weight) {
 			return nil
 		}
-	} else if c.forms.TryUpdateFew(&c.ledger, index, weight) {
+	} else if c.cascade.TryUpdateTree(&c.ledger, index, weight) {
 		return nil
 	}
 	old, err := c.ledger.Update(index, weight)
 	if err == nil {
-		c.forms.Update(&c.ledger, index, old)
+		c.cascade.Update(&c.ledger, index, old)
 	}
 	return err
 }
@@ -109,7 +107,7 @@ func (c *LogCascade) Update(index int, weight float64) error {
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (c *LogCascade) Insert(weight float64) (index int, err error) {
 	if index, err = c.ledger.Insert(weight); err == nil {
-		c.forms.Insert(&c.ledger, index)
+		c.cascade.Insert(&c.ledger, index)
 	}
 	return index, err
 }
@@ -118,7 +116,7 @@ func (c *LogCascade) Insert(weight float64) (index int, err error) {
 func (c *LogCascade) Remove(index int) error {
 	old, err := c.ledger.Remove(index)
 	if err == nil {
-		c.forms.Remove(&c.ledger, index, old)
+		c.cascade.Remove(&c.ledger, index, old)
 	}
 	return err
 }
@@ -143,7 +141,7 @@ func (c *LogCascade) UnmarshalJSON(data []byte) error { return c.loadJSON(data, 
 // It panics if n is negative or there would be more than [MaxLen].
 func (c *LogCascade) Grow(n int) {
 	c.ledger.Grow(n)
-	c.forms.Grow(&c.ledger, c.Len()+n)
+	c.cascade.Grow(&c.ledger, c.Len()+n)
 }
 
 // Clone returns an independent copy that draws as c does.
@@ -155,7 +153,7 @@ func (c *LogCascade) Clone() *LogCascade {
 
 func (c *LogCascade) copyTo(clone *LogCascade) {
 	c.ledger.CopyTo(&clone.ledger)
-	c.forms.CopyTo(&clone.ledger, &clone.forms)
+	c.cascade.CopyTo(&clone.ledger, &clone.cascade)
 }
 
-func (c *LogCascade) build() { c.forms.Build(&c.ledger) }
+func (c *LogCascade) build() { c.cascade.Build(&c.ledger) }

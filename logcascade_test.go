@@ -7,13 +7,13 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-// inspectCascade holds the dense form to the definition of Pick, and the others to their
+// inspectCascade holds the tree form to the definition of Pick, and the levels to their
 // frequencies. Package cascade's own tests read those back exactly.
 func inspectCascade(t testing.TB, c *LogCascade) {
 	switch weights := c.ledger.Weights()[:c.ledger.Span()]; {
 	case c.ledger.Positives() == 0:
 		samplertest.RequireNothingToDraw(t, c)
-	case c.forms.IsDense():
+	case !c.cascade.InLevels():
 		samplertest.ChoiceOfFloats(weights).Require(t, false, func(src rand.Source) int {
 			index, _ := c.Sample(src)
 			return index

@@ -95,7 +95,7 @@ func (m *Map[K]) deleteAt(index int) bool {
 	delete(m.indexOf, m.keys[index])
 	clear(m.keys[index : index+1])
 	m.keys = m.keys[:m.sampler.ledger.Span()]
-	if cap(m.keys) > 2*m.sampler.ledger.Cap()+64 { // a Go map does not shrink by itself
+	if cap(m.keys) > 2*cap(m.sampler.ledger.Weights())+64 { // a Go map does not shrink by itself
 		m.keys = slices.Clone(m.keys)
 		m.reindex(m.Len())
 	}

@@ -184,3 +184,17 @@ func TestMapGrowAndClear(t *testing.T) {
 		})
 	}
 }
+
+func TestMapKeepsItsRoomAfterClear(t *testing.T) {
+	m := mapOf(t, samplertest.Repeat(1, 10_000)...)
+	m.Clear()
+	m.Grow(1000)
+	require.Zero(t, samplertest.AllocatedBytes(func() {
+		_ = m.Set(-1, 1)
+		m.Delete(-1)
+		for key := range 1000 {
+			_ = m.Set(key, 1)
+		}
+	}))
+	require.Equal(t, 1000, m.Len())
+}

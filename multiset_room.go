@@ -15,7 +15,7 @@ func fullRoomFor(n int) int { return maxFullPerItem*n + 4*usualFull }
 
 // reset forgets all buckets and any reservation, for a ledger that has new contents.
 func (m *multiset) reset(items *ledger.Ledger) {
-	m.records, m.Mask, m.reserved = ledger.Follow(items, m.records[:0]), entry.MaskFor(items.Cap()), 0
+	m.records, m.Mask, m.reserved = ledger.Fit(items, m.records[:0]), entry.MaskFor(items.Cap()), 0
 	m.rebuild(items)
 }
 
@@ -24,7 +24,7 @@ func (m *multiset) follow(items *ledger.Ledger) {
 	if items.Cap() == len(m.records) {
 		return
 	}
-	m.records = ledger.Follow(items, m.records)
+	m.records = ledger.Fit(items, m.records)
 	if mask := entry.MaskFor(items.Cap()); mask > m.Mask {
 		entry.Widen(m.Entries, m.Mask, mask)
 		m.Mask = mask

@@ -128,6 +128,6 @@ func (p *DynamicProposalArray) change(item int, old, weight float64) {
 	m.slack = min(s.load-n-(p.builtMean*n+1)/2, 2*p.builtMean*n-s.load)
 	m.NarrowStart, m.Narrow = int(s.lastRemainder), s.size
 	if weight == 0 {
-		m.trim(int(n))
+		m.trim(p.ledger.Expected())
 	}
 }

@@ -148,6 +148,6 @@ func (p *ProposalArrayStar) change(item int, old, weight float64) {
 		m.publish()
 	}
 	if weight == 0 {
-		m.trim(p.ledger.Positives())
+		m.trim(p.ledger.Expected())
 	}
 }

@@ -59,11 +59,11 @@ func TestOnceSpreadLeavesAFewKB(t *testing.T) {
 }
 
 // inUse returns the lengths of the slices that a value can reach, added up. A cascade's
-// idle forms are left out, since nothing visits those.
+// idle levels are left out, since nothing visits those.
 func inUse(v reflect.Value) (elements int) {
 	switch v.Kind() {
 	case reflect.Pointer:
-		if c, ok := reflect.NewAt(v.Type().Elem(), v.UnsafePointer()).Interface().(*LogCascade); ok && c.forms.IsDense() {
+		if c, ok := reflect.NewAt(v.Type().Elem(), v.UnsafePointer()).Interface().(*LogCascade); ok && !c.cascade.InLevels() {
 			return inUse(v.Elem().FieldByName("contents"))
 		}
 		return inUse(v.Elem())
@@ -198,5 +198,45 @@ func TestHoveringAtACapacityDoesNotResize(t *testing.T) {
 			hover()
 			require.Zero(t, testing.AllocsPerRun(4, hover), "with %d items", s.Len())
 		}
+	})
+}
+
+func TestRaisingAndZeroingDoesNotAllocate(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		for n, raised := range map[int]int{300: 6, 301: 100, 50_000: 3000} {
+			s, src, weights := sub.Must(t, make([]float64, n)...), NewSource(1), workload.Lognormal.Weights(raised, 1)
+			zeros := make([]float64, raised)
+			rounds := func() {
+				for range 60_000 / (raised + 100) {
+					samplertest.SetAll(t, s, weights...)
+					s.Sample(src)
+					samplertest.SetAll(t, s, zeros...)
+				}
+			}
+			rounds()
+			samplertest.RequireNoAllocation(t, rounds)
+		}
+	})
+}
+
+func TestShrinkingAndGrowingForgetsHowLargeItWas(t *testing.T) {
+	weights := workload.Noisy.Weights(1_000_000, 1)
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		cost := func(s samplertest.Sampler) uint64 {
+			round := func() {
+				for s.Len() > 128 {
+					_ = s.Remove(s.Len() - 1)
+				}
+				for s.Len() < 257 {
+					_, _ = s.Insert(weights[s.Len()])
+				}
+				s.Sample(nil)
+			}
+			round()
+			return samplertest.AllocatedBytes(round)
+		}
+		once := sub.Must(t, weights...).(samplertest.Full)
+		require.NoError(t, once.Reset(weights[:300]))
+		require.LessOrEqual(t, cost(once), cost(sub.Must(t, weights[:300]...)))
 	})
 }

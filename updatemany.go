@@ -44,7 +44,7 @@ func UpdateMany(s Sampler, indices []int, weights []float64) error {
 // updateChecked makes updates that cannot fail.
 func updateChecked(s Sampler, indices []int, weights []float64) {
 	if c, ok := s.(*LogCascade); ok {
-		c.forms.UpdateAll(&c.ledger, indices, weights)
+		c.cascade.UpdateAll(&c.ledger, indices, weights)
 		return
 	}
 	for k, index := range indices {
@@ -64,8 +64,8 @@ func prefetch(s Sampler, far, near []int) {
 	case *BinaryTree:
 		s.sums.prefetch(far)
 	case *LogCascade:
-		if s.forms.HasLevels() {
-			s.forms.Levels().Prefetch(&s.ledger, far, near)
+		if s.cascade.InLevels() {
+			s.cascade.Levels().Prefetch(&s.ledger, far, near)
 		}
 	}
 }

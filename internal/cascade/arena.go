@@ -2,38 +2,39 @@ package cascade
 
 import "github.com/weighted/weighted/internal/mem"
 
-// arena holds the entries of all the levels in one array, so that a level opens,
-// grows and closes without allocating.
+// An arena holds the entries of all the levels in one array, so that a level opens, grows and
+// closes without allocating.
 //
-// A region is a header and then room for entries. A level that outgrows its
-// region moves to a new one at the end. When the end is reached, the live regions
-// slide down over the abandoned ones.
+// A region is a header and then room for entries. A level that outgrows its region moves to a
+// new one at the end. When the end is reached, the live regions slide down over the abandoned ones.
 type arena struct {
-	words []uint32 // words[0] is 0, and in no region
-	moves uint64   // entries copied so far, which the tests hold to a constant a change
+	entries []uint32 // entries[0] is 0, and in no region
+	moves   uint64   // entries copied so far, which the tests hold to a constant a change
 }
 
-// The header's words, by their distance before the region's start.
+// The fields of a header, by their distance before the region's start.
 const (
-	roomWord   = 1
-	ownerWord  = 2 // its octave × maxLevels + its level
+	roomField  = 1
+	ownerField = 2 // the level's octave × maxLevels + its number there; unlike its id, that lasts
 	headerSize = 2
 )
 
 // smallRoom is added where a share of the count would be too little for its swings.
 const smallRoom = 4
 
-// roomFor returns the room that a level of count items starts with, or is cut to.
+// roomFor returns the room that a level of count items starts with.
 func roomFor(count uint32) uint32 { return count + count/4 + 1 }
 
-func (a *arena) entries(l *level) []uint32 { return a.words[l.start:][:l.count] }
+func (a *arena) entriesOf(l *level) []uint32 { return a.entries[l.start:][:l.count] }
 
 // carve gives a level a region at the end, where there must be space.
 func (a *arena) carve(d *directory, id uint, room uint32) {
-	start := uint32(len(a.words)) + headerSize
-	a.words = a.words[:start+room]
-	a.words[start-roomWord], a.words[start-ownerWord] = room, uint32(d.octaveOf(id))*maxLevels+uint32(id&d.grain.mask)
-	d.levels[id].start, d.levels[id].room = start, room
+	start := uint32(len(a.entries)) + headerSize
+	a.entries = a.entries[:start+room]
+	a.entries[start-roomField] = room
+	a.entries[start-ownerField] = uint32(d.octaveOf(id))*maxLevels + uint32(id&d.levelMask)
+	d.levels[id].start = start
+	d.levels[id].room = room
 }
 
 // layOut forgets all regions, and gives each level an empty one for its count.
@@ -44,7 +45,7 @@ func (a *arena) layOut(d *directory) {
 			size += headerSize + int(roomFor(count))
 		}
 	}
-	a.words = mem.Reserve(a.words[:0], size+size/8)[:1]
+	a.entries = mem.Reserve(a.entries[:0], size+size/8)[:1]
 	for id := range d.levels {
 		if count := d.levels[id].count; count > 0 {
 			a.carve(d, uint(id), roomFor(count))
@@ -57,44 +58,51 @@ func (a *arena) layOut(d *directory) {
 func (a *arena) enlarge(d *directory, id uint) {
 	l := &d.levels[id]
 	room := l.count + l.count/2 + smallRoom
-	if need := headerSize + int(room); len(a.words)+need > cap(a.words) {
+	need := headerSize + int(room)
+	if len(a.entries)+need > cap(a.entries) {
 		a.compact(d)
 		// A quarter left free pays for the next compaction.
-		if used := len(a.words) + need; used > cap(a.words)/4*3 {
-			a.words = mem.WithCap(a.words, 2*used)
+		if used := len(a.entries) + need; used > cap(a.entries)/4*3 {
+			a.entries = mem.WithCap(a.entries, 2*used)
 		}
 	}
-	entries := a.entries(l)
+	entries := a.entriesOf(l)
 	a.carve(d, id, room)
-	a.moves += uint64(copy(a.entries(l), entries))
+	a.moves += uint64(copy(a.entriesOf(l), entries))
 }
 
+// compact slides the live regions down, and cuts each to the room that its level needs.
 func (a *arena) compact(d *directory) {
-	words := a.words
-	a.words = words[:1]
-	for at := uint32(1); int(at) < len(words); {
-		start := at + headerSize
-		room, owner := words[start-roomWord], words[start-ownerWord]
-		at = start + room
+	old := a.entries
+	a.entries = old[:1]
+	for header := uint32(1); int(header) < len(old); {
+		start := header + headerSize
+		room, owner := old[start-roomField], old[start-ownerField]
+		header = start + room
 		id := uint(d.first[owner/maxLevels]) + uint(owner%maxLevels)
 		switch l := &d.levels[id]; {
-		case l.start != start: // abandoned
+		case l.start != start: // the region is abandoned
 		case l.count == 0:
 			l.start, l.room = 0, 0
 		default:
 			a.carve(d, id, min(room, roomFor(l.count)+smallRoom))
-			a.moves += uint64(copy(a.entries(l), words[start:]))
+			a.moves += uint64(copy(a.entriesOf(l), old[start:]))
 		}
 	}
 }
 
 // enoughFor returns a size at which n items never make the arena grow.
+//
+// After compact, a level of c items takes at most 5c/4 + 7 entries, and the new region that
+// enlarge asks for at most 3n/2 + 6. With L levels in use that is 11n/4 + 7L + 7, which must be
+// within three quarters of the size.
 func enoughFor(n int) int { return 4*n + 10*min(n, maxOctaves*maxLevels) + 16 }
 
-// trim gives back memory once the regions take far more than n items could need.
+// isTooLargeFor reports whether the regions take far more than n items could need.
+func (a *arena) isTooLargeFor(n int) bool { return len(a.entries)/2 > enoughFor(n) }
+
+// trim gives back the memory that n items could not need.
 func (a *arena) trim(d *directory, n int) {
-	if len(a.words)/2 > enoughFor(n) {
-		a.compact(d)
-		a.words = mem.WithCap(a.words, enoughFor(n))
-	}
+	a.compact(d)
+	a.entries = mem.WithCap(a.entries, enoughFor(n))
 }

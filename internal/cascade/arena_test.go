@@ -12,6 +12,7 @@ import (
 func TestArenaReclaimsAbandonedRegions(t *testing.T) {
 	const n = 500
 	s := Subject.Must(t, samplertest.Repeat(1, n)...)
+	forbidRest(s)
 	for w := 1.0; w < 1e9; w *= 1.13 {
 		samplertest.SetAll(t, s, samplertest.Repeat(w, n)...)
 		_, room := arenaCost(s)

@@ -5,53 +5,116 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/entry"
+	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
-	"github.com/weighted/weighted/internal/mem"
 )
 
-// Attempt makes one attempt by the table with each of up to kernel.Block words, and writes
-// the accepted items to dst[:kept]. Each step is a loop of its own with no branch to
-// mispredict, so that the cache misses overlap.
-func (c *Levels) Attempt(items *ledger.Ledger, words []uint64, src rand.Source, dst []int) (kept int) {
+// A batch makes a block of attempts in steps: it finds all their entries, then reads them, then
+// judges them. Each step is a loop with no branch to mispredict, so the cache misses overlap.
+
+// An attempt that has no coin of its own gets one of these.
+const (
+	// fullTileCoin wins against any entry, once load has set that entry's top bit.
+	fullTileCoin = 1
+
+	// An attempt with no entry reads the arena's first, which is 0. losingCoin is over that, with
+	// its top bit set or not. tyingCoin ties with it, which hands the attempt to settle.
+	losingCoin = 1<<32 - 1
+	tyingCoin  = 0
+)
+
+// AttemptTable makes one attempt with each of up to kernel.Block words, if the table draws all.
+// It writes the accepted items to dst[:kept].
+func (c *Levels) AttemptTable(items *ledger.Ledger, words []uint64, src rand.Source, dst []int) (kept int) {
 	var attempts kernel.Attempts
-	n := kernel.VectorPart(len(words))
-	if n > 0 {
-		proposeVector(c, words[:n], &attempts.Entries, &attempts.Coins)
-	}
-	c.propose(words, n, &attempts.Entries, &attempts.Coins)
-	entries := c.arena.words
-	for i, at := range attempts.Entries[:len(words)] {
-		attempts.Entries[i] = entries[at]
-	}
+	c.load(words, &attempts)
+	dst = dst[:len(words)]
 	for i := 0; ; i++ {
-		if i, kept = attempts.Keep(i, c.mask, dst[:len(words)], kept); i == len(words) {
+		i, kept = attempts.Keep(i, c.mask, dst, kept)
+		if i == len(words) {
 			return kept
 		}
-		if item, ok := c.settle(items, words[i], src); ok {
-			dst[kept] = item
+		if index, accepted := c.settle(items, words[i], src); accepted {
+			dst[kept] = index
 			kept++
 		}
 	}
 }
 
-// propose sets where the entry of each attempt from i on is, and its coin. It reads no
-// entry, so it never waits for memory.
+// Attempt makes one attempt with each two of up to kernel.Block words, if the head has an item.
+// It writes the accepted items to dst[:kept].
 //
-// An attempt with no entry gets the arena's first word, which is 0, and a coin that
-// loses to it, or one that ties if it takes more to decide.
-func (c *Levels) propose(words []uint64, i int, at, coins *[kernel.Block]uint32) {
-	_ = at[:len(words)]
+// The first half of the words make the choices in the head. Those that choose the table take
+// words of the second half, in order.
+func (c *Levels) Attempt(items *ledger.Ledger, words []uint64, src rand.Source, dst []int) (kept int) {
+	const rejected = -1
+	choices, words := words[:len(words)/2], words[len(words)/2:]
+	dst = dst[:len(choices)]
+
+	var inTable [kernel.Block]uint8 // the numbers of the attempts that chose the table
+	var n uint8
+	for i, word := range choices {
+		place, sure := c.head.tree.filter(c.head.weights[:], word)
+		if !sure {
+			place = c.head.tree.chooseExactly(c.head.weights[:], word, src)
+		}
+		dst[i] = int(c.head.items[place%headSize])
+		inTable[n] = uint8(i)
+		n += uint8(exact.Bit(place == tablePlace))
+	}
+	if n == 0 {
+		return len(dst)
+	}
+
+	var attempts kernel.Attempts
+	c.load(words[:n], &attempts)
+	for k, i := range inTable[:n] {
+		packed, coin := attempts.Entries[k], attempts.Coins[k]|c.mask
+		index, accepted := int(packed&c.mask), coin < packed|c.mask
+		if coin == packed|c.mask {
+			index, accepted = c.settle(items, words[k], src)
+		}
+		dst[i] = index | rejected*exact.Bit(!accepted)
+	}
+	for _, index := range dst {
+		dst[kept] = index
+		kept += exact.Bit(index != rejected)
+	}
+	return kept
+}
+
+// load gives each word's attempt its entry and its coin.
+func (c *Levels) load(words []uint64, attempts *kernel.Attempts) {
+	n := kernel.VectorPart(len(words))
+	if n > 0 {
+		c.proposeVector(words[:n], attempts)
+	}
+	c.propose(words, n, attempts)
+	entries := c.arena.entries
+	for i, position := range attempts.Entries[:len(words)] {
+		// An entry whose threshold starts with zeros would tie with fullTileCoin. The coin of an
+		// edge is even, so the shift sets the top bit only where the threshold does not count.
+		attempts.Entries[i] = entries[position] | attempts.Coins[i]<<31
+	}
+}
+
+// propose gives each attempt from i on its coin, and the position of its entry in place of the
+// entry. It reads no entry, so it never waits for memory.
+func (c *Levels) propose(words []uint64, i int, attempts *kernel.Attempts) {
+	positions, coins := attempts.Entries[:len(words)], attempts.Coins[:len(words)]
 	for ; uint(i) < uint(len(words)); i++ {
 		point, low := bits.Mul64(words[i], c.table.bound)
-		id, slice := c.table.locate(point)
+		id, nth := c.table.locate(point)
 		if id == tailID || ^low < c.table.bound {
-			at[i], coins[i] = 0, 0
+			positions[i], coins[i] = 0, tyingCoin
 			continue
 		}
-		l := mem.At(c.directory.levels, id)
-		place, rest := l.divide(slice)
-		inside := uint32(int64(place-uint64(l.count)) >> 63)
-		at[i], coins[i] = (l.start+uint32(place))&inside, entry.Coin(point, 0)&l.edge(rest)|^inside
+		l := &c.directory.levels[id]
+		place, rest := l.divide(nth)
+		inside := uint32(int64(place-uint64(l.count)) >> 63) // all ones if place < count
+		edge := l.edgeMask(rest)
+		positions[i] = (l.start + uint32(place)) & inside
+		coins[i] = entry.Coin(point, 0)&edge | fullTileCoin&^edge | losingCoin&^inside
 	}
 }

@@ -11,24 +11,31 @@
 DATA twoTo52<>(SB)/8, $0x4330000000000000
 GLOBL twoTo52<>(SB), RODATA|NOPTR, $8
 
-// func proposeVector(c *Levels, words []uint64, at, coins *[kernel.Block]uint32)
-TEXT ·proposeVector(SB), NOSPLIT, $0-48
-	MOVQ         c+0(FP), R8
-	MOVQ         words_base+8(FP), SI
-	MOVQ         words_len+16(FP), CX
-	MOVQ         at+32(FP), DI
-	MOVQ         coins+40(FP), R9
-	MOVQ         (Levels_table+table_slots)(R8), BX
-	MOVQ         (Levels_directory+directory_levels)(R8), DX
-	VPBROADCASTQ (Levels_table+table_slots+8)(R8), Y15                    // the number of slots
-	VPBROADCASTQ (Levels_directory+directory_grain+grain_mask)(R8), Y14
+// func proposeAVX2(slots []slot, levels []level, levelMask uint64, words []uint64, positions, coins *[kernel.Block]uint32)
+TEXT ·proposeAVX2(SB), NOSPLIT, $0-96
+	MOVQ         slots_base+0(FP), BX
+	MOVQ         levels_base+24(FP), DX
+	MOVQ         words_base+56(FP), SI
+	MOVQ         words_len+64(FP), CX
+	MOVQ         positions+80(FP), DI
+	MOVQ         coins+88(FP), R9
+	MOVQ         slots_len+8(FP), AX
+	VMOVQ        AX, X15
+	VPBROADCASTQ X15, Y15 // the number of slots
+	MOVQ         levelMask+48(FP), AX
+	VMOVQ        AX, X14
+	VPBROADCASTQ X14, Y14 // levelMask
+	MOVQ         levels_len+32(FP), AX
+	DECQ         AX
+	VMOVQ        AX, X7
+	VPBROADCASTQ X7, Y7 // the last id
 	VPBROADCASTQ twoTo52<>(SB), Y12
-	VPCMPEQD     Y13, Y13, Y13                                            // -1
-	VPSRLQ       $58, Y13, Y11                                            // 63
-	VPSRLQ       $const_pointBits, Y13, Y9                                // the spare bits
+	VPCMPEQD     Y13, Y13, Y13 // -1
+	VPSRLQ       $58, Y13, Y11 // 63
+	VPSRLQ       $const_pointBits, Y13, Y9 // the spare bits
 	VPSUBQ       Y13, Y14, Y10
 	VPSUBQ       Y13, Y10, Y10
-	VPOR         Y12, Y10, Y10                                            // 2^52 + the slices of level 0
+	VPOR         Y12, Y10, Y10 // 2^52 + the tiles of level 0
 	VPXOR        Y8, Y8, Y8
 	XORL         AX, AX
 
@@ -40,9 +47,9 @@ loop:
 	VPMULUDQ Y15, Y1, Y1
 	VPSRLQ   $SPARE_BITS, Y0, Y2
 	VPSLLQ   $(32-SPARE_BITS), Y1, Y1
-	VPADDQ   Y2, Y1, Y1               // point
+	VPADDQ   Y2, Y1, Y1 // point
 	VPANDN   Y9, Y0, Y0
-	VPCMPGTQ Y0, Y15, Y0              // the word may be unfair
+	VPCMPGTQ Y0, Y15, Y0 // the word may be unfair
 
 	// table.locate
 	VPSRLQ     $const_pointBits, Y1, Y2
@@ -51,18 +58,20 @@ loop:
 	VPGATHERQQ Y3, (BX)(Y2*8), Y4
 	VPXOR      Y4, Y1, Y2
 	VPAND      Y11, Y4, Y3
-	VPSRLVQ    Y3, Y2, Y2                  // slice
+	VPSRLVQ    Y3, Y2, Y2 // tile
 	VPSLLQ     $32, Y4, Y4
 	VPSRLQ     $(32+const_idShift), Y4, Y4 // id
 	VPCMPEQQ   Y8, Y4, Y3
-	VPOR       Y3, Y0, Y0                  // it takes more to decide
+	VPOR       Y3, Y0, Y0 // it takes more to decide
 
-	VPSLLQ     $2, Y4, Y5
+	// An id is past the last only while a change is under way.
+	VPMINUD    Y7, Y4, Y5
+	VPSLLQ     $(const_levelSizeShift-3), Y5, Y5
 	VMOVDQA    Y13, Y3
 	VPXOR      Y6, Y6, Y6
 	VPGATHERQQ Y3, (DX)(Y5*8), Y6 // the level's count, over its start
 
-	// level.divide. A slice has 40 bits, so its quotient is whole only if it is exactly so.
+	// level.divide. A tile's number has 40 bits, so its quotient is whole only if it is exactly so.
 	VPAND    Y14, Y4, Y4
 	VPADDQ   Y10, Y4, Y4
 	VSUBPD   Y12, Y4, Y4
@@ -81,6 +90,8 @@ loop:
 	VPANDN   Y3, Y0, Y3  // where the entry is
 	VPSLLQ   $16, Y1, Y1
 	VPAND    Y2, Y1, Y1
+	VPSUBQ   Y13, Y2, Y2 // fullTileCoin, or 0 on an edge
+	VPOR     Y2, Y1, Y1
 	VPXOR    Y13, Y4, Y4
 	VPOR     Y4, Y1, Y1
 	VPANDN   Y1, Y0, Y1  // coin

@@ -4,6 +4,6 @@ package cascade
 
 import "github.com/weighted/weighted/internal/kernel"
 
-func proposeVector(c *Levels, words []uint64, at, coins *[kernel.Block]uint32) {
-	c.propose(words, 0, at, coins)
+func (c *Levels) proposeVector(words []uint64, attempts *kernel.Attempts) {
+	c.propose(words, 0, attempts)
 }

@@ -24,8 +24,8 @@ func compareProposals(t *testing.T, c *Levels) {
 		}
 		words[1], words[2] = 0, math.MaxUint64
 		var got, want kernel.Attempts
-		proposeVector(c, words, &got.Entries, &got.Coins)
-		c.propose(words, 0, &want.Entries, &want.Coins)
+		c.proposeVector(words, &got)
+		c.propose(words, 0, &want)
 		require.Equal(t, want, got)
 	}
 }
@@ -35,16 +35,16 @@ func TestVectorMatchesPortable(t *testing.T) {
 		t.Skip("only the portable loops are in use")
 	}
 	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Spread, workload.Delta} {
-		for _, n := range []int{300, manyItems} {
-			_, c := levelsOf(Subject.Must(t, kind.Weights(n, 1)...))
+		for _, n := range []int{someLevels, manyItems} {
+			_, c := levelsOf(t, Subject.Must(t, kind.Weights(n, 1)...))
 			compareProposals(t, c)
 		}
 	}
 
-	// The finest slices and the largest counts. Proposing reads no entry, so none need exist.
+	// The finest tiles and the largest counts. Proposing reads no entry, so none need exist.
 	c := new(Levels)
 	c.directory.reset(eightLevels)
-	c.table.limit = maxSlots
+	c.table.mostSlots = maxSlots
 	for j := range uint(maxLevels) {
 		id := c.directory.open(keyOf(1.0625 + float64(j)/maxLevels))
 		c.directory.levels[id].start, c.directory.levels[id].count = 1<<31, ledger.MaxLen

@@ -17,10 +17,13 @@ func TestEveryOctaveAtOnce(t *testing.T) {
 	for _, k := range samplertest.Seeded(1).Perm(octaves - 1) {
 		_, err := s.Insert(math.Ldexp(1, k-1074))
 		require.NoError(t, err)
+		forbidRest(s)
 	}
 	_, err := s.Insert(math.MaxFloat64)
 	require.NoError(t, err)
-	_, c := levelsOf(s)
+	require.NoError(t, s.(samplertest.Full).UnmarshalBinary(snapshot(t, s))) // so that none is in the head
+	_, c := levelsOf(t, s)
+	forbidRest(s)
 	require.Len(t, c.directory.opened[1:], octaves)
 	inspect(t, s)
 	for i := range octaves - 200 {
@@ -30,13 +33,19 @@ func TestEveryOctaveAtOnce(t *testing.T) {
 }
 
 func TestReciprocalsDivideTheLargestCounts(t *testing.T) {
-	for each := uint64(5); each <= maxSlices; each++ {
+	for each := uint64(5); each <= maxTiles; each++ {
 		l := level{reciprocal: reciprocals[each]}
-		for slice := uint64(maxSlices*ledger.MaxLen - 40); slice <= maxSlices*ledger.MaxLen; slice++ {
-			place, rest := l.divide(slice)
-			require.Equal(t, slice/each, place)
-			require.Equal(t, -uint32(exact.Bit(slice%each == 0)), l.edge(rest))
-			require.False(t, slice%each == 0 && rest > eightLevels.pastEdge)
+		for tile := uint64(maxTiles*ledger.MaxLen - 40); tile <= maxTiles*ledger.MaxLen; tile++ {
+			place, rest := l.divide(tile)
+			require.Equal(t, tile/each, place)
+			require.Equal(t, -uint32(exact.Bit(tile%each == 0)), l.edgeMask(rest))
+			require.False(t, tile%each == 0 && rest > eightLevels.pastEdge)
 		}
 	}
+}
+
+func snapshot(t *testing.T, s samplertest.Sampler) []byte {
+	data, err := s.(samplertest.Full).MarshalBinary()
+	require.NoError(t, err)
+	return data
 }

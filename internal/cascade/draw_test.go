@@ -19,14 +19,14 @@ const rejected = -1
 // attemptWith returns what becomes of an attempt, given its word and those that it goes on
 // to read, and checks that a single draw and a batch agree.
 func attemptWith(t *testing.T, s samplertest.Sampler, word uint64, more ...uint64) int {
-	items, c := levelsOf(s)
+	items, c := levelsOf(t, s)
 	settled := &samplertest.Script{Words: more}
 	item, accepted := c.settle(items, word, settled)
 	single := &samplertest.Script{Words: append([]uint64{word}, more...), Then: samplertest.Seeded(1)}
 	drawn, _ := s.Sample(single)
 	const copies = kernel.Group + 1 // for the vector loops, and for the portable ones
 	batch, again := make([]int, copies), slices.Repeat(slices.Concat(more, make([]uint64, settled.Taken))[:settled.Taken], copies)
-	batch = batch[:c.Attempt(items, slices.Repeat([]uint64{word}, copies), &samplertest.Script{Words: again}, batch)]
+	batch = batch[:c.AttemptTable(items, slices.Repeat([]uint64{word}, copies), &samplertest.Script{Words: again}, batch)]
 	if !accepted {
 		require.True(t, len(batch) == 0 && single.Taken > 1+settled.Taken)
 		return rejected
@@ -47,42 +47,42 @@ func wordAt(c *Levels, slots []uint64, offset uint64) (word uint64, ok bool) {
 func inLevels(t *testing.T, probe func(*testing.T, samplertest.Sampler)) {
 	forRegimes(t, func(t *testing.T, regime int) {
 		sub := Subject
-		sub.Inspect = func(testing.TB, samplertest.Sampler) {}
+		sub.Inspect = func(_ testing.TB, s samplertest.Sampler) { forbidRest(s) }
 		h := samplertest.NewHistory(t, sub)
-		h.Load(300, regime)
+		h.Load(someLevels, regime)
 		probe(t, h.Sampler)
 		h.Resize(200, regime)
 		h.Sampler.(samplertest.Full).Grow(1 << 20) // so that entries have fewer bits of threshold
-		if _, c := levelsOf(h.Sampler); c.hasTable() {
+		if _, c := levelsOf(t, h.Sampler); c.tableDrawsAll {
 			probe(t, h.Sampler)
 		}
 	})
 }
 
-// Both ends of each item's full slices draw it. On its edge, the last number under its fill
+// Both ends of each item's full tiles draw it. On its edge, the last number under its fill
 // is accepted and the next is not. The first point past a level's items is rejected.
 func TestDrawsFollowTheSlots(t *testing.T) {
 	probe := func(t *testing.T, s samplertest.Sampler) {
-		items, c := levelsOf(s)
+		items, c := levelsOf(t, s)
 		d := &c.directory
 		for id, slots := range slotsOf(t, c) {
 			if id == tailID {
 				continue
 			}
-			shift, each := exact.CoinBits+d.expOf(id)-c.table.unit, d.grain.slices(id)
+			shift, each := exact.CoinBits+d.tileExpOf(id)-c.table.unitExp, d.tiles(id)
 			check := func(want int, offset uint64, more ...uint64) {
 				if word, ok := wordAt(c, slots, offset); ok {
 					require.Equal(t, want, attemptWith(t, s, word, more...))
 				}
 			}
-			for place, packed := range c.arena.entries(&d.levels[id]) {
+			for place, packed := range c.arena.entriesOf(&d.levels[id]) {
 				if s.Len() >= manyItems && place > 2 && place < int(d.levels[id].count)-2 {
 					continue
 				}
 				item, first := int(packed&c.mask), uint64(place)*each
 				check(item, (first+1)<<shift|(1<<exact.CoinBits-1))
 				check(item, (first+each)<<shift-1)
-				fill := d.grain.edge(keyOf(items.Weights()[item]))
+				fill := d.fill(keyOf(items.Weights()[item]))
 				for value, want := range map[uint64]int{0: item, fill.Below: item, fill.Below + 1: rejected} {
 					if value>>fill.Bits == 0 {
 						coin, more := samplertest.Spell(value, fill.Bits)
@@ -108,8 +108,8 @@ func spell(point *big.Int, unit, exp int) (whole uint64, more []uint64) {
 		return digits.And(digits, big.NewInt(math.MaxInt64)).Uint64()
 	}
 	for whole = at(unit); unit > exp; {
-		unit -= maxRefinement
-		more = append(more, at(unit)<<(64-maxRefinement))
+		unit -= refinement
+		more = append(more, at(unit)<<(64-refinement))
 	}
 	return whole, more
 }
@@ -119,20 +119,20 @@ func spell(point *big.Int, unit, exp int) (whole uint64, more []uint64) {
 func requireLine(t *testing.T, c *Levels, below int, attempt func(point *big.Int, exp int) int) {
 	d, start := &c.directory, new(big.Int)
 	for _, id := range scanOrder(d, below) {
-		entries := c.arena.entries(&d.levels[id])
-		require.Equal(t, int(entries[0]&c.mask), attempt(start, d.expOf(id)))
+		entries := c.arena.entriesOf(&d.levels[id])
+		require.Equal(t, int(entries[0]&c.mask), attempt(start, d.tileExpOf(id)))
 		start.Add(start, sizeOf(d, id))
-		require.Equal(t, int(entries[len(entries)-1]&c.mask), attempt(new(big.Int).Sub(start, big.NewInt(1)), d.expOf(id)))
+		require.Equal(t, int(entries[len(entries)-1]&c.mask), attempt(new(big.Int).Sub(start, big.NewInt(1)), d.tileExpOf(id)))
 	}
-	require.Equal(t, rejected, attempt(start, d.grain.minExp()))
+	require.Equal(t, rejected, attempt(start, d.tileExp(noOctave)))
 }
 
 func TestDrawsFollowTheTail(t *testing.T) {
 	probe := func(t *testing.T, s samplertest.Sampler) {
-		_, c := levelsOf(s)
+		_, c := levelsOf(t, s)
 		slots := slotsOf(t, c)[tailID]
-		requireLine(t, c, c.table.cut, func(point *big.Int, exp int) int {
-			whole, more := spell(point, c.table.unit, exp)
+		requireLine(t, c, c.table.lightest, func(point *big.Int, exp int) int {
+			whole, more := spell(point, c.table.unitExp, exp)
 			if word, ok := wordAt(c, slots, whole<<exact.CoinBits); ok {
 				return attemptWith(t, s, word, append(more, 0)...)
 			}
@@ -140,75 +140,110 @@ func TestDrawsFollowTheTail(t *testing.T) {
 		})
 	}
 	inLevels(t, probe)
-	probe(t, Subject.Must(t, append(samplertest.Repeat(0x1p1000, 300), 0x1p-1000)...))
+	probe(t, Subject.Must(t, append(samplertest.Repeat(0x1p1000, someLevels), 0x1p-1000)...))
 }
 
-func TestDrawsWithNoTableFollowTheLevels(t *testing.T) {
-	inLevels(t, func(t *testing.T, s samplertest.Sampler) {
-		s = Subject.Clone(s)
-		items, c := levelsOf(s)
-		c.table.drop()
-		_, unit, bound := c.directory.grain.scanBound(items.Total())
-		requireLine(t, c, 2000, func(point *big.Int, exp int) int {
-			whole, more := spell(point, unit, exp)
-			words := append([]uint64{samplertest.WordFor(whole<<exact.CoinBits, bound<<exact.CoinBits)}, more...)
-			if spot, _ := c.directory.scanAll(items.Total(), items.Positives(), &samplertest.Script{Words: words}); spot.level == nil {
+// A scan meets the head's items, each with a last unit that it fills in part, and then the levels.
+func TestScansFollowTheHeadAndTheLevels(t *testing.T) {
+	probe := func(t *testing.T, s samplertest.Sampler) {
+		items, c := levelsOf(t, s)
+		all := c.scanner(items)
+		end := all.line(c.directory.resolution)
+		attempt := func(units uint64, coin uint16, more ...uint64) int {
+			word := samplertest.WordFor(units<<exact.CoinBits|uint64(coin), end.units<<exact.CoinBits)
+			index, _, accepted := all.attempt(c, items, end, &samplertest.Script{Words: append([]uint64{word}, more...)})
+			if !accepted {
 				return rejected
 			}
-			item, _ := s.Sample(&samplertest.Script{Words: words})
-			return item
+			return index
+		}
+		var start uint64
+		for places := c.head.used; places != 0; places &= places - 1 {
+			index := int(c.head.items[lowest(places)])
+			whole, last := exact.Divide(items.Weights()[index], end.unitExp)
+			mass := inUnits(last.Below+1, end.unitExp-int(last.Bits))
+			require.Zero(t, mass.Add(mass, inUnits(whole, end.unitExp)).Cmp(samplertest.Units(items.Weights()[index])))
+			if whole > 0 {
+				require.Equal(t, index, attempt(start+whole-1, math.MaxUint16))
+			}
+			coin, more := samplertest.Spell(last.Below, last.Bits)
+			require.Equal(t, index, attempt(start+whole, coin, more...))
+			if (last.Below+1)>>last.Bits == 0 {
+				coin, more = samplertest.Spell(last.Below+1, last.Bits)
+				require.Equal(t, rejected, attempt(start+whole, coin, more...))
+			}
+			start += whole + 1
+		}
+		requireLine(t, c, maxOctaves, func(point *big.Int, exp int) int {
+			whole, more := spell(point, end.unitExp, exp)
+			require.Less(t, start+whole, end.units, "the line holds all the levels")
+			return attempt(start+whole, 0, more...)
 		})
-		samplertest.RequireShares(t, s, items.Weights()[:items.Span()]...)
+	}
+	inLevels(t, func(t *testing.T, s samplertest.Sampler) {
+		probe(t, s)
+		s = Subject.Clone(s)
+		putUnderHead(t, s)
+		probe(t, s)
 	})
 }
 
 // A point that has one word too many loses its last.
 func TestLemireRejection(t *testing.T) {
 	s := Subject.Must(t, samplertest.Repeat(3, 333)...)
-	_, c := levelsOf(s)
+	_, c := levelsOf(t, s)
 	outcomes := map[uint64]int{}
-	for point := uint64(0); len(outcomes) < 2; point++ {
+	for point := pointAt(c, uint64(len(c.table.slots)/2), 0); len(outcomes) < 2; point++ {
 		first, next := samplertest.WordFor(point, c.table.bound), samplertest.WordFor(point+1, c.table.bound)
 		surplus := next - first - math.MaxUint64/c.table.bound
-		require.Equal(t, -int(surplus), attemptWith(t, s, next-1))
-		require.Equal(t, 0, attemptWith(t, s, next-2))
+		require.Equal(t, surplus == 1, attemptWith(t, s, next-1) == rejected)
+		require.NotEqual(t, rejected, attemptWith(t, s, next-2))
 		outcomes[surplus]++
 	}
 }
 
-// The table's first slot stands for a level that has lost its items.
+// The table's first slot is the tail's, and that is empty.
 func TestZerosGetPastAnEmptySlot(t *testing.T) {
-	s := Subject.Must(t, append([]float64{3}, samplertest.Repeat(2, 300)...)...)
-	require.NoError(t, s.Update(0, 2))
-	require.Equal(t, rejected, attemptWith(t, s, 0))
-	require.Len(t, slices.Compact(samplertest.Draws(s, samplertest.Constant(0), 50)), 1)
+	s := Subject.Must(t, samplertest.Repeat(2, someLevels)...)
+	items, c := levelsOf(t, s)
+	_, accepted := c.settle(items, 0, samplertest.Constant(0))
+	require.False(t, accepted)
+	require.Len(t, slices.Compact(samplertest.Draws(s, samplertest.Constant(0), 100)), 1)
 }
 
-// After each take, the urn holds each item that is left once, in its own level.
-func TestUrnKeepsTheItemsLeft(t *testing.T) {
-	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Spread} {
-		const n = 300
-		s, r := Subject.Must(t, kind.Weights(n, 1)...), samplertest.Seeded(1)
-		items, c := levelsOf(s)
-		var urn Urn
-		taken := map[int]bool{}
-		urn.Fill(c, items, n)
-		for left := n - 1; left >= 0; left-- {
-			taken[urn.Take(c, items, r)] = true
-			held, total := map[int]bool{}, new(big.Int)
-			for id, l := range urn.directory.levels {
-				for place := range l.count {
-					item := int(urn.entry(c, l.start+place) & c.mask)
-					if taken[item] || int(c.directory.id(keyOf(items.Weights()[item]))) != id {
-						t.Fatalf("item %d does not belong in level %d", item, id)
-					}
-					held[item] = true
-					total.Add(total, samplertest.Units(items.Weights()[item]))
+// The choice in the head comes first, and only an attempt that chooses the table reads a second word.
+// A batch gives the same, whatever the attempts beside it.
+func TestDrawsUnderAHead(t *testing.T) {
+	for _, kind := range []workload.Kind{workload.Skewed, workload.Lognormal, workload.Delta} {
+		weights := kind.Weights(someLevels, 1)
+		s := Subject.Must(t, weights...)
+		putUnderHead(t, s)
+		require.Equal(t, headAndTable, stateOf(s))
+		items, c := levelsOf(t, s)
+		r, words, zeros := samplertest.Seeded(1), make([]uint64, kernel.Block), samplertest.Constant(0)
+		for range 200 {
+			for i := range words {
+				words[i] = r.Uint64()
+			}
+			var want []int
+			forTable := words[len(words)/2:]
+			for _, word := range words[:len(words)/2] {
+				place := c.head.tree.choose(c.head.weights[:], word, zeros)
+				index, accepted := int(c.head.items[place]), true
+				if place == tablePlace {
+					index, accepted = c.settle(items, forTable[0], zeros)
+					single, _ := s.Sample(&samplertest.Script{Words: []uint64{word, forTable[0]}})
+					require.True(t, single == index || !accepted)
+					forTable = forTable[1:]
+				}
+				if accepted {
+					want = append(want, index)
 				}
 			}
-			require.Len(t, held, left)
-			require.Equal(t, samplertest.Round(total), urn.total.Float64())
+			got := make([]int, kernel.Block)
+			require.Equal(t, want, got[:c.Attempt(items, words, zeros, got)])
 		}
-		inspect(t, s)
+		samplertest.RequireShares(t, s, weights...)
+		require.Positive(t, weights[samplertest.Draws(s, zeros, 100)[199]])
 	}
 }

@@ -1,6 +1,7 @@
 package cascade
 
 import (
+	"math"
 	"math/big"
 	"math/rand/v2"
 	"slices"
@@ -17,58 +18,93 @@ import (
 // subject_test.go fills these in.
 var (
 	Subject samplertest.Subject
-	PartsOf func(samplertest.Sampler) (*ledger.Ledger, *Forms)
+	PartsOf func(samplertest.Sampler) (*ledger.Ledger, *Cascade)
 )
 
 func init() { Subject.Inspect = inspect }
 
-func levelsOf(s samplertest.Sampler) (*ledger.Ledger, *Levels) {
-	items, f := PartsOf(s)
-	return items, f.Levels()
+// levelsOf returns the parts of a sampler that must be in the level form.
+func levelsOf(t testing.TB, s samplertest.Sampler) (*ledger.Ledger, *Levels) {
+	items, c := PartsOf(s)
+	require.True(t, c.InLevels(), "the test has not reached the level form")
+	return items, c.Levels()
 }
 
-func formOf(s samplertest.Sampler) form {
-	if _, f := PartsOf(s); f.large != nil {
-		return f.large.form
+// A state is a form, and what draws in it.
+type state string
+
+const (
+	smallTree    state = "a small tree"
+	resting      state = "a tree, while the levels rest"
+	tableAlone   state = "a table alone"
+	headAlone    state = "a head alone"
+	headAndTable state = "a head and a table"
+)
+
+func stateOf(s samplertest.Sampler) state {
+	switch _, c := PartsOf(s); {
+	case c.TableDrawsAll():
+		return tableAlone
+	case c.InLevels() && c.levels.hasHeadAndTable():
+		return headAndTable
+	case c.InLevels():
+		return headAlone
+	case c.isResting():
+		return resting
 	}
-	return denseForm
+	return smallTree
+}
+
+// forbidRest makes levels behave as those of a span past maxTreeSize do.
+func forbidRest(s samplertest.Sampler) {
+	if _, c := PartsOf(s); c.InLevels() {
+		c.levels.restEnd = math.MaxInt64
+	}
+}
+
+// spendCredit leaves levels in debt.
+func spendCredit(s samplertest.Sampler) {
+	if _, c := PartsOf(s); c.InLevels() {
+		c.levels.paidAt = c.levels.changes + 100
+	}
+}
+
+// putUnderHead rebuilds levels as if they had no credit.
+func putUnderHead(t testing.TB, s samplertest.Sampler) {
+	items, c := levelsOf(t, s)
+	forbidRest(s)
+	spendCredit(s)
+	c.rebuild(items)
+	c.publish()
 }
 
 // inspect reads each item's probability back, in whichever form.
 func inspect(t testing.TB, s samplertest.Sampler) {
-	if formOf(s) == levelForm {
-		require.GreaterOrEqual(t, s.Len(), minLevels)
+	items, c := PartsOf(s)
+	if items.Positives() == 0 {
+		samplertest.RequireNothingToDraw(t, s)
+		require.False(t, c.TableDrawsAll())
+	}
+	if c.InLevels() {
+		require.GreaterOrEqual(t, items.Span(), minLevelSpan)
 		inspectLevels(t, s)
 	} else {
-		_, f := PartsOf(s)
-		require.False(t, f.HasTable())
-		inspectFew(t, s, false)
+		require.False(t, c.TableDrawsAll())
+		inspectTree(t, s, false)
 	}
 }
 
-// inspectFew holds the draws to the definition of a choice, among the items in their places.
-func inspectFew(t testing.TB, s samplertest.Sampler, widely bool) {
-	items, f := PartsOf(s)
-	weights, placeOf := items.Weights()[:items.Span()], func(item int) int { return item }
-	if !f.IsDense() {
-		p := f.large.packed
-		weights, placeOf = p.weights[:], func(item int) int { return int(f.Levels().places[item]) }
-		require.Equal(t, s.Len(), p.len)
-		require.Zero(t, slices.Max(append([]float64{0}, weights[p.len:]...)))
-		for item, w := range s.All() {
-			if place := placeOf(item); place >= p.len || int(p.items[place]) != item || weights[place] != w {
-				t.Fatalf("item %d is not in its place", item)
-			}
-		}
+// inspectTree holds the draws to the definition of a choice.
+func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
+	items, c := PartsOf(s)
+	require.False(t, c.InLevels())
+	require.LessOrEqual(t, items.Span(), int(c.tree.size))
+	if items.Positives() > 0 {
+		samplertest.ChoiceOfFloats(items.Weights()[:items.Span()]).Require(t, widely, func(src rand.Source) int {
+			index, _ := s.Sample(src)
+			return index
+		})
 	}
-	if items.Positives() == 0 {
-		samplertest.RequireNothingToDraw(t, s)
-		return
-	}
-	samplertest.ChoiceOfFloats(weights).Require(t, widely, func(src rand.Source) int {
-		item, _ := s.Sample(src)
-		return placeOf(item)
-	})
 }
 
 // inUnits returns n·2^exp in samplertest.Units.
@@ -77,24 +113,24 @@ func inUnits(n uint64, exp int) *big.Int {
 	return units.Lsh(units, uint(exp-samplertest.UnitExp))
 }
 
+func (d *directory) tileExpOf(id uint) int { return d.tileExp(d.octaveOf(id)) }
+
 // sizeOf returns how much of a scan's line a level takes.
 func sizeOf(d *directory, id uint) *big.Int {
-	return inUnits(uint64(d.levels[id].count)*d.grain.slices(id), d.expOf(id))
+	return inUnits(uint64(d.levels[id].count)*d.tiles(id), d.tileExpOf(id))
 }
 
-// scanOrder returns the levels that have items and are below an exponent, as a scan meets them.
+// scanOrder returns the levels that have items and are below an octave, as a scan meets them.
 func scanOrder(d *directory, below int) (ids []uint) {
 	for id := range uint(len(d.levels)) {
-		if d.levels[id].count > 0 && d.expOf(id) < below {
+		if d.levels[id].count > 0 && d.octaveOf(id) < below {
 			ids = append(ids, id)
 		}
 	}
-	rank := func(id uint) int { return d.expOf(id)*maxLevels + int(id&d.grain.mask) }
+	rank := func(id uint) int { return d.octaveOf(id)*maxLevels + int(id&d.levelMask) }
 	slices.SortFunc(ids, func(a, b uint) int { return rank(b) - rank(a) })
 	return ids
 }
-
-func (c *Levels) hasTable() bool { return c.table.bound != 0 }
 
 // pointAt returns the point of a slot that is offset into it, in its level's order.
 func pointAt(c *Levels, position, offset uint64) uint64 {
@@ -109,7 +145,7 @@ func slotsOf(t testing.TB, c *Levels) map[uint][]uint64 {
 		_, last := c.table.locate(pointAt(c, position, 1<<pointBits-1))
 		rank, shift := uint64(len(positions[id])), exact.CoinBits
 		if id != tailID {
-			shift += c.directory.expOf(id) - c.table.unit
+			shift += c.directory.tileExpOf(id) - c.table.unitExp
 		}
 		if first != rank<<pointBits>>shift || last != ((rank+1)<<pointBits-1)>>shift || int(c.table.slots[position]&63) != shift {
 			t.Fatalf("slot %d does not follow the others of level %d", position, id)
@@ -119,46 +155,108 @@ func slotsOf(t testing.TB, c *Levels) map[uint][]uint64 {
 	return positions
 }
 
-// inspectLevels checks that the table and a scan each reach every slice once, and reads the
-// items' masses out of the slices.
+func (t *table) unitsOf(slots int) *big.Int { return inUnits(uint64(slots), t.unitExp+unitBits) }
+
+// inspectLevels checks that the table reaches every tile once, and reads the items' masses out of
+// the tiles and the head.
 func inspectLevels(t testing.TB, s samplertest.Sampler) {
-	items, c := levelsOf(s)
+	items, c := levelsOf(t, s)
 	d, masses, slots := &c.directory, samplertest.Masses{}, slotsOf(t, c)
-	all, tail := new(big.Int), new(big.Int)
-	top, unit, bound := d.grain.scanBound(items.Total())
-	for _, id := range scanOrder(d, 2000) {
-		l, exp, each := &d.levels[id], d.expOf(id), d.grain.slices(id)
-		if exp > top || d.firstAt(exp) != id&^d.grain.mask || l.count > l.room {
-			t.Fatalf("level %d is out of reach", id)
-		}
-		all.Add(all, sizeOf(d, id))
+	tail := new(big.Int)
+	for _, id := range scanOrder(d, maxOctaves) {
 		switch {
-		case !c.hasTable():
-		case exp < c.table.cut && slots[id] == nil:
+		case d.octaveOf(id) < c.table.lightest && slots[id] == nil:
 			tail.Add(tail, sizeOf(d, id))
-		case exp < c.table.cut || inUnits(uint64(len(slots[id])), c.table.unit+slotBits).Cmp(sizeOf(d, id)) < 0:
+			require.Zero(t, d.levels[id].itemUnits)
+		case d.octaveOf(id) < c.table.lightest || c.table.unitsOf(len(slots[id])).Cmp(sizeOf(d, id)) < 0:
 			t.Fatalf("the slots of level %d do not cover it once", id)
 		}
-		for place, packed := range c.arena.entries(l) {
-			item, first := int(packed&c.mask), uint64(place)*each
-			edge, at := d.grain.edge(keyOf(items.Weights()[item])), l.start+uint32(place)
-			if packed != entry.Pack(item, edge.Threshold(), c.mask) || int(c.places[item]) != place ||
-				l.spotAt(first) != (spot{l, at, 1<<32 - 1}) || l.spotAt(first+1) != (spot{l, at, 0}) || l.spotAt(first+each-1) != (spot{l, at, 0}) {
-				t.Fatalf("item %d has a stale entry, or not its slices", item)
-			}
-			masses.Add(item, (each-1)<<edge.Bits+edge.Below+1, exp-samplertest.UnitExp-int(edge.Bits))
-		}
+		inspectLevel(t, items, c, id, masses)
 	}
+	require.LessOrEqual(t, tail.Cmp(c.table.unitsOf(len(slots[tailID]))), 0, "the tail's slots cover it")
+	inspectHead(t, items, c, masses)
 	masses.RequireExact(t, s)
-	require.LessOrEqual(t, len(d.opened), mostOctaves(items.Positives()))
-	if items.Positives() == 0 {
-		require.False(t, c.hasTable())
+	require.LessOrEqual(t, len(d.opened), mostOctaves(items.Expected()))
+	requireCheapDraws(t, s)
+}
+
+func inspectLevel(t testing.TB, items *ledger.Ledger, c *Levels, id uint, masses samplertest.Masses) {
+	d := &c.directory
+	l, each, octave := &d.levels[id], d.tiles(id), d.octaveOf(id)
+	if uint(d.first[octave]) != id&^d.levelMask || l.count > l.room || d.marked[octave/64]>>(octave%64)&1 == 0 {
+		t.Fatalf("level %d is out of reach", id)
+	}
+	for place, packed := range c.arena.entriesOf(l) {
+		index, first := int(packed&c.mask), uint64(place)*each
+		fill := d.fill(keyOf(items.Weights()[index]))
+		if packed != entry.Pack(index, fill.Threshold(), c.mask) || int(c.records[index].Place) != place {
+			t.Fatalf("item %d has a stale entry or record", index)
+		}
+		full := tile{id: uint32(id), position: l.start + uint32(place)}
+		edge := tile{full.id, full.position, math.MaxUint32}
+		if d.tileOf(id, first, l.count) != edge || d.tileOf(id, first+1, l.count) != full || d.tileOf(id, first+each-1, l.count) != full {
+			t.Fatalf("item %d does not have its tiles", index)
+		}
+		masses.Add(index, (each-1)<<fill.Bits+fill.Below+1, d.tileExpOf(id)-samplertest.UnitExp-int(fill.Bits))
+	}
+}
+
+// inspectHead reads the head's masses on the scale at which its place for the table has the table's capacity.
+func inspectHead(t testing.TB, items *ledger.Ledger, c *Levels, masses samplertest.Masses) {
+	h := &c.head
+	if h.isEmpty() {
 		return
 	}
-	require.LessOrEqual(t, all.Cmp(inUnits(bound, unit)), 0, "a scan covers all levels")
-	if c.hasTable() {
-		require.LessOrEqual(t, tail.Cmp(inUnits(uint64(len(slots[tailID])), c.table.unit+slotBits)), 0, "the tail's slots cover it")
-		attempts, _ := new(big.Rat).SetFrac(inUnits(c.table.bound, c.table.unit-exact.CoinBits), samplertest.TotalUnits(s)).Float64()
-		require.Less(t, attempts, 2.5)
+	unscaled := func(place int) *big.Int {
+		units := samplertest.Units(h.weights[place])
+		return units.Lsh(units, uint(c.table.headShift()))
+	}
+	require.Zero(t, unscaled(tablePlace).Cmp(c.table.unitsOf(len(c.table.slots))))
+	for place := tablePlace + 1; place < headSize; place++ {
+		index := int(h.items[place])
+		if h.used>>place&1 == 0 {
+			require.Zero(t, h.weights[place])
+			continue
+		}
+		require.Equal(t, inHead+uint32(place), c.records[index].Place)
+		require.NotContains(t, masses, index)
+		masses[index] = unscaled(place)
+	}
+	samplertest.ChoiceOfFloats(h.weights[:]).Require(t, false, func(src rand.Source) int {
+		return h.tree.choose(h.weights[:], src.Uint64(), src)
+	})
+}
+
+// requireCheapDraws bounds what a draw may cost, in any state: its attempts, the share of those that
+// scan the tail, and how often a filter is in doubt.
+func requireCheapDraws(t testing.TB, s samplertest.Sampler) {
+	items, c := PartsOf(s)
+	if items.Positives() == 0 {
+		return
+	}
+	if !c.InLevels() {
+		requireSureFilter(t, &c.tree, items.Weights())
+		return
+	}
+	l := c.levels
+	proposed := l.table.unitsOf(len(l.table.slots))
+	for places := l.head.used; places != 0; places &= places - 1 {
+		proposed.Add(proposed, samplertest.Units(items.Weights()[l.head.items[lowest(places)]]))
+	}
+	attempts, _ := new(big.Rat).SetFrac(proposed, samplertest.TotalUnits(s)).Float64()
+	require.Less(t, attempts, 2.5, "attempts a draw")
+	tailSlots := len(slotsOf(t, l)[tailID])
+	require.True(t, tailSlots <= 1 || tailSlots <= len(l.table.slots)/minAim, "%d of %d slots are the tail's", tailSlots, len(l.table.slots))
+	if !l.head.isEmpty() {
+		requireSureFilter(t, &l.head.tree, l.head.weights[:])
+	}
+}
+
+func requireSureFilter(t testing.TB, tree *prefixTree, weights []float64) {
+	r := samplertest.Seeded(1)
+	for range 20 {
+		if _, sure := tree.filter(weights, r.Uint64()); !sure {
+			t.Fatalf("the filter is in doubt, at a total of %v", tree.total())
+		}
 	}
 }

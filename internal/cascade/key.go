@@ -7,64 +7,89 @@ import (
 )
 
 const (
+	fractionBits = 52 // of a float64
+
+	// Times 2^53, even the least weight, 2^-1074, has a normal float just below it.
 	subnormalOctaves = 53
-	maxOctaves       = subnormalOctaves + 2048
+	maxOctaves       = subnormalOctaves + 1<<11
 )
 
-// A key is a positive weight's octave, level, and how much of its edge it fills, from
-// the high bits down. It is the float just below the weight, so that a round weight
-// fills its edge. A negative exponent field makes a subnormal normal.
+// A key is the bits of the float just below a positive weight. From the high bits down, they
+// are the weight's octave, its level within that, and how much of its edge it fills:
+//
+//	| exponent field | level: 2 or 3 bits | threshold: 16 bits | the rest of the edge's fill |
+//
+// Taking the float just below closes every range at the top, so a round weight fills its edge
+// where it would otherwise open an empty one. A subnormal weight is made normal first, and
+// its key has an exponent field of 0 or less.
 type key int64
 
+// normalKey is keyOf for a weight above the least normal one.
 func normalKey(w float64) key { return key(math.Float64bits(w)) - 1 }
 
 func keyOf(w float64) key {
-	if k := normalKey(w); k >= 1<<52 {
+	if k := normalKey(w); k >= 1<<fractionBits {
 		return k
 	}
-	return normalKey(w*(1<<subnormalOctaves)) - subnormalOctaves<<52
+	return normalKey(w*(1<<subnormalOctaves)) - subnormalOctaves<<fractionBits
 }
 
-func (k key) octave() int { return int(k>>52) + subnormalOctaves }
+// octave returns the number of a key's octave, which is 1 for the least weight.
+func (k key) octave() int { return int(k>>fractionBits) + subnormalOctaves }
 
-// A grain is the number of levels in an octave, m.
+// A resolution is the number of levels in an octave, m, in the forms that the code needs.
 //
-// An octave holds the items whose weights are in (m·2^exp, 2m·2^exp]. Its level j
-// holds those of more than m+j and at most m+j+1 slices of 2^exp, and each of them is
-// proposed as if it had the full m+j+1. The first of those is its edge.
-type grain struct {
-	mask  uint // m - 1
-	shift uint // the bits of a key below its threshold
+// An octave holds the items whose weights are over m tiles and at most 2m, for a tile that is a
+// power of two. Its level j holds those of more than m+j and at most m+j+1 tiles, and each of
+// them is proposed as if it had all m+j+1. The first of those tiles is its edge.
+type resolution struct {
+	levelMask      uint // m - 1
+	thresholdShift uint // the number of bits in a key below its threshold
 
-	// A slice whose rest, from divide, is over this is no edge, and a draw skips its coin.
-	// That branch is mispredicted so often that it pays only when entries are out of cache.
+	// A tile whose rest, from level.divide, is over pastEdge is no edge, and a draw skips its coin.
+	// That branch is mispredicted so often that it pays only when entries are out of cache,
+	// so with four levels no rest is over it.
 	pastEdge uint64
 }
 
 // More levels mean fewer rejections, which cost most when they wait for memory.
 // Fewer mean a table that is smaller, and that changes wear out more slowly.
 var (
-	fourLevels  = grain{3, 52 - 2 - exact.CoinBits, math.MaxUint64}
-	eightLevels = grain{7, 52 - 3 - exact.CoinBits, 1 << 48}
+	fourLevels  = resolution{3, fractionBits - 2 - exact.CoinBits, math.MaxUint64}
+	eightLevels = resolution{7, fractionBits - 3 - exact.CoinBits, maxEdgeRest}
 )
 
 const (
 	maxLevels = 8             // in an octave
-	maxSlices = 2 * maxLevels // of an item
+	maxTiles  = 2 * maxLevels // of an item
 )
 
-func (g grain) levels() uint   { return g.mask + 1 }
-func (g grain) edgeBits() uint { return g.shift + exact.CoinBits }
+func (r resolution) perOctave() uint { return r.levelMask + 1 }
 
-// minExp returns the exponent of the slices of octave 0.
-func (g grain) minExp() int { return int(g.edgeBits()) - 1075 - subnormalOctaves }
+// edgeBits returns the number of bits in a key that say how full the edge is.
+func (r resolution) edgeBits() uint { return r.thresholdShift + exact.CoinBits }
 
-// slices returns the number that an item is proposed with, by its level's id.
-func (g grain) slices(id uint) uint64 { return uint64(g.mask + 2 + id&g.mask) }
+// tileExp returns the exponent of an octave's tiles. The last bit of a float is worth 2^-1075
+// times 2 to its exponent field, and a tile is edgeBits above the last bit of a key.
+func (r resolution) tileExp(octave int) int {
+	return octave - subnormalOctaves - 1075 + int(r.edgeBits())
+}
 
-func (g grain) level(k key) uint       { return uint(k>>(g.shift&63)>>exact.CoinBits) & g.mask }
-func (g grain) threshold(k key) uint16 { return uint16(k >> (g.shift & 63)) }
+// octaveWithTile is the inverse of tileExp.
+func (r resolution) octaveWithTile(exp int) int { return exp - r.tileExp(0) }
 
-func (g grain) edge(k key) exact.Chance {
-	return exact.Chance{Below: uint64(k) & (1<<g.edgeBits() - 1), Bits: g.edgeBits()}
+// tiles returns the number that an item is proposed with, by its level's id.
+func (r resolution) tiles(id uint) uint64 { return uint64(r.perOctave() + id&r.levelMask + 1) }
+
+// level returns the number of a key's level within its octave. Here and elsewhere, "& 63" on a
+// shift that is less than 64 anyway saves the compiler's check for a larger one.
+func (r resolution) level(k key) uint {
+	return uint(k>>(r.thresholdShift&63)>>exact.CoinBits) & r.levelMask
+}
+
+func (r resolution) threshold(k key) uint16 { return uint16(k >> (r.thresholdShift & 63)) }
+
+// fill returns how much of its edge a weight fills, to the last bit.
+func (r resolution) fill(k key) exact.Chance {
+	return exact.Chance{Below: uint64(k) & (1<<r.edgeBits() - 1), Bits: r.edgeBits()}
 }

@@ -1,75 +1,162 @@
 package cascade
 
 import (
+	"math/bits"
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/intmap"
+	"github.com/weighted/weighted/internal/ledger"
 )
 
-// A spot is one slice of one item.
-type spot struct {
-	level *level // nil for none: the attempt is rejected
-	at    uint32 // where the item's entry is in the arena
-	edge  uint32 // as level.edge returns it
+// A tile is one of the tiles of an item in a level.
+type tile struct {
+	id       uint32 // of the level
+	position uint32 // of the item's entry, in the arena
+	edgeMask uint32 // all ones if the tile is the item's edge, and otherwise 0
 }
 
-// spotAt returns a slice of a level, or none if it is past the items.
-func (l *level) spotAt(slice uint64) spot {
-	if place, rest := l.divide(slice); place < uint64(l.count) {
-		return spot{l, l.start + uint32(place), l.edge(rest)}
+// noTile is what a point finds if it is past all the items.
+var noTile tile
+
+// tileOf returns the nth tile of a level that has count items.
+func (d *directory) tileOf(id uint, nth uint64, count uint32) tile {
+	l := &d.levels[id]
+	place, rest := l.divide(nth)
+	if place >= uint64(count) {
+		return noTile
 	}
-	return spot{}
+	return tile{uint32(id), l.start + uint32(place), l.edgeMask(rest)}
 }
 
-// maxRefinement is the most bits that a point gains from one word. It has at most
-// 33 before that.
-const maxRefinement = 24
+// A scanPoint is a uniform real number of which only the whole units of 2^unitExp have been drawn.
+type scanPoint struct {
+	units   uint64
+	unitExp int
+}
 
-// scan lays the levels end to end, from the octave at exp down, and returns the slice
-// at a point. The point is a real number of which only the whole units of 2^unit have
-// been drawn; it gets further random bits as the octaves get finer. There are n items
-// at most.
-func (d *directory) scan(exp int, point uint64, unit, n int, src rand.Source) spot {
-	for g := d.grain; exp >= g.minExp(); exp-- {
-		if exp < unit {
-			if point >= maxSlices*uint64(n) { // past all that is left
-				break
+// refinement is the number of bits that a scanPoint gains from one word. It has at most 40 before.
+const refinement = 24
+
+// scan lays the levels end to end, from an octave down, and returns the tile at a point. Once the
+// tiles are smaller than the point's unit it draws more of the point's bits, so even a weight of
+// 2^-2000 of the total has its exact share.
+//
+// There are n items at most. If taken is not nil, it has by id how many of each level's last
+// items to leave out.
+func (d *directory) scan(octave int, point scanPoint, n int, taken []uint32, src rand.Source) tile {
+	mostTiles := 2 * uint64(d.perOctave()) * uint64(n) // under 2^34
+	for ; octave > noOctave; octave-- {
+		if d.tileExp(octave) < point.unitExp {
+			point.units = point.units<<refinement | src.Uint64()>>(64-refinement)
+			point.unitExp -= refinement
+		}
+		shift := uint(d.tileExp(octave)-point.unitExp) & 63
+		if point.units>>shift >= mostTiles { // the point is past all that is left
+			break
+		}
+		levels, firstID := d.levelsOf(octave)
+		for j := len(levels) - 1; j >= 0; j-- {
+			id, count := firstID+uint(j), levels[j].count
+			if taken != nil {
+				count -= taken[id]
 			}
-			point = point<<maxRefinement | src.Uint64()>>(64-maxRefinement)
-			unit -= maxRefinement
-		}
-		first, shift := d.firstAt(exp), uint(exp-unit)&63
-		if first == 0 {
-			continue
-		}
-		for id := first + g.mask; id >= first; id-- {
-			size := uint64(d.levels[id].count) * g.slices(id) << shift
-			if point < size {
-				return d.levels[id].spotAt(point >> shift)
+			size := uint64(count) * d.tiles(id) << shift
+			if point.units < size {
+				return d.tileOf(id, point.units>>shift, count)
 			}
-			point -= size
+			point.units -= size
 		}
 	}
-	return spot{}
+	return noTile
 }
 
-// scanBound returns the exponent of the heaviest octave that a total allows, a unit,
-// and a number of those that the slices of all items fit in. No item's slices come to
-// more than 1 + 1/m times its weight.
-func (g grain) scanBound(total *exact.Sum) (top, unit int, bound uint64) {
-	log := total.Log2()
-	unit = log - 38
-	bound = total.Floor(unit) + 1
-	return log - 52 + int(g.edgeBits()), unit, bound + bound>>(52-g.edgeBits()) + 1
+// A scanner draws with no table, among all the items or among those that a LevelUrn has left.
+type scanner struct {
+	changes   int64 // Levels.changes, which only a program that breaks the rules moves meanwhile
+	total     *exact.Sum
+	positives int
+	head      uint64      // the places of the head to draw from
+	taken     []uint32    // as scan takes it
+	moved     *intmap.Map // if not nil, entries that stand in for the arena's, by position
 }
 
-// scanAll makes an attempt with no table, and returns its slice and its coin.
-// m attempts in m+1 succeed.
-func (d *directory) scanAll(total *exact.Sum, n int, src rand.Source) (s spot, coin uint16) {
-	top, unit, bound := d.grain.scanBound(total)
-	point, ok := exact.Uniform(src.Uint64(), bound<<exact.CoinBits)
-	if !ok {
-		return spot{}, 0
+func (c *Levels) scanner(items *ledger.Ledger) scanner {
+	return scanner{changes: c.changes, total: items.Total(), positives: items.Positives(), head: c.head.used}
+}
+
+// sampleByScan draws an item with no table. It is slower, but accepts a source of zeros at once.
+func (c *Levels) sampleByScan(items *ledger.Ledger, src rand.Source) int {
+	s := c.scanner(items)
+	index, _ := s.draw(c, items, src)
+	return index
+}
+
+// scanBits is the number of bits of the total that the first word of a scan resolves. It leaves
+// exact.CoinBits of any weight's 53 for the coin of its last unit.
+const scanBits = 52 - exact.CoinBits
+
+// line returns the length of a line that holds all that the scanner draws from, as a point just
+// past its end. An item of a level takes at most 1 + 1/m times its weight, and one of the head
+// less than a unit more than its weight.
+func (s *scanner) line(r resolution) scanPoint {
+	unitExp := s.total.Log2() - scanBits
+	units := s.total.Floor(unitExp) + 1
+	return scanPoint{units + units>>bits.Len(r.levelMask) + 1 + headSize, unitExp}
+}
+
+// draw returns an item and the tile that it was found by, which is noTile for an item of the head.
+// About m attempts in m+1 succeed.
+func (s *scanner) draw(c *Levels, items *ledger.Ledger, src rand.Source) (index int, found tile) {
+	end := s.line(c.directory.resolution)
+	for s.changes == c.changes {
+		if index, found, accepted := s.attempt(c, items, end, src); accepted {
+			return index, found
+		}
 	}
-	return d.scan(top, point>>exact.CoinBits, unit, n, src), uint16(point)
+	panic(exact.Overtaken)
+}
+
+// attempt picks a point on the line. The head's items lie first on that, and the levels after them.
+func (s *scanner) attempt(c *Levels, items *ledger.Ledger, end scanPoint, src rand.Source) (index int, found tile, accepted bool) {
+	value := exact.Below(end.units<<exact.CoinBits, src)
+	point, coin := scanPoint{value >> exact.CoinBits, end.unitExp}, uint16(value)
+	if index, fill, hit := s.scanHead(c, items, &point); hit {
+		return index, noTile, fill.Flip(coin, src)
+	}
+	// No item weighs more than the total, and the total is less than 2m of this octave's tiles.
+	d := &c.directory
+	top := d.octaveWithTile(end.unitExp + scanBits - bits.Len(d.levelMask))
+	found = d.scan(top, point, s.positives, s.taken, src)
+	if found == noTile {
+		return -1, noTile, false
+	}
+	packed := s.entryAt(c, found.position)
+	return int(packed & c.mask), found, c.accepts(items, found, packed, coin, src)
+}
+
+// scanHead returns the item of the head at a point, and how much of the point's unit it fills.
+// If the point is past them all, it is moved back by their length.
+func (s *scanner) scanHead(c *Levels, items *ledger.Ledger, point *scanPoint) (index int, fill exact.Chance, hit bool) {
+	for places := s.head; places != 0; places &= places - 1 {
+		index = int(c.head.items[lowest(places)])
+		whole, last := exact.Divide(items.Weights()[index], point.unitExp)
+		switch {
+		case point.units < whole:
+			return index, exact.Certain, true
+		case point.units == whole:
+			return index, last, true
+		}
+		point.units -= whole + 1
+	}
+	return -1, exact.Chance{}, false
+}
+
+func (s *scanner) entryAt(c *Levels, position uint32) uint32 {
+	if s.moved != nil {
+		if packed, ok := s.moved.Get(int(position)); ok {
+			return packed
+		}
+	}
+	return c.arena.entries[position]
 }

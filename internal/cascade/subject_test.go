@@ -14,9 +14,9 @@ func init() {
 	cascade.Subject.New = func(weights []float64) (samplertest.Sampler, error) { return weighted.NewLogCascade(weights) }
 	cascade.Subject.Zero = func() samplertest.Sampler { return new(weighted.LogCascade) }
 	cascade.Subject.Clone = func(s samplertest.Sampler) samplertest.Sampler { return s.(*weighted.LogCascade).Clone() }
-	cascade.PartsOf = func(s samplertest.Sampler) (*ledger.Ledger, *cascade.Forms) {
+	cascade.PartsOf = func(s samplertest.Sampler) (*ledger.Ledger, *cascade.Cascade) {
 		fields := reflect.ValueOf(s).Elem()
 		return (*ledger.Ledger)(fields.FieldByName("ledger").Addr().UnsafePointer()),
-			(*cascade.Forms)(fields.FieldByName("forms").Addr().UnsafePointer())
+			(*cascade.Cascade)(fields.FieldByName("cascade").Addr().UnsafePointer())
 	}
 }

@@ -5,222 +5,224 @@ import (
 	"math/bits"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
 
-// table is a Proposal Array over the levels: slots of one capacity, each of which
-// stands for a stretch of one level's slices. The octaves too light to deserve slots
-// of their own lie end to end in the tail, which has slots as a level does.
+// A table is a Proposal Array over the levels: slots of one capacity, each of which stands for a
+// stretch of one level's tiles. The octaves that are too light to deserve slots of their own lie
+// end to end in the tail, which has slots as a level does.
 //
-// A level that outgrows its slots gets more, and one that shrinks keeps them, so
-// most changes leave the table alone. Once too much of it is empty, or a change does
-// not fit, it is built afresh. Changes earn the credit for that. While there is none
-// the table is down, and draws scan the octaves.
+// A level that outgrows its slots gets more, and one that shrinks keeps them. So most changes
+// leave the table alone, and only make it fuller or emptier.
+//
+// Invariants, between changes:
+//   - In each octave from lightest up, a level's slots hold the tiles of quota items, and its
+//     count is at most its quota.
+//   - The tail's slots hold the tiles of mostItems items of any lighter octave, and the ledger
+//     has no more positive weights than that. So a level in the tail may have any count.
+//   - A tile from lightest up is a whole number of units, and so is never split by a slot's end
+//     within a unit.
 type table struct {
 	slots []slot
-	bound uint64 // of a draw's point: len(slots) << pointBits, or 0 while the table is down
+	bound uint64 // of a draw's point: len(slots) << pointBits
 
-	slack  int64 // the units that the levels may lose before the table is too empty
-	credit int64 // changes not yet spent on a build
-	born   int64 // the credit just after the last build
-	price  int64 // of that build
-	style  style
+	// slack is the number of units that the levels may lose before the table is too empty. It starts
+	// as a share of the capacity, goes up with each item added, and down with each slot added.
+	slack int64
 
-	unit  int    // a slot holds 2^slotBits units of 2^unit
-	cut   int    // the octaves below this exponent are the tail
-	tail  uint64 // the units that the tail's quotas add up to, at most
-	limit int    // of len(slots)
+	unitExp   int // a unit weighs 2^unitExp
+	lightest  int // the lightest octave that is not in the tail
+	heaviest  int // no heavier octave has slots
+	headFrom  int // from this octave up, an item that would need more slots goes to the head
+	mostSlots int
+	mostItems int
+	outgrown  bool // a level did not get the slots that it needs, so the invariants wait for a rebuild
 
 	work uint64 // slots and levels written so far, which the tests hold to a constant a change
 }
 
-// A slot has, from bit pointBits up, its rank among its level's slots xor its position in the
-// table; from bit 8, its level's id; and then the bits that a slice takes of a point. So a
-// point xor its slot is one of the level's, and the low bits only reorder the slot's points.
+// A point is a uniform number below table.bound. From the high bits down it has a slot, a unit
+// within that slot, and a coin.
+const (
+	unitBits  = 28 // a slot holds 2^unitBits units
+	pointBits = unitBits + exact.CoinBits
+
+	// With this many slots at most, a point has 56 bits, and one word in 256 at most needs a
+	// second look to see whether Lemire's method rejects it.
+	maxSlotsBits = 12
+	maxSlots     = 1 << maxSlotsBits
+)
+
+// A slot turns a point in the table into a tile of its level, by one xor and one shift:
+//
+//	| its rank among its level's slots, xor its position | … | its level's id | shift |
+//	63                                          pointBits              idShift        0
+//
+// A point in the slot starts with the slot's position, so the xor replaces that by the rank. The
+// id and the shift flip low bits of the point too, but that only reorders the slot's points
+// among themselves. The shift then drops the coin, and the bits of units within one tile.
 type slot uint64
 
 const (
 	idShift = 8
-	tailID  = 0
+	tailID  = 0 // one of the ids that belong to no octave
 )
 
-// A point is a slot, a unit within it, and a coin.
-const (
-	slotBits  = 28
-	pointBits = slotBits + exact.CoinBits
-)
+// locate returns the level at a point, and which of its tiles. In the tail, it gives a unit.
+func (t *table) locate(point uint64) (id uint, tile uint64) {
+	s := t.slots[point>>pointBits]
+	return uint(uint32(s) >> idShift), (point ^ uint64(s)) >> (s & 63)
+}
 
 const (
-	maxSlotsBits = 12
-	maxSlots     = 1 << maxSlotsBits
-
 	// A new table aims at some number of slots, and has up to twice as many.
 	minAim       = 64
 	maxAim       = 1024
-	itemsPerSlot = 16  // many items can afford more slots than the style asks for
-	spareSlots   = 8   // for the tail
-	tailShare    = 512 // a new tail has at most one part in this many of the weight
+	itemsPerSlot = 16 // many items can afford more slots than the style asks for
 
-	workPerCredit = 4 // slots and levels that one change pays for
-	savedBuilds   = 4 // the most that credit is kept for
+	tailShare = 512 // the tail is meant to take one part in this many of the table, at most
 
-	down = math.MinInt64 / 2 // slack so low that every change calls review
+	// minSlotExp keeps the table's capacity a multiple of the least float, as the head needs.
+	minSlotExp = -1074
 )
 
-// A style trades the speed of draws against that of changes.
-type style struct {
-	slotsPerLevel int   // the last slot of each level is half empty
-	slackShare    int64 // one part in this many of the table may become empty
+// clear takes all slots away.
+func (t *table) clear(d *directory) {
+	for octave := t.lightest; octave <= t.heaviest; octave++ {
+		d.revoke(octave)
+	}
+	*t = table{slots: t.slots[:0], work: t.work, lightest: maxOctaves, mostItems: math.MaxInt}
 }
 
-var (
-	fine   = style{slotsPerLevel: 16, slackShare: 6}
-	coarse = style{slotsPerLevel: 4, slackShare: 3} // for changes that wear tables out quickly
-)
-
-// start builds the table for new contents.
-func (t *table) start(d *directory, items *ledger.Ledger) {
-	t.credit, t.born, t.price = math.MaxInt32, 0, 0
-	t.review(d, items)
-}
-
-func (t *table) drop() { t.slots, t.bound, t.slack = t.slots[:0], 0, down }
-
-// review replaces a table that is down or too empty, if there is credit for it.
-func (t *table) review(d *directory, items *ledger.Ledger) {
-	if t.drop(); t.credit < 0 || items.Positives() == 0 {
+// build makes a table for all the levels, from one that is clear. The ledger has that many
+// positive weights. If no level has an item, the table stays clear, and new items go to the head.
+func (t *table) build(d *directory, positives int, s style) {
+	top := d.heaviest()
+	if top == noOctave {
 		return
 	}
-	if life := t.credit - t.born; life < 6*t.price {
-		t.style = coarse
-	} else if life > 48*t.price {
-		t.style = fine
-	}
-	before := t.work
-	if len(d.opened) > mostOctaves(minAim/4) { // or build would visit many empty ones
-		d.collect(items.Reserved())
-	}
-	t.plan(d, items)
-	t.build(d)
-	t.price = int64(t.work-before) / workPerCredit
-	t.credit = min(t.credit, (savedBuilds-1)*t.price) - t.price
-	t.born = t.credit
-}
+	t.mostItems = positives + positives/4 + headSize
+	t.plan(d, top, s)
 
-// plan chooses the unit, the cut and the limit.
-func (t *table) plan(d *directory, items *ledger.Ledger) {
-	const depth = 44 // octaves further below the total weigh next to nothing
-	base := items.Total().Log2() - depth
-	var masses [depth]uint64
-	var occupied [depth]int
-	var whole uint64
-	for k := range masses {
-		if first := d.firstAt(base + k); first != 0 {
-			for id := first; id < first+d.grain.levels(); id++ {
-				count := d.levels[id].count
-				masses[k] += uint64(count) * d.grain.slices(id) << k
-				occupied[k] += exact.Bit(count > 0)
-			}
-			whole += masses[k]
-		}
+	// An item of the tail has at most 2m tiles of the octave below lightest, which is m of lightest's.
+	tailUnits := uint64(t.mostItems) * uint64(d.perOctave()) << t.tileShift(d, t.lightest)
+	if t.lightest > noOctave+1 {
+		t.push(tailID, 0, 0, slotsFor(tailUnits))
 	}
-	t.work += 2 * depth
-	levels, cut := 0, depth
-	for rest := whole; rest > whole/tailShare; {
-		cut--
-		rest, levels = rest-masses[cut], levels+occupied[cut]
-	}
-	aim := min(max(t.style.slotsPerLevel*levels, items.Positives()/itemsPerSlot, minAim), maxAim)
-	capacity := bits.Len64(whole/uint64(aim)) - 1
-	t.unit = base + capacity - slotBits
-	t.cut = max(base+cut, t.unit)
-	enough := int(whole>>capacity) + levels + spareSlots
-	t.slots, t.limit = mem.Reserve(t.slots, enough), min(3*enough/2+minAim, maxSlots)
-}
-
-func (t *table) build(d *directory) {
-	t.tail = 0
-	for first := d.grain.levels(); first < uint(len(d.levels)); first += d.grain.levels() {
-		exp := d.expOf(first)
-		for id := first; id < first+d.grain.levels(); id++ {
-			l := &d.levels[id]
-			if l.quota, l.worth = 0, t.worthOf(d.grain.slices(id), exp); l.worth > 0 {
-				t.extend(l, id, exp, l.count)
-			} else if l.count > 0 {
-				t.extendTail(l, d.grain.slices(id), exp, l.count+l.count/2)
+	for octave := top; octave >= t.lightest; octave-- {
+		levels, firstID := d.levelsOf(octave)
+		for j := range levels {
+			levels[j].quota = 0
+			if count := levels[j].count; count > 0 {
+				t.provide(d, firstID+uint(j), octave, count)
 			}
 		}
+		t.work += uint64(len(levels))
 	}
-	t.work += uint64(len(d.levels))
-	t.slack = int64(len(t.slots)) << slotBits / t.style.slackShare
+	t.slack = int64(len(t.slots)) << unitBits / s.slackShare
+
+	// An item of an octave takes up to 2m tiles. headFrom is the first at which that is past the share.
+	shareExp := t.unitExp + unitBits + bits.Len(uint(len(t.slots)/s.headShare))
+	t.headFrom = d.octaveWithTile(shareExp - bits.Len(d.perOctave()))
 }
 
-// worthOf returns an item's slices in units, or 0 if its level is to have no slots:
-// it is in the tail, or too heavy for this table.
-func (t *table) worthOf(slices uint64, exp int) int64 {
-	if exp < t.cut || exp-t.unit >= slotBits+maxSlotsBits {
-		return 0
+// plan chooses the tail, the unit and the most slots, for levels whose heaviest octave is top.
+func (t *table) plan(d *directory, top int, s style) {
+	// Go down until mostItems items of any lower octave would be a small share of what is above.
+	// tiles counts in the present octave's, so it doubles at each step. It is at least 1 to start
+	// with and stops near 2^9·2^30·2^3, so there are about 42 steps at most, and no overflow.
+	enough := tailShare * uint64(t.mostItems) * uint64(d.perOctave())
+	var tiles uint64
+	var occupied int
+	octave := top + 1
+	for tiles < enough {
+		octave--
+		tiles *= 2
+		levels, firstID := d.levelsOf(octave)
+		for j := range levels {
+			tiles += uint64(levels[j].count) * d.tiles(firstID+uint(j))
+			occupied += exact.Bit(levels[j].count > 0)
+		}
 	}
-	return int64(slices) << ((exp - t.unit) & 63)
+	t.work += uint64(top - octave)
+
+	aim := min(max(s.slotsPerLevel*occupied, t.mostItems/itemsPerSlot, minAim), maxAim)
+	slotExp := d.tileExp(octave) + bits.Len64(tiles/uint64(aim)) - 1
+	t.unitExp = max(slotExp, minSlotExp) - unitBits
+	t.lightest = max(octave, d.octaveWithTile(t.unitExp))
+
+	// The levels take their whole slots, and up to one more each. The tail takes 4 by its share,
+	// or up to 20 if the unit has cut the octaves short. All that is at most 2·maxAim + 42·8 + 20.
+	const tailSlots = 24
+	need := int(tiles>>(slotExp-d.tileExp(octave))) + occupied + tailSlots
+	t.slots = mem.Reserve(t.slots, need)
+	t.mostSlots = min(2*need, maxSlots)
 }
 
-// provide raises a level's quota to count at least, or takes the table down.
-func (t *table) provide(d *directory, id uint, count uint32) {
-	l, exp := &d.levels[id], d.expOf(id)
-	switch l.worth = t.worthOf(d.grain.slices(id), exp); {
-	case t.bound != 0 && l.worth > 0:
-		t.extend(l, id, exp, count)
-	case t.bound != 0 && exp < t.cut:
-		t.extendTail(l, d.grain.slices(id), exp, count+count/2)
-	default:
+// tileShift returns the k for which a tile of an octave is 2^k units.
+func (t *table) tileShift(d *directory, octave int) uint {
+	return uint(d.tileExp(octave) - t.unitExp)
+}
+
+// provide raises the quota of a level to count at least, or sets outgrown. The level's octave
+// is in the last table's reach: it is under headFrom, or it was there when the table was built.
+func (t *table) provide(d *directory, id uint, octave int, count uint32) {
+	l := &d.levels[id]
+	if octave < t.lightest {
 		l.quota = math.MaxUint32
-		t.drop()
+		return
 	}
-}
-
-func (t *table) extend(l *level, id uint, exp int, count uint32) {
-	scale := uint(exp-t.unit) & 63
-	have, want := slotsFor(uint64(l.quota)*uint64(l.worth)), slotsFor(uint64(count)*uint64(l.worth))
-	quota, _ := l.divide(want << slotBits >> scale)
+	t.heaviest = max(t.heaviest, octave)
+	shift := t.tileShift(d, octave) & 63
+	itemUnits := d.tiles(id) << shift
+	// A quota is all the items that its slots hold, and each slot was added for part of one of
+	// those items. So the slots for quota items are the slots that the level has.
+	have := slotsFor(uint64(l.quota) * itemUnits)
+	want := slotsFor(uint64(count) * itemUnits)
+	quota, _ := l.divide(want << unitBits >> shift)
 	l.quota = uint32(quota)
-	t.push(id, scale, have, want)
+	l.itemUnits = int64(itemUnits)
+	t.push(id, shift, have, want)
 }
 
-func (t *table) extendTail(l *level, slicesEach uint64, exp int, quota uint32) {
-	have, slices := slotsFor(t.tail), uint64(quota-l.quota)*slicesEach
-	if l.quota = quota; exp < t.unit {
-		t.tail += slices>>(t.unit-exp) + 1
-	} else {
-		t.tail += slices << (exp - t.unit)
-	}
-	t.push(tailID, 0, have, slotsFor(t.tail))
-}
+func slotsFor(units uint64) uint64 { return (units + 1<<unitBits - 1) >> unitBits }
 
-func slotsFor(units uint64) uint64 { return (units + 1<<slotBits - 1) >> slotBits }
-
-// push adds a level's slots of ranks from have up to want. A slice is 2^scale units.
-func (t *table) push(id, scale uint, have, want uint64) {
+// push adds a level's slots of the ranks from have up to want. A tile is 2^shift units.
+func (t *table) push(id, shift uint, have, want uint64) {
 	n, more := len(t.slots), want-have
-	if more > uint64(t.limit-n) {
-		t.drop()
+	if more > uint64(t.mostSlots-n) {
+		t.outgrown = true
 		return
 	}
 	if n+int(more) > cap(t.slots) {
-		t.slots = mem.WithCap(t.slots, t.limit)
+		t.slots = mem.WithCap(t.slots, t.mostSlots)
 	}
 	t.slots = t.slots[:n+int(more)]
-	added, s := t.slots[n:], slot(id<<idShift|(exact.CoinBits+scale))
+	added := t.slots[n:]
+	low := slot(id<<idShift | (exact.CoinBits + shift))
 	for k := range added {
-		added[k] = s | slot((have+uint64(k))^uint64(n+k))<<pointBits
+		rank, position := have+uint64(k), uint64(n+k)
+		added[k] = slot(rank^position)<<pointBits | low
 	}
 	t.bound = uint64(len(t.slots)) << pointBits
-	t.slack -= int64(more) << slotBits
+	t.slack -= int64(more) << unitBits
 	t.work += more
 }
 
-// locate returns the level and the slice at a point. In the tail, a slice is a unit.
-func (t *table) locate(point uint64) (id uint, slice uint64) {
-	s := *mem.At(t.slots, uint(point>>pointBits))
-	return uint(uint32(s) >> idShift), (point ^ uint64(s)) >> (s & 63)
+// hugeShift is how far the head scales its weights down beside a table whose capacity may overflow.
+const hugeShift = 64
+
+// headShift returns hugeShift if maxSlots of this table's slots would overflow a float, and else 0.
+//
+// The head's weights are then scaled without rounding. An item of the head is no lighter than an
+// average item of the table when that was built, so beside such a table it weighs over 2^900.
+func (t *table) headShift() int {
+	return hugeShift * exact.Bit(t.unitExp+unitBits+maxSlotsBits > 1023)
+}
+
+func (t *table) headScale() float64 { return exact.PowerOfTwo(-t.headShift()) }
+
+// scaledCapacity returns what all the slots hold, times headScale. It does not round.
+func (t *table) scaledCapacity() float64 {
+	return float64(len(t.slots)) * exact.PowerOfTwo(t.unitExp+unitBits-t.headShift())
 }

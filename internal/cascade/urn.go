@@ -1,58 +1,169 @@
 package cascade
 
 import (
+	"math/bits"
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/intmap"
 	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/mem"
 )
 
-// An Urn draws from levels without replacement, and only reads them. It has its
-// own counts, and a sparse Fisher–Yates shuffle of the entries.
-type Urn struct {
-	directory directory
-	total     exact.Sum
-	left      int
-	moved     intmap.Map // the entries that stand in for those taken, by place in the arena
+// A LevelUrn draws from the level form without replacement, and only reads it. It copies nothing but
+// the total: it notes how many items it has taken from each level, and which entries it has
+// moved into their gaps, as a sparse Fisher–Yates shuffle does.
+type LevelUrn struct {
+	left    scanner
+	total   exact.Sum
+	moved   intmap.Map
+	taken   []uint32 // by id; 0 except at the ids in touched, up to its capacity
+	touched []uint32
 }
 
-// Fill readies the urn for up to draws draws, in O(draws + levels) time.
-func (u *Urn) Fill(c *Levels, items *ledger.Ledger, draws int) {
-	c.directory.copyTo(&u.directory)
-	items.Total().CopyTo(&u.total)
-	u.left = items.Positives()
+// Fill readies the urn for up to draws draws, in O(draws) time once its memory has grown.
+func (u *LevelUrn) Fill(c *Levels, items *ledger.Ledger, draws int) {
+	for _, id := range u.touched {
+		u.taken[id] = 0
+	}
+	u.touched = mem.Reserve(u.touched[:0], draws)
+	u.taken = mem.Reuse(u.taken, len(c.directory.levels))
 	u.moved.Reset(draws)
+	u.left = c.scanner(items)
+	items.Total().CopyTo(&u.total)
+	u.left.total = &u.total
+	u.left.taken = u.taken
+	u.left.moved = &u.moved
 }
 
 // Take draws one of the items left, of which there must be one, and removes it.
-func (u *Urn) Take(c *Levels, items *ledger.Ledger, src rand.Source) int {
-	for {
-		s, coin := u.directory.scanAll(&u.total, u.left, src)
-		if s.level == nil {
-			continue
-		}
-		if packed := u.entry(c, s.at); s.edge == 0 || c.fillsEdge(items, packed, coin, src) {
-			item := int(packed & c.mask)
-			u.remove(c, s, items.Weights()[item])
-			return item
-		}
+func (u *LevelUrn) Take(c *Levels, items *ledger.Ledger, src rand.Source) int {
+	index, found := u.left.draw(c, items, src)
+	u.total.Replace(items.Weights()[index], 0)
+	u.left.positives--
+	if found == noTile {
+		u.left.head &^= 1 << (c.records[index].Place % headSize)
+		return index
 	}
+	u.touched = append(u.touched, found.id)
+	u.taken[found.id]++
+	l := &c.directory.levels[found.id]
+	last := u.left.entryAt(c, l.start+l.count-u.taken[found.id])
+	u.moved.Set(int(found.position), last)
+	return index
 }
 
-func (u *Urn) entry(c *Levels, at uint32) uint32 {
-	if packed, ok := u.moved.Get(int(at)); ok {
-		return packed
+// A TreeUrn draws from the tree form without replacement, and only reads it. It keeps its own
+// copies of just those lines that are over the items removed.
+type TreeUrn struct {
+	tree    *prefixTree
+	weights []float64
+
+	top     prefixLine
+	copies  []lineCopy
+	copyOf  []uint16 // by line: 1 + its place in copies, or 0; all 0 past its length too
+	removed []int
+	scratch []float64
+}
+
+type lineCopy struct {
+	prefixLine
+	node    uint16
+	removed uint8 // in a leaf, a bit for each part that is
+}
+
+// Fill readies the urn, in O(1) time once its memory has grown.
+func (u *TreeUrn) Fill(c *Cascade, items *ledger.Ledger) {
+	u.tree = &c.tree
+	u.weights = items.Weights()
+	u.top = c.tree.top
+	u.copyOf = mem.Reuse(u.copyOf, len(c.tree.lines))
+}
+
+// Empty lets go of the cascade, and must come before the next Fill.
+func (u *TreeUrn) Empty() {
+	for i := range u.copies {
+		u.copyOf[u.copies[i].node] = 0
 	}
-	return c.arena.words[at]
+	u.tree, u.weights = nil, nil
+	u.copies, u.removed = u.copies[:0], u.removed[:0]
 }
 
-func (u *Urn) remove(c *Levels, s spot, weight float64) {
-	s.level.count--
-	u.moved.Set(int(s.at), u.entry(c, s.level.start+s.level.count))
-	u.total.Replace(weight, 0)
-	u.left--
+func (u *TreeUrn) line(node int) *prefixLine {
+	if at := u.copyOf[node]; at != 0 {
+		return &u.copies[at-1].prefixLine
+	}
+	return &u.tree.lines[node]
 }
 
-// Size returns the number of levels that Fill would copy.
-func (c *Levels) Size() int { return len(c.directory.levels) }
+// own returns the urn's copy of a line, whose sums the caller sets.
+func (u *TreeUrn) own(node int) *lineCopy {
+	if u.copyOf[node] == 0 {
+		u.copies = append(u.copies, lineCopy{node: uint16(node)})
+		u.copyOf[node] = uint16(len(u.copies))
+	}
+	return &u.copies[u.copyOf[node]-1]
+}
+
+// Remove takes an item out.
+func (u *TreeUrn) Remove(index int) {
+	t, topParts := u.tree, int(u.tree.topParts)
+	u.removed = append(u.removed, index)
+	parts := t.scaled(u.weights[index&^(fanOut-1):][:min(t.size, fanOut)])
+	if len(t.lines) == 0 {
+		for _, gone := range u.removed {
+			parts[gone] = 0
+		}
+		u.top.accumulateArray(&parts)
+		return
+	}
+
+	node := (len(t.lines) + index - topParts) / fanOut
+	leaf := u.own(node)
+	leaf.removed |= 1 << (index % fanOut)
+	for gone := leaf.removed; gone != 0; gone &= gone - 1 {
+		parts[bits.TrailingZeros8(gone)] = 0
+	}
+	leaf.accumulateArray(&parts)
+	for node >= topParts {
+		node = (node - topParts) / fanOut
+		u.resum(&u.own(node).prefixLine, topParts+fanOut*node, fanOut)
+	}
+	u.resum(&u.top, 0, topParts)
+}
+
+// resum sets a line from the totals of n lines, from first on.
+func (u *TreeUrn) resum(line *prefixLine, first, n int) {
+	var parts [fanOut]float64
+	for k := range n {
+		parts[k] = u.line(first + k)[fanOut]
+	}
+	line.accumulateArray(&parts)
+}
+
+// Sample draws one of the items left, as prefixTree.choose would. It returns false, and reads no
+// word, if they weigh too little for the tree's scale.
+func (u *TreeUrn) Sample(src rand.Source) (index int, ok bool) {
+	total := u.top[fanOut]
+	if total < minTotal {
+		return -1, false
+	}
+	word := src.Uint64()
+	offset, line := exact.Point(word, total), &u.top
+	part := int(line.search(offset))
+	node := part
+	for node < len(u.copyOf) {
+		offset -= line[part]
+		line = u.line(node)
+		part = int(line.search(offset))
+		node = int(u.tree.topParts) + fanOut*node + part
+	}
+	if exact.Inside(offset, line[part], line[part+1], total, treeRoundings) {
+		return node - len(u.copyOf), true
+	}
+	u.scratch = append(u.scratch[:0], u.weights...)
+	for _, gone := range u.removed {
+		u.scratch[gone] = 0
+	}
+	return exact.Choose(u.scratch, word, src), true
+}

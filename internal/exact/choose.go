@@ -38,6 +38,12 @@ func Clear(offset, weight, total float64, roundings int) bool {
 	return offset > margin && offset < weight-margin
 }
 
+// Inside is Clear for an item whose share runs from start to end, on the scale of offset.
+func Inside(offset, start, end, total float64, roundings int) bool {
+	margin := float64(total*(float64(roundings+1)*0x1p-51)) + 0x1p-1022
+	return offset-start > margin && end-offset > margin
+}
+
 // Choose returns the choice among valid weights, of which one is positive. It
 // starts with word, and reads src only while the words so far leave the choice open.
 func Choose[W Number](weights []W, word uint64, src rand.Source) int {

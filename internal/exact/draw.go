@@ -91,3 +91,6 @@ func Bit(b bool) int {
 	}
 	return 0
 }
+
+// Overtaken is what a draw panics with when it finds that its sampler has changed under it.
+const Overtaken = "weighted: sampler changed during a draw"

@@ -37,3 +37,22 @@ const (
 	MinSplitExp = -1127
 	MaxSplitExp = 971
 )
+
+// Divide cuts a positive weight into units of 2^unitExp: some whole ones, and a last one that it
+// fills in part or in full. The weight's last bit must be at least CoinBits below the unit.
+func Divide(w float64, unitExp int) (whole uint64, last Chance) {
+	below, exp := Split(w)
+	n := uint(unitExp - exp)
+	return below >> n, Chance{Below: below & (1<<n - 1), Bits: n}
+}
+
+// PowerOfTwo returns 2^exp, for exp from -1074 to 1023.
+func PowerOfTwo(exp int) float64 {
+	if exp < -1022 {
+		return math.Float64frombits(1 << uint(exp-minExp))
+	}
+	return math.Float64frombits(uint64(exp+1023) << 52)
+}
+
+// MinOrdinary is the least weight that Sum.TrySwap takes.
+const MinOrdinary = 0x1p-970

@@ -32,7 +32,8 @@ const (
 func (s *Sum) isNarrow() bool { return s.narrow.low != 0 }
 
 // TrySwap replaces terms[i] by w, there and in the sum, if that takes nothing but
-// additions. Both are then positive and normal. Otherwise it changes nothing.
+// additions. Both are then at least MinOrdinary, and the sum is well short of overflow.
+// Otherwise it changes nothing.
 func (s *Sum) TrySwap(terms []float64, i int, w float64) (old float64, ok bool) {
 	return inline.Try(func() (float64, bool) {
 		if uint(i) >= uint(len(terms)) {
@@ -45,8 +46,24 @@ func (s *Sum) TrySwap(terms []float64, i int, w float64) (old float64, ok bool) 
 			s.left--
 			return old, true
 		}
-		return 0, false
+		return s.trySwapWide(&terms[i], w)
 	})
+}
+
+// trySwapWide is TrySwap for a wide sum.
+func (s *Sum) trySwapWide(term *float64, w float64) (old float64, ok bool) {
+	// Limb 32 counts from 2^974. While it is 0, and w is under that too, the sum is under 2^975.
+	const topLimb, topLimbUnit = 32, 0x1p974
+	old = *term
+	ordinary := old >= MinOrdinary && w >= MinOrdinary && w < topLimbUnit
+	if !ordinary || s.isNarrow() || s.left == 0 || s.wide[topLimb] != 0 {
+		return 0, false
+	}
+	s.left--
+	*term = w
+	s.wide.add(unpackNormal(w))
+	s.wide.subtract(unpackNormal(old))
+	return old, true
 }
 
 // Replace adds w and takes away old, which must be 0 or a term of the sum.

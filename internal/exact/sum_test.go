@@ -64,12 +64,12 @@ func TestLongSums(t *testing.T) {
 func TestSumNarrowsAgain(t *testing.T) {
 	var sum exact.Sum
 	sum.Set([]float64{0.1, 3, 1e300})
-	require.False(t, swaps(&sum, []float64{3}, 0, 3))
+	require.False(t, sum.IsNarrow())
 	sum.Replace(1e300, 0)
 	for range 300 {
 		sum.Replace(3, 3)
 	}
-	require.True(t, swaps(&sum, []float64{3}, 0, 1000))
+	require.True(t, swaps(&sum, []float64{3}, 0, 1000) && sum.IsNarrow())
 	require.Equal(t, 1000.1, sum.Float64())
 }
 

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/weighted/weighted/internal/inline"
 )
 
 // wide is a little-endian integer in units of 2^minExp. It holds any sum of 2^64
@@ -25,24 +27,34 @@ func unpack(w float64) (m uint64, e uint) {
 	return m, e
 }
 
+// unpackNormal is unpack for a positive normal w.
+func unpackNormal(w float64) (m uint64, e uint) {
+	b := math.Float64bits(w)
+	return b&fraction | 1<<52, uint(b>>52) - 1
+}
+
 func (x *wide) add(m uint64, e uint) {
-	var carry uint64
-	i, lo, hi := place(m, e)
-	x[i], carry = bits.Add64(x[i], lo, 0)
-	x[i+1], carry = bits.Add64(x[i+1], hi, carry)
-	for i += 2; carry != 0; i++ {
-		x[i], carry = bits.Add64(x[i], 0, carry)
-	}
+	inline.Do(func() {
+		var carry uint64
+		i, lo, hi := place(m, e)
+		x[i], carry = bits.Add64(x[i], lo, 0)
+		x[i+1], carry = bits.Add64(x[i+1], hi, carry)
+		for i += 2; carry != 0; i++ {
+			x[i], carry = bits.Add64(x[i], 0, carry)
+		}
+	})
 }
 
 func (x *wide) subtract(m uint64, e uint) {
-	var borrow uint64
-	i, lo, hi := place(m, e)
-	x[i], borrow = bits.Sub64(x[i], lo, 0)
-	x[i+1], borrow = bits.Sub64(x[i+1], hi, borrow)
-	for i += 2; borrow != 0; i++ {
-		x[i], borrow = bits.Sub64(x[i], 0, borrow)
-	}
+	inline.Do(func() {
+		var borrow uint64
+		i, lo, hi := place(m, e)
+		x[i], borrow = bits.Sub64(x[i], lo, 0)
+		x[i+1], borrow = bits.Sub64(x[i+1], hi, borrow)
+		for i += 2; borrow != 0; i++ {
+			x[i], borrow = bits.Sub64(x[i], 0, borrow)
+		}
+	})
 }
 
 // addAll adds weights, each of which is zero or has an exponent field from low to

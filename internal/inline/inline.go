@@ -12,3 +12,9 @@ func Call[T any](f func() T) T { return f() }
 
 // Try returns f().
 func Try[T any](f func() (T, bool)) (T, bool) { return f() }
+
+// Do calls f.
+func Do(f func()) { f() }
+
+// Run is Do, for a body that has a Do within it.
+func Run(f func()) { f() }

@@ -34,6 +34,7 @@ type Ledger struct {
 	positives int32 // items of positive weight
 	span      int32 // one past the highest index in use
 	reserved  int32 // Cap does not shrink below this
+	rebound   int32 // the most positive weights that there were after an Update raised one from 0
 
 	total exact.Sum
 	sets  *indexSets
@@ -124,6 +125,9 @@ func (l *Ledger) Update(index int, w float64) (old float64, err error) {
 	}
 	old = l.weights[index]
 	l.store(index, old, w)
+	if old == 0 && w > 0 {
+		l.rebound = max(l.rebound, l.positives)
+	}
 	return old, nil
 }
 
@@ -195,4 +199,5 @@ func (l *Ledger) CopyTo(c *Ledger) {
 	l.total.CopyTo(&c.total)
 	c.weights, c.sets = mem.WithLen(l.weights, l.Cap()), l.sets.clone()
 	c.count, c.positives, c.span, c.reserved = l.count, l.positives, l.span, l.reserved
+	c.rebound = l.rebound
 }

@@ -28,7 +28,7 @@ func (l *Ledger) Reset(weights []float64) error {
 			l.weights[i] = toSlot(w)
 		}
 	}
-	l.span, l.reserved = int32(len(weights)), 0
+	l.span, l.reserved, l.rebound = int32(len(weights)), 0, 0
 	l.bookIndices(hasZero)
 	return nil
 }
@@ -48,7 +48,7 @@ func (l *Ledger) load(span int, weight func(index int) (float64, bool)) {
 		}
 	}
 	hasZero, _ := l.total.Set(l.weights[:span])
-	l.span, l.reserved = int32(span), 0
+	l.span, l.reserved, l.rebound = int32(span), 0, 0
 	l.bookIndices(hasZero)
 }
 

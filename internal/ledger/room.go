@@ -39,12 +39,18 @@ func (l *Ledger) Cap() int { return len(l.weights) }
 // Reserved reports whether Grow has been called since the contents were replaced.
 func (l *Ledger) Reserved() bool { return l.reserved > 0 }
 
-// Follow returns byIndex with the ledger's two sizes. Added elements have any contents.
-func Follow[T any](l *Ledger, byIndex []T) []T {
-	if cap(byIndex) != cap(l.weights) {
-		byIndex = mem.WithCap(byIndex, cap(l.weights))
+// Expected returns the number of positive weights that a structure should keep memory for. It
+// counts those that updates have raised from 0 before, so that a program that raises and zeroes
+// weights in turn does not make the structure grow and shrink each time.
+func (l *Ledger) Expected() int { return int(max(l.positives, min(l.rebound, l.count))) }
+
+// Fit returns byIndex with an element for each of Cap indices. Added elements have any contents.
+// It keeps spare memory as long as the ledger does.
+func Fit[T any](l *Ledger, byIndex []T) []T {
+	if cap(byIndex) < l.Cap() || cap(byIndex) > cap(l.weights) {
+		byIndex = mem.WithCap(byIndex, l.Cap())
 	}
-	return byIndex[:len(l.weights)]
+	return byIndex[:l.Cap()]
 }
 
 // Grow makes room for n more items, and keeps that room until Reset.

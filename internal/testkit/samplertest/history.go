@@ -12,27 +12,75 @@ import (
 	"github.com/weighted/weighted/internal/ledger"
 )
 
-// Regimes are the kinds of weight that histories use. They give the same weights
-// on every platform.
+// The kinds of weight that histories use.
+const (
+	Ordinary = iota
+	SmallIntegers
+	NearPowersOfTwo
+	NearSubnormal
+	NearOverflow
+	WholeRange
+	HeavyTail
+)
+
+// Regimes make weights of each kind, the same on every platform.
 var Regimes = []func(r *rand.Rand) float64{
-	// ordinary
-	func(r *rand.Rand) float64 { return r.Float64() * 100 },
-	// integers, and zero
-	func(r *rand.Rand) float64 { return float64(r.IntN(9)) },
-	// powers of two and their neighbours
-	func(r *rand.Rand) float64 {
+	Ordinary:      func(r *rand.Rand) float64 { return r.Float64() * 100 },
+	SmallIntegers: func(r *rand.Rand) float64 { return float64(r.IntN(9)) },
+	NearPowersOfTwo: func(r *rand.Rand) float64 {
 		return math.Float64frombits(math.Float64bits(math.Ldexp(1, r.IntN(7)-3)) + r.Uint64N(3) - 1)
 	},
-	// subnormal, or just normal
-	func(r *rand.Rand) float64 { return math.Float64frombits(r.Uint64() >> (10 + r.IntN(54))) },
-	// near MaxFloat64
-	func(r *rand.Rand) float64 {
+	NearSubnormal: func(r *rand.Rand) float64 { return math.Float64frombits(r.Uint64() >> (10 + r.IntN(54))) },
+	NearOverflow: func(r *rand.Rand) float64 {
 		return math.Float64frombits(math.Float64bits(math.MaxFloat64) - r.Uint64()>>(9+r.IntN(56)))
 	},
-	// the whole range
-	func(r *rand.Rand) float64 { return math.Float64frombits(r.Uint64N(0x7ff << 52)) },
-	// a heavy tail
-	func(r *rand.Rand) float64 { return 1 / (1 - float64(r.Float64())) },
+	WholeRange: func(r *rand.Rand) float64 { return math.Float64frombits(r.Uint64N(0x7ff << 52)) },
+	HeavyTail:  func(r *rand.Rand) float64 { return 1 / (1 - float64(r.Float64())) },
+}
+
+// An operation is one step of a history.
+type operation int
+
+const (
+	insertOne operation = iota
+	updateOne
+	zeroOne
+	removeOne
+	changeRegime
+	insertMany
+	moveMean
+	removeAll
+	zeroAll
+	giveBadWeight
+	drawSome
+	resetAll // this and the rest need a Full sampler
+	growRoom
+	switchToClone
+	reloadSnapshot
+)
+
+// operations has each one as often as it is to come up. A byte of a program is an index here.
+var operations = func() (all []operation) {
+	for op, often := range [...]int{
+		insertOne: 12, updateOne: 16, zeroOne: 2, removeOne: 8, changeRegime: 4, insertMany: 3, moveMean: 7, removeAll: 1,
+		zeroAll: 1, giveBadWeight: 1, drawSome: 4, resetAll: 2, growRoom: 1, switchToClone: 1, reloadSnapshot: 1,
+	} {
+		all = append(all, slices.Repeat([]operation{operation(op)}, often)...)
+	}
+	return all
+}()
+
+func operationOf(b byte) operation { return operations[int(b)%len(operations)] }
+
+// KeepingSize turns into single updates the steps of a program that would empty the sampler, and
+// most of those that change all its weights, so that it takes more kinds of step at its size.
+func KeepingSize(program []byte) []byte {
+	for i := 0; i < len(program); i += 2 {
+		if op := operationOf(program[i]); op == removeAll || op == resetAll || op == moveMean && i%5 != 0 {
+			program[i] = byte(slices.Index(operations, updateOne))
+		}
+	}
+	return program
 }
 
 // free marks an index of the model that is not in use.
@@ -76,7 +124,7 @@ func RandomProgram(seed uint64, n int) []byte {
 func (h *History) Replay(program []byte, maxCalls int) {
 	for ; len(program) >= 2 && h.calls < maxCalls; program = program[2:] {
 		h.r = Seeded(uint64(program[1])<<32 | uint64(len(h.model)))
-		h.step(program[0] % 64)
+		h.step(operationOf(program[0]))
 	}
 }
 
@@ -109,58 +157,61 @@ func (h *History) reset(n int) {
 	require.NoError(h.t, h.Sampler.(Full).Reset(h.model))
 }
 
-func (h *History) step(op byte) {
+func (h *History) step(op operation) {
 	maxItems := 80 * h.Scale
-	switch {
-	case op < 12:
+	if op >= resetAll && h.sub.Clone == nil {
+		op = drawSome
+	}
+	switch op {
+	case insertOne:
 		h.insert(h.weight())
-	case op < 28:
+	case updateOne:
 		h.update(h.index(), h.weight())
-	case op < 30:
+	case zeroOne:
 		h.update(h.index(), 0)
-	case op < 38:
+	case removeOne:
 		h.remove(h.index())
-	case op < 42:
+	case changeRegime:
 		h.regime = h.r.IntN(len(Regimes))
-	case op < 45:
+	case insertMany:
 		for k := h.r.IntN(30 * h.Scale); k >= 0 && len(h.model) < maxItems; k-- {
 			h.insert(h.weight())
 		}
-	case op < 52: // move the mean up or down, an item at a time
+	case moveMean: // up or down, an item at a time
 		factor := []float64{0.25, 0.4, 0.7, 1.5, 2.5, 4}[h.r.IntN(6)]
 		for _, i := range h.r.Perm(len(h.model))[h.r.IntN(len(h.model)/2+1):] {
 			h.update(i, min(math.Abs(h.model[i])*factor, math.MaxFloat64))
 		}
-	case op < 53:
+	case removeAll:
 		for _, i := range h.r.Perm(len(h.model)) {
 			h.remove(i)
 		}
-	case op < 54:
+	case zeroAll:
 		for _, i := range h.r.Perm(len(h.model)) {
 			h.update(i, 0)
 		}
-	case op < 55:
+	case giveBadWeight:
 		h.refuse([]float64{math.NaN(), math.Inf(1), -1}[h.r.IntN(3)])
-	case op < 59 || h.sub.Clone == nil:
+	case drawSome:
 		h.draw()
 	default:
-		h.stepFull(op-59, h.Sampler.(Full))
+		h.stepFull(op, h.Sampler.(Full))
 		h.check()
 	}
 }
 
-func (h *History) stepFull(op byte, s Full) {
+func (h *History) stepFull(op operation, s Full) {
 	switch op {
-	case 0, 1:
+	case resetAll:
 		h.reset(h.r.IntN(60 * h.Scale))
-	case 2:
+	case growRoom:
 		s.Grow(h.r.IntN(200))
-	case 3:
+	case switchToClone:
 		h.Sampler = h.sub.Clone(s)
 		require.Equal(h.t, Draws(s, Seeded(1), 20), Draws(h.Sampler, Seeded(1), 20))
 		// Spoil the original in place, to show up any memory that the two share.
 		require.NoError(h.t, s.Reset(Repeat(3, len(h.model))))
-	case 4:
+	case reloadSnapshot:
 		data, err := s.MarshalBinary()
 		require.NoError(h.t, err)
 		require.NoError(h.t, s.UnmarshalBinary(data))

@@ -1,0 +1,3 @@
+package exact
+
+func (s *Sum) IsNarrow() bool { return s.isNarrow() }
