@@ -133,8 +133,8 @@ func (d *distinct) takeFromCascade(c *LogCascade) {
 	case d.redraw(c, 0):
 	case c.cascade.InLevels():
 		d.takeFromLevels(c.cascade.Levels(), &c.ledger)
-	case !d.takeFromTree(c):
-		d.takeFromCopy(c, &c.ledger, c.ledger.Positives())
+	default:
+		d.takeFromTree(c)
 	}
 }
 
@@ -147,8 +147,7 @@ func (d *distinct) takeFromLevels(levels *cascade.Levels, items *ledger.Ledger) 
 	}
 }
 
-// takeFromTree reports whether it is done. It is not if the items left are all next to nothing.
-func (d *distinct) takeFromTree(c *LogCascade) (done bool) {
+func (d *distinct) takeFromTree(c *LogCascade) {
 	urn := treeUrnPool.Get(len(d.dst))
 	defer treeUrnPool.Put(len(d.dst), urn)
 	urn.Fill(&c.cascade, &c.ledger)
@@ -157,15 +156,10 @@ func (d *distinct) takeFromTree(c *LogCascade) (done bool) {
 		for ; removed < d.n; removed++ {
 			urn.Remove(d.dst[removed])
 		}
-		index, ok := urn.Sample(d.src)
-		if !ok {
-			return false
-		}
-		if !d.add(index) {
+		if !d.add(urn.Sample(d.src)) {
 			panic(exact.Overtaken)
 		}
 	}
-	return true
 }
 
 // takeFromCopy takes a nil ledger for another package's sampler.

@@ -78,9 +78,7 @@ func (c *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
 			kept = c.cascade.Levels().Attempt(&c.ledger, block.read(src, 2*len(dst)), src, dst)
 		default:
 			words := block.read(src, len(dst))
-			for i, word := range words {
-				dst[i] = c.cascade.SampleTree(&c.ledger, word, src)
-			}
+			c.cascade.SampleTreeInto(&c.ledger, words, src, dst)
 			kept = len(words)
 		}
 	}

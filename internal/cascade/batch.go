@@ -54,12 +54,9 @@ func (c *Levels) Attempt(items *ledger.Ledger, words []uint64, src rand.Source, 
 
 	var inTable [kernel.Block]uint8 // the numbers of the attempts that chose the table
 	var n uint8
-	for i, word := range choices {
-		place, sure := c.head.tree.filter(c.head.weights[:], word)
-		if !sure {
-			place = c.head.tree.chooseExactly(c.head.weights[:], word, src)
-		}
-		dst[i] = int(c.head.items[place%headSize])
+	c.head.tree.chooseAll(c.head.weights[:], choices, src, dst)
+	for i, place := range dst {
+		dst[i] = int(c.head.items[place&(headSize-1)])
 		inTable[n] = uint8(i)
 		n += uint8(exact.Bit(place == tablePlace))
 	}

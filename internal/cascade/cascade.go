@@ -66,6 +66,11 @@ func (c *Cascade) SampleTree(items *ledger.Ledger, word uint64, src rand.Source)
 	})
 }
 
+// SampleTreeInto sets dst[i] to what SampleTree draws, starting with words[i].
+func (c *Cascade) SampleTreeInto(items *ledger.Ledger, words []uint64, src rand.Source, dst []int) {
+	c.tree.chooseAll(items.Weights(), words, src, dst)
+}
+
 // TryUpdateTree makes an ordinary update in the tree form, and in the ledger. It leaves any other,
 // and one that is not valid, to the ledger and Update.
 func (c *Cascade) TryUpdateTree(items *ledger.Ledger, index int, weight float64) bool {

@@ -63,7 +63,7 @@ func (c *Levels) finish(items *ledger.Ledger, word uint64, src rand.Source) int 
 func (c *Levels) Sample(items *ledger.Ledger, src rand.Source) int {
 	for c.inUse && items.Positives() > 0 {
 		if !c.head.isEmpty() {
-			place := c.head.tree.choose(c.head.weights[:], src.Uint64(), src)
+			place := c.head.choose(src.Uint64(), src)
 			if place != tablePlace {
 				return int(c.head.items[place])
 			}

@@ -2,7 +2,10 @@ package cascade
 
 import (
 	"math/bits"
+	"math/rand/v2"
 
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
 )
 
@@ -101,6 +104,24 @@ func (h *head) fitTable(t *table) {
 
 // shares returns about what the table and the head's own items weigh, on some common scale.
 func (h *head) shares() (table, own float64) {
-	table = h.weights[tablePlace] * factors[h.tree.scale]
+	table = float64(h.weights[tablePlace] * factors[h.tree.scale]) // the conversion forbids a fused multiply-add
 	return table, h.tree.total() - table
+}
+
+// choose returns the place that a word chooses.
+//
+// The table's share comes first, so one comparison finds it. That also settles the branch between
+// the head and the table early, where a wrong guess costs least.
+func (h *head) choose(word uint64, src rand.Source) int {
+	return inline.Call(func() int {
+		total := h.tree.total()
+		tableShare, _ := h.shares()
+		if exact.Point(word, total) < tableShare-exact.Margin(total, treeRoundings) {
+			return tablePlace
+		}
+		if place, sure := h.tree.filter(h.weights[:], word); sure {
+			return place
+		}
+		return h.tree.chooseExactly(h.weights[:], word, src)
+	})
 }

@@ -100,9 +100,15 @@ func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 	require.False(t, c.InLevels())
 	require.LessOrEqual(t, items.Span(), int(c.tree.size))
 	if items.Positives() > 0 {
-		samplertest.ChoiceOfFloats(items.Weights()[:items.Span()]).Require(t, widely, func(src rand.Source) int {
+		choice := samplertest.ChoiceOfFloats(items.Weights()[:items.Span()])
+		choice.Require(t, widely, func(src rand.Source) int {
 			index, _ := s.Sample(src)
 			return index
+		})
+		choice.Require(t, widely, func(src rand.Source) int {
+			var batch [1]int
+			c.SampleTreeInto(items, []uint64{src.Uint64()}, src, batch[:])
+			return batch[0]
 		})
 	}
 }
@@ -223,7 +229,7 @@ func inspectHead(t testing.TB, items *ledger.Ledger, c *Levels, masses samplerte
 		masses[index] = unscaled(place)
 	}
 	samplertest.ChoiceOfFloats(h.weights[:]).Require(t, false, func(src rand.Source) int {
-		return h.tree.choose(h.weights[:], src.Uint64(), src)
+		return h.choose(src.Uint64(), src)
 	})
 }
 
@@ -255,7 +261,9 @@ func requireCheapDraws(t testing.TB, s samplertest.Sampler) {
 func requireSureFilter(t testing.TB, tree *prefixTree, weights []float64) {
 	r := samplertest.Seeded(1)
 	for range 20 {
-		if _, sure := tree.filter(weights, r.Uint64()); !sure {
+		var batch [1]int
+		tree.filterAll(weights, []uint64{r.Uint64()}, batch[:])
+		if _, sure := tree.filter(weights, r.Uint64()); !sure || batch[0] == inDoubt {
 			t.Fatalf("the filter is in doubt, at a total of %v", tree.total())
 		}
 	}

@@ -45,7 +45,8 @@ const (
 	fanOut   = 8
 	halfLine = fanOut / 2
 
-	maxTreeTiers = 5
+	// A fifth tier would leave draws at less than a third of the speed of a table.
+	maxTreeTiers = 4
 	maxTreeSize  = 1 << (3 * maxTreeTiers)
 
 	// A weight is rounded once by its scale, and at most four times in each tier. A point is
@@ -121,9 +122,40 @@ func (t *prefixTree) filter(weights []float64, word uint64) (index int, sure boo
 // A program that keeps drawing and changing one dominant item would otherwise wait for each
 // search, and each search for the change before it. This branch lets the CPU run ahead of both.
 func (t *prefixTree) isSurelyLast(weights []float64, word uint64) bool {
-	const dominant, sixtyFourth = 0.985, 1 << 58
-	return int(t.last) < len(weights) && weights[t.last] > dominant*t.total() &&
-		word-sixtyFourth < 62*sixtyFourth && !t.isScaled()
+	const sixtyFourth = 1 << 58
+	return t.lastDominates(weights) && word-sixtyFourth < 62*sixtyFourth
+}
+
+func (t *prefixTree) lastDominates(weights []float64) bool {
+	const share = 0.985 // more than 63/64, by far more than the total's rounding
+	return int(t.last) < len(weights) && weights[t.last] > share*t.total() && !t.isScaled()
+}
+
+// inDoubt stands in a batch for a choice that the filter has left open.
+const inDoubt = -1
+
+// chooseAll sets dst[i] to the choice that starts with words[i].
+func (t *prefixTree) chooseAll(weights []float64, words []uint64, src rand.Source, dst []int) {
+	dst = dst[:len(words)]
+	t.filterAll(weights, words, dst)
+	for i, index := range dst {
+		if index == inDoubt {
+			dst[i] = t.chooseExactly(weights, words[i], src)
+		}
+	}
+}
+
+// filterEach sets dst[i] to what filter gives for words[i], or to inDoubt. filterAll does the same,
+// in assembly if it can. The two may differ in what they doubt, but never in the choices that follow.
+func (t *prefixTree) filterEach(weights []float64, words []uint64, dst []int) {
+	dst = dst[:len(words)]
+	for i, word := range words {
+		index, sure := t.filter(weights, word)
+		if !sure {
+			index = inDoubt
+		}
+		dst[i] = index
+	}
 }
 
 // search returns the last part that starts below a point, or else the first. It has no branch.

@@ -55,6 +55,8 @@ const (
 	enlargePrice = 4 // of a level's move to a larger region
 	headPrice    = 8 // of an item's way into the head and out again, and the slower draws meanwhile
 
+	fixedWork = 128 // what a rebuild costs beside its slots and levels, in as many of those
+
 	minRest      = 1 << 12
 	restPerIndex = 8
 
@@ -164,6 +166,7 @@ func (c *Levels) rebuild(items *ledger.Ledger) {
 	d, t := &c.directory, &c.table
 	s := c.styleOfRebuild(items)
 	workBefore := t.work
+	t.work += fixedWork
 	t.clear(d)
 	c.emptyHead(items)
 	if len(d.opened) > mostOctaves(items.Expected()) {

@@ -63,7 +63,11 @@ type TreeUrn struct {
 	copies  []lineCopy
 	copyOf  []uint16 // by line: 1 + its place in copies, or 0; all 0 past its length too
 	removed []int
-	scratch []float64
+
+	// Rarely, the shared lines cannot settle a draw. The urn then goes on with a whole tree of its own.
+	hasOwn     bool
+	ownTree    prefixTree
+	ownWeights []float64
 }
 
 type lineCopy struct {
@@ -77,6 +81,7 @@ func (u *TreeUrn) Fill(c *Cascade, items *ledger.Ledger) {
 	u.tree = &c.tree
 	u.weights = items.Weights()
 	u.top = c.tree.top
+	u.hasOwn = false
 	u.copyOf = mem.Reuse(u.copyOf, len(c.tree.lines))
 }
 
@@ -96,8 +101,8 @@ func (u *TreeUrn) line(node int) *prefixLine {
 	return &u.tree.lines[node]
 }
 
-// own returns the urn's copy of a line, whose sums the caller sets.
-func (u *TreeUrn) own(node int) *lineCopy {
+// copyFor returns the urn's copy of a line, whose sums the caller sets.
+func (u *TreeUrn) copyFor(node int) *lineCopy {
 	if u.copyOf[node] == 0 {
 		u.copies = append(u.copies, lineCopy{node: uint16(node)})
 		u.copyOf[node] = uint16(len(u.copies))
@@ -107,6 +112,11 @@ func (u *TreeUrn) own(node int) *lineCopy {
 
 // Remove takes an item out.
 func (u *TreeUrn) Remove(index int) {
+	if u.hasOwn {
+		u.ownWeights[index] = 0
+		u.ownTree.update(u.ownWeights, index)
+		return
+	}
 	t, topParts := u.tree, int(u.tree.topParts)
 	u.removed = append(u.removed, index)
 	parts := t.scaled(u.weights[index&^(fanOut-1):][:min(t.size, fanOut)])
@@ -119,7 +129,7 @@ func (u *TreeUrn) Remove(index int) {
 	}
 
 	node := (len(t.lines) + index - topParts) / fanOut
-	leaf := u.own(node)
+	leaf := u.copyFor(node)
 	leaf.removed |= 1 << (index % fanOut)
 	for gone := leaf.removed; gone != 0; gone &= gone - 1 {
 		parts[bits.TrailingZeros8(gone)] = 0
@@ -127,7 +137,7 @@ func (u *TreeUrn) Remove(index int) {
 	leaf.accumulateArray(&parts)
 	for node >= topParts {
 		node = (node - topParts) / fanOut
-		u.resum(&u.own(node).prefixLine, topParts+fanOut*node, fanOut)
+		u.resum(&u.copyFor(node).prefixLine, topParts+fanOut*node, fanOut)
 	}
 	u.resum(&u.top, 0, topParts)
 }
@@ -141,14 +151,22 @@ func (u *TreeUrn) resum(line *prefixLine, first, n int) {
 	line.accumulateArray(&parts)
 }
 
-// Sample draws one of the items left, as prefixTree.choose would. It returns false, and reads no
-// word, if they weigh too little for the tree's scale.
-func (u *TreeUrn) Sample(src rand.Source) (index int, ok bool) {
-	total := u.top[fanOut]
-	if total < minTotal {
-		return -1, false
-	}
+// Sample draws one of the items left, of which there must be one.
+func (u *TreeUrn) Sample(src rand.Source) int {
 	word := src.Uint64()
+	if !u.hasOwn {
+		if index, sure := u.filter(word); sure {
+			return index
+		}
+		u.buildOwn()
+	}
+	return u.ownTree.choose(u.ownWeights, word, src)
+}
+
+// filter is prefixTree.filter, through the copies. It is in doubt if the items left weigh too
+// little for the tree's scale.
+func (u *TreeUrn) filter(word uint64) (index int, sure bool) {
+	total := u.top[fanOut]
 	offset, line := exact.Point(word, total), &u.top
 	part := int(line.search(offset))
 	node := part
@@ -158,12 +176,15 @@ func (u *TreeUrn) Sample(src rand.Source) (index int, ok bool) {
 		part = int(line.search(offset))
 		node = int(u.tree.topParts) + fanOut*node + part
 	}
-	if exact.Inside(offset, line[part], line[part+1], total, treeRoundings) {
-		return node - len(u.copyOf), true
-	}
-	u.scratch = append(u.scratch[:0], u.weights...)
+	return node - len(u.copyOf), exact.Inside(offset, line[part], line[part+1], total, treeRoundings)
+}
+
+func (u *TreeUrn) buildOwn() {
+	n := min(len(u.weights), int(u.tree.size))
+	u.ownWeights = append(u.ownWeights[:0], u.weights[:n]...)
 	for _, gone := range u.removed {
-		u.scratch[gone] = 0
+		u.ownWeights[gone] = 0
 	}
-	return exact.Choose(u.scratch, word, src), true
+	u.ownTree.build(u.ownWeights, n)
+	u.hasOwn = true
 }

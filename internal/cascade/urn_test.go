@@ -65,18 +65,20 @@ func TestTreeUrnChoosesAmongTheItemsLeft(t *testing.T) {
 			rest(t, s)
 		}
 		items, c := PartsOf(s)
-		urn.Fill(c, items)
-		for _, index := range positives {
-			samplertest.ChoiceOfFloats(weights).Require(t, false, func(src rand.Source) int {
-				drawn, _ := urn.Sample(src)
-				return drawn
+		for k, index := range positives {
+			samplertest.ChoiceOfFloats(weights).Require(t, n == 70, func(src rand.Source) int {
+				urn.Fill(c, items)
+				defer urn.Empty()
+				for _, gone := range positives[:k] {
+					if gone == positives[k/2] && k%2 == 1 {
+						urn.Sample(samplertest.Constant(0)) // which is in doubt, so that the urn has its own tree
+					}
+					urn.Remove(gone)
+				}
+				return urn.Sample(src)
 			})
-			urn.Remove(index)
 			weights[index] = 0
 		}
-		_, ok := urn.Sample(nil)
-		require.False(t, ok)
-		urn.Empty()
 		require.Zero(t, slices.Max(append(urn.copyOf, 0)))
 		inspect(t, s)
 	}

@@ -34,13 +34,18 @@ func Point(word uint64, total float64) float64 { return float64(Fraction(word) *
 // Point adds 2εW. The margin is twice all that. Its last term covers a product
 // that underflows, and a total that overflows leaves nothing clear.
 func Clear(offset, weight, total float64, roundings int) bool {
-	margin := float64(total*(float64(roundings+1)*0x1p-51)) + 0x1p-1022
+	margin := Margin(total, roundings)
 	return offset > margin && offset < weight-margin
+}
+
+// Margin returns how far a point must be from both ends of an item.
+func Margin(total float64, roundings int) float64 {
+	return float64(total*(float64(roundings+1)*0x1p-51)) + 0x1p-1022
 }
 
 // Inside is Clear for an item whose share runs from start to end, on the scale of offset.
 func Inside(offset, start, end, total float64, roundings int) bool {
-	margin := float64(total*(float64(roundings+1)*0x1p-51)) + 0x1p-1022
+	margin := Margin(total, roundings)
 	return offset-start > margin && end-offset > margin
 }
 
