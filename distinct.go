@@ -8,6 +8,7 @@ import (
 	"github.com/weighted/weighted/internal/intmap"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/prefix"
 )
 
 // Take draws an item and sets its weight to 0, so that it is not drawn again.
@@ -74,8 +75,8 @@ const (
 
 var (
 	seenPool     mem.Pool[intmap.Map]
-	levelUrnPool mem.Pool[cascade.LevelUrn]
-	treeUrnPool  mem.Pool[cascade.TreeUrn]
+	levelUrnPool mem.Pool[cascade.Urn]
+	treeUrnPool  mem.Pool[prefix.Urn]
 )
 
 // distinct is a call of SampleDistinct that has filled dst[:n].
@@ -150,7 +151,7 @@ func (d *distinct) takeFromLevels(levels *cascade.Levels, items *ledger.Ledger) 
 func (d *distinct) takeFromTree(c *LogCascade) {
 	urn := treeUrnPool.Get(len(d.dst))
 	defer treeUrnPool.Put(len(d.dst), urn)
-	urn.Fill(&c.cascade, &c.ledger)
+	urn.Fill(c.cascade.Tree(), c.ledger.Weights())
 	defer urn.Empty()
 	for removed := 0; d.n < len(d.dst); {
 		for ; removed < d.n; removed++ {

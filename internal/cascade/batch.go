@@ -54,7 +54,7 @@ func (c *Levels) Attempt(items *ledger.Ledger, words []uint64, src rand.Source, 
 
 	var inTable [kernel.Block]uint8 // the numbers of the attempts that chose the table
 	var n uint8
-	c.head.tree.chooseAll(c.head.weights[:], choices, src, dst)
+	c.head.tree.ChooseAll(c.head.weights[:], choices, src, dst)
 	for i, place := range dst {
 		dst[i] = int(c.head.items[place&(headSize-1)])
 		inTable[n] = uint8(i)

@@ -7,7 +7,7 @@ package cascade
 
 // A cascade is in one of two forms. docs/design.md has the glossary and a worked example.
 //
-// The tree form is prefix sums over the ledger's weights (prefix.go). Few items are always in it.
+// The tree form is prefix sums over the ledger's weights (package prefix). Few items are always in it.
 //
 // The level form sorts the items into levels of nearly equal weight (levels.go). A directory
 // finds a weight's level (directory.go), and an arena stores the levels' entries (arena.go).
@@ -16,13 +16,14 @@ package cascade
 // without the table (scan.go).
 //
 // upkeep.go decides when the table is built afresh, what goes into the head, and when the levels
-// rest in favour of the tree. urn.go draws from either form without replacement.
+// rest in favour of the tree. urn.go draws from the levels without replacement.
 
 import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/prefix"
 )
 
 // A span up to maxSmallSpan is small, and takes the tree form. The span for switching back is
@@ -35,14 +36,20 @@ const (
 
 // If the next line does not compile, maxSmallSpan has been changed. A small tree must be one of
 // the tree's sizes, and must be cheap enough to sum afresh at every change, since a total that
-// swings from overflow to underflow makes it do so. scaleWait and minLevelSpan are set for 256.
+// swings from overflow to underflow makes it do so. prefix.ScaleWait and minLevelSpan are set for 256.
 var _ smallSpanThatScaleWaitPaysFor = [maxSmallSpan]byte{}
 
-type smallSpanThatScaleWaitPaysFor [scaleWait + 1]byte
+type smallSpanThatScaleWaitPaysFor [prefix.ScaleWait + 1]byte
+
+// The tree reads the ledger's weights a whole line at a time, so they must come in such lines.
+var (
+	_ [prefix.FanOut]byte   = [ledger.Line]byte{}
+	_ [prefix.HalfLine]byte = [ledger.HalfLine]byte{}
+)
 
 // Cascade is a Log Cascade in whichever form suits it. The zero value is empty.
 type Cascade struct {
-	tree   prefixTree
+	tree   prefix.Tree
 	levels *Levels // nil unless they are in use, resting, or kept for their memory
 }
 
@@ -56,37 +63,40 @@ func (c *Cascade) TableDrawsAll() bool { return c.levels != nil && c.levels.tabl
 // Levels returns the level form, if InLevels.
 func (c *Cascade) Levels() *Levels { return c.levels }
 
+// Tree returns the tree form, unless InLevels.
+func (c *Cascade) Tree() *prefix.Tree { return &c.tree }
+
 // SampleTree draws from the tree form, starting with word. A weight must be positive.
 func (c *Cascade) SampleTree(items *ledger.Ledger, word uint64, src rand.Source) int {
 	return inline.Call(func() int {
-		if index, sure := c.tree.filter(items.Weights(), word); sure {
+		if index, sure := c.tree.Filter(items.Weights(), word); sure {
 			return index
 		}
-		return c.tree.chooseExactly(items.Weights(), word, src)
+		return c.tree.ChooseExactly(items.Weights(), word, src)
 	})
 }
 
 // SampleTreeInto sets dst[i] to what SampleTree draws, starting with words[i].
 func (c *Cascade) SampleTreeInto(items *ledger.Ledger, words []uint64, src rand.Source, dst []int) {
-	c.tree.chooseAll(items.Weights(), words, src, dst)
+	c.tree.ChooseAll(items.Weights(), words, src, dst)
 }
 
 // TryUpdateTree makes an ordinary update in the tree form, and in the ledger. It leaves any other,
 // and one that is not valid, to the ledger and Update.
 func (c *Cascade) TryUpdateTree(items *ledger.Ledger, index int, weight float64) bool {
 	return inline.Call(func() bool {
-		if c.tree.isScaled() {
+		if c.tree.IsScaled() {
 			return false
 		}
 		if _, ok := items.TryUpdate(index, weight); !ok {
 			return false
 		}
 		// After TryUpdate the total is ordinary, so the tree still needs no scale.
-		if c.tree.size == halfLine {
-			c.tree.resumHalfLine(items.Weights(), index)
+		if c.tree.Size() == prefix.HalfLine {
+			c.tree.ResumHalfLine(items.Weights(), index)
 			return true
 		}
-		c.tree.resumUnscaled(items.Weights(), index)
+		c.tree.ResumUnscaled(items.Weights(), index)
 		if c.isResting() {
 			c.continueRest(items, 1)
 		}
@@ -100,7 +110,7 @@ func (c *Cascade) Update(items *ledger.Ledger, index int, old float64) {
 		c.move(items, index, old, items.Weights()[index])
 		return
 	}
-	c.tree.update(items.Weights(), index)
+	c.tree.Update(items.Weights(), index)
 	if c.isResting() {
 		c.continueRest(items, 1)
 	}
@@ -109,7 +119,7 @@ func (c *Cascade) Update(items *ledger.Ledger, index int, old float64) {
 // UpdateAll makes valid updates, in the ledger too.
 func (c *Cascade) UpdateAll(items *ledger.Ledger, indices []int, weights []float64) {
 	weights = weights[:len(indices)]
-	if !c.InLevels() && len(indices) >= int(c.tree.size)/fanOut {
+	if !c.InLevels() && len(indices) >= c.tree.Size()/prefix.FanOut {
 		c.updateAllLeaves(items, indices, weights)
 		return
 	}
@@ -135,7 +145,7 @@ func (c *Cascade) updateAllLeaves(items *ledger.Ledger, indices []int, weights [
 			_, _ = items.Update(index, weights[k])
 		}
 	}
-	c.tree.rescale(items.Weights())
+	c.tree.Rescale(items.Weights())
 	if c.isResting() {
 		c.continueRest(items, len(indices))
 	}
@@ -149,9 +159,9 @@ func (c *Cascade) Insert(items *ledger.Ledger, index int) {
 		c.move(items, index, 0, items.Weights()[index])
 	case c.InLevels() || span > maxSmallSpan && !c.isResting():
 		c.buildLevels(items)
-	case span > maxTreeSize:
+	case span > prefix.MaxSize:
 		c.wake(items)
-	case span > int(c.tree.size):
+	case span > c.tree.Size():
 		c.buildTree(items)
 	default:
 		c.Update(items, index, 0)
@@ -166,7 +176,7 @@ func (c *Cascade) Remove(items *ledger.Ledger, index int, old float64) {
 		c.fitIndices(items)
 	case c.InLevels() && span >= minLevelSpan:
 		c.buildLevels(items)
-	case c.InLevels() || c.tree.isTooLargeFor(span):
+	case c.InLevels() || c.tree.IsTooLargeFor(span):
 		c.buildTree(items)
 		c.shedLevels(items)
 	default:
@@ -178,7 +188,7 @@ func (c *Cascade) Remove(items *ledger.Ledger, index int, old float64) {
 func (c *Cascade) fitIndices(items *ledger.Ledger) {
 	if items.Cap() != len(c.levels.records) {
 		c.levels.fitIndices(items)
-		c.tree.trim(items.Cap())
+		c.tree.Trim(items.Cap())
 	}
 }
 
@@ -187,7 +197,7 @@ func (c *Cascade) shedLevels(items *ledger.Ledger) {
 	if items.Reserved() {
 		return
 	}
-	c.tree.trim(2 * int(c.tree.size))
+	c.tree.Trim(2 * c.tree.Size())
 	if c.isResting() {
 		c.levels = &Levels{account: c.levels.account}
 	} else {
@@ -208,7 +218,7 @@ func (c *Cascade) buildTree(items *ledger.Ledger) {
 	if c.levels != nil {
 		c.levels.retire()
 	}
-	c.tree.build(items.Weights(), items.Span())
+	c.tree.Build(items.Weights(), items.Span())
 	if c.isResting() {
 		c.continueRest(items, 1)
 	}
@@ -225,7 +235,7 @@ func (c *Cascade) buildLevels(items *ledger.Ledger) {
 
 // Grow makes room for n items in all, in either form.
 func (c *Cascade) Grow(items *ledger.Ledger, n int) {
-	c.tree.reserve(min(items.Cap(), maxTreeSize))
+	c.tree.Reserve(min(items.Cap(), prefix.MaxSize))
 	if items.Cap() <= maxSmallSpan {
 		return
 	}
@@ -242,9 +252,9 @@ func (c *Cascade) CopyTo(items *ledger.Ledger, clone *Cascade) {
 		clone.levels = c.levels.clone()
 	case c.isResting():
 		clone.levels = &Levels{account: c.levels.account}
-		clone.tree = c.tree.clone()
+		clone.tree = c.tree.Clone()
 	default:
-		clone.tree = c.tree.clone()
+		clone.tree = c.tree.Clone()
 	}
 	if items.Reserved() {
 		clone.Grow(items, items.Cap())

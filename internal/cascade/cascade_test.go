@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/prefix"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
@@ -175,7 +176,7 @@ func TestTreesAtTheFiltersMargin(t *testing.T) {
 	})
 	// Sums of these round the same way every time, so their error is near the bound.
 	const awkward = 0x1p-30 + 0x1.fp-54
-	for _, n := range []int{fanOut, fanOut * fanOut, maxSmallSpan} {
+	for _, n := range []int{prefix.FanOut, prefix.FanOut * prefix.FanOut, maxSmallSpan} {
 		inspectTree(t, Subject.Must(t, append([]float64{1}, samplertest.Repeat(awkward, n-1)...)...), true)
 	}
 }
@@ -183,7 +184,7 @@ func TestTreesAtTheFiltersMargin(t *testing.T) {
 // The weights are few, and far apart, so that each boundary can be checked.
 func TestRestingTreesOfEverySize(t *testing.T) {
 	r := samplertest.Seeded(1)
-	for size := 2 * maxSmallSpan; size <= maxTreeSize; size *= 2 {
+	for size := 2 * maxSmallSpan; size <= prefix.MaxSize; size *= 2 {
 		s := Subject.Must(t, make([]float64, size)...)
 		require.NoError(t, s.Update(size-1, 1))
 		rest(t, s)
@@ -242,11 +243,11 @@ func TestTheFilterDecidesAtEveryScale(t *testing.T) {
 				requireCheapDraws(t, s)
 			}
 		}
-		for range scaleWait {
+		for range prefix.ScaleWait {
 			samplertest.SetAll(t, s, samplertest.Repeat(1, n)...)
 		}
 		_, c := PartsOf(s)
-		require.False(t, c.tree.isScaled(), "the scale goes with its cause")
+		require.False(t, c.tree.IsScaled(), "the scale goes with its cause")
 	}
 }
 

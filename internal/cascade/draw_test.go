@@ -228,7 +228,7 @@ func TestDrawsUnderAHead(t *testing.T) {
 			var want []int
 			forTable := words[len(words)/2:]
 			for _, word := range words[:len(words)/2] {
-				place := c.head.tree.choose(c.head.weights[:], word, zeros)
+				place := c.head.tree.Choose(c.head.weights[:], word, zeros)
 				index, accepted := int(c.head.items[place]), true
 				if place == tablePlace {
 					index, accepted = c.settle(items, forTable[0], zeros)

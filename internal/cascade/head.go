@@ -7,6 +7,7 @@ import (
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/prefix"
 )
 
 // A head holds the few items that are too heavy for the table. Their weights may swing by any
@@ -25,7 +26,7 @@ import (
 type head struct {
 	used    uint64 // a bit for each place that has an item
 	scale   float64
-	tree    prefixTree
+	tree    prefix.Tree
 	weights [headSize]float64
 	items   [headSize]uint32
 }
@@ -59,8 +60,8 @@ func (h *head) seat(index int) (place uint32) {
 // add seats an item and sets its weight.
 func (h *head) add(index int, weight float64) (place uint32) {
 	place = h.seat(index)
-	if place >= uint32(h.tree.size) {
-		h.tree.build(h.weights[:], int(place)+1)
+	if int(place) >= h.tree.Size() {
+		h.tree.Build(h.weights[:], int(place)+1)
 	}
 	h.set(place, weight)
 	return place
@@ -75,7 +76,7 @@ func (h *head) remove(place uint32) {
 // set changes the weight of the item at a place.
 func (h *head) set(place uint32, weight float64) {
 	h.weights[place] = weight * h.scale
-	h.tree.update(h.weights[:], int(place))
+	h.tree.Update(h.weights[:], int(place))
 }
 
 // build reads the weights of the items that have been seated, beside a new table.
@@ -87,8 +88,8 @@ func (h *head) build(items *ledger.Ledger, t *table) {
 		h.weights[place] = items.Weights()[h.items[place]] * h.scale
 	}
 	h.weights[tablePlace] = t.scaledCapacity()
-	h.tree.reserve(headSize)
-	h.tree.build(h.weights[:], max(bits.Len64(h.used), fanOut))
+	h.tree.Reserve(headSize)
+	h.tree.Build(h.weights[:], max(bits.Len64(h.used), prefix.FanOut))
 }
 
 // fitTable follows any growth of the table. An empty head leaves that until it gets an item.
@@ -98,14 +99,14 @@ func (h *head) fitTable(t *table) {
 	}
 	if capacity := t.scaledCapacity(); capacity != h.weights[tablePlace] {
 		h.weights[tablePlace] = capacity
-		h.tree.update(h.weights[:], tablePlace)
+		h.tree.Update(h.weights[:], tablePlace)
 	}
 }
 
 // shares returns about what the table and the head's own items weigh, on some common scale.
 func (h *head) shares() (table, own float64) {
-	table = float64(h.weights[tablePlace] * factors[h.tree.scale]) // the conversion forbids a fused multiply-add
-	return table, h.tree.total() - table
+	table = float64(h.weights[tablePlace] * h.tree.Scale()) // the conversion forbids a fused multiply-add
+	return table, h.tree.Total() - table
 }
 
 // choose returns the place that a word chooses.
@@ -114,14 +115,14 @@ func (h *head) shares() (table, own float64) {
 // the head and the table early, where a wrong guess costs least.
 func (h *head) choose(word uint64, src rand.Source) int {
 	return inline.Call(func() int {
-		total := h.tree.total()
+		total := h.tree.Total()
 		tableShare, _ := h.shares()
-		if exact.Point(word, total) < tableShare-exact.Margin(total, treeRoundings) {
+		if exact.Point(word, total) < tableShare-h.tree.Margin() {
 			return tablePlace
 		}
-		if place, sure := h.tree.filter(h.weights[:], word); sure {
+		if place, sure := h.tree.Filter(h.weights[:], word); sure {
 			return place
 		}
-		return h.tree.chooseExactly(h.weights[:], word, src)
+		return h.tree.ChooseExactly(h.weights[:], word, src)
 	})
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/prefix"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
@@ -55,7 +56,7 @@ func stateOf(s samplertest.Sampler) state {
 	return smallTree
 }
 
-// forbidRest makes levels behave as those of a span past maxTreeSize do.
+// forbidRest makes levels behave as those of a span past prefix.MaxSize do.
 func forbidRest(s samplertest.Sampler) {
 	if _, c := PartsOf(s); c.InLevels() {
 		c.levels.restEnd = math.MaxInt64
@@ -98,7 +99,7 @@ func inspect(t testing.TB, s samplertest.Sampler) {
 func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 	items, c := PartsOf(s)
 	require.False(t, c.InLevels())
-	require.LessOrEqual(t, items.Span(), int(c.tree.size))
+	require.LessOrEqual(t, items.Span(), c.tree.Size())
 	if items.Positives() > 0 {
 		choice := samplertest.ChoiceOfFloats(items.Weights()[:items.Span()])
 		choice.Require(t, widely, func(src rand.Source) int {
@@ -258,13 +259,11 @@ func requireCheapDraws(t testing.TB, s samplertest.Sampler) {
 	}
 }
 
-func requireSureFilter(t testing.TB, tree *prefixTree, weights []float64) {
+func requireSureFilter(t testing.TB, tree *prefix.Tree, weights []float64) {
 	r := samplertest.Seeded(1)
 	for range 20 {
-		var batch [1]int
-		tree.filterAll(weights, []uint64{r.Uint64()}, batch[:])
-		if _, sure := tree.filter(weights, r.Uint64()); !sure || batch[0] == inDoubt {
-			t.Fatalf("the filter is in doubt, at a total of %v", tree.total())
+		if _, sure := tree.Filter(weights, r.Uint64()); !sure {
+			t.Fatalf("the filter is in doubt, at a total of %v", tree.Total())
 		}
 	}
 }

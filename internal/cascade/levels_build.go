@@ -116,7 +116,7 @@ func (c *Levels) reserve(items *ledger.Ledger, n int) {
 	c.directory.reserve(mostOctaves(n)+1+headSize, finest)
 	c.table.slots = mem.Reserve(c.table.slots, maxSlots)
 	c.arena.entries = mem.Reserve(c.arena.entries, enoughFor(n))
-	c.head.tree.reserve(headSize)
+	c.head.tree.Reserve(headSize)
 }
 
 func (c *Levels) clone() *Levels {
@@ -126,6 +126,6 @@ func (c *Levels) clone() *Levels {
 	clone.arena.entries = mem.WithCap(c.arena.entries, min(cap(c.arena.entries), 2*len(c.arena.entries)))
 	clone.directory.levels = slices.Clone(c.directory.levels)
 	clone.directory.opened = slices.Clone(c.directory.opened)
-	clone.head.tree = c.head.tree.clone()
+	clone.head.tree = c.head.tree.Clone()
 	return &clone
 }

@@ -71,7 +71,7 @@ func (d *directory) scan(octave int, point scanPoint, n int, taken []uint32, src
 	return noTile
 }
 
-// A scanner draws with no table, among all the items or among those that a LevelUrn has left.
+// A scanner draws with no table, among all the items or among those that an Urn has left.
 type scanner struct {
 	changes   int64 // Levels.changes, which only a program that breaks the rules moves meanwhile
 	total     *exact.Sum

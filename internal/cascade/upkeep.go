@@ -4,7 +4,7 @@ package cascade
 // not. A rebuild has a price, and changes earn the credit to pay it. What a rebuild makes depends
 // on how much credit there is:
 //
-//	credit     span up to maxTreeSize          a larger span
+//	credit     span up to prefix.MaxSize          a larger span
 //	plenty     a tight table                   the same
 //	some       a loose table                   the same, but a head that is in use is refilled
 //	none       the levels rest                 a loose table, under a head of the heaviest items
@@ -28,6 +28,7 @@ import (
 	"math"
 
 	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/prefix"
 )
 
 // A style trades the speed of draws against that of changes.
@@ -87,7 +88,7 @@ func (a *account) pay(price int64) { a.paidAt = a.changes - max(a.credit(), 0) +
 // review ends every change in the level form, but for TryUpdateLevels' short way.
 func (c *Cascade) review(items *ledger.Ledger) {
 	l := c.levels
-	if l.credit() < 0 && items.Span() <= maxTreeSize && l.changes >= l.restEnd {
+	if l.credit() < 0 && items.Span() <= prefix.MaxSize && l.changes >= l.restEnd {
 		l.restEnd = l.changes + minRest + restPerIndex*int64(items.Span())
 		c.buildTree(items)
 		return
@@ -99,13 +100,13 @@ func (c *Cascade) review(items *ledger.Ledger) {
 }
 
 // isResting reports whether the levels are resting, given that they are not in use.
-func (c *Cascade) isResting() bool { return c.tree.size > maxSmallSpan }
+func (c *Cascade) isResting() bool { return c.tree.Size() > maxSmallSpan }
 
 // continueRest follows some changes during a rest. A tree that needs a scale ends it early,
 // since it is too large to sum afresh whenever the scale changes.
 func (c *Cascade) continueRest(items *ledger.Ledger, changes int) {
 	c.levels.changes += int64(changes)
-	if c.levels.changes >= c.levels.restEnd || c.tree.isScaled() {
+	if c.levels.changes >= c.levels.restEnd || c.tree.IsScaled() {
 		c.wake(items)
 	}
 }
@@ -155,7 +156,7 @@ func (c *Levels) styleOfRebuild(items *ledger.Ledger) style {
 	switch {
 	case c.credit() >= plentyCredit:
 		return tight
-	case c.credit() < 0, !c.head.isEmpty() && items.Span() > maxTreeSize:
+	case c.credit() < 0, !c.head.isEmpty() && items.Span() > prefix.MaxSize:
 		return underHead
 	}
 	return loose

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/kernel"
+	"github.com/weighted/weighted/internal/prefix"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
@@ -147,7 +148,7 @@ func requireFreshTable(t *testing.T, s samplertest.Sampler) {
 }
 
 func TestAFewChangesLeaveNoTrace(t *testing.T) {
-	for _, n := range []int{someLevels, 2 * maxTreeSize} {
+	for _, n := range []int{someLevels, 2 * prefix.MaxSize} {
 		s := Subject.Must(t, samplertest.Repeat(1.000001, n)...)
 		requireFreshTable(t, s)
 		for _, w := range []float64{1e6, 1, 1e6, 1, math.MaxFloat64} {
@@ -190,7 +191,7 @@ func TestNoSequenceMakesRestsThrash(t *testing.T) {
 			require.NoError(t, s.Remove(index))
 		},
 	} {
-		s := Subject.Must(t, samplertest.Repeat(1, maxTreeSize)...)
+		s := Subject.Must(t, samplertest.Repeat(1, prefix.MaxSize)...)
 		rest(t, s)
 		for range 10 {
 			interrupt(s)

@@ -2,8 +2,6 @@ package cascade
 
 import (
 	"math/big"
-	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -13,8 +11,8 @@ import (
 )
 
 // After each take, the urn holds each item that is left once, in its own level or in the head.
-func TestLevelUrnKeepsTheItemsLeft(t *testing.T) {
-	var urn LevelUrn
+func TestUrnKeepsTheItemsLeft(t *testing.T) {
+	var urn Urn
 	for k, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Spread, workload.Skewed} {
 		s, r := Subject.Must(t, kind.Weights(someLevels, 1)...), samplertest.Seeded(1)
 		if k%2 == 1 {
@@ -47,39 +45,6 @@ func TestLevelUrnKeepsTheItemsLeft(t *testing.T) {
 			require.Len(t, held, left)
 			require.Equal(t, samplertest.Round(total), urn.total.Float64())
 		}
-		inspect(t, s)
-	}
-}
-
-// After each removal, the urn's draws are the choice among the weights that are left.
-func TestTreeUrnChoosesAmongTheItemsLeft(t *testing.T) {
-	var urn TreeUrn
-	for _, n := range []int{3, fanOut, 2*fanOut + 1, 70, 600} {
-		weights, r := make([]float64, n), samplertest.Seeded(1)
-		positives := r.Perm(n)[:min(n, 20)]
-		for _, index := range positives {
-			weights[index] = workload.Lognormal.Weight(r, 0, n)
-		}
-		s := Subject.Must(t, weights...)
-		if n > maxSmallSpan {
-			rest(t, s)
-		}
-		items, c := PartsOf(s)
-		for k, index := range positives {
-			samplertest.ChoiceOfFloats(weights).Require(t, n == 70, func(src rand.Source) int {
-				urn.Fill(c, items)
-				defer urn.Empty()
-				for _, gone := range positives[:k] {
-					if gone == positives[k/2] && k%2 == 1 {
-						urn.Sample(samplertest.Constant(0)) // which is in doubt, so that the urn has its own tree
-					}
-					urn.Remove(gone)
-				}
-				return urn.Sample(src)
-			})
-			weights[index] = 0
-		}
-		require.Zero(t, slices.Max(append(urn.copyOf, 0)))
 		inspect(t, s)
 	}
 }

@@ -20,7 +20,7 @@ GLOBL twoToMinus53<>(SB), RODATA|NOPTR, $8
 	POPCNTL      AX, AX;                   \
 	ANDL         $7, AX
 
-// func filterAVX2(top *prefixLine, lines []prefixLine, topParts int, margin float64, words []uint64, dst []int)
+// func filterAVX2(top *line, lines []line, topParts int, margin float64, words []uint64, dst []int)
 TEXT ·filterAVX2(SB), NOSPLIT, $0-96
 	MOVQ   top+0(FP), R8
 	MOVQ   lines_base+8(FP), R9
