@@ -6,6 +6,7 @@ import (
 
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/kernel"
+	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
 
@@ -16,6 +17,7 @@ import (
 // A change is recorded in constant time, and the next draw rebuilds the table in
 // linear time. The zero value is an empty sampler.
 type AliasTable struct {
+	_ ledger.NoCopy
 	contents
 	static
 	columns kernel.Columns // empty if there is nothing to draw

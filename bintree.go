@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/ledger"
 )
 
 // BinaryTree is a tree of partial sums, the smallest of the samplers when large. A draw
@@ -14,6 +15,7 @@ import (
 // Draws and changes take O(log n) time, whatever the weights. The zero value is an
 // empty sampler.
 type BinaryTree struct {
+	_ ledger.NoCopy
 	contents
 	sums sumTree
 }

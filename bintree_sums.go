@@ -154,7 +154,9 @@ func step(l, scaled *line, point float64) (k int, rest float64) {
 	k = (exact.Bit(point >= starts[1]) + exact.Bit(point >= starts[2])) +
 		(exact.Bit(point >= starts[3]) + exact.Bit(point >= starts[4])) +
 		(exact.Bit(point >= starts[5]) + exact.Bit(point >= starts[6]) + exact.Bit(point >= starts[7]))
-	for l[k&7] == 0 { // rounding took the point past the last positive node
+	// Rounding may take the point past the last positive node. There is one, unless a change has
+	// overtaken the draw.
+	for l[k&7] == 0 && k > 0 {
 		k--
 	}
 	return k, point - starts[k&7]

@@ -14,7 +14,8 @@ import (
 // Take draws an item and sets its weight to 0, so that it is not drawn again.
 // It returns the weight that the item had, or -1, 0, false if none is positive.
 //
-// Each call is a change, which makes a static type rebuild; [SampleDistinct] does not.
+// Each call is a change, which makes an AliasTable or a ProposalArray rebuild;
+// [SampleDistinct] does not.
 func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
 	if index, ok = s.Sample(src); !ok {
 		return -1, 0, false
@@ -31,11 +32,13 @@ func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
 // shuffle. n is less than len(dst) only if the positive weights run out, and the
 // rest of dst is then left alone.
 //
+// Which items a seed gives can depend on len(dst), even among the first of them.
+//
 // The probability that an item is among the n is not proportional to its weight:
 // no item can be drawn twice, so heavy ones get less than their share.
 //
-// SampleDistinct only reads s, so it is safe beside other draws and gives a static
-// type no cause to rebuild. On what [New] returns it takes O(len(dst)) time whatever the
+// SampleDistinct only reads s, so it is safe beside other draws, and causes no rebuild.
+// On what [New] returns it takes O(len(dst)) time whatever the
 // weights. On the other types it does while the items drawn hold a small share of the
 // weight, and otherwise copies the positive ones. Its working memory is pooled.
 func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
@@ -167,17 +170,35 @@ func (d *distinct) takeFromTree(c *LogCascade) {
 func (d *distinct) takeFromCopy(s Sampler, items *ledger.Ledger, positives int) {
 	c := deckPool.Get(positives)
 	defer deckPool.Put(positives, c)
-	c.reserve(positives)
+	c.clear(positives)
+	c.numbers = mem.Reserve(c.numbers[:0], positives) // by card, its item's index
 	if items == nil {
-		c.addAll(s)
+		copyForeign(c, s)
 	} else {
 		for from, to := range items.PositiveRuns() {
+			c.weights = append(c.weights, items.Weights()[from:to]...)
 			for index := from; index < to; index++ {
-				c.add(index, items.Weights()[index])
+				c.numbers = append(c.numbers, index)
 			}
 		}
 	}
-	for left := c.ready(); left > 0 && d.n < len(d.dst); left-- {
-		d.add(c.indices[c.take(d.src)])
+	c.ready()
+	for d.n < len(d.dst) {
+		card, ok := c.sample(d.src)
+		if !ok {
+			return
+		}
+		c.set(card, 0)
+		d.add(c.numbers[card])
+	}
+}
+
+// copyForeign is a function of its own because the iterator makes what it uses escape.
+func copyForeign(c *deck, s Sampler) {
+	for index, weight := range s.All() {
+		if weight > 0 && exact.Valid(weight) && len(c.weights) < MaxLen {
+			c.add(weight)
+			c.numbers = append(c.numbers, index)
+		}
 	}
 }

@@ -258,3 +258,9 @@ func TestTwoOfAPeakedSoftmaxCopyNothing(t *testing.T) {
 		require.Less(t, bytes, uint64(3000+min(n, 40_000)), "four bytes a level, once for the pool")
 	}
 }
+
+func TestOvertakenDistinctDrawsEnd(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		samplertest.RequireOvertakenDrawsEnd(t, sub, func(s samplertest.Sampler, src rand.Source) { SampleDistinct(s, src, make([]int, 50)) })
+	})
+}

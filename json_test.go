@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"log/slog"
 	"maps"
 	"math"
 	"net/netip"
@@ -95,6 +96,8 @@ func TestMapKeysAreSpeltAsAGoMaps(t *testing.T) {
 	requireKeys[uint64](t, math.MaxUint64)
 	requireKeys(t, netip.MustParseAddr("::1"), netip.MustParseAddr("192.0.2.1"))
 	requireKeys[string](t)
+	requireKeys[shouted](t, "a", "b")
+	requireKeys(t, slog.LevelWarn, slog.LevelInfo)
 
 	var out strings.Builder
 	encoder, m := json.NewEncoder(&out), new(Map[string])
@@ -106,6 +109,14 @@ func TestMapKeysAreSpeltAsAGoMaps(t *testing.T) {
 	refuseKey(t, 1.5)
 	refuseKey(t, [2]int{})
 	refuseKey(t, true)
+}
+
+// shouted is a string whose text is another, in one direction only.
+type shouted string
+
+func (s *shouted) UnmarshalText(text []byte) error {
+	*s = shouted(bytes.ToLower(text))
+	return nil
 }
 
 func requireKeys[K comparable](t *testing.T, keys ...K) {
@@ -135,13 +146,19 @@ func refuseKey[K comparable](t *testing.T, key K) {
 	}
 }
 
+const notJSON = "a syntax error"
+
 // requireRefusals checks that each document fails with its message and, like null, changes nothing.
 func requireRefusals(t *testing.T, target json.Unmarshaler, causes map[string]string) {
 	before := jsonOf(t, target)
-	maps.Copy(causes, map[string]string{"": "unexpected end", "3": "has a number", `"[1]"`: "has a string", "nul": "invalid character"})
+	maps.Copy(causes, map[string]string{"": notJSON, "3": "has a number", `"[1]"`: "has a string", "nul": notJSON})
 	for document, cause := range causes {
 		err := target.UnmarshalJSON([]byte(document))
-		require.ErrorContains(t, err, cause, document)
+		if cause == notJSON { // the wording is encoding/json's own
+			require.ErrorAs(t, err, new(*json.SyntaxError), document)
+		} else {
+			require.ErrorContains(t, err, cause, document)
+		}
 		require.Equal(t, strings.Contains(cause, "invalid weight"), errors.Is(err, ErrInvalidWeight))
 	}
 	require.NoError(t, target.UnmarshalJSON([]byte(" null\n")))
@@ -157,9 +174,9 @@ func TestJSONThatDoesNotFit(t *testing.T) {
 			"[5,[6,7]]":   "an array at index 1",
 			"[null,true]": "a boolean at index 1",
 			`{"a":1}`:     "has an object",
-			"[5,]":        "invalid character",
-			"[5] [6]":     "invalid character",
-			"[NaN]":       "invalid character",
+			"[5,]":        notJSON,
+			"[5] [6]":     notJSON,
+			"[NaN]":       notJSON,
 		})
 	})
 	requireRefusals(t, mapOf(t, 1, 2), map[string]string{
@@ -170,14 +187,22 @@ func TestJSONThatDoesNotFit(t *testing.T) {
 		`{"5":"1"}`:        `a string for key "5"`,
 		`{"5":{"6":1}}`:    `an object for key "5"`,
 		`{"5":1,"x":1}`:    `key "x"`,
-		`{"5":1,}`:         "invalid character",
+		`{"5":1,}`:         notJSON,
 		"[1]":              "has an array",
 	})
+	causes := map[string]string{`{"":-1}`: `invalid weight: -1 for key ""`}
+	for _, document := range []string{
+		"{", `{"a`, `{"a"`, `{"a":`, `{"a":1`, `{"a" 1}`, `{a:1}`, `{"a":1 "b":2}`, `{"a":1}}`, `{,}`, `{"\x":1}`, "{\"\n\":1}", `{"a\`,
+		`{"a":01}`, `{"a":1.}`, `{"a":.5}`, `{"a":1e}`, `{"a":1e+}`, `{"a":-}`, `{"a":+1}`, `{"a":0x1}`, `{"a":1_0}`, `{"a":Inf}`, "{}\x00",
+	} {
+		causes[document] = notJSON
+	}
+	requireRefusals(t, new(Map[string]), causes)
 }
 
 // The decoders must agree with encoding/json on plain slices and maps.
 func FuzzJSON(f *testing.F) {
-	for i, document := range []string{"[1,null,0.5, -0,null]", `{"a":1, "\u0061":2,"<":0}`, "null", `[1,[2],"3,"]`, `{"a":null}`} {
+	for i, document := range []string{"[1,null,0.5, -0,null]", `{"a":1, "\u0061":2,"<":0}`, "null", `[1,[2],"3,"]`, `{"a":null}`, `{"-7":1e1,"07":0}`, jsonOf(f, NewSource(2))} {
 		f.Add(uint8(i), []byte(document))
 	}
 	f.Fuzz(func(t *testing.T, which uint8, data []byte) {
@@ -199,13 +224,31 @@ func FuzzJSON(f *testing.F) {
 
 		m, object := new(Map[string]), map[string]float64{"kept": 1}
 		require.NoError(t, m.Set("kept", 1))
-		if m.UnmarshalJSON(data) == nil && string(bytes.TrimSpace(data)) != "null" {
+		err := m.UnmarshalJSON(data)
+		if err == nil && string(bytes.TrimSpace(data)) != "null" {
 			clear(object)
 			require.NoError(t, json.Unmarshal(data, &object))
+		}
+		if !bytes.ContainsAny(data, "-n") && json.Unmarshal(data, new(map[string]float64)) == nil { // with no negative or null weight
+			require.NoError(t, err)
+		}
+		var integers Map[int8]
+		if want := map[int8]float64{}; integers.UnmarshalJSON(data) == nil {
+			require.NoError(t, json.Unmarshal(data, &want))
+			require.True(t, maps.Equal(want, maps.Collect(integers.All())))
+		}
+		src := NewSource(1)
+		if src.UnmarshalJSON(data) != nil {
+			require.Equal(t, NewSource(1), src)
 		}
 		require.Equal(t, object, maps.Collect(m.All()))
 		again := new(Map[string])
 		require.NoError(t, again.UnmarshalJSON([]byte(jsonOf(t, m))))
 		require.Equal(t, jsonOf(t, m), jsonOf(t, again))
 	})
+}
+
+func TestARefusedArrayTakesNoRoom(t *testing.T) {
+	document, s := []byte(`[1,"`+strings.Repeat(",", 1_000_000)+`"]`), new(LogCascade)
+	require.Less(t, samplertest.AllocatedBytes(func() { require.Error(t, s.UnmarshalJSON(document)) }), uint64(10_000))
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/weighted/weighted/internal/cascade"
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/ledger"
 )
 
 // LogCascade is the structure of Hagerup, Mehlhorn and Munro with one layer, as
@@ -15,6 +16,7 @@ import (
 // A change takes amortized constant time, whatever its size. The zero value is an
 // empty sampler.
 type LogCascade struct {
+	_ ledger.NoCopy
 	contents
 	cascade cascade.Cascade
 }
@@ -145,13 +147,9 @@ func (c *LogCascade) Grow(n int) {
 // Clone returns an independent copy that draws as c does.
 func (c *LogCascade) Clone() *LogCascade {
 	clone := new(LogCascade)
-	c.copyTo(clone)
-	return clone
-}
-
-func (c *LogCascade) copyTo(clone *LogCascade) {
 	c.ledger.CopyTo(&clone.ledger)
 	c.cascade.CopyTo(&clone.ledger, &clone.cascade)
+	return clone
 }
 
 func (c *LogCascade) build() { c.cascade.Build(&c.ledger) }

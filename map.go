@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"iter"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/kernel"
+	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
 
@@ -15,15 +17,41 @@ import (
 // rules. Draws and All depend on the calls made, never on the order of a Go map.
 // As with a Go map, a key that holds an unhashable value in an interface panics.
 //
-// A key keeps its place in the order of All, and memory follows the last place in use. So
-// one late key that survives holds the memory of all the keys before it, until new ones
-// take their places. To give it back, Set what All yields in a new Map.
+// Each key has a position in the order of All, and keeps it until it is deleted. A Map has memory
+// for every position up to the last one in use. So if most keys are deleted but a late one stays,
+// the Map stays large until new keys fill the gaps. To shrink it, Set what All yields in a new Map.
 //
+// It saves and loads with encoding/json, encoding/gob and the usual YAML packages.
 // The zero value is an empty Map. Do not copy one; use Clone.
 type Map[K comparable] struct {
-	sampler LogCascade
-	keys    []K         // by index; the zero K at a free one
+	_ ledger.NoCopy
+	keyed[K]
 	indexOf map[K]int32 // nil while the keys are few enough to search
+}
+
+// keyed is the part of a Map that is saved. Its methods take it by value, as those of contents do
+// and for the same reason, so it holds the sampler by pointer.
+type keyed[K comparable] struct {
+	sampler *LogCascade // nil until it is first changed
+	keys    []K         // by index; the zero K at a free one
+}
+
+// noWeights stands in for a nil sampler, and is never changed.
+var noWeights LogCascade
+
+// toRead returns the sampler, for reading only.
+func (m keyed[K]) toRead() *LogCascade {
+	if m.sampler == nil {
+		return &noWeights
+	}
+	return m.sampler
+}
+
+func (m *Map[K]) toChange() *LogCascade {
+	if m.sampler == nil {
+		m.sampler = new(LogCascade)
+	}
+	return m.sampler
 }
 
 // searchedKeys is the most that take no Go map, which would be most of their memory.
@@ -44,11 +72,13 @@ func (m *Map[K]) find(key K) (index int, ok bool) {
 
 // reindex makes indexOf afresh, with room for n keys.
 func (m *Map[K]) reindex(n int) {
-	if m.indexOf = nil; max(n, len(m.keys)) > searchedKeys {
-		m.indexOf = make(map[K]int32, n)
-		for index := range m.sampler.All() {
-			m.indexOf[m.keys[index]] = int32(index)
-		}
+	m.indexOf = nil
+	if max(n, len(m.keys)) <= searchedKeys {
+		return
+	}
+	m.indexOf = make(map[K]int32, n)
+	for index := range m.toRead().All() {
+		m.indexOf[m.keys[index]] = int32(index)
 	}
 }
 
@@ -57,15 +87,15 @@ func (m *Map[K]) reindex(n int) {
 // could never be found again.
 func (m *Map[K]) Set(key K, weight float64) error {
 	if !exact.Valid(weight) {
-		return fmt.Errorf("%w: %v for key %v", ErrInvalidWeight, weight, key)
+		return invalidForKey(key, weight)
 	}
 	if index, ok := m.find(key); ok {
 		return m.sampler.Update(index, weight)
 	}
-	if same := key; same != key {
-		return fmt.Errorf("weighted: key %v is not equal to itself", key)
+	if err := checkKey(key); err != nil {
+		return err
 	}
-	index, err := m.sampler.Insert(weight)
+	index, err := m.toChange().Insert(weight)
 	if err != nil {
 		return err
 	}
@@ -82,6 +112,63 @@ func (m *Map[K]) Set(key K, weight float64) error {
 	return nil
 }
 
+func invalidForKey[K comparable, W Number](key K, weight W) error {
+	return fmt.Errorf("%w: %v for key %s", ErrInvalidWeight, weight, describeKey(key))
+}
+
+func checkKey[K comparable](key K) error {
+	if same := key; same != key {
+		return fmt.Errorf("weighted: key %s is not equal to itself", describeKey(key))
+	}
+	return nil
+}
+
+// describeKey quotes a string, so that an empty one shows in a message.
+func describeKey[K comparable](key K) string {
+	if v := reflect.ValueOf(key); v.Kind() == reflect.String {
+		return fmt.Sprintf("%q", v.String())
+	}
+	return fmt.Sprint(key)
+}
+
+// load replaces all keys. Of two that are equal, the first one's position and the second one's
+// weight stand. It keeps keys and spoils weights. If it fails, it changes nothing.
+func (m *Map[K]) load(keys []K, weights []float64) error {
+	var indexOf map[K]int32
+	if len(keys) > searchedKeys {
+		indexOf = make(map[K]int32, len(keys))
+	}
+	n := 0
+	for i, key := range keys {
+		if !exact.Valid(weights[i]) {
+			return invalidForKey(key, weights[i])
+		}
+		if err := checkKey(key); err != nil {
+			return err
+		}
+		index := -1
+		if indexOf == nil {
+			index = slices.Index(keys[:n], key)
+		} else if earlier, ok := indexOf[key]; ok {
+			index = int(earlier)
+		} else {
+			indexOf[key] = int32(n)
+		}
+		if index < 0 {
+			index = n
+			keys[index] = key
+			n++
+		}
+		weights[index] = weights[i]
+	}
+	if err := m.toChange().Reset(weights[:n]); err != nil {
+		return err
+	}
+	clear(keys[n:])
+	m.keys, m.indexOf = keys[:n], indexOf
+	return nil
+}
+
 // Delete removes a key, and reports whether it was there.
 func (m *Map[K]) Delete(key K) bool {
 	index, ok := m.find(key)
@@ -95,7 +182,10 @@ func (m *Map[K]) deleteAt(index int) bool {
 	delete(m.indexOf, m.keys[index])
 	clear(m.keys[index : index+1])
 	m.keys = m.keys[:m.sampler.ledger.Span()]
-	if cap(m.keys) > 2*cap(m.sampler.ledger.Weights())+64 { // a Go map does not shrink by itself
+
+	// A Go map does not shrink by itself, so the keys follow once the weights have shrunk.
+	const tooFewToMatter = 64
+	if cap(m.keys) > 2*cap(m.sampler.ledger.Weights())+tooFewToMatter {
 		m.keys = slices.Clone(m.keys)
 		m.reindex(m.Len())
 	}
@@ -113,7 +203,7 @@ func (m *Map[K]) Weight(key K) (float64, bool) {
 
 // Sample draws a key. It returns the zero K and false if no weight is positive.
 func (m *Map[K]) Sample(src rand.Source) (K, bool) {
-	index, ok := m.sampler.Sample(src)
+	index, ok := m.toRead().Sample(src)
 	if !ok {
 		var none K
 		return none, false
@@ -124,7 +214,7 @@ func (m *Map[K]) Sample(src rand.Source) (K, bool) {
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (m *Map[K]) SampleInto(src rand.Source, dst []K) bool {
-	if m.sampler.ledger.Positives() == 0 {
+	if m.toRead().ledger.Positives() == 0 {
 		return false
 	}
 	if len(dst) >= minBatch {
@@ -151,11 +241,11 @@ var indexPool mem.Pool[[]int]
 // SampleDistinct fills dst with different keys, as the function [SampleDistinct]
 // does with indices, and returns how many there are.
 func (m *Map[K]) SampleDistinct(src rand.Source, dst []K) int {
-	n := min(len(dst), m.sampler.ledger.Positives())
+	n := min(len(dst), m.toRead().ledger.Positives())
 	indices := indexPool.Get(n)
 	defer indexPool.Put(n, indices)
 	*indices = mem.Reuse(*indices, n)
-	n = SampleDistinct(&m.sampler, src, *indices)
+	n = SampleDistinct(m.toRead(), src, *indices)
 	m.keysOf((*indices)[:n], dst)
 	return n
 }
@@ -169,7 +259,7 @@ func (m *Map[K]) keysOf(indices []int, dst []K) {
 // Pop draws a key, deletes it, and returns it with the weight that it had.
 // ok is false if no weight is positive.
 func (m *Map[K]) Pop(src rand.Source) (key K, weight float64, ok bool) {
-	index, ok := m.sampler.Sample(src)
+	index, ok := m.toRead().Sample(src)
 	if !ok {
 		return key, 0, false
 	}
@@ -179,17 +269,17 @@ func (m *Map[K]) Pop(src rand.Source) (key K, weight float64, ok bool) {
 }
 
 // Total returns the exact sum of the weights, correctly rounded, in constant time.
-func (m *Map[K]) Total() float64 { return m.sampler.Total() }
+func (m *Map[K]) Total() float64 { return m.toRead().Total() }
 
 // Len returns the number of keys, those of weight 0 included.
-func (m *Map[K]) Len() int { return m.sampler.Len() }
+func (m *Map[K]) Len() int { return m.toRead().Len() }
 
 // All yields each key and its weight: in the order they were added, except that a
-// new key takes the earliest place that a deleted one has left. The loop may
+// new key takes the earliest position that a deleted one has left. The loop may
 // change the Map.
 func (m *Map[K]) All() iter.Seq2[K, float64] {
 	return func(yield func(K, float64) bool) {
-		for index, weight := range m.sampler.All() {
+		for index, weight := range m.toRead().All() {
 			if !yield(m.keys[index], weight) {
 				return
 			}
@@ -199,8 +289,13 @@ func (m *Map[K]) All() iter.Seq2[K, float64] {
 
 // Clone returns an independent copy that draws as m does. Keys are copied by assignment.
 func (m *Map[K]) Clone() *Map[K] {
-	c, room := new(Map[K]), len(m.keys)
-	if m.sampler.copyTo(&c.sampler); m.sampler.ledger.Reserved() {
+	c := new(Map[K])
+	if m.sampler == nil {
+		return c
+	}
+	c.sampler = m.sampler.Clone()
+	room := len(m.keys)
+	if m.sampler.ledger.Reserved() {
 		room = cap(m.keys)
 	}
 	c.keys = mem.WithCap(m.keys, room)
@@ -211,8 +306,9 @@ func (m *Map[K]) Clone() *Map[K] {
 // Grow makes room for n more keys, and keeps it until Clear.
 // It panics if n is negative or there would be more than [MaxLen].
 func (m *Map[K]) Grow(n int) {
-	m.sampler.Grow(n)
-	if n += m.Len(); n > cap(m.keys) || n > searchedKeys && m.indexOf == nil {
+	m.toChange().Grow(n)
+	n += m.Len()
+	if n > cap(m.keys) || n > searchedKeys && m.indexOf == nil {
 		m.keys = mem.Reserve(m.keys, n)
 		m.reindex(cap(m.keys))
 	}
@@ -220,14 +316,15 @@ func (m *Map[K]) Grow(n int) {
 
 // Clear deletes all keys, and keeps their memory for those to come.
 func (m *Map[K]) Clear() {
+	// Clearing a Go map costs what it once held, which a few deletions do not.
 	if m.Len() > cap(m.keys)/8 {
 		clear(m.indexOf)
-	} else { // that would cost what the Map once held
+	} else {
 		for key := range m.All() {
 			delete(m.indexOf, key)
 		}
 	}
 	clear(m.keys)
 	m.keys = m.keys[:0]
-	_ = m.sampler.Reset(nil) // cannot fail
+	_ = m.toChange().Reset(nil) // cannot fail
 }

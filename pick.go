@@ -4,8 +4,10 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"unsafe"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
@@ -20,9 +22,10 @@ type Number interface {
 // ErrNoWeight reports that no weight is positive.
 var ErrNoWeight = errors.New("weighted: no weight is positive")
 
-// Pick draws an index with probability exactly proportional to its weight, in one pass
-// and a bit, with nothing to build and no allocation. Integers past 2⁵³ and sums that
-// overflow are exact too. To draw dozens of times from the same weights, build a sampler.
+// Pick draws an index with probability exactly proportional to its weight, with nothing
+// to build and no allocation. It reads all the weights once, and a fifteenth of them again.
+// Integers past 2⁵³ and sums that overflow are exact too. To draw dozens of times from the
+// same weights, build a sampler.
 //
 // Its result is defined, and so is the same on every platform and in every release: with
 // the source's words read as the binary digits of a number U in [0, 1), it is the i with
@@ -63,38 +66,46 @@ func Pick[W Number](src rand.Source, weights []W) (index int, err error) {
 // PickFunc is [Pick] on the items' weights. It calls weight once for each item, in order.
 // It allocates nothing in steady use.
 func PickFunc[T any, W Number](src rand.Source, items []T, weight func(T) W) (index int, err error) {
-	if exact.IsFloat[W]() {
-		return pickAs(src, items, weight, &weightPool)
-	}
-	return pickAs(src, items, weight, &integerPool)
-}
-
-var (
-	weightPool  mem.Pool[[]float64]
-	integerPool mem.Pool[[]uint64]
-)
-
-// pickAs is PickFunc by way of a type that holds every valid W.
-func pickAs[T any, W Number, Wide float64 | uint64](src rand.Source, items []T, weight func(T) W, pool *mem.Pool[[]Wide]) (index int, err error) {
-	var few [32]Wide
-	weights := few[:min(len(items), len(few))]
-	if len(items) > len(few) {
-		pooled := pool.Get(len(items))
-		defer pool.Put(len(items), pooled)
-		*pooled = mem.Reuse(*pooled, len(items))
-		weights = *pooled
-	}
-	for i := range items {
-		w := weight(items[i])
-		if weights[i] = Wide(w); !isWeight(w) && err == nil {
-			err = ledger.Invalid(i, w)
+	// Inlined into its caller, the loop has the weight function inlined in turn.
+	return inline.OrError(func() (int, error) {
+		var room scratch[W]
+		weights := room.borrow(len(items))
+		for i := range weights {
+			weights[i] = weight(items[i])
 		}
-	}
-	if err != nil {
-		return -1, err
-	}
-	return Pick(src, weights)
+		index, err := Pick(src, weights)
+		room.giveBack()
+		return index, err
+	})
 }
 
-// isWeight is exact.Valid in a form that the user's package can inline.
-func isWeight[W Number](w W) bool { return w >= 0 && float64(w) <= math.MaxFloat64 }
+// A scratch is room for a copy of some weights: on the stack for a few, and otherwise from a pool.
+// If a panic keeps it from being given back, the collector takes it.
+type scratch[W Number] struct {
+	few    [exact.MaxParts]W
+	pooled *[]uint64
+}
+
+// wordPool serves every Number, since each fits in a uint64 and none has a pointer.
+var wordPool mem.Pool[[]uint64]
+
+// borrow returns room for n weights, with any contents.
+func (s *scratch[W]) borrow(n int) []W {
+	if n <= len(s.few) {
+		return s.few[:n]
+	}
+	s.pooled = borrowWords(n)
+	return unsafe.Slice((*W)(unsafe.Pointer(&(*s.pooled)[0])), n)
+}
+
+func borrowWords(n int) *[]uint64 {
+	words := wordPool.Get(n)
+	*words = mem.Reuse(*words, n)
+	return words
+}
+
+func (s *scratch[W]) giveBack() {
+	if s.pooled != nil {
+		wordPool.Put(len(*s.pooled), s.pooled)
+	}
+}

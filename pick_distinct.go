@@ -1,28 +1,57 @@
 package weighted
 
 import (
+	"errors"
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/mem"
+)
+
+// Up to these sizes, a Pick for each draw is faster than setting anything up.
+const (
+	maxPickedWeights = exact.MaxParts
+	maxPickedWork    = 512 // draws times weights
 )
 
 // PickDistinct is [SampleDistinct] on a slice: it fills dst[:n] with different indices, as
 // successive exact draws without replacement would. n is less than len(dst) only if the
-// positive weights run out. It takes O(len(weights)) time, and its working memory is pooled.
+// positive weights run out. Which indices a seed gives can depend on len(dst).
+//
+// It takes O(len(weights)) time, and its working memory is pooled. A few of many cost about
+// what one [Pick] does, and the weights are then not copied.
 //
 // It fails with [ErrInvalidWeight] or [ErrTooMany], before it reads a word or writes to dst.
 func PickDistinct[W Number](src rand.Source, weights []W, dst []int) (n int, err error) {
-	c, err := deckOf(weights, func(w W) W { return w })
-	if err != nil {
-		return 0, err
+	if len(weights) > MaxLen {
+		return 0, ledger.CheckLen(len(weights))
 	}
-	defer deckPool.Put(len(weights), c)
-	src, n = exact.OrGlobal(src), min(len(dst), c.ready())
-	for i := range n {
-		dst[i] = c.take(src)
+	dst = dst[:min(len(dst), len(weights))]
+	switch {
+	case len(dst) == 0:
+		return 0, ledger.CheckAll(weights)
+	case len(weights) > maxPickedWeights && len(dst) > maxPickedWork/len(weights):
+		return pickByBlocks(src, weights, dst)
 	}
-	return n, nil
+	var room scratch[W]
+	left := room.borrow(len(weights))
+	copy(left, weights)
+	for ; n < len(dst); n++ {
+		var index int
+		index, err = Pick(src, left)
+		if err != nil {
+			break
+		}
+		dst[n] = index
+		left[index] = 0
+	}
+	room.giveBack()
+	if err != nil && errors.Is(err, ErrNoWeight) {
+		return n, nil
+	}
+	return n, err
 }
 
 // Shuffle reorders items as successive exact draws without replacement would. Items of
@@ -31,61 +60,87 @@ func PickDistinct[W Number](src rand.Source, weights []W, dst []int) (n int, err
 //
 // It fails with [ErrInvalidWeight] or [ErrTooMany], before it reads a word or moves an item.
 func Shuffle[T any, W Number](src rand.Source, items []T, weight func(T) W) error {
-	c, err := deckOf(items, weight)
-	if err != nil {
-		return err
-	}
-	defer deckPool.Put(len(items), c)
-	src = exact.OrGlobal(src)
-	order, positives := c.indices[:0], c.ready()
-	for range positives {
-		order = append(order, c.take(src))
-	}
-	for index, w := range c.weights {
-		if w == 0 { // it joins the others at a uniform place
-			order = append(order, index)
-			zeros := order[positives:]
-			k := exact.Below(uint64(len(zeros)), src)
-			zeros[k], zeros[len(zeros)-1] = index, zeros[k]
+	// Inlined into its caller, the loop has the weight function inlined in turn.
+	return inline.Call(func() error {
+		if len(items) > MaxLen {
+			return ledger.CheckLen(len(items))
 		}
+		var room scratch[W]
+		weights := room.borrow(len(items))
+		for i := range weights {
+			weights[i] = weight(items[i])
+		}
+		if len(items) <= maxPickedWeights { // and so nothing was taken from the pool
+			return shuffleFew(src, items, weights)
+		}
+		err := shuffleMany(src, items, weights)
+		room.giveBack()
+		return err
+	})
+}
+
+// shuffleFew picks each item from those after it. It spoils weights.
+func shuffleFew[T any, W Number](src rand.Source, items []T, weights []W) error {
+	if len(items) == 1 {
+		return ledger.CheckAll(weights)
 	}
-	permute(items, order)
+	for ; len(items) > 1; items, weights = items[1:], weights[1:] {
+		i, err := Pick(src, weights)
+		if err != nil {
+			if !errors.Is(err, ErrNoWeight) {
+				return err
+			}
+			shuffleEvenly(src, items)
+			return nil
+		}
+		items[0], items[i] = items[i], items[0]
+		weights[i] = weights[0]
+	}
 	return nil
 }
 
-// deckOf returns a deck from the pool whose cards are the items.
-func deckOf[T any, W Number](items []T, weight func(T) W) (c *deck, err error) {
-	if err := ledger.CheckLen(len(items)); err != nil {
-		return nil, err
+func shuffleMany[T any, W Number](src rand.Source, items []T, weights []W) error {
+	n := len(items)
+	pooled := indexPool.Get(n)
+	defer indexPool.Put(n, pooled)
+	*pooled = mem.Reuse(*pooled, 2*n)
+	positives, err := pickByBlocks(src, weights, (*pooled)[:n])
+	if err != nil {
+		return err
 	}
-	c = deckPool.Get(len(items))
-	c.reserve(len(items))
-	for i := range items {
-		switch w := weight(items[i]); {
-		case err != nil:
-		case !isWeight(w):
-			err = ledger.Invalid(i, w)
-		case exact.IsFloat[W]():
-			c.add(i, float64(w))
-		default:
-			c.addInteger(i, uint64(w))
+	order := (*pooled)[:positives]
+	for index, w := range weights {
+		if w == 0 {
+			order = append(order, index)
 		}
 	}
-	if err != nil {
-		deckPool.Put(len(items), c)
-		return nil, err
-	}
-	return c, nil
+	shuffleEvenly(src, order[positives:])
+	permute(items, order, (*pooled)[n:])
+	return nil
 }
 
-// permute moves items[order[k]] to items[k], a cycle at a time. It spoils order.
-func permute[T any](items []T, order []int) {
-	for start := range order {
-		first, k := items[start], start
-		for order[k] != start {
-			from := order[k]
-			items[k], order[k], k = items[from], k, from
-		}
-		items[k], order[k] = first, k
+// shuffleEvenly is a Fisher–Yates shuffle. That of math/rand/v2 would need a *Rand, and an allocation.
+func shuffleEvenly[T any](src rand.Source, items []T) {
+	for last := len(items) - 1; last > 0; last-- {
+		i := exact.Below(uint64(last+1), exact.OrGlobal(src))
+		items[i], items[last] = items[last], items[i]
+	}
+}
+
+// permute moves items[order[k]] to items[k]. It spoils order, and rank, which is as long.
+//
+// It swaps each item into place in turn. Following the cycles would take fewer moves, but each of
+// those waits for the cache miss of the one before.
+func permute[T any](items []T, order, rank []int) {
+	for k, from := range order {
+		rank[from] = k
+	}
+	// The items before k are in place. For any later position p, the item that belongs there is
+	// at order[p], and the one that is there belongs at rank[p].
+	for k := range items {
+		from, displaced := order[k], rank[k]
+		items[k], items[from] = items[from], items[k]
+		order[displaced] = from
+		rank[from] = displaced
 	}
 }

@@ -2,11 +2,15 @@ package weighted
 
 import (
 	"math"
+	"math/big"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/prefix"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
@@ -43,24 +47,96 @@ func TestShufflePutsZerosLastInUniformOrder(t *testing.T) {
 	require.NoError(t, Shuffle(src, []int(nil), identity))
 }
 
-// The weight is drawn as if it were 2^63 + 2^11, and then stands only for the first 2^63 + 1
-// of that many numbers.
-func TestIntegersPast2ToThe53AreExact(t *testing.T) {
-	const weight, rounded = 1<<63 + 1, 1<<63 + 1<<11
-	for _, c := range []struct {
-		weight, second uint64
-		want           int
-	}{
-		{weight, samplertest.WordFor(weight-1, rounded), 0},
-		{weight, samplertest.WordFor(weight, rounded), 1},
-		{math.MaxUint64, math.MaxUint64 - 1, 0},
-		{math.MaxUint64, math.MaxUint64, 1},
-	} {
-		dst := []int{-1}
-		_, err := PickDistinct(&samplertest.Script{Words: []uint64{0, c.second, 7 << 61}}, []uint64{c.weight, 1 << 63}, dst)
-		require.NoError(t, err)
-		require.Equal(t, c.want, dst[0])
+// Each way has its own code: a Pick for each draw, a card for each weight in a tree and in a
+// cascade, and a card for each block. Four weights stand among others that are too light to come up.
+func TestEachWayOfPickDistinct(t *testing.T) {
+	for _, c := range []struct{ n, k, blockSize int }{{100, 20, 1}, {300, 4, 8}, {5000, 4, 35}} {
+		require.Equal(t, c.blockSize, blockSize(c.n, c.k))
+		require.Greater(t, c.n*c.k, maxPickedWork)
+		at := []int{0, c.n - 3, c.n - 2, c.n - 1}
+		requireFour := func(want []float64, pick func(dst []int)) {
+			all := make([]int, c.k)
+			requireOrderedOutcomes(t, want, 4, func(dst []int) {
+				pick(all)
+				for i := range dst {
+					dst[i] = slices.Index(at, all[i])
+				}
+			})
+		}
+		src := NewSource(1)
+		for _, scale := range []float64{1, 5e-324, math.MaxFloat64 / 80} {
+			weights, integers, four := make([]float64, c.n), make([]uint64, c.n), []float64{1, 2, 80, 3}
+			for i, w := range four {
+				weights[at[i]], integers[at[i]] = w*scale, uint64(w)<<57+1
+			}
+			if scale == 1 {
+				requireFour(four, func(dst []int) { _, _ = PickDistinct(src, integers, dst) })
+			}
+			if scale == 1 || c.n < 5000 {
+				requireFour(four, func(dst []int) { _, _ = PickDistinct(src, weights, dst) })
+			}
+		}
 	}
+}
+
+func TestPickDistinctGivesEachPositiveWeightOnce(t *testing.T) {
+	for _, n := range []int{17, 1000, 3 * prefix.MaxSize, 100_000} {
+		weights, want := make([]int8, n), []int{}
+		for index := 0; index < n; index += 1 + index/2 {
+			weights[index] = int8(1 + index%100)
+			want = append(want, index)
+		}
+		for _, k := range []int{len(want) + 1, n} {
+			dst := make([]int, k)
+			got, err := PickDistinct(NewSource(1), weights, dst)
+			require.NoError(t, err)
+			require.ElementsMatch(t, want, dst[:got])
+		}
+	}
+}
+
+// A weight past 2^53 gets a card that is a little heavier, and stands only for its share of that.
+func TestIntegersPast2ToThe53AreExact(t *testing.T) {
+	for _, weight := range []uint64{1<<53 + 1, 1<<63 + 1, math.MaxUint64} {
+		weights := append([]uint64{weight, 1 << 52}, make([]uint64, 30)...)
+		require.Equal(t, 1, blockSize(len(weights), len(weights)))
+		bound, _ := new(big.Float).SetFloat64(exact.Bound(weights[:1])).Int(nil)
+		share := new(big.Int).Lsh(new(big.Int).SetUint64(weight), 64)
+		word := share.Quo(share, bound).Uint64()
+		for second, want := range map[uint64]int{word - 1: 0, word + 1: 1} {
+			dst := make([]int, len(weights))
+			_, err := PickDistinct(&samplertest.Script{Words: []uint64{1 << 60, second, math.MaxUint64 - 1<<40}}, weights, dst)
+			require.NoError(t, err)
+			require.Equal(t, want, dst[0])
+		}
+	}
+}
+
+func TestFewOfManyAreNotCopied(t *testing.T) {
+	weights := slices.Repeat([]float32{1, 2, 3}, 2_000_000)
+	words, bytes := counted(t, 500, 500, func(src rand.Source, dst []int) int {
+		n, _ := PickDistinct(src, weights, dst)
+		return n
+	})
+	require.LessOrEqual(t, words, 3*500+10)
+	require.Less(t, bytes, uint64(200_000))
+}
+
+func TestLongShufflesFollowTheWeights(t *testing.T) {
+	for _, n := range []int{maxPickedWeights + 1, prefix.MaxSize + 1} {
+		weights := samplertest.Seeded(1).Perm(n)
+		require.NoError(t, Shuffle(NewSource(1), weights, func(rank int) float64 { return math.Ldexp(1, 1000-50*rank) }))
+		for rank := range min(n, 40) {
+			require.Equal(t, rank, weights[rank])
+		}
+		require.ElementsMatch(t, samplertest.Seeded(1).Perm(n), weights)
+	}
+	src, zeros := NewSource(1), []int{0, 1, 2}
+	requireOrderedOutcomes(t, []float64{1, 1, 1}, 3, func(dst []int) {
+		items := append(slices.Repeat([]int{3}, maxPickedWeights), zeros...)
+		require.NoError(t, Shuffle(src, items, func(item int) int { return item / 3 }))
+		copy(dst, items[maxPickedWeights:])
+	})
 }
 
 func TestShuffleTakesFewWordsWhateverTheWeights(t *testing.T) {

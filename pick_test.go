@@ -138,7 +138,7 @@ func requireRefusal[W Number](t *testing.T, weights []W, message string) {
 }
 
 func TestOneOffDrawsCheckEveryWeight(t *testing.T) {
-	for _, n := range []int{1, 5, 23, 99} {
+	for _, n := range []int{1, 5, 23, 300} {
 		for at := range n {
 			for _, bad := range []float64{-5e-324, math.NaN(), math.Inf(1), math.Inf(-1)} {
 				weights := workload.Noisy.Weights(n, 1)
@@ -205,6 +205,8 @@ func TestOneOffDrawsDoNotAllocate(t *testing.T) {
 			_, _ = PickFunc(src, floats, identity)
 			_, _ = PickFunc(src, ints, identity)
 			_, _ = PickDistinct(src, floats, dst)
+			_, _ = PickDistinct(src, []int{1, 2, 3}, dst)
+			_ = Shuffle(src, []int{1, 2, 3}, identity)
 		})
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
 
@@ -15,6 +16,7 @@ import (
 // A change is recorded in constant time, and the next draw rebuilds the array in
 // linear time. The zero value is an empty sampler.
 type ProposalArray struct {
+	_ ledger.NoCopy
 	contents
 	static
 	array buckets

@@ -129,18 +129,23 @@ func (b *buckets) attempt(position int, word uint64) (index int, under, over boo
 	return int(packed & b.Mask), coin < packed, coin > packed|b.Mask
 }
 
-// samplePlain is sample, if IsPlain. Both are inlined: a call would add a fifth to a draw.
+// samplePlain is sample, if IsPlain. Both are inlined, since a call would add a fifth to a draw.
 func (b *buckets) samplePlain(items *ledger.Ledger, src rand.Source) int {
 	return inline.Call(func() int {
 		for {
 			word := src.Uint64()
 			slot, sure := exact.Slot(word, b.Narrow)
-			if index, under, over := b.attempt(b.NarrowStart+int(slot), word); under && sure {
+			index, under, over := b.attempt(b.NarrowStart+int(slot), word)
+			if under && sure {
 				return index
-			} else if !over {
+			}
+			if !over {
 				if index, ok := b.settle(items, word, src); ok {
 					return index
 				}
+			}
+			if b.Narrow == 0 || b.Wide != 0 {
+				panic(exact.Overtaken)
 			}
 		}
 	})
@@ -152,12 +157,17 @@ func (b *buckets) sample(items *ledger.Ledger, src rand.Source) int {
 		for {
 			word := src.Uint64()
 			slot, sure := exact.Slot(word, b.Slots())
-			if index, under, over := b.attempt(b.Position(slot), word); under && sure {
+			index, under, over := b.attempt(b.Position(slot), word)
+			if under && sure {
 				return index
-			} else if !over {
+			}
+			if !over {
 				if index, ok := b.settle(items, word, src); ok {
 					return index
 				}
+			}
+			if b.Narrow == 0 {
+				panic(exact.Overtaken)
 			}
 		}
 	})
@@ -202,7 +212,7 @@ func (b *buckets) sampleMany(items *ledger.Ledger, src rand.Source, dst []int) (
 		var block wordBlock
 		for len(dst) >= minNextBatch {
 			words := block.read(src, len(dst)&^(kernel.Lanes-1))
-			kept, doubt := kernel.Propose(&b.Buckets, words, dst)
+			kept, doubt := kernel.Propose(b.Buckets, words, dst)
 			if doubt {
 				kept = b.settleAll(items, words, dst[:kept], src)
 			}

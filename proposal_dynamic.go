@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/ledger"
 )
 
 // DynamicProposalArray is the paper's dynamic Proposal Array, an exact sampler for
@@ -15,6 +16,7 @@ import (
 // the positive weights. The change that halves or doubles the mean pauses for a
 // rebuild. The zero value is an empty sampler.
 type DynamicProposalArray struct {
+	_ ledger.NoCopy
 	contents
 	array     multiset
 	builtMean load // the load of an item, on average, at the last rebuild

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/ledger"
 )
 
 // ProposalArrayStar is the paper's Proposal Array*, an exact sampler for callers
@@ -14,6 +15,7 @@ import (
 // the positive weights. Call Grow first to rule out pauses for copying as well.
 // The zero value is an empty sampler.
 type ProposalArrayStar struct {
+	_ ledger.NoCopy
 	contents
 	array multiset
 	spill spill

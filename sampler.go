@@ -48,6 +48,10 @@
 // As with a map, any number of goroutines may draw and read at once, each with
 // its own source or nil. A change needs exclusive access.
 //
+// In a program that breaks this rule, a draw that a change overtakes may give a wrong item or
+// panic, and the race detector reports it. The draw does end, and the panic can be recovered.
+// Two changes at once may leave the sampler unusable.
+//
 // # Allocation
 //
 // Draws allocate nothing, except that the rebuild of a static type may grow it.

@@ -1,11 +1,14 @@
 package weighted
 
 import (
+	"encoding/base64"
 	"encoding/binary"
+	"encoding/json"
 	"fmt"
-	"hash/crc32"
 
+	"github.com/weighted/weighted/internal/jsonweight"
 	"github.com/weighted/weighted/internal/kernel"
+	"github.com/weighted/weighted/internal/ledger"
 )
 
 // Source is a [rand.Source], and the fastest one for SampleInto, which takes its
@@ -82,7 +85,7 @@ const sourceMagic = "WSRC\x01\x00\x00\x00"
 
 // MarshalBinary returns the generator's state, for a checkpoint.
 // The error is always nil.
-func (s *Source) MarshalBinary() ([]byte, error) {
+func (s Source) MarshalBinary() ([]byte, error) {
 	data := []byte(sourceMagic)
 	for _, row := range s.lanes {
 		for _, word := range row {
@@ -92,24 +95,22 @@ func (s *Source) MarshalBinary() ([]byte, error) {
 	for _, word := range s.buffer[len(s.buffer)-s.unread:] {
 		data = binary.LittleEndian.AppendUint64(data, word)
 	}
-	return binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data)), nil
+	return ledger.Seal(data), nil
 }
 
 // UnmarshalBinary restores a state that MarshalBinary returned.
 // It fails with [ErrCorrupt].
 func (s *Source) UnmarshalBinary(data []byte) error {
-	var loaded Source
-	end := len(data) - crc32.Size
-	extra := end - len(sourceMagic) - 8*len(loaded.lanes)*kernel.Lanes
-	switch {
-	case extra < 0 || extra%8 != 0 || extra/8 > len(loaded.buffer),
-		crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]):
-		return fmt.Errorf("%w: a Source's state is truncated or damaged", ErrCorrupt)
-	case string(data[:len(sourceMagic)]) != sourceMagic:
-		return fmt.Errorf("%w: not a Source's state, or a newer version of one", ErrCorrupt)
+	data, err := ledger.Unseal(data, sourceMagic, "a Source's state")
+	if err != nil {
+		return err
 	}
-	loaded.unread = extra / 8
-	data = data[len(sourceMagic):]
+	var loaded Source
+	const wordSize = 8
+	loaded.unread = len(data)/wordSize - len(loaded.lanes)*kernel.Lanes
+	if len(data)%wordSize != 0 || loaded.unread < 0 || loaded.unread > len(loaded.buffer) {
+		return fmt.Errorf("%w: a Source's state is truncated or damaged", ErrCorrupt)
+	}
 	read := func(words []uint64) {
 		for i := range words {
 			words[i], data = binary.LittleEndian.Uint64(data), data[8:]
@@ -121,4 +122,28 @@ func (s *Source) UnmarshalBinary(data []byte) error {
 	read(loaded.buffer[len(loaded.buffer)-loaded.unread:])
 	*s = loaded
 	return nil
+}
+
+// MarshalJSON returns a string that has the state of MarshalBinary in base 64.
+// The error is always nil.
+func (s Source) MarshalJSON() ([]byte, error) {
+	state, _ := s.MarshalBinary()
+	return json.Marshal(state)
+}
+
+// UnmarshalJSON restores a state that MarshalJSON returned. It takes null for no change, and
+// likewise {}, which earlier releases wrote for any Source. It fails with [ErrCorrupt].
+func (s *Source) UnmarshalJSON(data []byte) error {
+	if jsonweight.IsNull(data) || jsonweight.IsEmptyObject(data) {
+		return nil
+	}
+	var text string
+	if err := json.Unmarshal(data, &text); err != nil {
+		return fmt.Errorf("%w: a Source in JSON is a string: %w", ErrCorrupt, err)
+	}
+	state, err := base64.StdEncoding.DecodeString(text)
+	if err != nil {
+		return fmt.Errorf("%w: a Source's state is damaged: %w", ErrCorrupt, err)
+	}
+	return s.UnmarshalBinary(state)
 }

@@ -70,6 +70,8 @@ func prefetch(s Sampler, far, near []int) {
 	}
 }
 
+var weightPool mem.Pool[[]float64]
+
 // updateForeign is UpdateMany for another package's sampler. That may refuse a valid
 // update for reasons of its own, and then gets its old weights back.
 func updateForeign(s Sampler, indices []int, weights []float64) error {

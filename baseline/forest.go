@@ -22,6 +22,7 @@ type shape struct {
 
 // forest is layers of ranges over the items of a ledger.
 type forest struct {
+	_      ledger.NoCopy
 	ledger ledger.Ledger
 	layers []*layer
 
@@ -72,7 +73,7 @@ func (f *forest) SampleInto(src rand.Source, dst []int) (ok bool) {
 // pickRoot scans the roots, the likeliest first. Their sums are rounded down, so
 // a point can fall past them all, and is then drawn again.
 func (f *forest) pickRoot(src rand.Source) (depth int, root *group) {
-	for {
+	for f.total != 0 {
 		point, _ := bits.Mul64(src.Uint64(), f.total)
 		for depth := len(f.layers) - 1; depth >= 0; depth-- {
 			for _, g := range f.layers[depth].roots {
@@ -87,6 +88,7 @@ func (f *forest) pickRoot(src rand.Source) (depth int, root *group) {
 			}
 		}
 	}
+	panic(exact.Overtaken)
 }
 
 func (f *forest) build(s shape, weights []float64) error {

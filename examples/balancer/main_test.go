@@ -62,7 +62,7 @@ func TestWeightsFromAFile(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, map[string]float64{"a": 2}, maps.Collect(configured.All()))
 	for text, cause := range map[string]string{
-		"": "unexpected end", `{"a": -1}`: "-1 for key a", `{"a": 0}`: "no weight", "null": "no weight", "[1]": "has an array", "\xff\xfe{\x00": "not UTF-8",
+		"": "unexpected end", `{"a": -1}`: `-1 for key "a"`, `{"a": 0}`: "no weight", "null": "no weight", "[1]": "has an array", "\xff\xfe{\x00": "not UTF-8",
 	} {
 		_, err := loadText(text)
 		require.ErrorContains(t, err, cause)

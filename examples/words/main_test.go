@@ -76,3 +76,9 @@ func TestBadFilesGetTheirCause(t *testing.T) {
 	}
 	require.ErrorIs(t, run(nil, filepath.Join(t.TempDir(), "missing"), 1, 1), os.ErrNotExist)
 }
+
+func TestAnApostropheWithinAWordKeepsItWhole(t *testing.T) {
+	shares, err := runOn(t, "Don't, don’t, DON'T 'go'")
+	require.NoError(t, err)
+	require.Regexp(t, `don't +go\nexpected +75.00 +25.00\n`, shares)
+}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -14,8 +15,11 @@ import (
 	"unicode/utf8"
 )
 
-// readWords returns the runs of letters in a file, in lower case. Everything else
-// separates words, a byte order mark and line endings included.
+// A word is letters, with an apostrophe between any two.
+var wordPattern = regexp.MustCompile(`[\pL\pM]+(?:'[\pL\pM]+)*`)
+
+// readWords returns the words of a file, in lower case. Everything else
+// separates them, a byte order mark and line endings included.
 func readWords(path string) ([]string, error) {
 	read := os.ReadFile
 	if path == "-" {
@@ -32,9 +36,7 @@ func readWords(path string) ([]string, error) {
 	if text == "" {
 		return nil, fmt.Errorf("%s is empty", path)
 	}
-	words := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsMark(r)
-	})
+	words := wordPattern.FindAllString(strings.ReplaceAll(strings.ToLower(text), "’", "'"), -1)
 	if len(words) == 0 {
 		return nil, fmt.Errorf("%s has no words", path)
 	}

@@ -109,7 +109,7 @@ func (s *scanner) line(r resolution) scanPoint {
 // About m attempts in m+1 succeed.
 func (s *scanner) draw(c *Levels, items *ledger.Ledger, src rand.Source) (index int, found tile) {
 	end := s.line(c.directory.resolution)
-	for s.changes == c.changes {
+	for s.changes == c.changes && c.inUse {
 		if index, found, accepted := s.attempt(c, items, end, src); accepted {
 			return index, found
 		}

@@ -56,19 +56,31 @@ func Choose[W Number](weights []W, word uint64, src rand.Source) int {
 	for _, w := range weights {
 		total.add(term(w))
 	}
+	if total.bitLen() == 0 {
+		panic(Overtaken)
+	}
+	return chooseWithin(weights, &total, word, src)
+}
+
+// chooseWithin is Choose with W replaced by a total that may be more than the sum. It returns
+// len(weights) for a point that is past them all.
+func chooseWithin[W Number](weights []W, total *wide, word uint64, src rand.Source) int {
 	// After k words U is known to within 2^-64k. Scaled by 2^64k, the points that it
 	// may give are a range of length W, and past is where that starts, measured from
 	// the end of item i.
 	var past distance
 	for i, k := -1, uint(1); ; k++ {
-		past.refine(word, &total)
+		past.refine(word, total)
 		for !past.isNegative() {
 			i++
+			if i == len(weights) {
+				return i
+			}
 			if m, e := term(weights[i]); m != 0 && !past.subtract(m, e+64*k) {
 				return i
 			}
 		}
-		if past.endsBelowZero(&total) {
+		if past.endsBelowZero(total) {
 			return i
 		}
 		k = min(k, uint(len(past)))

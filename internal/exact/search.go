@@ -33,18 +33,31 @@ func DivideShort[W Number](p *Parts, weights []W) (total float64) {
 	return total
 }
 
-// DivideLong is DivideShort for more than MaxParts weights. It adds them up in blocks,
-// so that few additions wait for another.
+// DivideLong is DivideShort for more than MaxParts weights.
 func DivideLong[W Number](p *Parts, weights []W) (total float64) {
-	const block = 8
-	var signs int64
-	size, k := int((uint(len(weights))-1)/(MaxParts*block)+1)*block, 0
+	groupsEach := int((uint(len(weights))-1)/(MaxParts*sumGroup) + 1)
+	return divide(p, weights, groupsEach*sumGroup)
+}
+
+// RoundedSum returns what DivideShort would, for any number of weights.
+func RoundedSum[W Number](weights []W) float64 {
+	var whole Parts
+	return divide(&whole, weights, len(weights))
+}
+
+// sumGroup is how many weights are added up apart, so that few additions wait for another.
+const sumGroup = 8
+
+// divide is DivideShort, for parts of some size.
+func divide[W Number](p *Parts, weights []W, size int) (total float64) {
+	var signs int64 // negative if a float64 weight has its sign bit set
+	k := 0
 	for i := 0; i < len(weights); {
 		sum, end := 0.0, min(i+size, len(weights))
-		for ; i+block <= end; i += block {
-			w := (*[block]W)(weights[i : i+block])
+		for ; i+sumGroup <= end; i += sumGroup {
+			w := (*[sumGroup]W)(weights[i : i+sumGroup])
 			if IsFloat[W]() && unsafe.Sizeof(w[0]) == 8 { // their sign bits cost half what comparisons do
-				bits := (*[block]int64)(unsafe.Pointer(w))
+				bits := (*[sumGroup]int64)(unsafe.Pointer(w))
 				signs |= bits[0] | bits[1] | bits[2] | bits[3] | bits[4] | bits[5] | bits[6] | bits[7]
 			} else if w[0] < 0 || w[1] < 0 || w[2] < 0 || w[3] < 0 || w[4] < 0 || w[5] < 0 || w[6] < 0 || w[7] < 0 {
 				return math.NaN()
@@ -57,10 +70,12 @@ func DivideLong[W Number](p *Parts, weights []W) (total float64) {
 			}
 			sum += float64(weights[i])
 		}
-		total, k = total+sum, k+1
+		total += sum
+		k++
 		p.starts[k] = total
 	}
-	if p.len, p.size = k, size; signs < 0 && slices.ContainsFunc(weights, func(w W) bool { return w < 0 }) { // not just -0
+	p.len, p.size = k, size
+	if signs < 0 && slices.ContainsFunc(weights, func(w W) bool { return w < 0 }) { // and not just -0
 		return math.NaN()
 	}
 	return total

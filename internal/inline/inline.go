@@ -18,3 +18,6 @@ func Do(f func()) { f() }
 
 // Run is Do, for a body that has a Do within it.
 func Run(f func()) { f() }
+
+// OrError returns f().
+func OrError[T any](f func() (T, error)) (T, error) { return f() }

@@ -37,6 +37,12 @@ func Trim(data []byte) []byte { return bytes.Trim(data, " \t\r\n") }
 // IsNull reports whether data is null.
 func IsNull(data []byte) bool { return string(Trim(data)) == "null" }
 
+// IsEmptyObject reports whether data is {}.
+func IsEmptyObject(data []byte) bool {
+	inside, opened := bytes.CutPrefix(Trim(data), []byte("{"))
+	return opened && string(Trim(inside)) == "}"
+}
+
 // Check returns an error unless data is JSON of the shape of example.
 func Check(data []byte, example string) error {
 	if !json.Valid(data) {

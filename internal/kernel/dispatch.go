@@ -1,6 +1,9 @@
 package kernel
 
-import "github.com/weighted/weighted/internal/cpu"
+import (
+	"github.com/weighted/weighted/internal/cpu"
+	"github.com/weighted/weighted/internal/exact"
+)
 
 // VectorPart returns how many of n words the vector loops take.
 func VectorPart(n int) int {
@@ -21,6 +24,9 @@ func (x *Xoshiro) Fill(words []uint64) {
 
 // Alias sets dst[i] to c.Pick(words[i]).
 func Alias(c Columns, words []uint64, dst []int) {
+	if len(c) == 0 { // any other length keeps the assembly within c
+		panic(exact.Overtaken)
+	}
 	dst = dst[:len(words)]
 	n := VectorPart(len(words))
 	if n > 0 {
@@ -35,14 +41,20 @@ func Alias(c Columns, words []uint64, dst []int) {
 //
 // An attempt whose coin ties or whose slot is unsure is written as ^i, for
 // words[i], and left to the caller. doubt is false only if there is none.
-func Propose(b *Buckets, words []uint64, dst []int) (kept int, doubt bool) {
+//
+// It takes the array by value, and checks that copy. So the assembly reads within Entries even
+// if a change is under way.
+func Propose(b Buckets, words []uint64, dst []int) (kept int, doubt bool) {
+	if b.Narrow == 0 || !b.holds(b.NarrowStart, b.Narrow) || !b.holds(b.WideStart, b.Wide) {
+		panic(exact.Overtaken)
+	}
 	dst = dst[:len(words)]
 	n := VectorPart(len(words))
 	if n > 0 {
-		kept, doubt = proposeVector(b, words[:n], dst)
+		kept, doubt = proposeVector(&b, words[:n], dst)
 	}
 	if n < len(words) {
-		more, moreDoubt := proposePortable(b, words[n:], dst[kept:], n)
+		more, moreDoubt := proposePortable(&b, words[n:], dst[kept:], n)
 		kept, doubt = kept+more, doubt || moreDoubt
 	}
 	return kept, doubt

@@ -75,6 +75,11 @@ type Buckets struct {
 	Mask                   uint32
 }
 
+// holds reports whether a stretch of n buckets is within Entries.
+func (b *Buckets) holds(start int, n uint32) bool {
+	return n == 0 || start >= -len(b.Entries) && int64(start)+int64(n) <= int64(len(b.Entries))
+}
+
 // Slots returns the number of equally likely slots that an attempt picks from.
 func (b *Buckets) Slots() uint32 { return b.Narrow + 2*b.Wide }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/cpu"
+	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
@@ -51,7 +52,7 @@ func compareVersions(t *testing.T, seed uint64, size int, words []uint64) {
 	}
 	got, want := make([]int, len(words)), make([]int, len(words))
 
-	kept, doubt := Propose(&b, words, got)
+	kept, doubt := Propose(b, words, got)
 	wantKept, _ := proposePortable(&b, words, want, 0)
 	require.Equal(t, want[:wantKept], got[:kept])
 	require.True(t, doubt || kept == 0 || slices.Min(got[:kept]) >= 0)
@@ -166,4 +167,20 @@ func FuzzKernel(f *testing.F) {
 		}
 		compareVersions(t, seed, 1+int(size), words)
 	})
+}
+
+// Each of these is what a draw may see of an array while a change is under way.
+func TestTheAssemblyIsNotHandedBadBounds(t *testing.T) {
+	entries, words, dst := make([]uint32, 8), make([]uint64, Block), make([]int, Block)
+	for _, b := range []Buckets{
+		{Entries: entries},
+		{Narrow: 1},
+		{Entries: entries, NarrowStart: 1, Narrow: 8},
+		{Entries: entries, NarrowStart: -9, Narrow: 1},
+		{Entries: entries, Narrow: 1, WideStart: 8, Wide: 1},
+		{Entries: entries, Narrow: 1, WideStart: -1, Wide: 1 << 31},
+	} {
+		require.PanicsWithValue(t, exact.Overtaken, func() { Propose(b, words, dst) })
+	}
+	require.PanicsWithValue(t, exact.Overtaken, func() { Alias(nil, words, dst) })
 }

@@ -8,19 +8,27 @@ import (
 )
 
 // JSON returns the weights as an array, with null at a free index.
-func (l *Ledger) JSON() []byte {
-	data := append(make([]byte, 0, 2+5*l.Span()), '[')
+func (l *Ledger) JSON() []byte { return l.list(',', "null", jsonweight.Append) }
+
+// String returns the weights as fmt prints a slice, with <nil> at a free index.
+func (l *Ledger) String() string {
+	return string(l.list(' ', "<nil>", func(text []byte, w float64) []byte { return fmt.Append(text, w) }))
+}
+
+func (l *Ledger) list(separator byte, free string, appendWeight func([]byte, float64) []byte) []byte {
+	const usualLength = 5 // of a short weight and its separator
+	text := append(make([]byte, 0, 2+usualLength*l.Span()), '[')
 	for i := range l.Span() {
 		if i > 0 {
-			data = append(data, ',')
+			text = append(text, separator)
 		}
 		if w, ok := l.Weight(i); ok {
-			data = jsonweight.Append(data, w)
+			text = appendWeight(text, w)
 		} else {
-			data = append(data, "null"...)
+			text = append(text, free...)
 		}
 	}
-	return append(data, ']')
+	return append(text, ']')
 }
 
 // RestoreJSON replaces the contents by an array's. It checks all of data before it
@@ -31,8 +39,12 @@ func (l *Ledger) RestoreJSON(data []byte) error {
 	}
 	data = jsonweight.Trim(data)
 	elements := jsonweight.Trim(data[1 : len(data)-1])
-	// Up to the first element that is refused, every comma ends one.
-	n := bytes.Count(elements, []byte{','}) + min(len(elements), 1)
+	// An element that may have commas within it is refused, so none past its start need be counted.
+	counted := elements
+	if at := bytes.IndexAny(elements, `"[{`); at >= 0 {
+		counted = elements[:at]
+	}
+	n := bytes.Count(counted, []byte{','}) + min(len(elements), 1)
 	if err := CheckLen(n); err != nil {
 		return err
 	}

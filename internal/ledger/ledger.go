@@ -24,8 +24,6 @@ var (
 
 // Ledger is a set of weights by index. The zero value is empty.
 type Ledger struct {
-	_ noCopy
-
 	// weights holds +0 at a free index and -0 for an item of weight 0. So fresh
 	// memory is free, and both kinds add up as nothing.
 	weights []float64
@@ -40,11 +38,17 @@ type Ledger struct {
 	sets  *indexSets
 }
 
-// noCopy makes go vet report a copy of any sampler, which would share its memory.
-type noCopy struct{}
+// NoCopy is a field that makes go vet report a copy of a sampler, which would share its memory.
+//
+// It is beside the Ledger and not in it, so that a method that only reads the ledger can take it
+// by value. An encoder finds such a method even on a sampler that is held by value.
+type NoCopy struct{}
 
-func (*noCopy) Lock()   {}
-func (*noCopy) Unlock() {}
+// Lock is what go vet looks for.
+func (*NoCopy) Lock() {}
+
+// Unlock is what go vet looks for.
+func (*NoCopy) Unlock() {}
 
 // Check returns ErrInvalidWeight, naming the index, unless w is a weight.
 func Check(index int, w float64) error {

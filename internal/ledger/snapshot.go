@@ -25,7 +25,7 @@ func (l *Ledger) Snapshot() []byte {
 	data = append(data, magic...)
 	data = littleEndian.AppendUint32(data, version)
 	data = littleEndian.AppendUint32(data, uint32(l.span))
-	data = littleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
+	data = Seal(data)
 	for i := range l.Span() {
 		record := uint64(freeRecord)
 		if w, ok := l.Weight(i); ok {
@@ -94,4 +94,18 @@ func endsWithChecksum(data []byte) bool {
 
 func corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
+}
+
+// Seal appends the checksum of all of data.
+func Seal(data []byte) []byte { return littleEndian.AppendUint32(data, crc32.ChecksumIEEE(data)) }
+
+// Unseal returns what is between a magic string, which has the version, and the checksum. what names the data in an error.
+func Unseal(data []byte, magic, what string) (body []byte, err error) {
+	switch {
+	case len(data) < len(magic)+crc32.Size || !endsWithChecksum(data):
+		return nil, corrupt("%s is truncated or damaged", what)
+	case string(data[:len(magic)]) != magic:
+		return nil, corrupt("not %s, or a newer version of one", what)
+	}
+	return data[len(magic) : len(data)-crc32.Size], nil
 }

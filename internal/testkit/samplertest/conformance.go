@@ -39,6 +39,7 @@ func Conformance(t *testing.T, sub Subject) {
 		{"DrawsDoNotAllocate", drawsDoNotAllocate},
 		{"SteadyChangesDoNotAllocate", steadyChangesDoNotAllocate},
 		{"Histories", histories},
+		{"OvertakenDrawsEnd", overtakenDrawsEnd},
 	}
 	for _, c := range append(rules, cases...) {
 		t.Run(c.name, func(t *testing.T) { c.run(t, sub) })

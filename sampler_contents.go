@@ -9,6 +9,9 @@ import (
 
 // contents gives each structure its ledger, and the methods that only read it.
 // Each type embeds it directly, or go/doc would not list those.
+//
+// The methods that save and print take it by value. A sampler that is held by value, as in a Go
+// map, would otherwise not have them, and an encoder would save it as {}.
 type contents struct {
 	ledger ledger.Ledger
 }
@@ -30,11 +33,14 @@ func (s *contents) All() iter.Seq2[int, float64] { return s.ledger.All() }
 // MarshalBinary returns a snapshot of the indices and weights. Every type of
 // this package loads it, on every platform and in every later release.
 // The error is always nil.
-func (s *contents) MarshalBinary() ([]byte, error) { return s.ledger.Snapshot(), nil }
+func (s contents) MarshalBinary() ([]byte, error) { return s.ledger.Snapshot(), nil }
 
 // MarshalJSON returns an array of the weights by index, with null at a free index:
 // [1,null,0.5]. The error is always nil.
-func (s *contents) MarshalJSON() ([]byte, error) { return s.ledger.JSON(), nil }
+func (s contents) MarshalJSON() ([]byte, error) { return s.ledger.JSON(), nil }
+
+// String returns the weights by index, as a slice would print, with <nil> at a free index.
+func (s contents) String() string { return s.ledger.String() }
 
 func (s *contents) loadJSON(data []byte, build func()) error {
 	if jsonweight.IsNull(data) {
