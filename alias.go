@@ -1,18 +1,17 @@
 package weighted
 
 import (
-	"math/bits"
 	"math/rand/v2"
 
+	"github.com/weighted/weighted/internal/alias"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
 
-// AliasTable is Walker's alias method, the fastest sampler for weights that do
-// not change. A draw takes one random word and one cache line, and gives each
-// item its share to within 2⁻⁴⁵.
+// AliasTable is Walker's alias method, for weights that do not change. A draw takes one
+// random word and one cache line, and gives each item its share to within 2⁻⁴⁵. It is the
+// fastest sampler while it fits the cache; from about 10⁵ items, [New] is level or ahead.
 //
 // A change is recorded in constant time, and the next draw rebuilds the table in
 // linear time. The zero value is an empty sampler.
@@ -20,7 +19,7 @@ type AliasTable struct {
 	_ ledger.NoCopy
 	contents
 	static
-	columns kernel.Columns // empty if there is nothing to draw
+	columns alias.Table
 }
 
 // NewAliasTable returns an AliasTable that holds weights, in linear time.
@@ -50,8 +49,9 @@ func (a *AliasTable) SampleInto(src rand.Source, dst []int) (ok bool) {
 	if len(a.columns) == 0 {
 		return false
 	}
-	if src = exact.OrGlobal(src); len(dst) >= minBatch {
-		a.sampleBatches(src, dst)
+	src = exact.OrGlobal(src)
+	if len(dst) >= minBatch {
+		sampleAliases(a.columns, src, dst)
 		return true
 	}
 	for i := range dst {
@@ -61,11 +61,12 @@ func (a *AliasTable) SampleInto(src rand.Source, dst []int) (ok bool) {
 	return true
 }
 
-func (a *AliasTable) sampleBatches(src rand.Source, dst []int) {
+// sampleAliases fills dst a block at a time.
+func sampleAliases(table alias.Table, src rand.Source, dst []int) {
 	var block wordBlock
 	for len(dst) > 0 {
 		words := block.read(src, len(dst))
-		kernel.Alias(a.columns, words, dst)
+		table.PickAll(words, dst)
 		dst = dst[len(words):]
 	}
 }
@@ -88,7 +89,7 @@ func (a *AliasTable) Insert(weight float64) (index int, err error) {
 func (a *AliasTable) Remove(index int) error {
 	_, err := a.ledger.Remove(index)
 	if err == nil {
-		a.columns = trimmed(a.columns, columnsFor(a.ledger.Cap()))
+		a.columns = trimmed(a.columns, alias.ColumnsFor(a.ledger.Cap()))
 	}
 	return a.record(err)
 }
@@ -113,27 +114,21 @@ func (a *AliasTable) UnmarshalJSON(data []byte) error { return a.loadJSON(data, 
 // It panics if n is negative or there would be more than [MaxLen].
 func (a *AliasTable) Grow(n int) {
 	a.ledger.Grow(n)
-	a.columns = mem.Reserve(a.columns, columnsFor(max(a.ledger.Span(), a.Len()+n)))
+	a.columns = mem.Reserve(a.columns, alias.ColumnsFor(max(a.ledger.Span(), a.Len()+n)))
 }
 
 // Clone returns an independent copy that draws as a does.
 func (a *AliasTable) Clone() *AliasTable {
 	c := new(AliasTable)
 	a.ledger.CopyTo(&c.ledger)
-	a.cloneInto(&c.static, func() { c.columns = cloneTable(&a.ledger, a.columns, columnsFor(a.ledger.Cap())) })
+	a.cloneInto(&c.static, func() { c.columns = cloneTable(&a.ledger, a.columns, alias.ColumnsFor(a.ledger.Cap())) })
 	return c
 }
 
-// columnsFor rounds up to a power of two, so that the bits of one word split
-// evenly into a column and a coin.
-func columnsFor(span int) int { return 1 << bits.Len(uint(max(span, 2)-1)) }
-
 func (a *AliasTable) build() {
 	a.columns = a.columns[:0]
-	if a.ledger.Positives() > 0 {
-		a.columns = mem.Reuse(a.columns, columnsFor(a.ledger.Span()))
-		apportion(a.columns, &a.ledger)
-		pair(a.columns, a.ledger.Span())
+	if items := &a.ledger; items.Positives() > 0 {
+		a.columns = alias.Build(a.columns, items.Weights()[:items.Span()], items.Total(), items.Positives())
 	}
 	a.stale.Store(false)
 }

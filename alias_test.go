@@ -8,7 +8,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
@@ -49,12 +48,12 @@ func TestAliasDrawsFollowTheColumns(t *testing.T) {
 	})
 }
 
-// Equal weights all round the same way, and so do weights below one unit.
+// Equal weights all round the same way, and so do weights below one unit, which is 2^-62 of the total.
 func TestAliasRoundingDoesNotPileUp(t *testing.T) {
 	const n = 100_003
 	for _, weights := range [][]float64{
 		samplertest.Repeat(0.1, n),
-		append(samplertest.Repeat(math.Ldexp(0.9, -kernel.UnitBits), n), 1, 0),
+		append(samplertest.Repeat(math.Ldexp(0.9, -62), n), 1, 0),
 		workload.Delta.Weights(n, 1),
 		slices.Sorted(slices.Values(workload.Noisy.Weights(n, 1))), // the two sweeps are far apart
 	} {

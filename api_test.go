@@ -26,6 +26,7 @@ var structs = map[string][]reflect.Type{
 		reflect.TypeFor[weighted.AliasTable](), reflect.TypeFor[weighted.BinaryTree](), reflect.TypeFor[weighted.DynamicProposalArray](),
 		reflect.TypeFor[weighted.LogCascade](), reflect.TypeFor[weighted.Map[int]](), reflect.TypeFor[weighted.ProposalArray](),
 		reflect.TypeFor[weighted.ProposalArrayStar](), reflect.TypeFor[weighted.Source](),
+		reflect.TypeFor[weighted.Chooser[int]](), reflect.TypeFor[weighted.Reservoir[int]](),
 	},
 	"baseline": {reflect.TypeFor[baseline.LayeredCascade](), reflect.TypeFor[baseline.WeightedIndex]()},
 }
@@ -94,7 +95,7 @@ func TestVetReportsEveryCopy(t *testing.T) {
 	}
 	report, _ := exec.Command("go", "vet", "-copylocks", "testdata/copies/copies.go").CombinedOutput()
 	for _, of := range slices.Concat(structs["."], structs["baseline"]) {
-		if name := of.String(); name != "weighted.Source" { // which owns all its memory
+		if name := of.String(); name != "weighted.Source" && name != "weighted.Chooser[int]" { // one shares no memory, and one never changes
 			require.Regexp(t, `passes lock by value: \S*`+regexp.QuoteMeta(name)+" contains", string(report))
 		}
 	}

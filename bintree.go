@@ -1,23 +1,23 @@
 package weighted
 
 import (
-	"math"
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/sumtree"
 )
 
 // BinaryTree is a tree of partial sums, the smallest of the samplers when large. A draw
 // takes exactly one random word, and gives each item its share to within 2⁻⁴⁵.
-// Equal weights draw alike, whatever changes led to them.
+// Its draws depend on the present weights alone, and not on the changes that led to them.
 //
 // Draws and changes take O(log n) time, whatever the weights. The zero value is an
 // empty sampler.
 type BinaryTree struct {
 	_ ledger.NoCopy
 	contents
-	sums sumTree
+	sums sumtree.Tree
 }
 
 // NewBinaryTree returns a BinaryTree that holds weights, in linear time.
@@ -31,7 +31,7 @@ func (b *BinaryTree) Sample(src rand.Source) (index int, ok bool) {
 	if b.ledger.Positives() == 0 {
 		return -1, false
 	}
-	return b.sums.pick(exact.Fraction(exact.OrGlobal(src).Uint64())), true
+	return b.sums.Pick(exact.Fraction(exact.OrGlobal(src).Uint64())), true
 }
 
 // SampleInto fills dst with independent draws.
@@ -40,18 +40,19 @@ func (b *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
 	if b.ledger.Positives() == 0 {
 		return false
 	}
-	if src = exact.OrGlobal(src); len(dst) <= minNextBatch {
+	src = exact.OrGlobal(src)
+	if len(dst) <= minNextBatch {
 		var words [minNextBatch]uint64
 		for i := range dst {
 			words[i] = src.Uint64()
 		}
-		b.sums.pickAll(words[:len(dst)], dst)
+		b.sums.PickAll(words[:len(dst)], dst)
 		return true
 	}
 	var block wordBlock
 	for len(dst) > 0 {
 		words := block.read(src, len(dst))
-		b.sums.pickAll(words, dst[:len(words)])
+		b.sums.PickAll(words, dst[:len(words)])
 		dst = dst[len(words):]
 	}
 	return true
@@ -59,7 +60,12 @@ func (b *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
 
 // Quantile returns the item whose share of [0, 1] holds u, with the shares laid out by
 // ascending index. Give it evenly spaced points for a stratified batch, or a hash for a
-// choice that sticks.
+// choice that repeats while the weights stay the same.
+//
+// A hash must be well mixed in its high bits, as those of hash/maphash and crypto/sha256 are and
+// those of hash/fnv are not. A change of one weight moves keys between other items too, so this
+// is not consistent hashing. A point such as 0.29 is rounded, and may fall on either side of a
+// boundary that it is meant to be on; [PickAt] takes 29/100 exactly.
 //
 // The result never goes down as u goes up, is never an item of weight 0, and depends on
 // the present weights only. The shares' ends are within 2⁻⁴⁵ of the exact ones; 0 gives the
@@ -70,29 +76,31 @@ func (b *BinaryTree) Quantile(u float64) (index int, ok bool) {
 	case !(u >= 0 && u <= 1) || b.ledger.Positives() == 0:
 		return -1, false
 	case u == 0:
-		return b.sums.descend(0, 1), true
+		return b.sums.First(), true
 	case u == 1:
-		return b.sums.descend(math.Inf(1), b.sums.scale()), true
+		return b.sums.Last(), true
 	}
-	return b.sums.pick(u), true
+	return b.sums.Pick(u), true
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (b *BinaryTree) Update(index int, weight float64) error {
-	if _, ok := b.ledger.TryUpdate(index, weight); !ok { // contents.update, whose call would add a tenth
+	// This is contents.update written out, since the call was measured to add a tenth.
+	if _, ok := b.ledger.TryUpdate(index, weight); !ok {
 		if _, err := b.ledger.Update(index, weight); err != nil {
 			return err
 		}
 	}
-	b.sums.change(index)
+	b.sums.Update(index)
 	return nil
 }
 
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (b *BinaryTree) Insert(weight float64) (index int, err error) {
-	if index, err = b.ledger.Insert(weight); err == nil && !b.sums.follow(&b.ledger) {
-		b.sums.change(index)
+	index, err = b.ledger.Insert(weight)
+	if err == nil && !b.sums.Fit(&b.ledger) {
+		b.sums.Update(index)
 	}
 	return index, err
 }
@@ -100,8 +108,8 @@ func (b *BinaryTree) Insert(weight float64) (index int, err error) {
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (b *BinaryTree) Remove(index int) error {
 	_, err := b.ledger.Remove(index)
-	if err == nil && !b.sums.follow(&b.ledger) {
-		b.sums.change(index)
+	if err == nil && !b.sums.Fit(&b.ledger) {
+		b.sums.Update(index)
 	}
 	return err
 }
@@ -126,8 +134,8 @@ func (b *BinaryTree) UnmarshalJSON(data []byte) error { return b.loadJSON(data, 
 // It panics if n is negative or there would be more than [MaxLen].
 func (b *BinaryTree) Grow(n int) {
 	b.ledger.Grow(n)
-	b.sums.follow(&b.ledger)
-	b.sums.needHuge()
+	b.sums.Fit(&b.ledger)
+	b.sums.ReserveHuge()
 }
 
 // Clone returns an independent copy that draws as b does.
@@ -138,4 +146,4 @@ func (b *BinaryTree) Clone() *BinaryTree {
 	return c
 }
 
-func (b *BinaryTree) build() { b.sums.build(&b.ledger) }
+func (b *BinaryTree) build() { b.sums.Build(&b.ledger) }

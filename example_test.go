@@ -271,6 +271,103 @@ func Example_json() {
 	// {"backends":{"blue":9,"green":2.5},"die":[1,null,2]}
 }
 
+func ExampleChooser() {
+	loot, _ := weighted.NewChooser([]string{"copper", "silver", "gold"}, []int{70, 25, 5})
+	src, chest := weighted.NewSource(1), make([]string, 4)
+	fmt.Println(loot.Sample(src))
+	loot.SampleInto(src, chest)
+	fmt.Println(chest)
+	// Output:
+	// copper
+	// [copper gold copper copper]
+}
+
+func ExampleNewChooserFunc() {
+	type region struct {
+		name    string
+		servers uint
+	}
+	regions, _ := weighted.NewChooserFunc([]region{{"north", 0}, {"south", 12}}, func(r region) uint { return r.servers })
+	fmt.Println(regions.Sample(nil).name)
+	// Output: south
+}
+
+func ExampleNewMap() {
+	backends, _ := weighted.NewMap(map[string]int{"west": 1, "east": 3})
+	for name, weight := range backends.All() {
+		fmt.Println(name, weight)
+	}
+	// Output:
+	// east 3
+	// west 1
+}
+
+func ExampleSampleIf() {
+	s, _ := weighted.New([]float64{1e18, 0, 1})
+	fmt.Println(weighted.SampleIf(s, nil, func(index int) bool { return index != 0 }))
+	// Output: 2 true
+}
+
+// A retry skips the backends that have failed, however heavy they are.
+func ExampleMap_SampleIf() {
+	backends, _ := weighted.NewMap(map[string]float64{"primary": 1e9, "standby": 1})
+	src, tried := weighted.NewSource(1), map[string]bool{}
+	for {
+		name, ok := backends.SampleIf(src, func(name string) bool { return !tried[name] })
+		if !ok {
+			break
+		}
+		fmt.Println("trying", name)
+		tried[name] = true
+	}
+	// Output:
+	// trying primary
+	// trying standby
+}
+
+// Two shards each sample their own traces, by duration.
+func ExampleReservoir() {
+	shards := []*weighted.Reservoir[string]{weighted.NewReservoir[string](2), weighted.NewReservoir[string](2)}
+	for i, shard := range shards {
+		src := weighted.NewSource(uint64(i))
+		for range 1000 {
+			_, _ = shard.Add(src, "quick", 0.001)
+		}
+		_, _ = shard.Add(src, fmt.Sprint("slow on shard ", i), 600)
+	}
+	fmt.Println(shards[0].Merge(shards[1]), slices.Sorted(slices.Values(shards[0].Items())))
+	// Output: <nil> [slow on shard 0 slow on shard 1]
+}
+
+// A rollout by percent bucket, such as a user's id % 100.
+func ExamplePickAt() {
+	for _, bucket := range []uint64{0, 28, 29, 99} {
+		variant, _ := weighted.PickAt([]int{29, 71}, bucket, 100)
+		fmt.Print(variant, " ")
+	}
+	// Output: 0 0 1 1
+}
+
+// Each particle is copied in proportion to its weight, as nearly as whole numbers allow.
+func ExamplePickSystematic() {
+	parents := make([]int, 8)
+	_ = weighted.PickSystematic(nil, []float64{1, 0, 5, 2}, parents)
+	fmt.Println(parents)
+	// Output: [0 2 2 2 2 2 3 3]
+}
+
+// One buffer serves every token.
+func ExampleAppendFromLogs() {
+	var weights []float64
+	src := weighted.NewSource(1)
+	for _, logits := range [][]float32{{-40, 3, -50}, {9, -30, -45}} {
+		weights, _ = weighted.AppendFromLogs(weights[:0], logits)
+		token, _ := weighted.Pick(src, weights)
+		fmt.Print(token, " ")
+	}
+	// Output: 1 0
+}
+
 func ExampleFromLogs() {
 	weights, _ := weighted.FromLogs([]float64{-1000, -1001, math.Inf(-1)})
 	fmt.Printf("%.4f\n", weights)

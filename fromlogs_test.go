@@ -36,31 +36,32 @@ func TestFromLogs(t *testing.T) {
 	}
 }
 
-// exactExp sums the series of e^-x, which has no cancellation, and inverts it.
-func exactExp(x float64) *big.Float {
-	number := func(x float64) *big.Float { return new(big.Float).SetPrec(100).SetFloat64(x) }
-	sum, term := number(1), number(1)
-	for k := 1.0; k < 30-3*x; k++ {
-		sum.Add(sum, term.Quo(term.Mul(term, number(-x)), number(k)))
-	}
-	return sum.Quo(number(1), sum)
+func TestFromLogsKeepsItsBound(t *testing.T) {
+	// The difference of these two is not a float, and lost is what rounding adds to it.
+	logs := []float64{0.3, -600.1}
+	lost, _ := new(big.Float).SetPrec(200).Sub(big.NewFloat(logs[1]-logs[0]), new(big.Float).SetPrec(200).Sub(big.NewFloat(logs[1]), big.NewFloat(logs[0]))).Float64()
+	weights, err := FromLogs(logs)
+	require.NoError(t, err)
+	require.InEpsilon(t, math.Exp(logs[1]-logs[0])*(1-lost), weights[1], (600.4+2)*0x1p-53)
 }
 
-func TestPortableExpIsWithinOneUnit(t *testing.T) {
-	r := samplertest.Seeded(1)
-	for i := range 1500 {
-		x := []float64{-746 * r.Float64(), -705 - 10*r.Float64(), -2 * r.Float64()}[min(i%10, 2)]
-		got, want := portableExp(x), exactExp(x)
-		gap := want.Sub(want, big.NewFloat(got))
-		units, _ := gap.Quo(gap, big.NewFloat(math.Nextafter(got, 2)-got)).Float64()
-		require.InDelta(t, 0, units, 1, "x = %v", x)
-	}
-}
+func TestAppendFromLogs(t *testing.T) {
+	logs := []namedFloat{0.1, -3, namedFloat(math.Inf(-1))}
+	want, err := FromLogs([]float64{float64(logs[0]), -3, math.Inf(-1)})
+	require.NoError(t, err)
+	room := append(make([]float64, 0, 4), 7)
+	got, err := AppendFromLogs(room, logs)
+	require.NoError(t, err)
+	require.Equal(t, append([]float64{7}, want...), got)
+	samplertest.RequireNoAllocation(t, func() { _, _ = AppendFromLogs(room, logs) })
 
-func TestPortableExpIsAsGoodAsMathExp(t *testing.T) {
-	r := samplertest.Seeded(1)
-	for range 20_000 {
-		x := -math.Ldexp(700*r.Float64(), -r.IntN(20))
-		require.InEpsilon(t, math.Exp(x), portableExp(x), 0x1p-51, "x = %v", x)
-	}
+	got, err = AppendFromLogs(room, []float32{5, float32(math.NaN())})
+	require.ErrorIs(t, err, ErrInvalidWeight)
+	require.ErrorContains(t, err, "NaN at index 1")
+	require.Equal(t, []float64{7}, got)
+	require.Equal(t, want[0], room[:2][1], "nothing is written")
+
+	inPlace := []float64{0, 1}
+	inPlace, _ = AppendFromLogs(inPlace[:0], inPlace)
+	require.InDeltaSlice(t, []float64{1 / math.E, 1}, inPlace, 1e-15)
 }

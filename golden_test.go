@@ -56,6 +56,18 @@ func TestGoldenStreams(t *testing.T) {
 	require.NoError(t, Shuffle(NewSource(1), shuffled, func(w float64) uint64 { return uint64(w-1) * (1<<52 + 1) }))
 	record("Shuffle", lowBits(shuffled))
 
+	few := make([]int, 20)
+	_, err := PickDistinct(NewSource(1), workload.Noisy.Weights(9000, 1), few)
+	require.NoError(t, err)
+	record("PickDistinct", few)
+	reservoir := NewReservoir[int](50)
+	feed(t, reservoir, NewSource(1), workload.Skewed.Weights(9000, 1), 0)
+	var times []int
+	for _, held := range reservoir.held {
+		times = append(times, held.item, int(held.time%1_000_003))
+	}
+	record("Reservoir", times)
+
 	// A difference in the last bit would show in one draw in 2^50, so the tables
 	// that involve rounding are recorded too.
 	logs := workload.Noisy.Weights(700, 1)

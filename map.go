@@ -1,8 +1,10 @@
 package weighted
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
+	"maps"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -52,6 +54,31 @@ func (m *Map[K]) toChange() *LogCascade {
 		m.sampler = new(LogCascade)
 	}
 	return m.sampler
+}
+
+// NewMap returns a Map of the keys and weights of a Go map. It adds the keys in ascending order,
+// so a seed draws the same on every run. An integer weight past 2⁵³ is rounded to a float64.
+//
+// It fails as [Map.Set] does.
+func NewMap[K cmp.Ordered, W Number](weights map[K]W) (*Map[K], error) {
+	if err := ledger.CheckLen(len(weights)); err != nil {
+		return nil, err
+	}
+	keys := slices.AppendSeq(make([]K, 0, len(weights)), maps.Keys(weights))
+	slices.Sort(keys)
+	floats := make([]float64, len(keys))
+	for i, key := range keys {
+		w := weights[key]
+		floats[i] = float64(w)
+		if !exact.Valid(floats[i]) {
+			return nil, invalidForKey(key, w)
+		}
+	}
+	m := new(Map[K])
+	if err := m.load(keys, floats); err != nil {
+		return nil, err
+	}
+	return m, nil
 }
 
 // searchedKeys is the most that take no Go map, which would be most of their memory.
@@ -234,6 +261,17 @@ func (m *Map[K]) sampleBatches(src rand.Source, dst []K) {
 		m.sampler.SampleInto(src, block[:len(part)])
 		m.keysOf(block[:len(part)], part)
 	}
+}
+
+// SampleIf draws among the keys that keep accepts, as the function [SampleIf] does among indices.
+// It returns the zero K and false if keep refuses every key of positive weight.
+func (m *Map[K]) SampleIf(src rand.Source, keep func(K) bool) (K, bool) {
+	index, ok := SampleIf(m.toRead(), src, func(index int) bool { return keep(m.keys[index]) })
+	if !ok {
+		var none K
+		return none, false
+	}
+	return m.keys[index], true
 }
 
 var indexPool mem.Pool[[]int]

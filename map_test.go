@@ -198,3 +198,20 @@ func TestMapKeepsItsRoomAfterClear(t *testing.T) {
 	}))
 	require.Equal(t, 1000, m.Len())
 }
+
+func TestNewMap(t *testing.T) {
+	m, err := NewMap(map[string]int{"c": 1, "a": 0, "j": 5, "b": 2, "i": 1, "h": 1, "g": 1, "f": 1, "e": 1})
+	require.NoError(t, err)
+	require.NoError(t, m.Set("b", 3))
+	require.Equal(t, `{"a":0,"b":3,"c":1,"e":1,"f":1,"g":1,"h":1,"i":1,"j":5}`, jsonOf(t, m))
+
+	empty, err := NewMap(map[int]float32(nil))
+	require.NoError(t, err)
+	require.Zero(t, empty.Len())
+
+	_, err = NewMap(map[string]float32{"z": -2, "": -0.1})
+	require.ErrorIs(t, err, ErrInvalidWeight)
+	require.ErrorContains(t, err, `-0.1 for key ""`)
+	_, err = NewMap(map[float64]int{math.NaN(): 1})
+	require.ErrorContains(t, err, "not equal to itself")
+}

@@ -2,7 +2,9 @@ package weighted
 
 import (
 	"errors"
+	"fmt"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"unsafe"
 
@@ -43,11 +45,8 @@ func Pick[W Number](src rand.Source, weights []W) (index int, err error) {
 		total = exact.DivideLong(&parts, weights)
 	}
 	if !(total > 0 && total <= math.MaxFloat64) {
-		if err := ledger.CheckAll(weights); err != nil {
+		if err := checkForPick(weights, total); err != nil {
 			return -1, err
-		}
-		if total == 0 {
-			return -1, ErrNoWeight
 		}
 	}
 	src = exact.OrGlobal(src)
@@ -61,6 +60,72 @@ func Pick[W Number](src rand.Source, weights []W) (index int, err error) {
 		index = exact.Choose(weights, word, src)
 	}
 	return index, nil
+}
+
+// checkForPick returns the error, if any, for weights whose rounded total is not positive and finite.
+func checkForPick[W Number](weights []W, total float64) error {
+	if err := ledger.CheckAll(weights); err != nil {
+		return err
+	}
+	if total == 0 {
+		return ErrNoWeight
+	}
+	return nil
+}
+
+// PickAt is [Pick] with U = k/n exactly, in place of a random number: for percent buckets, or for
+// hash % n. Over all k below n, item i comes ⌊n·wᵢ/W⌋ or ⌈n·wᵢ/W⌉ times. The result is the same on
+// every platform and in every release. A change of one weight moves buckets between other items too.
+//
+// It fails as Pick does, or if k ≥ n, and then returns -1.
+func PickAt[W Number](weights []W, k, n uint64) (index int, err error) {
+	if k >= n {
+		return -1, fmt.Errorf("weighted: PickAt takes a k below n, and %d is not below %d", k, n)
+	}
+	// This word is k/n to 64 digits, so a filter that is sure of it is sure of k/n.
+	word, _ := bits.Div64(k, 0, n)
+	var parts exact.Parts
+	var total float64
+	if len(weights) <= exact.MaxParts {
+		total = exact.DivideShort(&parts, weights)
+	} else {
+		total = exact.DivideLong(&parts, weights)
+	}
+	if !(total > 0 && total <= math.MaxFloat64) {
+		if err := checkForPick(weights, total); err != nil {
+			return -1, err
+		}
+	}
+	var sure bool
+	if len(weights) <= exact.MaxParts {
+		index, sure = parts.SearchShort(word, total)
+	} else {
+		index, sure = exact.SearchLong(&parts, weights, word, total)
+	}
+	if !sure {
+		index = exact.ChooseAt(weights, total, k, n)
+	}
+	return index, nil
+}
+
+// PickSystematic fills dst[j] with the item at (j + U)/len(dst), exactly, for one U that it reads as
+// [Pick] does. So dst ascends, and with k = len(dst), item i comes ⌊k·wᵢ/W⌋ or ⌈k·wᵢ/W⌉ times, and
+// k·wᵢ/W times on average. That resamples a particle filter, or stratifies a batch. If no weight is
+// over W/k, the items are distinct, and each is included with probability proportional to its weight.
+//
+// It takes O(len(weights) + k) time. The result is the same on every platform and in every release.
+// It fails as Pick does, before it reads a word or writes to dst. With an empty dst it reads no word.
+func PickSystematic[W Number](src rand.Source, weights []W, dst []int) error {
+	total := exact.PairwiseSum(weights)
+	if !(total > 0 && total <= math.MaxFloat64) {
+		if err := checkForPick(weights, total); err != nil {
+			return err
+		}
+	}
+	if len(dst) > 0 {
+		exact.Systematic(weights, total, exact.OrGlobal(src), dst)
+	}
+	return nil
 }
 
 // PickFunc is [Pick] on the items' weights. It calls weight once for each item, in order.

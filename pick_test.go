@@ -27,7 +27,7 @@ func choiceOf[W Number](weights []W) samplertest.Choice {
 	return samplertest.ChoiceOf(units)
 }
 
-// requireDefinition checks Pick and PickFunc on both sides of every boundary, at sizes that
+// requireDefinition checks Pick, PickFunc, PickAt and PickSystematic on both sides of every boundary, at sizes that
 // take no division into parts, one, and two.
 func requireDefinition[W Number](t *testing.T, weight func(*rand.Rand) W) {
 	r := samplertest.Seeded(1)
@@ -46,6 +46,10 @@ func requireDefinition[W Number](t *testing.T, weight func(*rand.Rand) W) {
 			index, _ := PickFunc(src, weights, identity)
 			return index
 		})
+		requirePickAt(t, weights)
+		if n <= 33 || n == 259 && !testing.Short() {
+			requireSystematic(t, weights)
+		}
 	}
 }
 
@@ -60,6 +64,7 @@ type (
 )
 
 func TestPickFollowsItsDefinition(t *testing.T) {
+	t.Parallel()
 	for _, regime := range samplertest.Regimes {
 		requireDefinition(t, regime)
 	}
@@ -123,17 +128,21 @@ func TestPickCases(t *testing.T) {
 	requireIndex(1)(Pick(nil, []int{0, 1}))
 }
 
-// requireRefusal checks that all four fail before they read a word or write anything.
+// requireRefusal checks that all the calls on a slice fail before they read a word or write anything.
 func requireRefusal[W Number](t *testing.T, weights []W, message string) {
 	src, dst, items := new(samplertest.Script), []int{7, 7}, slices.Clone(weights)
 	first, pickErr := Pick(src, weights)
 	second, funcErr := PickFunc(src, weights, identity)
 	n, distinctErr := PickDistinct(src, weights, dst)
-	for _, err := range []error{pickErr, funcErr, distinctErr, Shuffle(src, items, identity)} {
+	third, atErr := PickAt(weights, 0, 1)
+	_, chooserErr := NewChooserFunc(weights, identity)
+	for _, err := range []error{
+		pickErr, funcErr, distinctErr, atErr, chooserErr, Shuffle(src, items, identity), PickSystematic(src, weights, dst), PickSystematic(src, weights, nil),
+	} {
 		require.ErrorIs(t, err, ErrInvalidWeight)
 		require.ErrorContains(t, err, message)
 	}
-	require.Equal(t, []int{-1, -1, 0, 0, 7, 7}, append([]int{first, second, n, src.Taken}, dst...))
+	require.Equal(t, []int{-1, -1, -1, 0, 0, 7, 7}, append([]int{first, second, third, n, src.Taken}, dst...))
 	require.Equal(t, fmt.Sprint(weights), fmt.Sprint(items))
 }
 
@@ -161,6 +170,9 @@ func TestOneOffDrawsCheckEveryWeight(t *testing.T) {
 		n, err := PickDistinct(src, none, []int{7})
 		require.ErrorIs(t, pickErr, ErrNoWeight)
 		require.ErrorIs(t, funcErr, ErrNoWeight)
+		_, atErr := PickAt(none, 0, 1)
+		require.ErrorIs(t, atErr, ErrNoWeight)
+		require.ErrorIs(t, PickSystematic(src, none, []int{7}), ErrNoWeight)
 		require.NoError(t, err)
 		require.Equal(t, []int{-1, -1, 0, 0}, []int{first, second, n, src.Taken})
 	}

@@ -62,7 +62,7 @@ func prefetch(s Sampler, far, near []int) {
 	case *ProposalArrayStar:
 		s.array.prefetch(far, near)
 	case *BinaryTree:
-		s.sums.prefetch(far)
+		s.sums.Prefetch(far)
 	case *LogCascade:
 		if s.cascade.InLevels() {
 			s.cascade.Levels().Prefetch(&s.ledger, far, near)

@@ -1,10 +1,14 @@
 package main
 
 import (
+	"errors"
+	"io"
 	"net/http"
 	"net/http/httputil"
 	"net/url"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/weighted/weighted"
@@ -14,11 +18,19 @@ const (
 	promptly  = 5 * time.Millisecond // a slower answer counts against a backend
 	smoothing = 0.1                  // how far one answer moves its backend's health
 	minHealth = 0.02                 // so that a backend that recovers is noticed
+	maxTries  = 3                    // so that one bad request cannot load every backend
 )
 
+var errNoBackend = errors.New("no backend has any weight")
+
 // balancer is a reverse proxy that draws a backend for each request.
+//
+// It does its work as the proxy's transport, and never wraps the ResponseWriter. So the proxy
+// still flushes streams and takes over upgraded connections.
 type balancer struct {
-	backends map[string]*backend
+	*httputil.ReverseProxy
+	transport http.RoundTripper
+	backends  map[string]*backend
 
 	// Draws only read the weights, so any number share the read lock. Each needs a source
 	// of its own, or nil; this one is seeded and shared, so it has a lock too.
@@ -28,7 +40,7 @@ type balancer struct {
 }
 
 type backend struct {
-	proxy      *httputil.ReverseProxy
+	url        *url.URL // only its scheme and host count
 	configured float64
 	health     float64 // from minHealth to 1; guarded by the balancer's mu
 }
@@ -44,31 +56,105 @@ func (s *lockedSource) Uint64() uint64 {
 	return s.src.Uint64()
 }
 
+// newBalancer takes nil for the default transport. Give the transport a ResponseHeaderTimeout: a
+// client that gives up says nothing of its backend, so only that finds one that hangs.
 func newBalancer(configured *weighted.Map[string], urls map[string]*url.URL, transport http.RoundTripper, seed uint64) *balancer {
-	b := &balancer{backends: map[string]*backend{}, weights: configured.Clone(), src: lockedSource{src: weighted.NewSource(seed)}}
+	if transport == nil {
+		transport = http.DefaultTransport
+	}
+	b := &balancer{
+		transport: transport,
+		backends:  map[string]*backend{},
+		src:       lockedSource{src: weighted.NewSource(seed)},
+		weights:   configured.Clone(),
+	}
 	for name, weight := range configured.All() {
-		proxy := httputil.NewSingleHostReverseProxy(urls[name])
-		proxy.Transport = transport
-		b.backends[name] = &backend{proxy: proxy, configured: weight, health: 1}
+		b.backends[name] = &backend{url: urls[name], configured: weight, health: 1}
+	}
+	b.ReverseProxy = &httputil.ReverseProxy{
+		Rewrite:      (*httputil.ProxyRequest).SetXForwarded,
+		Transport:    b,
+		ErrorHandler: refuse,
 	}
 	return b
 }
 
-func (b *balancer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	name, ok := b.pick()
-	if !ok {
-		http.Error(w, "no backend has any weight", http.StatusServiceUnavailable)
-		return
+func refuse(w http.ResponseWriter, _ *http.Request, err error) {
+	status := http.StatusBadGateway
+	if errors.Is(err, errNoBackend) {
+		status = http.StatusServiceUnavailable
 	}
-	start, answer := time.Now(), &statusWriter{ResponseWriter: w}
-	b.backends[name].proxy.ServeHTTP(answer, r) // with no lock held
-	b.record(name, time.Since(start), answer.status)
+	http.Error(w, http.StatusText(status), status)
 }
 
-func (b *balancer) pick() (name string, ok bool) {
+// RoundTrip sends a request to a backend. If that fails, it tries others while that is safe.
+// Nothing has gone to the client yet, so the client sees only the last answer.
+func (b *balancer) RoundTrip(r *http.Request) (*http.Response, error) {
+	name, ok := b.pick(nil)
+	if !ok {
+		return nil, errNoBackend
+	}
+	for tried := []string{name}; ; tried = append(tried, name) {
+		response, err := b.send(name, r)
+		failed := err != nil || response.StatusCode >= http.StatusInternalServerError
+		if !failed || !canRepeat(r) || len(tried) == maxTries {
+			return response, err
+		}
+		name, ok = b.pick(tried)
+		if !ok {
+			return response, err
+		}
+		if err == nil {
+			_ = response.Body.Close()
+		}
+	}
+}
+
+// canRepeat reports whether a request changes nothing, has no body that is now spent, and is still wanted.
+func canRepeat(r *http.Request) bool {
+	readsOnly := r.Method == http.MethodGet || r.Method == http.MethodHead || r.Method == http.MethodOptions
+	return readsOnly && (r.Body == nil || r.Body == http.NoBody) && r.Context().Err() == nil
+}
+
+func (b *balancer) pick(tried []string) (name string, ok bool) {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
-	return b.weights.Sample(&b.src)
+	return b.weights.SampleIf(&b.src, func(name string) bool { return !slices.Contains(tried, name) })
+}
+
+// send makes one try, with no lock held. It judges the backend by the time to its headers, so that a
+// long stream does not count against it, and by whether its body then comes whole.
+func (b *balancer) send(name string, r *http.Request) (*http.Response, error) {
+	r = r.Clone(r.Context())
+	r.URL.Scheme, r.URL.Host = b.backends[name].url.Scheme, b.backends[name].url.Host
+	upload := &watchedBody{ReadCloser: r.Body}
+	if r.Body != nil && r.Body != http.NoBody {
+		r.Body = upload
+	}
+	fail := func() {
+		if r.Context().Err() == nil && !upload.broken.Load() { // or the client is to blame
+			b.record(name, 0, http.StatusBadGateway)
+		}
+	}
+
+	start := time.Now()
+	response, err := b.transport.RoundTrip(r)
+	took := time.Since(start)
+	switch {
+	case err != nil:
+		fail()
+	case response.StatusCode == http.StatusSwitchingProtocols, response.StatusCode >= http.StatusInternalServerError:
+		b.record(name, took, response.StatusCode) // the proxy needs an upgraded body as it is
+	default:
+		response.Body = &watchedBody{ReadCloser: response.Body, ended: func(whole bool) {
+			if whole {
+				b.record(name, took, response.StatusCode)
+			} else {
+				fail()
+			}
+		}}
+	}
+	return response, err
 }
 
 // record changes a weight, which takes the write lock.
@@ -84,13 +170,21 @@ func (b *balancer) record(name string, took time.Duration, status int) {
 	_ = b.weights.Set(name, to.configured*to.health) // a valid weight, so it cannot fail
 }
 
-// statusWriter notes the status of a response.
-type statusWriter struct {
-	http.ResponseWriter
-	status int
+// A watchedBody notes how a body ends, if it is read that far.
+type watchedBody struct {
+	io.ReadCloser
+	ended  func(whole bool) // called at most once, if not nil
+	broken atomic.Bool
 }
 
-func (w *statusWriter) WriteHeader(status int) {
-	w.status = status
-	w.ResponseWriter.WriteHeader(status)
+func (w *watchedBody) Read(p []byte) (int, error) {
+	n, err := w.ReadCloser.Read(p)
+	if err != nil {
+		w.broken.Store(!errors.Is(err, io.EOF))
+		if ended := w.ended; ended != nil {
+			w.ended = nil
+			ended(!w.broken.Load())
+		}
+	}
+	return n, err
 }

@@ -1,5 +1,6 @@
 // Balancer is an HTTP reverse proxy that draws a backend for each request, and lowers a
-// backend's weight as it slows or fails. balancer.go has the proxy and its locking.
+// backend's weight as it slows or fails. It retries a failed request on another backend where that
+// is safe. balancer.go has the proxy and its locking.
 //
 // It starts its own backends on the loopback address, one for each weight in the JSON, and
 // sends them requests. Then the first turns slow and the second starts to fail, and it
@@ -58,7 +59,8 @@ func main() {
 func load(path string) (configured *weighted.Map[string], err error) {
 	data := builtIn
 	if path != "" {
-		if data, err = os.ReadFile(path); err != nil {
+		data, err = os.ReadFile(path)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -98,7 +100,7 @@ func (s *server) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
 type row struct {
 	name, trouble string
 	weight        float64
-	shares        [2]float64 // before and after
+	shares        [2]float64 // of the tries, before and after
 }
 
 func simulate(configured *weighted.Map[string], seed uint64, requests int) (rows []row, err error) {
@@ -111,7 +113,7 @@ func simulate(configured *weighted.Map[string], seed uint64, requests int) (rows
 		urls[name] = &url.URL{Scheme: "http", Host: listening.Listener.Addr().String()}
 		servers, rows = append(servers, s), append(rows, row{name: name, trouble: s.trouble, weight: weight})
 	}
-	transport := &http.Transport{MaxIdleConnsPerHost: clients}
+	transport := &http.Transport{MaxIdleConnsPerHost: clients, ResponseHeaderTimeout: time.Minute}
 	defer transport.CloseIdleConnections()
 	proxy := httptest.NewServer(newBalancer(configured, urls, transport, seed))
 	defer proxy.Close()
@@ -120,8 +122,12 @@ func simulate(configured *weighted.Map[string], seed uint64, requests int) (rows
 		if err := send(&http.Client{Transport: transport}, proxy.URL, requests); err != nil {
 			return nil, err
 		}
+		var tries int64
+		for _, s := range servers {
+			tries += s.served.Load()
+		}
 		for i, s := range servers {
-			rows[i].shares[phase] = float64(s.served.Swap(0)) / float64(requests)
+			rows[i].shares[phase] = float64(s.served.Swap(0)) / float64(tries)
 			s.troubled.Store(true)
 		}
 	}
@@ -138,15 +144,20 @@ func send(client *http.Client, address string, requests int) error {
 		go func() {
 			defer done.Done()
 			for errs[i] == nil && sent.Add(1) <= int64(requests) {
-				var response *http.Response
-				if response, errs[i] = client.Get(address); errs[i] == nil {
-					errs[i] = response.Body.Close()
-				}
+				errs[i] = get(client, address)
 			}
 		}()
 	}
 	done.Wait()
 	return errors.Join(errs...)
+}
+
+func get(client *http.Client, address string) error {
+	response, err := client.Get(address)
+	if err != nil {
+		return err
+	}
+	return response.Body.Close()
 }
 
 func report(out *strings.Builder, rows []row) {

@@ -25,7 +25,7 @@ func TestAFailingBackendLosesItsShare(t *testing.T) {
 		require.Positive(t, r.shares[0])
 		sums[0], sums[1] = sums[0]+r.shares[0], sums[1]+r.shares[1]
 	}
-	require.InDeltaSlice(t, []float64{1, 1}, sums[:], 1e-9, "each request reaches one backend")
+	require.InDeltaSlice(t, []float64{1, 1}, sums[:], 1e-9)
 	require.Equal(t, "fails", rows[1].trouble)
 	require.Less(t, rows[1].shares[1], rows[1].shares[0])
 }

@@ -18,10 +18,9 @@ type Urn struct {
 	moved   intmap.Map
 	taken   []uint32 // by id; 0 except at the ids in touched, up to its capacity
 	touched []uint32
-	draws   int // how many more there is room for
 }
 
-// Fill readies the urn for up to draws draws, in O(draws) time once its memory has grown.
+// Fill readies the urn, with room for some draws, in O(draws) time once its memory has grown.
 func (u *Urn) Fill(c *Levels, items *ledger.Ledger, draws int) {
 	for _, id := range u.touched {
 		u.taken[id] = 0
@@ -29,7 +28,6 @@ func (u *Urn) Fill(c *Levels, items *ledger.Ledger, draws int) {
 	u.touched = mem.Reserve(u.touched[:0], draws)
 	u.taken = mem.Reuse(u.taken, len(c.directory.levels))
 	u.moved.Reset(draws)
-	u.draws = draws
 	u.left = c.scanner(items)
 	items.Total().CopyTo(&u.total)
 	u.left.total = &u.total
@@ -39,10 +37,9 @@ func (u *Urn) Fill(c *Levels, items *ledger.Ledger, draws int) {
 
 // Take draws one of the items left, of which there must be one, and removes it.
 func (u *Urn) Take(c *Levels, items *ledger.Ledger, src rand.Source) int {
-	if u.draws == 0 { // it has given an item twice
+	if u.left.positives == 0 { // it has given an item twice
 		panic(exact.Overtaken)
 	}
-	u.draws--
 	index, found := u.left.draw(c, items, src)
 	u.total.Replace(items.Weights()[index], 0)
 	u.left.positives--

@@ -10,7 +10,9 @@ import (
 
 // Map probes linearly. Call Reset first.
 type Map struct {
-	cells []cell // at most half are in use
+	cells []cell // a power of two, of which at most half are in use
+	len   int
+	spare []cell // scratch for double
 }
 
 type cell struct {
@@ -23,11 +25,25 @@ type cell struct {
 func (m *Map) Reset(n int) {
 	m.cells = mem.Reuse(m.cells, 2<<bits.Len(uint(n)))
 	clear(m.cells)
+	m.len = 0
+}
+
+// double makes room for twice the keys.
+func (m *Map) double() {
+	m.spare = append(m.spare[:0], m.cells...)
+	m.cells = mem.Reuse(m.cells, 2*len(m.cells))
+	clear(m.cells)
+	for _, c := range m.spare {
+		if c.used {
+			*m.find(c.key) = c
+		}
+	}
 }
 
 // find returns the cell that has key, or else the empty one where it belongs.
 func (m *Map) find(key int) *cell {
-	at, _ := bits.Mul64(uint64(key)*0x9e3779b97f4a7c15, uint64(len(m.cells)))
+	const golden = 0x9e3779b97f4a7c15 // 2^64 over the golden ratio, which spreads neighbouring keys evenly
+	at, _ := bits.Mul64(uint64(key)*golden, uint64(len(m.cells)))
 	for m.cells[at].used && m.cells[at].key != key {
 		at = (at + 1) & uint64(len(m.cells)-1)
 	}
@@ -45,5 +61,11 @@ func (m *Map) Set(key int, value uint32) (isNew bool) {
 	c := m.find(key)
 	isNew = !c.used
 	*c = cell{key, value, true}
+	if isNew {
+		m.len++
+	}
+	if m.len > len(m.cells)/2 {
+		m.double()
+	}
 	return isNew
 }

@@ -13,8 +13,8 @@ func TestAgainstAGoMap(t *testing.T) {
 	for _, n := range []int{1000, 1, 7, 8, 255} {
 		m.Reset(n)
 		require.LessOrEqual(t, len(m.cells), 4*n)
-		for model := map[int]uint32{}; len(model) < n; {
-			key, value := r.IntN(2*n)-n, r.Uint32()
+		for model := map[int]uint32{}; len(model) < 5*n; {
+			key, value := r.IntN(10*n)-n, r.Uint32()
 			want, had := model[key]
 			got, ok := m.Get(key)
 			require.True(t, got == want && ok == had)

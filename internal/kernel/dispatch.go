@@ -22,19 +22,6 @@ func (x *Xoshiro) Fill(words []uint64) {
 	fillPortable(x, words)
 }
 
-// Alias sets dst[i] to c.Pick(words[i]).
-func Alias(c Columns, words []uint64, dst []int) {
-	if len(c) == 0 { // any other length keeps the assembly within c
-		panic(exact.Overtaken)
-	}
-	dst = dst[:len(words)]
-	n := VectorPart(len(words))
-	if n > 0 {
-		aliasVector(c, words[:n], dst)
-	}
-	aliasPortable(c, words[n:], dst[n:])
-}
-
 // Propose makes one attempt with each word, and writes the items of those that
 // are not rejected to dst[:kept], in order. It may scribble on the rest of
 // dst[:len(words)]. The array must not be empty.
@@ -69,39 +56,16 @@ func (a *Attempts) Keep(i int, mask uint32, dst []int, kept int) (tie, nowKept i
 	return keepPortable(a, i, mask, dst, kept)
 }
 
-// Round sets c[i] to Unpaired plus the whole part of weights[i]·coarse·fine, which must
-// be under 2^63. It returns the sum of those parts.
-func Round(c Columns, weights []float64, coarse, fine float64) (sum int64) {
-	c = c[:len(weights)]
-	n := VectorPart(len(weights))
-	if n > 0 {
-		sum = roundVector(c, weights[:n], coarse, fine)
+// ListSetBits returns a table that lists the bits of each set of Group, lowest first. The vector
+// loops use it to move the chosen values of a group to the front.
+func ListSetBits() (table [1 << Group][Group]uint8) {
+	for set := range table {
+		front := table[set][:0]
+		for bit := range uint8(Group) {
+			if set>>bit&1 == 1 {
+				front = append(front, bit)
+			}
+		}
 	}
-	return sum + roundPortable(c[n:], weights[n:], coarse, fine)
-}
-
-// Sweep adds to p the unpaired columns of c[from:] that have from least to most units.
-// p must have room for all of c[from:].
-func Sweep(p *Pile, c Columns, from int, least, most int64) {
-	_ = p.Numbers[p.Len:][:len(c)-from]
-	low, width := Unpaired|least, uint64(most-least+1)
-	if n := VectorPart(len(c)-from) &^ (Group - 1); n > 0 {
-		sweepVector(p, c[:from+n], from, low, width)
-		from += n
-	}
-	sweepPortable(p, c, uint(from), low, width)
-}
-
-// Pair tops up the last light columns, each from one of the last heavy ones, and moves those
-// that turn light to the other pile. It takes whole groups, and each pile must have one.
-func Pair(c Columns, lights, heavies *Pile) {
-	n := min(lights.Len, heavies.Len) &^ (Group - 1)
-	l, h := lights.Numbers[lights.Len-n:lights.Len], heavies.Numbers[heavies.Len-n:heavies.Len]
-	var turned int
-	if VectorPart(n) > 0 {
-		turned = pairVector(c, l, h, c.Even(), c.toShare())
-	} else {
-		turned = pairPortable(c, l, h, c.Even(), c.toShare())
-	}
-	lights.Len, heavies.Len = lights.Len-n+turned, heavies.Len-turned
+	return table
 }

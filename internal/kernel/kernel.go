@@ -42,29 +42,6 @@ func fillPortable(x *Xoshiro, words []uint64) {
 	}
 }
 
-// Columns is an alias table of 2^b columns, b ≥ 1. A column holds its alias in
-// the low b bits, and above them the share that it keeps, as a fraction of 2^63.
-type Columns []int64
-
-// Pick returns the item that a word draws. The high b bits choose a column and
-// the others are the coin.
-func (c Columns) Pick(word uint64) int {
-	mask := int64(len(c) - 1)
-	own, coin := bits.Mul64(word, uint64(len(c)))
-	item, column := int64(own), c[own]
-	if int64(coin>>1)|mask >= column {
-		item = column & mask
-	}
-	return int(item)
-}
-
-func aliasPortable(c Columns, words []uint64, dst []int) {
-	dst = dst[:len(words)]
-	for i, word := range words {
-		dst[i] = c.Pick(word)
-	}
-}
-
 // Buckets is a proposal array: a stretch of narrow buckets, and one of wide buckets
 // that have twice the capacity and so take two slots each. A stretch with a negative
 // start wraps around from the end.

@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"encoding/binary"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -57,19 +56,6 @@ func compareVersions(t *testing.T, seed uint64, size int, words []uint64) {
 	require.Equal(t, want[:wantKept], got[:kept])
 	require.True(t, doubt || kept == 0 || slices.Min(got[:kept]) >= 0)
 
-	columns := make(Columns, 2<<r.IntN(12))
-	for i := range columns {
-		columns[i] = r.Int64()
-	}
-	for i, word := range words[:len(words)/2] { // a coin on or next to the threshold
-		own := word / (math.MaxUint64/uint64(len(columns)) + 1)
-		coin := int64(word * uint64(len(columns)) >> 1)
-		columns[own] = max(coin+int64((i%3-1)*len(columns)), 0) | int64(i%len(columns))
-	}
-	Alias(columns, words, got)
-	aliasPortable(columns, words, want)
-	require.Equal(t, want, got)
-
 	var x Xoshiro
 	for i := range 4 * Lanes {
 		x[i/Lanes][i%Lanes] = r.Uint64()
@@ -82,7 +68,6 @@ func compareVersions(t *testing.T, seed uint64, size int, words []uint64) {
 	require.Equal(t, twin, x)
 
 	compareKeeps(t, r, b.Mask)
-	compareBuilds(t, r)
 }
 
 // compareKeeps has some coins on or next to their thresholds.
@@ -102,37 +87,6 @@ func compareKeeps(t *testing.T, r *rand.Rand, mask uint32) {
 		require.Equal(t, want[:wantKept], got[:kept])
 	}
 	require.Zero(t, slices.Max(got[n:cap(got)]), "nothing is written past dst")
-}
-
-// compareBuilds runs the steps of a build both ways, on columns about an even share.
-func compareBuilds(t *testing.T, r *rand.Rand) {
-	got, want := make(Columns, PileRoom), make(Columns, PileRoom)
-	even, weights := got.Even(), make([]float64, r.IntN(PileRoom+1))
-	for i := range weights {
-		kinds := []float64{0, math.Copysign(0, -1), 5e-324, 0.5, 1, 2, 2 * r.Float64(), 4 * r.Float64(), math.Ldexp(r.Float64(), 8-r.IntN(70))}
-		weights[i] = kinds[r.IntN(len(kinds))]
-	}
-	require.Equal(t, roundPortable(want, weights, 0x1p-20, float64(even)*0x1p20), Round(got, weights, 0x1p-20, float64(even)*0x1p20))
-	require.Equal(t, want, got)
-
-	var piles, wantPiles [2]Pile
-	from := r.IntN(10)
-	for k, units := range [2][2]int64{{0, even - 1}, {even, 1 << UnitBits}} {
-		Sweep(&piles[k], got, from, units[0], units[1])
-		sweepPortable(&wantPiles[k], want, uint(from), Unpaired|units[0], uint64(units[1]-units[0]+1))
-		require.Equal(t, wantPiles[k].Numbers[:wantPiles[k].Len], piles[k].Numbers[:piles[k].Len])
-	}
-
-	lights, heavies := &piles[0], &piles[1]
-	for min(lights.Len, heavies.Len) >= Group {
-		n := min(lights.Len, heavies.Len) / Group * Group
-		l, h := slices.Clone(lights.Numbers[:lights.Len]), slices.Clone(heavies.Numbers[:heavies.Len])
-		turned := pairPortable(want, l[len(l)-n:], h[len(h)-n:], even, want.toShare())
-		Pair(got, lights, heavies)
-		require.Equal(t, want, got)
-		require.Equal(t, l[:len(l)-n+turned], lights.Numbers[:lights.Len])
-		require.Equal(t, h[:len(h)-turned], heavies.Numbers[:heavies.Len])
-	}
 }
 
 func awkwardWord(r *rand.Rand, b *Buckets) uint64 {
@@ -182,5 +136,4 @@ func TestTheAssemblyIsNotHandedBadBounds(t *testing.T) {
 	} {
 		require.PanicsWithValue(t, exact.Overtaken, func() { Propose(b, words, dst) })
 	}
-	require.PanicsWithValue(t, exact.Overtaken, func() { Alias(nil, words, dst) })
 }

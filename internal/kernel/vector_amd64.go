@@ -16,27 +16,12 @@ var compaction = func() (table [1 << Lanes][2 * Lanes]uint32) {
 	return table
 }()
 
-// setBits[set] lists the bits of set, lowest first. Only the assembly reads it.
-var setBits [1 << Group][Group]uint8
+var setBits = ListSetBits() //nolint:unused // only the assembly reads it
 
-func init() {
-	for set := range setBits {
-		front := setBits[set][:0]
-		for bit := range uint8(Group) {
-			if set>>bit&1 == 1 {
-				front = append(front, bit)
-			}
-		}
-	}
-}
-
-// In the three loops, len(words) is a positive multiple of Lanes.
+// In the next three, len(words) is a positive multiple of Lanes.
 
 //go:noescape
 func fillVector(x *Xoshiro, words []uint64)
-
-//go:noescape
-func aliasVector(c Columns, words []uint64, dst []int)
 
 func proposeVector(b *Buckets, words []uint64, dst []int) (kept int, doubt bool) {
 	return proposeAVX2(b, words, dst, &compaction)

@@ -2,7 +2,9 @@
 
 #include "go_asm.h"
 #include "textflag.h"
-#include "splat_amd64.h"
+
+// SPLAT copies a general register to the four lanes of y, whose low half is x.
+#define SPLAT(r, x, y) VMOVQ r, x; VPBROADCASTQ x, y
 
 // From this size on, an array is not expected to be in cache.
 #define CACHED_SLOTS (1<<19)
@@ -47,42 +49,6 @@ loop:
 	VMOVDQU Y1, 32(AX)
 	VMOVDQU Y2, 64(AX)
 	VMOVDQU Y3, 96(AX)
-	VZEROUPPER
-	RET
-
-// func aliasVector(c Columns, words []uint64, dst []int)
-TEXT ·aliasVector(SB), NOSPLIT, $0-72
-	MOVQ  c_base+0(FP), BX
-	MOVQ  c_len+8(FP), AX
-	MOVQ  words_base+24(FP), SI
-	MOVQ  words_len+32(FP), CX
-	MOVQ  dst_base+48(FP), DI
-	BSFQ  AX, DX
-	SPLAT(DX, X12, Y12)             // b
-	NEGQ  DX
-	ADDQ  $64, DX
-	SPLAT(DX, X13, Y13)             // 64 - b
-	DECQ  AX
-	SPLAT(AX, X14, Y14)             // mask
-
-loop:
-	VMOVDQU    (SI), Y0
-	VPSRLVQ    Y13, Y0, Y1          // own item
-	VPCMPEQQ   Y2, Y2, Y2
-	VPXOR      Y3, Y3, Y3
-	VPGATHERQQ Y2, (BX)(Y1*8), Y3   // column
-	VPSLLVQ    Y12, Y0, Y0
-	VPSRLQ     $1, Y0, Y0
-	VPOR       Y14, Y0, Y0          // coin
-	VPCMPGTQ   Y0, Y3, Y0           // column > coin
-	VPAND      Y14, Y3, Y3          // alias
-	VPBLENDVB  Y0, Y1, Y3, Y3
-	VMOVDQU    Y3, (DI)
-	ADDQ       $32, SI
-	ADDQ       $32, DI
-	SUBQ       $4, CX
-	JNZ        loop
-
 	VZEROUPPER
 	RET
 

@@ -13,5 +13,6 @@ func _(weighted.LogCascade)           {}
 func _(weighted.Map[int])             {}
 func _(weighted.ProposalArray)        {}
 func _(weighted.ProposalArrayStar)    {}
+func _(weighted.Reservoir[int])       {}
 func _(baseline.LayeredCascade)       {}
 func _(baseline.WeightedIndex)        {}

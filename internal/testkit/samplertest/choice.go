@@ -54,8 +54,8 @@ func (c Choice) Draw(src rand.Source) int {
 	}
 }
 
-// digits returns the first n words of the U at an item's end.
-func (c Choice) digits(item, n int) []uint64 {
+// Digits returns the first n words of the U at an item's end.
+func (c Choice) Digits(item, n int) []uint64 {
 	u := new(big.Int).Lsh(c[item], uint(64*n))
 	u.Quo(u, c[len(c)-1])
 	words, word := make([]uint64, n), new(big.Int)
@@ -86,7 +86,7 @@ func (c Choice) Require(t testing.TB, widely bool, draw func(rand.Source) int) {
 		if end.Sign() == 0 || end.Cmp(total) == 0 || item > 0 && end.Cmp(c[item-1]) == 0 {
 			continue
 		}
-		words := c.digits(item, total.BitLen()/64+2)
+		words := c.Digits(item, total.BitLen()/64+2)
 		check(nil, words...)
 		check(Constant(1<<64-1), words...)
 		below := slices.Clone(words) // for a boundary whose digits end

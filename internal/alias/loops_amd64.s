@@ -2,16 +2,54 @@
 
 #include "go_asm.h"
 #include "textflag.h"
-#include "splat_amd64.h"
 
-// func roundVector(c Columns, weights []float64, coarse, fine float64) (sum int64)
+// SPLAT copies a general register to the four lanes of y, whose low half is x.
+#define SPLAT(r, x, y) VMOVQ r, x; VPBROADCASTQ x, y
+
+// func pickVector(t Table, words []uint64, dst []int)
+TEXT ·pickVector(SB), NOSPLIT, $0-72
+	MOVQ  t_base+0(FP), BX
+	MOVQ  t_len+8(FP), AX
+	MOVQ  words_base+24(FP), SI
+	MOVQ  words_len+32(FP), CX
+	MOVQ  dst_base+48(FP), DI
+	BSFQ  AX, DX
+	SPLAT(DX, X12, Y12)             // b
+	NEGQ  DX
+	ADDQ  $64, DX
+	SPLAT(DX, X13, Y13)             // 64 - b
+	DECQ  AX
+	SPLAT(AX, X14, Y14)             // mask
+
+loop:
+	VMOVDQU    (SI), Y0
+	VPSRLVQ    Y13, Y0, Y1          // own item
+	VPCMPEQQ   Y2, Y2, Y2
+	VPXOR      Y3, Y3, Y3
+	VPGATHERQQ Y2, (BX)(Y1*8), Y3   // column
+	VPSLLVQ    Y12, Y0, Y0
+	VPSRLQ     $1, Y0, Y0
+	VPOR       Y14, Y0, Y0          // coin
+	VPCMPGTQ   Y0, Y3, Y0           // column > coin
+	VPAND      Y14, Y3, Y3          // alias
+	VPBLENDVB  Y0, Y1, Y3, Y3
+	VMOVDQU    Y3, (DI)
+	ADDQ       $32, SI
+	ADDQ       $32, DI
+	SUBQ       $4, CX
+	JNZ        loop
+
+	VZEROUPPER
+	RET
+
+// func roundVector(t Table, weights []float64, prescale, scale float64) (sum int64)
 TEXT ·roundVector(SB), NOSPLIT, $0-72
-	MOVQ         c_base+0(FP), DI
+	MOVQ         t_base+0(FP), DI
 	MOVQ         weights_base+24(FP), SI
 	MOVQ         weights_len+32(FP), CX
-	VBROADCASTSD coarse+48(FP), Y14
-	VBROADCASTSD fine+56(FP), Y13
-	MOVQ         $const_Unpaired, AX
+	VBROADCASTSD prescale+48(FP), Y14
+	VBROADCASTSD scale+56(FP), Y13
+	MOVQ         $const_unpaired, AX
 	SPLAT(AX, X12, Y12)             // also a significand's leading bit
 	MOVQ         $(1023+63), AX
 	SPLAT(AX, X11, Y11)
@@ -43,17 +81,17 @@ loop:
 	VZEROUPPER
 	RET
 
-// func sweepVector(p *Pile, c Columns, from int, low int64, width uint64)
+// func sweepVector(p *pile, t Table, from int, low int64, width uint64)
 TEXT ·sweepVector(SB), NOSPLIT, $0-56
 	MOVQ         p+0(FP), DI
-	MOVQ         c_base+8(FP), SI
-	MOVQ         c_len+16(FP), CX
+	MOVQ         t_base+8(FP), SI
+	MOVQ         t_len+16(FP), CX
 	MOVQ         from+32(FP), BX
 	LEAQ         ·setBits(SB), R9
-	MOVQ         Pile_Len(DI), DX
+	MOVQ         pile_len(DI), DX
 	VMOVD        BX, X12
 	VPBROADCASTD X12, Y12           // the group's first column
-	MOVL         $const_Group, AX
+	MOVL         $const_group, AX
 	VMOVD        AX, X11
 	VPBROADCASTD X11, Y11
 
@@ -77,15 +115,15 @@ loop:
 	ORL       R8, AX
 	VPMOVZXBD (R9)(AX*8), Y0
 	VPADDD    Y12, Y0, Y0
-	VMOVDQU   Y0, Pile_Numbers(DI)(DX*4)
+	VMOVDQU   Y0, pile_columns(DI)(DX*4)
 	POPCNTL   AX, AX
 	ADDQ      AX, DX
 	VPADDD    Y11, Y12, Y12
-	ADDQ      $const_Group, BX
+	ADDQ      $const_group, BX
 	CMPQ      BX, CX
 	JB        loop
 
-	MOVQ DX, Pile_Len(DI)
+	MOVQ DX, pile_len(DI)
 	VZEROUPPER
 	RET
 
@@ -113,9 +151,9 @@ loop:
 	POPCNTL   R14, AX;          \
 	LEAQ      (end)(AX*4), end
 
-// func pairVector(c Columns, lights, heavies []uint32, even, toShare int64) (turned int)
+// func pairVector(t Table, lights, heavies []uint32, even, toShare int64) (turned int)
 TEXT ·pairVector(SB), NOSPLIT, $0-96
-	MOVQ c_base+0(FP), BX
+	MOVQ t_base+0(FP), BX
 	MOVQ lights_base+24(FP), SI
 	MOVQ lights_len+32(FP), CX
 	MOVQ heavies_base+48(FP), DI
@@ -141,7 +179,7 @@ loop:
 	APPEND(R10)
 	ADDQ    $32, SI
 	ADDQ    $32, DI
-	SUBQ    $const_Group, CX
+	SUBQ    $const_group, CX
 	JNZ     loop
 
 	SUBQ lights_base+24(FP), R10

@@ -1,0 +1,123 @@
+package sumtree
+
+// A draw descends from the root with a point, and takes from it the sums that it passes.
+//
+// In each of at most ten tiers, a weight is rounded three times on its way up, and a point up to
+// four times on its way down. With the point's own rounding, an end of an item's share is off by
+// under 72·2^-53 of the total, and so the share by under 2^-45.
+
+import (
+	"math"
+
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/mem"
+)
+
+const (
+	// A root below tinyRoot is multiplied by tinyScale, so that a point is not rounded as a subnormal.
+	tinyRoot  = 0x1p-900
+	tinyScale = 0x1p+900
+
+	// cachedLeaves is the number from which the lowest tiers are not expected to be in cache.
+	cachedLeaves = 1 << 17
+)
+
+func (t *Tree) root() float64 { return t.nodes[len(t.nodes)-1][0] }
+
+// scale returns the factor that brings the root into the range of full precision.
+func (t *Tree) scale() float64 {
+	switch root := t.root(); {
+	case root > math.MaxFloat64/2:
+		return hugeScale
+	case root < tinyRoot:
+		return tinyScale
+	}
+	return 1
+}
+
+// First returns the first item of positive weight, of which there must be one. It takes no scale,
+// which could round that weight to 0.
+func (t *Tree) First() int { return t.descend(0, 1) }
+
+// Last returns the last item of positive weight, of which there must be one.
+func (t *Tree) Last() int { return t.descend(math.Inf(1), t.scale()) }
+
+// Pick returns the item at a fraction of the total, which must be positive.
+func (t *Tree) Pick(u float64) int {
+	scale, total := t.scale(), t.root()
+	if scale != 1 {
+		total = t.scaledUnder(t.top+1, 0, scale)[0]
+	}
+	return t.descend(float64(u*total), scale)
+}
+
+// descend returns the item at a point, which is in that scale.
+func (t *Tree) descend(point, scale float64) (node int) {
+	for tier := t.top; tier > 0; tier-- {
+		if tier == 2 && len(t.leaves) > cachedLeaves {
+			// Loading all of the node's leaves lets the last two misses overlap.
+			mem.PrefetchLines(&t.leaves[node*fanOut*fanOut], fanOut)
+		}
+		l := t.under(tier, node)
+		scaled := l
+		if scale != 1 {
+			copied := t.scaledUnder(tier, node, scale)
+			scaled = &copied
+		}
+		var child int
+		child, point = step(l, scaled, point)
+		node = node*fanOut + child
+	}
+	return node
+}
+
+// step descends one tier. It returns the node of a line that the point falls in, and the point's
+// offset there. The point is in the scale of scaled, where a positive node may have become 0. The
+// node is never one of weight 0, so its own line has a positive node too.
+func step(l, scaled *line, point float64) (k int, rest float64) {
+	var starts line
+	starts[1] = scaled[0]
+	starts[2] = scaled[0] + scaled[1]
+	starts[3] = starts[2] + scaled[2]
+	starts[4] = starts[2] + (scaled[2] + scaled[3])
+	starts[5] = starts[4] + scaled[4]
+	starts[6] = starts[4] + (scaled[4] + scaled[5])
+	starts[7] = starts[6] + scaled[6]
+	k = (exact.Bit(point >= starts[1]) + exact.Bit(point >= starts[2])) +
+		(exact.Bit(point >= starts[3]) + exact.Bit(point >= starts[4])) +
+		(exact.Bit(point >= starts[5]) + exact.Bit(point >= starts[6]) + exact.Bit(point >= starts[7]))
+	// Rounding may take the point past the last positive node. There is one, unless a change has
+	// overtaken the draw.
+	for l[k&7] == 0 && k > 0 {
+		k--
+	}
+	return k, point - starts[k&7]
+}
+
+// PickAll sets nodes[i] to the item that words[i] draws. It descends a tier at a time for all the
+// words, so that their misses overlap, and meanwhile keeps the points in words.
+func (t *Tree) PickAll(words []uint64, nodes []int) {
+	if t.scale() != 1 {
+		for i, word := range words {
+			nodes[i] = t.Pick(exact.Fraction(word))
+		}
+		return
+	}
+	for i, word := range words {
+		nodes[i] = 0
+		words[i] = math.Float64bits(exact.Point(word, t.root()))
+	}
+	for tier := t.top; tier > 0; tier-- {
+		// The next step reads tier-2, which has an eighth of the nodes for each tier above the leaves.
+		prefetch := tier > 1 && len(t.leaves)>>(3*(tier-2)) > cachedLeaves
+		for i, node := range nodes {
+			l := t.under(tier, node)
+			child, rest := step(l, l, math.Float64frombits(words[i]))
+			nodes[i] = node*fanOut + child
+			words[i] = math.Float64bits(rest)
+			if prefetch {
+				mem.PrefetchLines(&t.under(tier-1, nodes[i])[0], 1)
+			}
+		}
+	}
+}

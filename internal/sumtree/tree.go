@@ -1,0 +1,156 @@
+// Package sumtree is the Binary Tree, apart from its ledger.
+package sumtree
+
+import (
+	"math"
+
+	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/mem"
+)
+
+// A Tree is a binary tree of sums, of which only every third depth, a tier, is stored. The eight
+// nodes under a node fill a cache line, and the six between are added up when they are needed.
+//
+// Invariants:
+//   - Each node is what sum gives for the line under it. A change recomputes each ancestor from
+//     its children, so nothing drifts, and the tree depends on the present weights alone.
+//   - Where a node has overflowed, huge has its sum times hugeScale.
+//
+// The zero value is an empty tree.
+type Tree struct {
+	leaves []float64 // tier 0: the ledger's weights
+	nodes  []line    // tiers 1 and up; the last line starts with the root
+	huge   []line    // laid out as nodes is; empty until a node overflows
+
+	top    int                  // the root's tier
+	starts [maxTiers + 1]uint32 // by tier, its first line in nodes
+}
+
+// A line is the nodes one tier under a node.
+type line = [fanOut]float64
+
+const (
+	fanOut   = ledger.Line
+	maxTiers = 10
+
+	hugeScale = 0x1p-32 // brings the sum of ledger.MaxLen weights into range
+)
+
+const _ = uint(1<<(3*maxTiers) - ledger.MaxLen) // the tiers must reach over ledger.MaxLen leaves
+
+// Fit builds the tree afresh if the ledger's Cap has changed, and reports whether it did.
+func (t *Tree) Fit(items *ledger.Ledger) (built bool) {
+	if items.Cap() == len(t.leaves) {
+		return false
+	}
+	if cap(items.Weights()) < cap(t.leaves) { // the ledger has given memory back
+		t.nodes, t.huge = nil, nil
+	}
+	t.Build(items)
+	return true
+}
+
+// Build sums all of the ledger's weights, and reuses memory.
+func (t *Tree) Build(items *ledger.Ledger) {
+	items.PadToLine()
+	t.leaves = items.Weights()
+	t.layOut()
+	if items.Reserved() {
+		t.ReserveHuge()
+	}
+	n := len(t.leaves)
+	for tier := 1; tier <= t.top; tier++ {
+		n = linesOf(n)
+		lines := t.nodes[t.starts[tier]:][:linesOf(n)]
+		lines[len(lines)-1] = line{}
+		for node := range uint(n) {
+			total := sum(t.under(tier, int(node)))
+			lines[node/fanOut][node%fanOut] = total
+			if total > math.MaxFloat64 {
+				t.sumHuge(tier, int(node))
+			}
+		}
+	}
+}
+
+// layOut makes room for the tiers over the leaves. A tier has a node for each line of the one below.
+func (t *Tree) layOut() {
+	t.top = 0
+	size := 0
+	for n := len(t.leaves); n > 1; {
+		n = linesOf(n)
+		t.top++
+		t.starts[t.top] = uint32(size)
+		size += linesOf(n)
+	}
+	t.nodes = mem.Reuse(t.nodes, size)
+	t.huge = t.huge[:0]
+}
+
+func linesOf(nodes int) int { return (nodes + fanOut - 1) / fanOut }
+
+// ReserveHuge makes room for sums that overflow.
+func (t *Tree) ReserveHuge() {
+	if len(t.huge) != len(t.nodes) {
+		t.huge = mem.Reuse(t.huge, len(t.nodes))
+	}
+}
+
+// Update follows a change of one weight.
+func (t *Tree) Update(index int) {
+	node, nodes := uint(index)/fanOut, t.nodes
+	l := (*line)(t.leaves[node*fanOut : node*fanOut+fanOut])
+	var total float64
+	for _, start := range t.starts[1 : t.top+1] {
+		total = sum(l)
+		l = &nodes[uint(start)+node/fanOut]
+		l[node%fanOut] = total
+		node /= fanOut
+	}
+	if total <= math.MaxFloat64 { // and so no node has overflowed
+		return
+	}
+	for tier := 1; tier <= t.top; tier++ {
+		index /= fanOut
+		t.sumHuge(tier, index)
+	}
+}
+
+// Prefetch starts to load the lines of tier 1 that up to mem.PrefetchBatch updates will change.
+func (t *Tree) Prefetch(indices []int) {
+	var lines [mem.PrefetchBatch]int
+	for k, index := range indices {
+		lines[k] = int(uint(index) / (fanOut * fanOut))
+	}
+	mem.Prefetch(t.nodes, lines[:len(indices)])
+}
+
+func (t *Tree) sumHuge(tier, node int) {
+	t.ReserveHuge()
+	scaled := t.scaledUnder(tier, node, hugeScale)
+	t.huge[int(t.starts[tier])+node/fanOut][node%fanOut] = sum(&scaled)
+}
+
+// under returns the children of a node.
+func (t *Tree) under(tier, node int) *line {
+	if tier == 1 {
+		return (*line)(t.leaves[node*fanOut : node*fanOut+fanOut])
+	}
+	return &t.nodes[int(t.starts[tier-1])+node]
+}
+
+// scaledUnder returns the children of a node times a scale, which is hugeScale if any has overflowed.
+func (t *Tree) scaledUnder(tier, node int, scale float64) (scaled line) {
+	for k, child := range t.under(tier, node) {
+		if child > math.MaxFloat64 {
+			scaled[k] = t.huge[int(t.starts[tier-1])+node][k]
+		} else {
+			scaled[k] = float64(child * scale) // the conversion forbids a fused multiply-add
+		}
+	}
+	return scaled
+}
+
+func sum(l *line) float64 {
+	return ((l[0] + l[1]) + (l[2] + l[3])) + ((l[4] + l[5]) + (l[6] + l[7]))
+}

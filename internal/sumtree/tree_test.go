@@ -1,0 +1,50 @@
+package sumtree
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
+)
+
+func TestStepNeverEndsOnZero(t *testing.T) {
+	for positives := 1; positives < len(line{}); positives++ {
+		var l line
+		copy(l[:], slices.Repeat([]float64{0.1}, positives))
+		k, _ := step(&l, &l, math.Nextafter(sum(&l), 1))
+		require.Equal(t, positives-1, k)
+	}
+}
+
+func TestEveryNodeIsTheSumOfItsChildren(t *testing.T) {
+	r := samplertest.Seeded(1)
+	var items ledger.Ledger
+	var tree Tree
+	for step := range 3000 {
+		weight := samplertest.Regimes[step/100%len(samplertest.Regimes)](r)
+		index := r.IntN(items.Span() + 1)
+		switch {
+		case step < 1500 && step%2 == 0, !items.Has(index):
+			index, _ = items.Insert(weight)
+		case step%3 == 0:
+			_, _ = items.Update(index, weight)
+		default:
+			index = items.Span() - 1
+			_, _ = items.Remove(index)
+		}
+		if !tree.Fit(&items) {
+			tree.Update(index)
+		}
+		for tier, n := 1, linesOf(len(tree.leaves)); tier <= tree.top; tier, n = tier+1, linesOf(n) {
+			for node := range n {
+				if tree.under(tier+1, node/fanOut)[node%fanOut] != sum(tree.under(tier, node)) {
+					t.Fatalf("node %d of tier %d is not the sum of its children", node, tier)
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,134 @@
+package weighted
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"testing"
+	"weak"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/testkit/samplertest"
+)
+
+func feed(t *testing.T, r *Reservoir[int], src rand.Source, weights []float64, first int) {
+	for i, w := range weights {
+		if _, err := r.Add(src, first+i, w); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+var streams = append(slices.Clone(distinctInputs),
+	[]float64{4, 3, 2, 1, 1, 2}, []float64{1e300, 1e-300, 3e-300}, []float64{5e-324, 1e-323, 0, 1.5e-323},
+	[]float64{math.MaxFloat64, 5e-324, math.MaxFloat64 / 3, 1e-323})
+
+func TestReservoirOrderedOutcomes(t *testing.T) {
+	src := NewSource(1)
+	for _, weights := range streams {
+		for k := 1; k <= 3; k++ {
+			r, other := NewReservoir[int](k), NewReservoir[int](k+1)
+			requireOrderedOutcomes(t, weights, k, func(dst []int) {
+				r.Clear()
+				feed(t, r, src, weights, 0)
+				copy(dst, r.Items())
+			})
+			// The first stream goes on after the second is merged into it.
+			last := len(weights) - 1
+			requireOrderedOutcomes(t, weights, k, func(dst []int) {
+				r.Clear()
+				other.Clear()
+				feed(t, r, src, weights[:last/2], 0)
+				feed(t, other, src, weights[last/2:last], last/2)
+				require.NoError(t, r.Merge(other))
+				feed(t, r, src, weights[last:], last)
+				copy(dst, r.Items())
+			})
+		}
+	}
+}
+
+func TestALongStream(t *testing.T) {
+	const n, k, bins = 5000, 20, 10
+	weights, binned := make([]float64, n), make([]float64, bins)
+	for i := range weights {
+		weights[i] = float64(1 + i*bins/n%3)
+		binned[i*bins/n] += weights[i]
+	}
+	var drawn []int
+	src := &samplertest.Script{Then: NewSource(1)}
+	const runs = 400
+	for range runs {
+		r := NewReservoir[int](k)
+		feed(t, r, src, weights, 0)
+		require.Equal(t, k, r.Len())
+		for _, item := range r.Items() { // so few of so many are next to independent
+			drawn = append(drawn, item*bins/n)
+		}
+	}
+	samplertest.RequireFit(t, drawn, binned...)
+	require.Less(t, src.Taken/runs, n/25)
+}
+
+func TestKeptSaysWhetherTheItemIsHeld(t *testing.T) {
+	for _, regime := range samplertest.Regimes {
+		for _, src := range []rand.Source{NewSource(1), samplertest.Constant(0), samplertest.Constant(math.MaxUint64)} {
+			r, random := NewReservoir[int](3), samplertest.Seeded(1)
+			for item := range 300 {
+				weight := regime(random) * float64(min(item%5, 1))
+				kept, err := r.Add(src, item, weight)
+				require.NoError(t, err)
+				require.Equal(t, slices.Contains(r.Items(), item), kept)
+				require.False(t, kept && weight == 0)
+			}
+			require.Equal(t, 3, r.Len())
+		}
+	}
+}
+
+func TestReservoirErrorsChangeNothing(t *testing.T) {
+	r, src := NewReservoir[int](2), NewSource(1)
+	feed(t, r, src, []float64{1, 0, 2, 1e-9}, 0)
+	before := fmt.Sprint(r, src)
+	for _, bad := range []float64{-1, -5e-324, math.NaN(), math.Inf(1), math.Inf(-1)} {
+		kept, err := r.Add(src, 9, bad)
+		require.False(t, kept)
+		require.ErrorIs(t, err, ErrInvalidWeight)
+		require.ErrorContains(t, err, fmt.Sprint(bad, " at index 4"))
+	}
+	require.Error(t, r.Merge(r))
+	require.Error(t, r.Merge(nil))
+	require.ErrorContains(t, r.Merge(NewReservoir[int](1)), "only 1")
+	require.Equal(t, before, fmt.Sprint(r, src))
+	require.Panics(t, func() { NewReservoir[int](-1) })
+
+	for _, none := range []*Reservoir[int]{{}, NewReservoir[int](0)} {
+		feed(t, none, nil, []float64{1, 0}, 0)
+		require.NoError(t, none.Merge(r))
+		require.Empty(t, none.Items())
+	}
+	all := NewReservoir[int](math.MaxInt)
+	feed(t, all, nil, []float64{1, 0, 1}, 0)
+	require.ElementsMatch(t, []int{0, 2}, all.Items())
+}
+
+func TestAReservoirLetsGo(t *testing.T) {
+	r := NewReservoir[*[64]byte](1)
+	var items []weak.Pointer[[64]byte]
+	for _, weight := range []float64{1e-300, 1e300, 1} {
+		item := new([64]byte)
+		_, _ = r.Add(NewSource(1), item, weight)
+		items = append(items, weak.Make(item))
+	}
+	runtime.GC()
+	for i, item := range items {
+		require.Equal(t, i == 1, item.Value() != nil)
+	}
+	r.Clear()
+	runtime.GC()
+	require.Nil(t, items[1].Value())
+	runtime.KeepAlive(r)
+}
