@@ -99,11 +99,7 @@ func (m *multiset) tryUpdate(items *ledger.Ledger, s *side, item int, weight flo
 			return false
 		}
 		m.slack, s.load, m.Entries[position] = slack, s.load+gain, packed
-		if more > 0 { // restack, without the call
-			m.push(s, item, &r.top, noID, more)
-		} else if more < 0 {
-			m.pop(s, &r.top, noID, -more)
-		}
+		m.restack(s, item, r, more)
 		return true
 	})
 }
@@ -185,9 +181,6 @@ func (m *multiset) push(s *side, item int, top *uint32, head uint32, n int) {
 func (m *multiset) pop(s *side, top *uint32, head uint32, n int) {
 	s.size -= uint32(n)
 	m.moves += uint64(n)
-	if n >= longRun {
-		n = m.popRuns(s, top, head, n)
-	}
 	entries := m.fulls
 	links := m.links[:len(entries)]
 	for ; n > 0; n-- {
@@ -201,45 +194,6 @@ func (m *multiset) pop(s *side, top *uint32, head uint32, n int) {
 		entries[gap], links[gap], links[l.below].above = moved, l, gap
 		*m.referrer(moved, l.above) = gap
 	}
-}
-
-// A run is buckets that follow one another both in their list and in the array, as those of
-// one push do. From this length it pays to treat them as one.
-const longRun = 8
-
-// runFrom returns the length of the run from an id down, up to most.
-func runFrom(links []link, id, step, most uint32) uint32 {
-	at, end := id, id-(most-1)*step
-	for at != end && links[at].below == at-step {
-		at -= step
-	}
-	return (id-at)*step + 1
-}
-
-// popRuns is pop, a run at a time while they are long. It returns how many are left to take.
-// A run that takes the place of another finds the links within it already right.
-func (m *multiset) popRuns(s *side, top *uint32, head uint32, n int) (left int) {
-	for links, step, short := m.links, s.step, 0; n >= longRun && short < longRun; {
-		gap, last := *top, s.lastFull
-		length := uint32(min(n, 256))
-		if gap != last {
-			length = runFrom(links, last, step, min(length, (last-gap)*step))
-		}
-		length = runFrom(links, gap, step, length)
-		gapEnd, lastEnd := gap-(length-1)*step, last-(length-1)*step
-		*top, links[links[gapEnd].below].above = links[gapEnd].below, head
-		if gap != last {
-			moved, gaps := m.fulls[last], m.fulls[min(gap, gapEnd):][:length]
-			for k := range gaps {
-				gaps[k] = moved
-			}
-			above, below := links[last].above, links[lastEnd].below
-			links[gap].above, links[gapEnd].below, links[below].above = above, below, gapEnd
-			*m.referrer(moved, above) = gap
-		}
-		s.lastFull, n, short = lastEnd-step, n-int(length), max(short+4-int(length), 0)
-	}
-	return n
 }
 
 // referrer returns what holds the id of a full bucket.

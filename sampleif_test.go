@@ -86,7 +86,11 @@ func TestSampleIfCostsWhatItRefuses(t *testing.T) {
 	require.Less(t, words, 3*heavy)
 	require.Less(t, bytes, uint64(20_000))
 	if !samplertest.Race {
-		samplertest.RequireNoAllocation(t, func() { draw(nil, nil) })
+		src := rand.NewPCG(1, 2)
+		samplertest.RequireNoAllocation(t, func() {
+			src.Seed(1, 2)
+			draw(src, nil)
+		})
 	}
 }
 

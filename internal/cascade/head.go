@@ -4,8 +4,6 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
-	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/prefix"
 )
@@ -110,19 +108,6 @@ func (h *head) shares() (table, own float64) {
 }
 
 // choose returns the place that a word chooses.
-//
-// The table's share comes first, so one comparison finds it. That also settles the branch between
-// the head and the table early, where a wrong guess costs least.
 func (h *head) choose(word uint64, src rand.Source) int {
-	return inline.Call(func() int {
-		total := h.tree.Total()
-		tableShare, _ := h.shares()
-		if exact.Point(word, total) < tableShare-h.tree.Margin() {
-			return tablePlace
-		}
-		if place, sure := h.tree.Filter(h.weights[:], word); sure {
-			return place
-		}
-		return h.tree.ChooseExactly(h.weights[:], word, src)
-	})
+	return h.tree.Choose(h.weights[:], word, src)
 }
