@@ -18,7 +18,7 @@ import (
 type AliasTable struct {
 	_ ledger.NoCopy
 	contents
-	static
+	lazy
 	columns alias.Table
 }
 
@@ -121,7 +121,7 @@ func (a *AliasTable) Grow(n int) {
 func (a *AliasTable) Clone() *AliasTable {
 	c := new(AliasTable)
 	a.ledger.CopyTo(&c.ledger)
-	a.cloneInto(&c.static, func() { c.columns = cloneTable(&a.ledger, a.columns, alias.ColumnsFor(a.ledger.Cap())) })
+	a.cloneInto(&c.lazy, func() { c.columns = cloneTable(&a.ledger, a.columns, alias.ColumnsFor(a.ledger.Cap())) })
 	return c
 }
 

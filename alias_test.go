@@ -30,6 +30,7 @@ func inspectAlias(t testing.TB, a *AliasTable) {
 }
 
 func TestAliasDrawsFollowTheColumns(t *testing.T) {
+	t.Parallel()
 	afterHistories(t, aliasSubject, func(s samplertest.Sampler) {
 		a := s.(*AliasTable)
 		a.refresh(a.build)
@@ -50,7 +51,8 @@ func TestAliasDrawsFollowTheColumns(t *testing.T) {
 
 // Equal weights all round the same way, and so do weights below one unit, which is 2^-62 of the total.
 func TestAliasRoundingDoesNotPileUp(t *testing.T) {
-	const n = 100_003
+	t.Parallel()
+	n := samplertest.Effort(10_003, 100_003)
 	for _, weights := range [][]float64{
 		samplertest.Repeat(0.1, n),
 		append(samplertest.Repeat(math.Ldexp(0.9, -62), n), 1, 0),

@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -18,6 +17,7 @@ import (
 
 	"github.com/weighted/weighted"
 	"github.com/weighted/weighted/baseline"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 // structs has every exported struct type, by its package's directory.
@@ -90,9 +90,8 @@ func TestDocLinksRender(t *testing.T) {
 }
 
 func TestVetReportsEveryCopy(t *testing.T) {
-	if runtime.GOARCH != "amd64" {
-		t.Skip("the answer is the same everywhere, and an emulator cannot run the go command")
-	}
+	samplertest.NeedLong(t)
+	samplertest.NeedGoCommand(t)
 	report, _ := exec.Command("go", "vet", "-copylocks", "testdata/copies/copies.go").CombinedOutput()
 	for _, of := range slices.Concat(structs["."], structs["baseline"]) {
 		if name := of.String(); name != "weighted.Source" && name != "weighted.Chooser[int]" { // one shares no memory, and one never changes

@@ -13,3 +13,7 @@ func BenchmarkBatch(b *testing.B)        { benchmarks.Run(b, catalog.Types, benc
 func BenchmarkUpdate(b *testing.B)       { benchmarks.Run(b, catalog.Types, benchmarks.Update) }
 func BenchmarkInsertRemove(b *testing.B) { benchmarks.Run(b, catalog.Types, benchmarks.InsertRemove) }
 func BenchmarkDrawUpdate(b *testing.B)   { benchmarks.Run(b, catalog.Types, benchmarks.DrawUpdate) }
+
+func BenchmarkProgram(b *testing.B) {
+	benchmarks.Programs(b, []catalog.Type{catalog.New, catalog.BinaryTree})
+}

@@ -48,6 +48,7 @@ func inspectTree(t testing.TB, b *BinaryTree) {
 }
 
 func TestTreeDrawsFollowTheBoundaries(t *testing.T) {
+	t.Parallel()
 	afterHistories(t, treeSubject, func(s samplertest.Sampler) {
 		boundaries, r := treeBoundaries(s.(*BinaryTree)), samplertest.Seeded(1)
 		var words []uint64
@@ -64,6 +65,7 @@ func TestTreeDrawsFollowTheBoundaries(t *testing.T) {
 }
 
 func TestDeepTreeKeepsItsBound(t *testing.T) {
+	t.Parallel()
 	const n = 10_000
 	for _, weights := range [][]float64{
 		workload.Noisy.Weights(n, 1),
@@ -76,6 +78,7 @@ func TestDeepTreeKeepsItsBound(t *testing.T) {
 }
 
 func TestQuantile(t *testing.T) {
+	t.Parallel()
 	b := treeSubject.Must(t, 0, 1, 0, 2, 1, 0).(*BinaryTree)
 	for u, want := range map[float64]int{
 		0: 1, 5e-324: 1, 0.25 - 0x1p-55: 1, 0.25: 3, 0.75 - 0x1p-53: 3, 0.75: 4, 1: 4,
@@ -97,6 +100,7 @@ func TestQuantile(t *testing.T) {
 
 // The twin has the same weights, but no history and more room.
 func TestQuantileIsMonotoneAndForgetsHistory(t *testing.T) {
+	t.Parallel()
 	afterHistories(t, treeSubject, func(s samplertest.Sampler) {
 		b, twin, r := s.(*BinaryTree), new(BinaryTree), samplertest.Seeded(1)
 		require.NoError(t, twin.UnmarshalBinary(snapshotOf(t, b)))

@@ -12,7 +12,8 @@ import (
 // Each call is a change, which makes an AliasTable or a ProposalArray rebuild;
 // [SampleDistinct] does not.
 func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
-	if index, ok = s.Sample(src); !ok {
+	index, ok = s.Sample(src)
+	if !ok {
 		return -1, 0, false
 	}
 	weight, _ = s.Weight(index)

@@ -63,7 +63,8 @@ func TestTakeOrderedOutcomes(t *testing.T) {
 			samplertest.SetAll(t, s, weights...)
 			for i := range dst {
 				var weight float64
-				if dst[i], weight, _ = Take(s, src); weight != weights[dst[i]] {
+				dst[i], weight, _ = Take(s, src)
+				if weight != weights[dst[i]] {
 					t.Fatalf("item %d had weight %v", dst[i], weight)
 				}
 			}

@@ -26,6 +26,7 @@ func digestOf[T int | uint64](values []T) uint64 {
 
 // CI runs this on amd64, with and without the vector kernel, on 386 and on arm64.
 func TestGoldenStreams(t *testing.T) {
+	t.Parallel()
 	var got strings.Builder
 	record := func(name string, values []int) {
 		fmt.Fprintf(&got, "%s: %v… %016x\n", name, values[:8], digestOf(values))

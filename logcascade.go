@@ -11,9 +11,10 @@ import (
 // LogCascade is the structure of Hagerup, Mehlhorn and Munro with one layer, as
 // the paper recommends. It groups items into levels of nearly equal weight; a draw
 // picks a level from a small table, and an item within it by rejection. Up to a few
-// hundred items need no levels, and are kept as prefix sums. Draws are exact.
+// hundred items need no levels, and are kept as prefix sums. So are the heaviest items,
+// or up to a few thousand, while their weights swing too fast for the table. Draws are exact.
 //
-// A change takes amortized constant time, whatever its size. The zero value is an
+// A change takes amortized constant time, however far it moves a weight. The zero value is an
 // empty sampler.
 type LogCascade struct {
 	_ ledger.NoCopy
@@ -106,7 +107,8 @@ func (c *LogCascade) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (c *LogCascade) Insert(weight float64) (index int, err error) {
-	if index, err = c.ledger.Insert(weight); err == nil {
+	index, err = c.ledger.Insert(weight)
+	if err == nil {
 		c.cascade.Insert(&c.ledger, index)
 	}
 	return index, err

@@ -19,6 +19,6 @@ func inspectCascade(t testing.TB, c *LogCascade) {
 			return index
 		})
 	default:
-		samplertest.RequireFit(t, samplertest.Draws(c, NewSource(1), 10_000), weights...)
+		samplertest.RequireFit(t, samplertest.Draws(c, NewSource(1), samplertest.Effort(1000, 10_000)), weights...)
 	}
 }

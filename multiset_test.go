@@ -5,13 +5,14 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 var dynamicLimits = limits{lowRatio: 0.5, highRatio: 4, bucketsPerItem: 5, attempts: 3}
 
-func multisetOf(s samplertest.Sampler) *multiset {
+func multisetOf(s samplertest.Sampler) *dynamicArray {
 	if p, ok := s.(*DynamicProposalArray); ok {
 		return &p.array
 	}
@@ -19,10 +20,10 @@ func multisetOf(s samplertest.Sampler) *multiset {
 }
 
 // inspectMultiset checks that the lists hold every full bucket once, under its own item,
-// and that the sides' sizes and loads are those of the items.
-func inspectMultiset(t testing.TB, m *multiset, items *ledger.Ledger, ahead spill) {
+// and that the sides' sizes and sums are those of the items.
+func inspectMultiset(t testing.TB, m *dynamicArray, items *ledger.Ledger, ahead spill) {
 	var sizes [2]uint32
-	var loads [2]load
+	var sums [2]units
 	walk := func(item, side int, above, id uint32) {
 		for ; id != noID; above, id = id, m.links[id].below {
 			onSide := []bool{id <= m.sides[inner].lastFull, id >= m.sides[outer].lastFull}[side]
@@ -37,20 +38,21 @@ func inspectMultiset(t testing.TB, m *multiset, items *ledger.Ledger, ahead spil
 			continue
 		}
 		r := m.records[item]
-		side := m.sideOf(r.remainder)
-		if int(m.Entries[r.remainder]&m.Mask) != item {
+		home, _ := m.sideOf(r.Place)
+		side := exact.Bit(home == &m.sides[outer])
+		if int(m.Entries[r.Place]&m.Mask) != item {
 			t.Fatalf("item %d has lost its remainder", item)
 		}
 		sizes[side]++
-		loads[side] += loadOf(w, m.sides[side].exp)
-		walk(item, side, noID, r.top)
-		if ahead.wides > 0 && ahead.item == item {
+		sums[side] += unitsOf(w, m.sides[side].exp)
+		walk(item, side, noID, r.Value.top)
+		if ahead.larges > 0 && ahead.index == item {
 			walk(item, 1-side, spillID, m.links[spillID].below)
 		}
 	}
 	require.Equal(t, [2]uint32{m.sides[inner].size, m.sides[outer].size}, sizes)
-	require.Equal(t, [2]load{m.sides[inner].load, m.sides[outer].load}, loads)
-	require.Equal(t, sizes[inner]+sizes[outer], m.Narrow+m.Wide)
+	require.Equal(t, [2]units{m.sides[inner].units, m.sides[outer].units}, sums)
+	require.Equal(t, sizes[inner]+sizes[outer], m.Small+m.Large)
 }
 
 func costOf(s samplertest.Sampler) (moves uint64, room int) {
@@ -62,16 +64,18 @@ func movesDuring(s samplertest.Sampler, work func()) uint64 {
 }
 
 func TestProposalArraysTakeConstantTime(t *testing.T) {
+	t.Parallel()
 	forEach(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) { samplertest.ConstantTime(t, sub, costOf) })
 }
 
-// Heavy items come and go among light ones, so that long runs of buckets split and interleave.
-func TestLongRunsOfBuckets(t *testing.T) {
+// Heavy items come and go among light ones, so that their lists interleave.
+func TestLongListsOfBuckets(t *testing.T) {
+	t.Parallel()
 	forEach(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) {
 		const n = 600
 		s, r := sub.Must(t, samplertest.Repeat(1, n)...), samplertest.Seeded(1)
-		for step := range 500 {
-			scale := []float64{30, 300, 3000, 300, 10}[step/100]
+		for step := range samplertest.Effort(50, 500) {
+			scale := []float64{30, 300, 3000, 300, 10}[step/samplertest.Effort(10, 100)]
 			require.NoError(t, s.Update(r.IntN(12)*50, scale*r.Float64()))
 			sub.Inspect(t, s)
 		}

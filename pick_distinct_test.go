@@ -140,7 +140,7 @@ func TestLongShufflesFollowTheWeights(t *testing.T) {
 }
 
 func TestShuffleTakesFewWordsWhateverTheWeights(t *testing.T) {
-	const n = 20_000
+	n := samplertest.Effort(5000, 20_000)
 	for _, kind := range append(workload.Paper, workload.Spread) {
 		weights, src := kind.Weights(n, 1), &samplertest.Script{Then: NewSource(1)}
 		shuffled := slices.Clone(weights)

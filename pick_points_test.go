@@ -94,6 +94,7 @@ func requireSystematic[W Number](t *testing.T, weights []W) {
 
 // These results are promised for good. No flag rewrites them.
 func TestPickAtAndPickSystematicAreFrozen(t *testing.T) {
+	t.Parallel()
 	src, floats := rand.NewPCG(1, 2), make([]float64, 1000)
 	for i := range floats {
 		floats[i] = float64(i%7) / float64(1+i)
@@ -129,6 +130,7 @@ func TestPercentBuckets(t *testing.T) {
 
 // Every point lies on a boundary, or just before one.
 func TestEvenPoints(t *testing.T) {
+	t.Parallel()
 	for _, n := range []int{22, 50_000} {
 		for _, word := range []uint64{0, math.MaxUint64} {
 			for _, w := range []float64{0.1, 5e-324, math.MaxFloat64} {
@@ -143,6 +145,7 @@ func TestEvenPoints(t *testing.T) {
 
 // The sums drop every light weight, and so stray as far as they can.
 func TestPickSystematicOnALongSlice(t *testing.T) {
+	t.Parallel()
 	weights := append(samplertest.Repeat(1, 4), samplertest.Repeat(0x1.fp-55, 5000)...)
 	requireSystematic(t, append(weights, 3))
 }

@@ -20,7 +20,8 @@ func identity[W Number](w W) W { return w }
 func choiceOf[W Number](weights []W) samplertest.Choice {
 	units := make([]*big.Int, len(weights))
 	for i, w := range weights {
-		if units[i] = samplertest.Units(float64(w)); !exact.IsFloat[W]() {
+		units[i] = samplertest.Units(float64(w))
+		if !exact.IsFloat[W]() {
 			units[i].SetUint64(uint64(w))
 		}
 	}
@@ -47,7 +48,7 @@ func requireDefinition[W Number](t *testing.T, weight func(*rand.Rand) W) {
 			return index
 		})
 		requirePickAt(t, weights)
-		if n <= 33 || n == 259 && !testing.Short() {
+		if n <= 33 || n == 259 && samplertest.Long {
 			requireSystematic(t, weights)
 		}
 	}

@@ -18,7 +18,7 @@ import (
 type ProposalArray struct {
 	_ ledger.NoCopy
 	contents
-	static
+	lazy
 	array buckets
 }
 
@@ -34,7 +34,7 @@ func (p *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
 		p.refresh(p.build)
 	}
 	b := &p.array
-	if b.Narrow == 0 {
+	if b.Small == 0 {
 		return -1, false
 	}
 	return b.samplePlain(&p.ledger, exact.OrGlobal(src)), true
@@ -99,7 +99,7 @@ func (p *ProposalArray) Grow(n int) {
 func (p *ProposalArray) Clone() *ProposalArray {
 	c := new(ProposalArray)
 	p.ledger.CopyTo(&c.ledger)
-	p.cloneInto(&c.static, func() {
+	p.cloneInto(&c.lazy, func() {
 		c.array = p.array
 		c.array.Entries = cloneTable(&p.ledger, p.array.Entries, enoughToBuild(p.ledger.Cap()))
 	})
@@ -108,11 +108,14 @@ func (p *ProposalArray) Clone() *ProposalArray {
 
 func (p *ProposalArray) build() {
 	b, n := &p.array, p.ledger.Positives()
-	if b.Narrow = 0; n > 0 {
-		b.Entries = mem.Reuse(b.Entries, n+b.plan(&p.ledger))
-		b.Mask, b.firstFull = entry.MaskFor(p.ledger.Cap()), uint32(n)
-		b.pour(&p.ledger)
+	b.Small = 0
+	if n > 0 {
+		fullRoom := b.plan(&p.ledger)
+		b.Entries = mem.Reuse(b.Entries, n+fullRoom)
+		b.Mask = entry.MaskFor(p.ledger.Cap())
+		b.firstFull = uint32(n)
+		b.fillBuckets(&p.ledger)
 	}
-	b.Entries = b.Entries[:b.Narrow]
+	b.Entries = b.Entries[:b.Small]
 	p.stale.Store(false)
 }

@@ -17,22 +17,23 @@ import (
 
 var proposalSubjects = []subject{proposalSubject, dynamicSubject, starSubject}
 
-func TestScaledRoundsEveryLoadUp(t *testing.T) {
+func TestScaledRoundsEveryWeightUp(t *testing.T) {
+	t.Parallel()
 	r := rand.New(rand.NewPCG(1, 2))
-	for exp := loadBits - 1023; exp <= 1023; exp++ {
+	for exp := unitBits - 1023; exp <= 1023; exp++ {
 		scale := scaleFor(int32(exp))
-		for _, units := range []float64{
+		for _, amount := range []float64{
 			0x1p-60, 0.5, 1, 2, 3, oneBucket - 1, oneBucket, 3 * oneBucket, maxScaled - 1, maxScaled,
 			float64(1 + r.Int64N(1<<r.IntN(52))), math.Ldexp(1+r.Float64(), r.IntN(52)),
 		} {
-			on := math.Ldexp(units, exp-loadBits)
+			on := math.Ldexp(amount, exp-unitBits)
 			for _, w := range []float64{math.Nextafter(on, 0), on, math.Nextafter(on, math.Inf(1))} {
 				if w == 0 || w > math.MaxFloat64 {
 					continue
 				}
-				want := max(math.Ceil(math.Ldexp(w, loadBits-exp)), 1)
-				if got := scaled(w, scale); (got < maxScaled) != (want <= maxScaled) || got < maxScaled && load(got)+1 != load(want) {
-					t.Fatalf("%x in buckets of 2^%d is scaled to %x, and its load is %x", w, exp, got, want)
+				want := max(math.Ceil(math.Ldexp(w, unitBits-exp)), 1)
+				if got := scaled(w, scale); (got < maxScaled) != (want <= maxScaled) || got < maxScaled && units(got)+1 != units(want) {
+					t.Fatalf("%x in buckets of 2^%d is scaled to %x, and its units are %x", w, exp, got, want)
 				}
 			}
 		}
@@ -68,24 +69,24 @@ func inspectBuckets(t testing.TB, s samplertest.Sampler, within limits) {
 			t.Fatalf("bucket %d of item %d has a stale threshold", position, item)
 		}
 		masses.Add(item, fill.Below+1, int(b.exp)-samplertest.UnitExp-int(fill.Bits))
-		counts[item] += 1 - 0.5*float64(exact.Bit(slot >= b.Narrow))
+		counts[item] += 1 - 0.5*float64(exact.Bit(slot >= b.Small))
 	}
 	masses.RequireExact(t, s)
 	if b.Slots() == 0 {
 		return
 	}
 
-	inCapacities := func(units *big.Int) float64 {
-		f := new(big.Float).SetInt(units)
+	inCapacities := func(amount *big.Int) float64 {
+		f := new(big.Float).SetInt(amount)
 		x, _ := f.SetMantExp(f, samplertest.UnitExp-int(b.exp)).Float64()
 		return x
 	}
-	n, load := float64(len(counts)), inCapacities(samplertest.TotalUnits(s))
-	ratio := load / n
-	require.GreaterOrEqual(t, ratio/float64(1+min(b.Wide, 1)), within.lowRatio)
+	n, total := float64(len(counts)), inCapacities(samplertest.TotalUnits(s))
+	ratio := total / n
+	require.GreaterOrEqual(t, ratio/float64(1+min(b.Large, 1)), within.lowRatio)
 	require.LessOrEqual(t, ratio, within.highRatio)
-	require.LessOrEqual(t, float64(b.Narrow+b.Wide), within.bucketsPerItem*n)
-	require.LessOrEqual(t, float64(b.Slots())/load, within.attempts)
+	require.LessOrEqual(t, float64(b.Small+b.Large), within.bucketsPerItem*n)
+	require.LessOrEqual(t, float64(b.Slots())/total, within.attempts)
 	for item, count := range counts {
 		w, _ := s.Weight(item)
 		overMean := inCapacities(samplertest.Units(w)) / ratio
@@ -138,6 +139,7 @@ func firstAttempt(t *testing.T, s samplertest.Sampler, word uint64, more []uint6
 // For every slot, the last number under the bucket's fill is accepted and the next
 // is not, however many words it takes to tell them apart.
 func TestProposalDrawsFollowTheBuckets(t *testing.T) {
+	t.Parallel()
 	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
 		afterHistories(t, sub, func(s samplertest.Sampler) {
 			b, items := arrayOf(s)
@@ -158,6 +160,7 @@ func TestProposalDrawsFollowTheBuckets(t *testing.T) {
 }
 
 func TestProposalTieGoesToTheStoredWeight(t *testing.T) {
+	t.Parallel()
 	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
 		// The capacity is 1/2, so item 1 fills 1/2 + 2^-40 of its bucket, of 3.
 		s := sub.Must(t, 1, 0.25+0x1p-41)
@@ -174,6 +177,7 @@ func TestProposalTieGoesToTheStoredWeight(t *testing.T) {
 }
 
 func TestProposalLemireRejection(t *testing.T) {
+	t.Parallel()
 	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
 		// 2^48 = 3k + 1, so slot 0 has one word too many: its last.
 		s := sub.Must(t, 1, 1, 1)
@@ -191,6 +195,7 @@ func TestProposalLemireRejection(t *testing.T) {
 }
 
 func TestProposalDrawsAWeightOf2ToTheMinus2000(t *testing.T) {
+	t.Parallel()
 	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
 		// The capacity is 2^999, so item 1 needs a number that starts with 1999 zeros:
 		// the coin, 30 words, and 63 bits of the next.

@@ -12,14 +12,18 @@ import (
 // average, each one random word and one memory access. Below about 100 items the mean
 // moves too fast for it; use [New].
 //
-// A change of size Δ takes O(1 + Δ/mean) amortized time, where the mean is over
-// the positive weights. The change that halves or doubles the mean pauses for a
+// A change that moves a weight up or down by Δ takes O(1 + Δ/mean) amortized time, where the
+// mean is over the positive weights. The change that halves or doubles the mean pauses for a
 // rebuild. The zero value is an empty sampler.
 type DynamicProposalArray struct {
 	_ ledger.NoCopy
 	contents
-	array     multiset
-	builtMean load // the load of an item, on average, at the last rebuild
+	array dynamicArray // only its inner side is in use
+
+	// builtMean is the units of an average item at the last rebuild, which is one or two buckets.
+	// Invariant: the mean is now from half of that to twice it. So an item has at most 5 buckets on
+	// average, and a draw takes at most 3 attempts.
+	builtMean units
 }
 
 // NewDynamicProposalArray returns a DynamicProposalArray that holds weights, in
@@ -31,7 +35,7 @@ func NewDynamicProposalArray(weights []float64) (*DynamicProposalArray, error) {
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (p *DynamicProposalArray) Sample(src rand.Source) (index int, ok bool) {
 	b := &p.array
-	if b.Narrow == 0 {
+	if b.Small == 0 {
 		return -1, false
 	}
 	return b.samplePlain(&p.ledger, exact.OrGlobal(src)), true
@@ -45,8 +49,9 @@ func (p *DynamicProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) 
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (p *DynamicProposalArray) Update(index int, weight float64) error {
-	if m := &p.array; m.tryUpdate(&p.ledger, &m.sides[inner], index, weight) {
-		m.Narrow = m.sides[inner].size
+	m := &p.array
+	if m.tryUpdate(&p.ledger, &m.sides[inner], index, weight) {
+		m.Small = m.sides[inner].size
 		return nil
 	}
 	old, err := p.ledger.Update(index, weight)
@@ -59,8 +64,9 @@ func (p *DynamicProposalArray) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (p *DynamicProposalArray) Insert(weight float64) (index int, err error) {
-	if index, err = p.ledger.Insert(weight); err == nil {
-		p.array.follow(&p.ledger)
+	index, err = p.ledger.Insert(weight)
+	if err == nil {
+		p.array.fitIndices(&p.ledger)
 		p.change(index, 0, weight)
 	}
 	return index, err
@@ -71,7 +77,7 @@ func (p *DynamicProposalArray) Remove(index int) error {
 	old, err := p.ledger.Remove(index)
 	if err == nil {
 		p.change(index, old, 0)
-		p.array.follow(&p.ledger)
+		p.array.fitIndices(&p.ledger)
 	}
 	return err
 }
@@ -112,24 +118,32 @@ func (p *DynamicProposalArray) build() {
 }
 
 func (p *DynamicProposalArray) noteMean() {
-	p.builtMean = p.array.sides[inner].load / load(max(p.ledger.Positives(), 1))
+	p.builtMean = p.array.sides[inner].units / units(max(p.ledger.Positives(), 1))
 }
 
 // change is the paper's Update, for a change that the ledger already has.
-func (p *DynamicProposalArray) change(item int, old, weight float64) {
-	m, s, n := &p.array, &p.array.sides[inner], load(p.ledger.Positives())
-	have, want := loadIn(s, old), loadIn(s, weight)
-	s.load += want - have
-	// Each load was rounded up, by less than 1.
-	if built := p.builtMean * n; s.size == 0 || n == 0 || 2*(s.load-n) < built || s.load > 2*built {
+func (p *DynamicProposalArray) change(index int, old, weight float64) {
+	m := &p.array
+	s := &m.sides[inner]
+	have, want := s.unitsOf(old), s.unitsOf(weight)
+	s.units += want - have
+	if s.size == 0 || p.ledger.Positives() == 0 || p.slack() < 0 {
 		m.rebuild(&p.ledger)
 		p.noteMean()
-	} else if have|want != 0 {
-		m.refill(s, item, have, want)
+	} else if have != 0 || want != 0 {
+		m.refill(s, index, have, want)
 	}
-	m.slack = min(s.load-n-(p.builtMean*n+1)/2, 2*p.builtMean*n-s.load)
-	m.NarrowStart, m.Narrow = int(s.lastRemainder), s.size
+	m.slack = p.slack()
+	m.SmallStart, m.Small = int(s.lastRemainder), s.size
 	if weight == 0 {
 		m.trim(p.ledger.Expected())
 	}
+}
+
+// slack returns how many units the total may move by before the mean has halved or doubled.
+// Each item's units were rounded up by less than 1, so the true total is over the sum less n.
+func (p *DynamicProposalArray) slack() units {
+	n, total := units(p.ledger.Positives()), p.array.sides[inner].units
+	built := p.builtMean * n
+	return min(total-n-(built+1)/2, 2*built-total)
 }

@@ -9,7 +9,7 @@ import (
 )
 
 func inspectDynamic(t testing.TB, p *DynamicProposalArray) {
-	require.Zero(t, p.array.Wide)
+	require.Zero(t, p.array.Large)
 	inspectMultiset(t, &p.array, &p.ledger, spill{})
 	inspectBuckets(t, p, dynamicLimits)
 }

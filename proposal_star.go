@@ -11,13 +11,16 @@ import (
 // that cannot afford a pause. It draws as a [DynamicProposalArray] does, but
 // follows the mean by moving a few items to buckets of a new capacity with each change.
 //
-// Every single change of size Δ takes O(1 + Δ/mean) time, where the mean is over
-// the positive weights. Call Grow first to rule out pauses for copying as well.
+// Every single change that moves a weight up or down by Δ takes O(1 + Δ/mean) time, where the
+// mean is over the positive weights. Call Grow first to rule out pauses for copying as well.
 // The zero value is an empty sampler.
 type ProposalArrayStar struct {
 	_ ledger.NoCopy
 	contents
-	array multiset
+
+	// Invariants, between changes: if both sides have buckets, one capacity is twice the other.
+	// Each side is within its ceilings, so the mean is from 1/2 to 4 of any capacity in use.
+	array dynamicArray
 	spill spill
 }
 
@@ -30,7 +33,7 @@ func NewProposalArrayStar(weights []float64) (*ProposalArrayStar, error) {
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (p *ProposalArrayStar) Sample(src rand.Source) (index int, ok bool) {
 	b := &p.array
-	if b.Narrow == 0 {
+	if b.Small == 0 {
 		return -1, false
 	}
 	src = exact.OrGlobal(src)
@@ -48,14 +51,18 @@ func (p *ProposalArrayStar) SampleInto(src rand.Source, dst []int) (ok bool) {
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (p *ProposalArrayStar) Update(index int, weight float64) error {
-	if m := &p.array; m.sides[outer].size == 0 {
+	m := &p.array
+	if m.sides[outer].size == 0 {
 		if m.tryUpdate(&p.ledger, &m.sides[inner], index, weight) {
-			m.Narrow = m.sides[inner].size
+			m.Small = m.sides[inner].size
 			return nil
 		}
-	} else if p.ledger.Has(index) && m.tryUpdate(&p.ledger, &m.sides[m.sideOf(m.records[index].remainder)&1], index, weight) {
-		m.publish()
-		return nil
+	} else if p.ledger.Has(index) {
+		home, _ := m.sideOf(m.records[index].Place)
+		if m.tryUpdate(&p.ledger, home, index, weight) {
+			m.publish()
+			return nil
+		}
 	}
 	old, err := p.ledger.Update(index, weight)
 	if err == nil {
@@ -67,8 +74,9 @@ func (p *ProposalArrayStar) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (p *ProposalArrayStar) Insert(weight float64) (index int, err error) {
-	if index, err = p.ledger.Insert(weight); err == nil {
-		p.array.follow(&p.ledger)
+	index, err = p.ledger.Insert(weight)
+	if err == nil {
+		p.array.fitIndices(&p.ledger)
 		p.change(index, 0, weight)
 	}
 	return index, err
@@ -79,7 +87,7 @@ func (p *ProposalArrayStar) Remove(index int) error {
 	old, err := p.ledger.Remove(index)
 	if err == nil {
 		p.change(index, old, 0)
-		p.array.follow(&p.ledger)
+		p.array.fitIndices(&p.ledger)
 	}
 	return err
 }
@@ -106,7 +114,7 @@ func (p *ProposalArrayStar) UnmarshalJSON(data []byte) error { return p.loadJSON
 func (p *ProposalArrayStar) Grow(n int) {
 	p.ledger.Grow(n)
 	if p.array.reserve(&p.ledger, p.Len()+n) {
-		p.array.claim()
+		p.array.touchFreeRoom()
 	}
 }
 
@@ -123,33 +131,37 @@ func (p *ProposalArrayStar) build() {
 }
 
 // change is the paper's Update*, for a change that the ledger already has.
-func (p *ProposalArrayStar) change(item int, old, weight float64) {
-	m, n := &p.array, load(p.ledger.Positives())*oneBucket
-	narrow := m.narrowSide()
-	home := narrow
+func (p *ProposalArrayStar) change(index int, old, weight float64) {
+	m := &p.array
+	home, other := m.bySize() // a new item starts among the small buckets
 	if old > 0 {
-		home = m.sideOf(m.records[item].remainder)
+		home, other = m.sideOf(m.records[index].Place)
 	}
-	s, other := &m.sides[home&1], &m.sides[^home&1]
-	have, want := loadIn(s, old), loadIn(s, weight)
-	s.load += want - have
-	// Before the change, mean/capacity was between 1/2 and 4. To get this far
-	// out, Δ must be a good share of the total, and that pays for a rebuild.
-	if all := m.sides[narrow&1].load + 2*m.sides[^narrow&1].load; m.Narrow == 0 || 4*all < n || all >= maxFullPerItem*n {
+	have, want := home.unitsOf(old), home.unitsOf(weight)
+	home.units += want - have
+	switch {
+	case m.Small == 0 || p.meanIsFarOut():
 		m.rebuild(&p.ledger)
 		p.spill = spill{}
-	} else if have|want != 0 {
-		if p.spill.wides > 0 && p.spill.item == item {
-			each := load(perWide(s, other)) * oneBucket
-			have -= load(p.spill.wides) * each
-			p.unspill(other, s, max(p.spill.wides-int(max(want-1, 0)/each), 0))
-			want -= load(p.spill.wides) * each
+	case have != 0 || want != 0:
+		if p.spill.larges > 0 && p.spill.index == index {
+			have, want = p.leaveSpillOut(home, other, have, want)
 		}
-		m.refill(s, item, have, want)
+		m.refill(home, index, have, want)
 		p.migrate()
 		m.publish()
 	}
 	if weight == 0 {
 		m.trim(p.ledger.Expected())
 	}
+}
+
+// meanIsFarOut reports whether the mean is under 1/4 of the small capacity, or maxFullPerItem of it.
+// Before the change it was from 1/2 to 4. To get this far out, Δ must be about a quarter of the
+// total or more, and that pays for a rebuild.
+func (p *ProposalArrayStar) meanIsFarOut() bool {
+	small, large := p.array.bySize()
+	total := small.units + 2*large.units
+	even := units(p.ledger.Positives()) * oneBucket // the total at which the mean is one small bucket
+	return 4*total < even || total >= maxFullPerItem*even
 }

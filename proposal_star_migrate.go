@@ -1,151 +1,219 @@
 package weighted
 
+// A migration moves items from one side to the other, a few with each change, so that the capacity
+// follows the mean. Two ceilings on a side's number of buckets say when. For n items and a side of
+// capacity c, let r = mean/c. If that side held every item, it would have under (r + 1)·n buckets.
+//
+//	rising    25/16·(4 - r)·n                  items over it move to a capacity of 2c
+//	falling   (8t - 2t²)/3·n for t = 2r - 1    items over it move to c/2; from r = 1 up it is (8r - 2)/3·n
+//
+// 1. They are 0 at r = 4 and at r = 1/2, so no bucket is left when the mean is that far from its capacity.
+//
+// 2. The rising ceiling is over (r + 1)·n up to r = 84/41, which is just past 2. With a slope of 3/2
+// it would be 2 exactly, and 25/16 leaves room for the rounding of units. The falling one is 2n at
+// r = 1, and from there up grows faster than (r + 1)·n. So neither binds while r is from 1 to 2.
+//
+// 3. Items therefore leave for 2c only when r is over 2, which is over 1 for 2c. They leave for c/2
+// only when r is under 1, which is under 2 for c/2. By step 2 the other side could then hold
+// everything, so nothing goes back until the mean does.
+//
+// 4. A change of Δ moves r·n by Δ/c, and n by 1 at most. So it moves a ceiling by O(1 + Δ/c), and
+// that is all the buckets that it has to move.
+//
+// 5. The falling ceiling's slope goes from 16/3 at r = 1/2 to 8/3 at r = 1. That halves as r doubles,
+// as a logarithm's slope does, so changes of the same relative size ask for about the same work.
+
 import (
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/multiset"
 )
 
+// ceilingSlope is more than the room under a ceiling can lose for each unit that comes or goes. A
+// ceiling moves by at most 16/3 for it, or by 2·25/16 for a unit of the large side, and the side
+// grows by 1. A change may also add one bucket by rounding, which ceilingSlope·roundingCharge covers.
+const ceilingSlope = 7
+
+const _ = uint(ceilingSlope*roundingCharge - oneBucket) // the charge must cover a bucket
+
 // A spill is the part of one heavy item that has gone ahead to the other side, so that
-// no call need move all of it. Its full buckets are in the list that spillID heads.
+// no call need move all of it. Its full buckets are in the list under spillID.
 type spill struct {
-	item  int
-	wides int // how much it holds, in wide capacities; 0 if there is no spill
+	index  int
+	larges int // how much it holds, in large capacities; 0 if there is no spill
 }
 
-// perWide returns how many buckets of one side make a wide one.
-func perWide(s, other *side) int { return 1 + exact.Bit(s.exp < other.exp) }
+// perLarge returns how many buckets of one side make a large one.
+func perLarge(s, other *side) int { return 1 + exact.Bit(s.exp < other.exp) }
 
-// migrate moves items between the sides until, for each capacity c, the buckets are
-// within both of
-//
-//	25/16·(4n - W/c)          which binds once mean/c is past about 2, and is 0 at 4
-//	about 2n·log₂(2·mean/c)   which binds once mean/c is under about 1, and is 0 at 1/2.
-//
-// So a migration takes a whole doubling or halving of the mean, and the next begins as it
-// ends. A change moves these quotas by O(1 + Δ/c), so that is all the work it has to do.
-// When one side is over its quota the other could hold everything, so nothing goes back
-// until the mean does.
+// migrate moves items between the sides until both are within their ceilings, and sets the slack.
+// Only the small side can be over its rising ceiling, and only the large one, or a lone one, over
+// its falling ceiling.
 func (p *ProposalArrayStar) migrate() {
-	m, n := &p.array, load(p.ledger.Positives())
+	m, n := &p.array, units(p.ledger.Positives())
+	even := n * oneBucket
 	for {
-		k := m.narrowSide()
-		narrow, wide := &m.sides[k&1], &m.sides[^k&1]
-		most := narrow.load + 2*wide.load // W/c; each load was rounded up
+		small, large := m.bySize()
+		// The total in small units is from least to most, since each item's units were rounded up.
+		most := small.units + 2*large.units
 		least := most - 2*n
-		narrowQuota := 25 * (4*n*oneBucket - most) >> 4
-		if excess := excessOver(narrow, narrowQuota); excess > 0 {
-			wide.setExp(narrow.exp + 1)
-			p.transfer(narrow, wide, excess)
+
+		risingRoom := risingCeiling(most, even) - units(small.size)*oneBucket
+		if excess := excessOf(small, risingRoom); excess > 0 {
+			large.setExp(small.exp + 1)
+			p.transfer(small, large, excess)
 			continue
 		}
-		spare := narrowQuota - load(narrow.size)*oneBucket
-		if wide.size > 0 {
+
+		from, to := large, small
+		if large.size > 0 {
 			least /= 2
 		} else {
-			narrow, wide = wide, narrow
+			from, to = small, large
 		}
-		wideQuota := fallingQuota(least, n*oneBucket)
-		excess := excessOver(wide, wideQuota)
-		if excess <= 0 {
-			// A move of the loads takes at most 16/3 times as much from a quota, and adds as
-			// much to a side, and one bucket.
-			if m.slack = min(spare, wideQuota-load(wide.size)*oneBucket)/7 - oneBucket; p.spill.wides > 0 {
-				m.slack = 0
-			}
-			return
+		fallingRoom := fallingCeiling(least, even) - units(from.size)*oneBucket
+		if excess := excessOf(from, fallingRoom); excess > 0 {
+			to.setExp(from.exp - 1)
+			p.transfer(from, to, excess)
+			continue
 		}
-		narrow.setExp(wide.exp - 1)
-		p.transfer(wide, narrow, excess)
+
+		m.slack = min(risingRoom, fallingRoom)/ceilingSlope - oneBucket
+		if p.spill.larges > 0 { // tryUpdate knows nothing of spills
+			m.slack = 0
+		}
+		return
 	}
 }
 
-// fallingQuota is a parabola from 0, where the load is half of even, to twice even, where it
-// is all of it, and a line from there. Like a logarithm, it asks for the same work of each
-// change of the same relative size.
-func fallingQuota(total, even load) load {
+// risingCeiling returns a side's ceiling, in its units. total is that of all the items in those
+// units, and even is what it would be at r = 1.
+func risingCeiling(total, even units) units { return 25 * (4*even - total) >> 4 }
+
+// fallingCeiling is as risingCeiling.
+func fallingCeiling(total, even units) units {
 	if total >= even {
 		return (8*total - 2*even) / 3
 	}
 	over := 2*total - even
-	return (8*over - 2*load(float64(over)/float64(even)*float64(over))) / 3
+	t := float64(over) / float64(even)
+	return (8*over - 2*units(t*float64(over))) / 3
 }
 
-func excessOver(s *side, quota load) int {
-	return int(load(s.size) - min(max(quota>>loadBits, 0), load(s.size)))
-}
+// excessOf returns how many buckets a side must lose, given the room under its ceiling in units.
+func excessOf(s *side, room units) int { return int(min(-(room >> unitBits), units(s.size))) }
 
 // transfer takes at least excess buckets off one side, and only a few more. It walks
 // the stacks from their ends, where the items are in order.
 func (p *ProposalArrayStar) transfer(from, to *side, excess int) {
-	m, weights := &p.array, p.ledger.Weights()
-	fromEach, toEach := perWide(from, to), perWide(to, from)
-	for goal := from.size - uint32(excess); from.size > goal; {
-		item := p.spill.item
-		if p.spill.wides == 0 {
-			if m.transferLight(weights, from, to, from.size-goal); from.size == goal {
+	m := &p.array
+	goal := from.size - uint32(excess)
+	for from.size > goal {
+		index := p.spill.index
+		if p.spill.larges == 0 {
+			m.transferLight(p.ledger.Weights(), from, to, from.size-goal)
+			if from.size == goal {
 				return
 			}
-			item = int(m.Entries[from.lastRemainder] & m.Mask)
+			index = int(m.Entries[from.lastRemainder] & m.Mask)
 		}
-		r, wides := &m.records[item], (int(from.size-goal)+fromEach-1)>>(fromEach-1)
-		if &m.sides[m.sideOf(r.remainder)] == to { // the mean has turned, and the spill goes home
-			wides = min(wides, p.spill.wides)
-			p.unspill(from, to, wides)
-			m.restack(to, item, r, wides*toEach)
-			continue
-		}
-		have := loadOf(weights[item], from.exp)
-		fulls := have.fulls() - p.spill.wides*fromEach
-		if wides*fromEach <= fulls {
-			m.restack(from, item, r, -wides*fromEach)
-			m.growSpill(to, item, wides*toEach)
-			p.spill = spill{item, p.spill.wides + wides}
-			continue
-		}
-		want := loadOf(weights[item], to.exp)
-		m.restack(from, item, r, -fulls)
-		m.dropRemainder(from, r.remainder)
-		m.addRemainder(to, item)
-		m.Entries[r.remainder] = entry.Pack(item, want.threshold(), m.Mask)
-		r.top, m.links[spillID].below = m.links[spillID].below, noID
-		m.links[r.top].above = noID
-		m.restack(to, item, r, want.fulls()-p.spill.wides*toEach)
-		from.load, to.load, p.spill.wides = from.load-have, to.load+want, 0
+		// What is left to take, in large capacities and rounded up. each is 1 or 2.
+		each := perLarge(from, to)
+		larges := (int(from.size-goal) + each - 1) >> (each - 1)
+		p.transferFrom(index, from, to, larges)
 	}
 }
 
-// growSpill is push for the spill, whose top is in an array that push may replace.
-func (m *multiset) growSpill(s *side, item, n int) {
+// transferFrom moves so many large capacities of an item, or all of it if it has no more than that.
+func (p *ProposalArrayStar) transferFrom(index int, from, to *side, larges int) {
+	m := &p.array
+	r := &m.records[index]
+	fromEach, toEach := perLarge(from, to), perLarge(to, from)
+	if home, _ := m.sideOf(r.Place); home == to { // the mean has turned, and the spill goes home
+		larges = min(larges, p.spill.larges)
+		p.unspill(from, to, larges)
+		m.restack(to, index, r, larges*toEach)
+		return
+	}
+
+	weight := p.ledger.Weights()[index]
+	have := unitsOf(weight, from.exp)
+	fulls := have.fulls() - p.spill.larges*fromEach
+	if larges*fromEach <= fulls {
+		m.restack(from, index, r, -larges*fromEach)
+		m.growSpill(to, index, larges*toEach)
+		p.spill = spill{index, p.spill.larges + larges}
+		return
+	}
+
+	// All the rest of it moves, and the spill's list, which may be empty, becomes its own.
+	want := unitsOf(weight, to.exp)
+	m.restack(from, index, r, -fulls)
+	m.dropRemainder(from, r.Place)
+	m.addRemainder(to, index, want.threshold())
+	r.Value.top = m.links[spillID].below
+	m.links[spillID].below = noID
+	m.links[r.Value.top].above = noID
+	m.restack(to, index, r, want.fulls()-p.spill.larges*toEach)
+	p.spill.larges = 0
+	from.units -= have
+	to.units += want
+}
+
+// growSpill is push for the spill. It makes room first, since the spill's top is held in an
+// array that making room may replace.
+func (m *dynamicArray) growSpill(s *side, index, n int) {
 	m.roomToPush(n)
-	m.push(s, item, &m.links[spillID].below, spillID, n)
+	m.push(s, index, &m.links[spillID].below, spillID, n)
 }
 
 // unspill takes some of the spill off the side that it is on.
-func (p *ProposalArrayStar) unspill(on, home *side, wides int) {
+func (p *ProposalArrayStar) unspill(on, home *side, larges int) {
 	m := &p.array
-	m.pop(on, &m.links[spillID].below, spillID, wides*perWide(on, home))
-	p.spill.wides -= wides
+	m.pop(on, &m.links[spillID].below, spillID, larges*perLarge(on, home))
+	p.spill.larges -= larges
 }
 
-// transferLight is the short way for up to n items that have no full bucket on either side.
-func (m *multiset) transferLight(weights []float64, from, to *side, n uint32) {
-	entries, records, mask := m.Entries, m.records[:len(weights)], m.Mask
-	narrowScale, toScale, fromScale := max(from.scale, to.scale), to.scale, from.scale
-	// Each side's next position is as far from its last as the other's is.
-	at, distance, step := from.lastRemainder, to.lastRemainder-to.step-from.lastRemainder, from.step
-	var left, arrived load
+// leaveSpillOut turns the units that the spilt item has and wants into those of its part at home.
+// It first cuts the spill, if that would leave the remainder bucket nothing.
+func (p *ProposalArrayStar) leaveSpillOut(home, other *side, have, want units) (haveAtHome, wantAtHome units) {
+	each := units(perLarge(home, other)) * oneBucket
+	have -= units(p.spill.larges) * each
+	mostLarges := int(max(want-1, 0) / each)
+	p.unspill(other, home, max(p.spill.larges-mostLarges, 0))
+	return have, want - units(p.spill.larges)*each
+}
+
+// transferLight is the short way for up to n items that have no full bucket on either side. It stops
+// at the first other item.
+func (m *dynamicArray) transferLight(weights []float64, from, to *side, n uint32) {
+	entries, mask := m.Entries, m.Mask
+	records := m.records[:len(weights)]
+	fromScale, toScale := from.scale, to.scale
+	smallScale := max(fromScale, toScale)
+
+	// One stack shrinks as the other grows in the same direction, so each bucket moves the same distance.
+	at, step := from.lastRemainder, from.step
+	distance := to.lastRemainder - to.step - at
+	var left, arrived units // each short by 1 for each item moved
 	for end := at + n*step; at != end; at += step {
-		item := entries[at] & mask
-		w := weights[item]
-		if !(scaled(w, narrowScale) < oneBucket) {
+		index := int(entries[at] & mask)
+		w := weights[index]
+		if !(scaled(w, smallScale) < oneBucket) {
 			break
 		}
-		below := load(scaled(w, toScale))
-		entries[at+distance], records[item].remainder = entry.Pack(int(item), uint16(below), mask), at+distance
-		left, arrived = left+load(scaled(w, fromScale)), arrived+below
+		threshold := units(scaled(w, toScale))
+		multiset.Put(entries, records, 0, at+distance, index, entry.Pack(index, uint16(threshold), mask))
+		left += units(scaled(w, fromScale))
+		arrived += threshold
 	}
+
 	moved := (at - from.lastRemainder) * step
-	from.lastRemainder, from.size, from.load = at, from.size-moved, from.load-left-load(moved)
-	to.lastRemainder, to.size, to.load = to.lastRemainder+moved*step, to.size+moved, to.load+arrived+load(moved)
+	from.lastRemainder = at
+	from.size -= moved
+	from.units -= left + units(moved)
+	to.lastRemainder += moved * step
+	to.size += moved
+	to.units += arrived + units(moved)
 	m.moves += 2 * uint64(moved)
 }

@@ -44,6 +44,7 @@ func (w starWatch) scale(i int, factor float64) {
 }
 
 func TestStarBoundsEveryUpdate(t *testing.T) {
+	t.Parallel()
 	const n = 4000
 	for _, kind := range workload.Paper {
 		w := watchStar(t, kind.Weights(n, 1))
@@ -63,6 +64,7 @@ func TestStarBoundsEveryUpdate(t *testing.T) {
 // One item has most of the buckets, and small changes to the others must still
 // migrate them a few at a time.
 func TestStarBoundsEveryInsertAndRemove(t *testing.T) {
+	t.Parallel()
 	const n = 20_000
 	w := watchStar(t, append(samplertest.Repeat(1e-3, 200), 1e6))
 	for range n {
@@ -76,6 +78,7 @@ func TestStarBoundsEveryInsertAndRemove(t *testing.T) {
 }
 
 func TestStarBoundsEveryCallOfAHistory(t *testing.T) {
+	t.Parallel()
 	sub := starSubject
 	var moves uint64
 	var total *big.Int
@@ -84,7 +87,7 @@ func TestStarBoundsEveryCallOfAHistory(t *testing.T) {
 		p := s.(*ProposalArrayStar)
 		moves, total, positives = p.array.moves, samplertest.TotalUnits(s), p.ledger.Positives()
 	}
-	for seed := range uint64(30) {
+	for seed := range uint64(samplertest.Effort(5, 30)) {
 		h := samplertest.NewHistory(t, sub)
 		sub.Inspect(t, h.Sampler)
 		h.Changed = func(old, weight float64) {
@@ -99,6 +102,7 @@ func TestStarBoundsEveryCallOfAHistory(t *testing.T) {
 }
 
 func TestStarReversesHalfwayThroughAMigration(t *testing.T) {
+	t.Parallel()
 	const n = 60
 	for _, factor := range []float64{1.2, 1 / 1.2} {
 		for _, heavy := range []float64{1, 200} { // a heavy item is split between the capacities
@@ -112,8 +116,8 @@ func TestStarReversesHalfwayThroughAMigration(t *testing.T) {
 				}
 			}
 			m := &w.array
-			walkUntil(factor, func() bool { return m.Wide > m.Narrow/3 && m.Wide < 3*m.Narrow })
-			walkUntil(1/factor, func() bool { return m.Wide == 0 })
+			walkUntil(factor, func() bool { return m.Large > m.Small/3 && m.Large < 3*m.Small })
+			walkUntil(1/factor, func() bool { return m.Large == 0 })
 		}
 	}
 }
@@ -121,10 +125,11 @@ func TestStarReversesHalfwayThroughAMigration(t *testing.T) {
 // Each call adds the same multiple of the mean, through several doublings, and then the calls
 // are undone. A migration that came in bursts would make some calls many times the average.
 func TestStarSpreadsItsWorkEvenly(t *testing.T) {
-	const n = 50_000
+	t.Parallel()
+	n := samplertest.Effort(10_000, 50_000)
 	for _, means := range []float64{10, 500} {
 		w, r := watchStar(t, samplertest.Repeat(1, n)), samplertest.Seeded(1)
-		changes := make([]workload.Change, int(4*n/means))
+		changes := make([]workload.Change, int(4*float64(n)/means))
 		requireEven := func(change func(k int)) {
 			var most, all uint64
 			for k := range changes {
@@ -137,7 +142,7 @@ func TestStarSpreadsItsWorkEvenly(t *testing.T) {
 			i := r.IntN(n)
 			old, _ := w.Weight(i)
 			changes[k] = workload.Change{Index: i, Weight: old}
-			require.NoError(t, w.Update(i, old+means*w.Total()/n))
+			require.NoError(t, w.Update(i, old+means*w.Total()/float64(n)))
 		})
 		inspectStar(t, w.ProposalArrayStar)
 		slices.Reverse(changes)
@@ -148,6 +153,7 @@ func TestStarSpreadsItsWorkEvenly(t *testing.T) {
 
 // The room grows and shrinks while both sides have buckets, and an item is split between them.
 func TestStarRelocatesInMidMigration(t *testing.T) {
+	t.Parallel()
 	w, r := watchStar(t, []float64{1, 1, 500}), samplertest.Seeded(1)
 	midway := 0
 	for step := range 1200 {
@@ -158,7 +164,10 @@ func TestStarRelocatesInMidMigration(t *testing.T) {
 		} else {
 			require.NoError(t, w.Remove(w.Len()-1))
 		}
-		if inspectStar(t, w.ProposalArrayStar); w.array.Wide > 0 && len(w.array.Entries) != room {
+		if samplertest.Long || len(w.array.Entries) != room {
+			inspectStar(t, w.ProposalArrayStar)
+		}
+		if w.array.Large > 0 && len(w.array.Entries) != room {
 			midway++
 		}
 	}

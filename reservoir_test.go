@@ -27,6 +27,7 @@ var streams = append(slices.Clone(distinctInputs),
 	[]float64{math.MaxFloat64, 5e-324, math.MaxFloat64 / 3, 1e-323})
 
 func TestReservoirOrderedOutcomes(t *testing.T) {
+	t.Parallel()
 	src := NewSource(1)
 	for _, weights := range streams {
 		for k := 1; k <= 3; k++ {
@@ -52,6 +53,7 @@ func TestReservoirOrderedOutcomes(t *testing.T) {
 }
 
 func TestALongStream(t *testing.T) {
+	t.Parallel()
 	const n, k, bins = 5000, 20, 10
 	weights, binned := make([]float64, n), make([]float64, bins)
 	for i := range weights {
@@ -74,6 +76,7 @@ func TestALongStream(t *testing.T) {
 }
 
 func TestKeptSaysWhetherTheItemIsHeld(t *testing.T) {
+	t.Parallel()
 	for _, regime := range samplertest.Regimes {
 		for _, src := range []rand.Source{NewSource(1), samplertest.Constant(0), samplertest.Constant(math.MaxUint64)} {
 			r, random := NewReservoir[int](3), samplertest.Seeded(1)
@@ -90,6 +93,7 @@ func TestKeptSaysWhetherTheItemIsHeld(t *testing.T) {
 }
 
 func TestReservoirErrorsChangeNothing(t *testing.T) {
+	t.Parallel()
 	r, src := NewReservoir[int](2), NewSource(1)
 	feed(t, r, src, []float64{1, 0, 2, 1e-9}, 0)
 	before := fmt.Sprint(r, src)

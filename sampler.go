@@ -66,7 +66,8 @@ type Sampler interface {
 }
 
 // New returns a sampler for weights that change: draws are fast and exact at any size,
-// and a change of any size takes amortized constant time. It is a [*LogCascade], and
+// and a change takes amortized constant time, however far it moves a weight.
+// It is a [*LogCascade], and
 // always will be. To have Reset, Clone and Grow, which Sampler lacks, call [NewLogCascade].
 //
 // The sampler can be saved: it implements [encoding.BinaryMarshaler],

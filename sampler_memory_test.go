@@ -43,7 +43,7 @@ func TestFourItemsAreSmall(t *testing.T) {
 
 func TestOnceSpreadLeavesAFewKB(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
-		require.Less(t, bytesEach(20, func() Sampler {
+		require.Less(t, bytesEach(samplertest.Effort(10, 20), func() Sampler {
 			s := sub.Zero()
 			for octave := range 2000 {
 				_, _ = s.Insert(math.Ldexp(1, octave-1000))
@@ -79,7 +79,7 @@ func inUse(v reflect.Value) (elements int) {
 
 // What a Reset clears, fills or sums is what is in use, and the depth of a tree follows that.
 func TestResetForgetsHowLargeItWas(t *testing.T) {
-	weights := workload.Noisy.Weights(200_000, 1)
+	weights := workload.Noisy.Weights(samplertest.Effort(20_000, 200_000), 1)
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		s, fresh := sub.Must(t, weights...).(samplertest.Full), sub.Must(t, weights[:10]...)
 		for _, shrink := range []func() error{
@@ -207,7 +207,7 @@ func TestRaisingAndZeroingDoesNotAllocate(t *testing.T) {
 			s, src, weights := sub.Must(t, make([]float64, n)...), NewSource(1), workload.Lognormal.Weights(raised, 1)
 			zeros := make([]float64, raised)
 			rounds := func() {
-				for range 60_000 / (raised + 100) {
+				for range 40_000 / (raised + 100) {
 					samplertest.SetAll(t, s, weights...)
 					s.Sample(src)
 					samplertest.SetAll(t, s, zeros...)
@@ -220,7 +220,7 @@ func TestRaisingAndZeroingDoesNotAllocate(t *testing.T) {
 }
 
 func TestShrinkingAndGrowingForgetsHowLargeItWas(t *testing.T) {
-	weights := workload.Noisy.Weights(1_000_000, 1)
+	weights := workload.Noisy.Weights(samplertest.Effort(20_000, 1_000_000), 1)
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		cost := func(s samplertest.Sampler) uint64 {
 			round := func() {

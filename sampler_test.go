@@ -50,7 +50,7 @@ func forEach(t *testing.T, subjects []subject, test func(*testing.T, subject)) {
 // afterHistories calls probe with samplers in the states that random histories leave.
 func afterHistories(t *testing.T, sub subject, probe func(samplertest.Sampler)) {
 	sub.Inspect = func(testing.TB, samplertest.Sampler) {}
-	for seed := range uint64(150) {
+	for seed := range uint64(samplertest.Effort(25, 150)) {
 		h := samplertest.NewHistory(t, sub)
 		if h.Replay(samplertest.RandomProgram(seed, 40), 300); h.Sampler.Total() > 0 {
 			probe(h.Sampler)
@@ -94,12 +94,13 @@ func TestOtherSources(t *testing.T) {
 // Past 2^16 indices, entries give up threshold bits to the index. That must change
 // neither the distribution nor the draws, or these would depend on spare capacity.
 func TestWideIndices(t *testing.T) {
+	t.Parallel()
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		weights := workload.Noisy.Weights(100, 1)
 		s := sub.Must(t, weights...)
-		want := samplertest.Draws(s, NewSource(1), 50_000)
-		s.(samplertest.Full).Grow(1 << 21)
-		require.Equal(t, want, samplertest.Draws(s, NewSource(1), 50_000))
+		want := samplertest.Draws(s, NewSource(1), samplertest.Effort(5000, 50_000))
+		s.(samplertest.Full).Grow(samplertest.Effort(1<<18, 1<<21))
+		require.Equal(t, want, samplertest.Draws(s, NewSource(1), samplertest.Effort(5000, 50_000)))
 		sub.Inspect(t, s)
 
 		s = sub.Must(t, append(weights, make([]float64, 1<<16-100)...)...)

@@ -55,7 +55,7 @@ func TestGoldenSnapshot(t *testing.T) {
 
 func TestEveryTypeLoadsEveryOthers(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, from subject) {
-		for seed := range uint64(5) {
+		for seed := range uint64(samplertest.Effort(2, 5)) {
 			h := samplertest.NewHistory(t, from)
 			h.Replay(samplertest.RandomProgram(seed, 20*int(seed)), 200)
 			data := snapshotOf(t, h.Sampler)

@@ -11,6 +11,12 @@ import (
 	"github.com/weighted/weighted/internal/ledger"
 )
 
+// The number of lanes is part of what a seed gives and of the saved state, which are frozen.
+// If the next line does not compile, a wider kernel must still make four lanes for a Source.
+var _ lanesOfTheFrozenStream = [kernel.Lanes]byte{}
+
+type lanesOfTheFrozenStream [4]byte
+
 // Source is a [rand.Source], and the fastest one for SampleInto, which takes its
 // words in bulk. It interleaves four xoshiro256++ generators (Blackman and Vigna).
 // It is predictable, so it is not for cryptography.
@@ -36,10 +42,11 @@ func NewSource(seed uint64) *Source {
 // the seed only starts, as SplitMix64's are, some seeds would share most of them.
 // Seed 0 does give that generator's words, which a saved zero value relies on.
 func (s *Source) seed(seed uint64) {
+	const golden = 0x9e3779b97f4a7c15 // SplitMix64's increment
 	key, k := mix(seed), uint64(0)
 	for lane := range kernel.Lanes {
 		for i := range s.lanes {
-			s.lanes[i][lane] = mix((k+1)*0x9e3779b97f4a7c15 + mix(key*(2*k+1)))
+			s.lanes[i][lane] = mix((k+1)*golden + mix(key*(2*k+1)))
 			k++
 		}
 	}
@@ -113,7 +120,8 @@ func (s *Source) UnmarshalBinary(data []byte) error {
 	}
 	read := func(words []uint64) {
 		for i := range words {
-			words[i], data = binary.LittleEndian.Uint64(data), data[8:]
+			words[i] = binary.LittleEndian.Uint64(data)
+			data = data[wordSize:]
 		}
 	}
 	for i := range loaded.lanes {

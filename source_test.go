@@ -53,7 +53,7 @@ func TestRelatedSeedsGiveUnrelatedStreams(t *testing.T) {
 		slices.Sort(words)
 		require.Len(t, slices.Compact(words), n*len(seeds))
 	}
-	requireDisjoint(1_000_000, 7, (7+4*golden)%(1<<64))
+	requireDisjoint(samplertest.Effort(50_000, 1_000_000), 7, (7+4*golden)%(1<<64))
 	for _, stride := range []uint64{1, golden, 1 << 32, 1 << 56} {
 		var seeds []uint64
 		differing := 0

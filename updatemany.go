@@ -3,6 +3,7 @@ package weighted
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
@@ -31,14 +32,19 @@ func UpdateMany(s Sampler, indices []int, weights []float64) error {
 	}
 	// While one batch is updated, the next two are on their way from memory.
 	const size = mem.PrefetchBatch
-	clamp := func(k int) int { return min(max(k, 0), len(indices)) }
 	for k := -2 * size; k < len(indices); k += size {
-		now, near, far, end := clamp(k), clamp(k+size), clamp(k+2*size), clamp(k+3*size)
-		mem.Prefetch(items.Weights(), indices[far:end])
-		prefetch(s, indices[far:end], indices[near:far])
-		updateChecked(s, indices[now:near], weights[now:near])
+		near, far := batchAt(indices, k+size), batchAt(indices, k+2*size)
+		mem.Prefetch(items.Weights(), far)
+		prefetch(s, far, near)
+		updateChecked(s, batchAt(indices, k), batchAt(weights, k))
 	}
 	return nil
+}
+
+// batchAt returns as much as s has of the batch that starts at k, which may be outside it.
+func batchAt[T int | float64](s []T, k int) []T {
+	clamp := func(k int) int { return min(max(k, 0), len(s)) }
+	return s[clamp(k):clamp(k+mem.PrefetchBatch)]
 }
 
 // updateChecked makes updates that cannot fail.
@@ -79,23 +85,29 @@ func updateForeign(s Sampler, indices []int, weights []float64) error {
 	defer weightPool.Put(len(indices), old)
 	*old = mem.Reuse(*old, len(indices))
 	for k, index := range indices {
-		var ok bool
-		if (*old)[k], ok = s.Weight(index); !ok {
+		w, ok := s.Weight(index)
+		if !ok {
 			return ledger.NotFound(index, weights[k])
 		}
+		(*old)[k] = w
 		if err := ledger.Check(index, weights[k]); err != nil {
 			return err
 		}
 	}
 	for k, index := range indices {
 		if err := s.Update(index, weights[k]); err != nil {
-			for k--; k >= 0; k-- {
-				if undoErr := s.Update(indices[k], (*old)[k]); undoErr != nil {
-					err = errors.Join(err, undoErr)
-				}
-			}
-			return err
+			return undo(s, indices[:k], *old, err)
 		}
 	}
 	return nil
+}
+
+// undo gives items their old weights back, the last first. It returns err, joined with any further errors.
+func undo(s Sampler, indices []int, old []float64, err error) error {
+	for k, index := range slices.Backward(indices) {
+		if undoErr := s.Update(index, old[k]); undoErr != nil {
+			err = errors.Join(err, undoErr)
+		}
+	}
+	return err
 }

@@ -19,7 +19,7 @@ var (
 
 // WeightedIndex is the forest of trees of Matias, Vitter and Ni. Items group into
 // ranges between powers of two. A range with two children or more is an item of the
-// next level, and one with a single child is a root. A draw picks a root, and
+// next layer, and one with a single child is a root. A draw picks a root, and
 // descends by rejection.
 //
 // The zero value is an empty sampler.
@@ -27,7 +27,7 @@ type WeightedIndex struct {
 	forest
 }
 
-// Each level has at most half the items of the one below, so the depth never binds.
+// Each layer has at most half the items of the one below, so the depth never binds.
 var weightedIndexShape = shape{minChildren: 2, depth: maxDepth}
 
 // NewWeightedIndex returns a WeightedIndex that holds weights, in linear time.

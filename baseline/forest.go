@@ -21,14 +21,17 @@ type shape struct {
 }
 
 // forest is layers of ranges over the items of a ledger.
+//
+// Invariants, between changes: each range has the exact sum of its children's magnitudes. A range
+// with children is either a root, or an item of the next layer whose magnitude is that sum rounded down.
 type forest struct {
 	_      ledger.NoCopy
 	ledger ledger.Ledger
 	layers []*layer
 
-	// A draw picks its root by a point below total, in units of 2^unit.
-	total uint64
-	unit  int
+	// A draw picks its root by a point below total, in units of 2^unitExp.
+	total   uint64
+	unitExp int
 }
 
 // Weight returns an item's weight, or 0, false if the index is not in use.
@@ -76,15 +79,9 @@ func (f *forest) pickRoot(src rand.Source) (depth int, root *group) {
 	for f.total != 0 {
 		point, _ := bits.Mul64(src.Uint64(), f.total)
 		for depth := len(f.layers) - 1; depth >= 0; depth-- {
-			for _, g := range f.layers[depth].roots {
-				if g.exp+maxSumBits < f.unit { // this and all the rest round to 0
-					break
-				}
-				size := g.sum.in(f.unit)
-				if point < size {
-					return depth, g
-				}
-				point -= size
+			root = f.layers[depth].rootAt(&point, f.unitExp)
+			if root != nil {
+				return depth, root
 			}
 		}
 	}
@@ -113,7 +110,8 @@ func (f *forest) update(s shape, index int, weight float64) error {
 }
 
 func (f *forest) insert(s shape, weight float64) (index int, err error) {
-	if index, err = f.ledger.Insert(weight); err == nil {
+	index, err = f.ledger.Insert(weight)
+	if err == nil {
 		f.bottom().set(index, magnitudeOf(weight))
 		f.propagate(s)
 	}
@@ -147,22 +145,27 @@ func (f *forest) propagate(s shape) {
 	for depth := 0; depth < len(f.layers); depth++ {
 		l := f.layers[depth]
 		for _, g := range l.changed {
-			g.settle()
-			var above magnitude
-			promoted := len(g.children) >= s.minChildren && depth+1 < s.depth
-			if promoted {
-				above = g.sum
-				if depth+1 == len(f.layers) {
-					f.layers = append(f.layers, &layer{items: make([]item, maxGroups)})
-				}
-			}
-			if depth+1 < len(f.layers) {
-				f.layers[depth+1].set(g.exp-exact.MinSplitExp, above)
-			}
-			l.setRoot(g, !promoted && len(g.children) > 0)
+			f.carryUp(s, depth, g)
 		}
 		l.changed = l.changed[:0]
 	}
-	f.unit = f.ledger.Total().Log2() - 62
-	f.total = f.ledger.Total().Floor(f.unit)
+	f.unitExp = f.ledger.Total().Log2() - 62 // so that the total has 63 bits
+	f.total = f.ledger.Total().Floor(f.unitExp)
+}
+
+// carryUp makes a range that has changed a root or an item of the next layer, as its shape says.
+func (f *forest) carryUp(s shape, depth int, g *group) {
+	g.settle()
+	promoted := len(g.children) >= s.minChildren && depth+1 < s.depth
+	f.layers[depth].setRoot(g, !promoted && len(g.children) > 0)
+	var above magnitude
+	if promoted {
+		above = g.sum
+	}
+	if promoted && depth+1 == len(f.layers) {
+		f.layers = append(f.layers, &layer{items: make([]item, maxGroups)})
+	}
+	if depth+1 < len(f.layers) {
+		f.layers[depth+1].set(g.exp-exact.MinSplitExp, above)
+	}
 }

@@ -6,12 +6,14 @@ import (
 	"slices"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/multiset"
 )
 
 const (
 	mantissaBits = 53
-	maxSumBits   = mantissaBits + 30 // of the mantissas of one range
-	maxGroups    = exact.MaxSplitExp - exact.MinSplitExp + 32
+	countBits    = 30                                                    // of a number of items, up to weighted.MaxLen
+	maxSumBits   = mantissaBits + countBits                              // of the mantissas of one range
+	maxGroups    = exact.MaxSplitExp - exact.MinSplitExp + countBits + 2 // one for each exp of a weight or a sum
 )
 
 // A magnitude is mantissa·2^exp, with the mantissa in (2^52, 2^53], or the zero
@@ -29,8 +31,11 @@ func magnitudeOf(w float64) magnitude {
 	return magnitude{below + 1, exp}
 }
 
-// in returns m in units of 2^unit, rounded down. It must be under 2^63 of them.
-func (m magnitude) in(unit int) uint64 { return m.mantissa << 10 >> uint(unit-m.exp+10) }
+// in returns m in units of 2^unitExp, rounded down. It must be under 2^63 of them.
+func (m magnitude) in(unitExp int) uint64 {
+	const spareBits = 63 - mantissaBits // so that the shift to the right is never negative
+	return m.mantissa << spareBits >> uint(unitExp-m.exp+spareBits)
+}
 
 // A layer sorts items into ranges. Those of the first layer are the sampler's own;
 // those of any other are ranges of the layer below, by their place in groups.
@@ -41,10 +46,22 @@ type layer struct {
 	changed []*group          // whose sums are yet to settle
 }
 
-type item struct {
-	mantissa uint64 // 0 if it is in no range
-	exp      int32
-	place    uint32 // among its range's children
+// An item has its magnitude, which is the zero value if it is in no range, and its place among its
+// range's children.
+type item = multiset.Record[packedMagnitude]
+
+// A packedMagnitude is a magnitude in 12 bytes, so that an item takes 16.
+type packedMagnitude struct {
+	high, low uint32 // of the mantissa
+	exp       int32
+}
+
+func (m magnitude) pack() packedMagnitude {
+	return packedMagnitude{uint32(m.mantissa >> 32), uint32(m.mantissa), int32(m.exp)}
+}
+
+func (p packedMagnitude) unpack() magnitude {
+	return magnitude{uint64(p.high)<<32 | uint64(p.low), int(p.exp)}
 }
 
 // A group is a range: the items whose magnitudes have one exp.
@@ -70,23 +87,25 @@ func chanceOf(mantissa uint64) exact.Chance {
 // set moves an item to the range of its new magnitude, or to none.
 func (l *layer) set(id int, m magnitude) {
 	it := &l.items[id]
-	if it.mantissa == m.mantissa && int(it.exp) == m.exp {
+	old := it.Value.unpack()
+	if old == m {
 		return
 	}
+	it.Value = m.pack()
 	var carry uint64
-	if it.mantissa != 0 {
-		g := l.touch(int(it.exp))
-		last := g.children[len(g.children)-1]
-		g.children[it.place], l.items[last.item].place = last, it.place
-		g.children = g.children[:len(g.children)-1]
-		g.low, carry = bits.Sub64(g.low, it.mantissa, 0)
+	if old.mantissa != 0 {
+		g := l.touch(old.exp)
+		last := uint32(len(g.children) - 1)
+		multiset.Remove(g.children, l.items, 0, it.Place, last, func(c child) int { return int(c.item) })
+		g.children = g.children[:last]
+		g.low, carry = bits.Sub64(g.low, old.mantissa, 0)
 		g.high -= carry
 	}
-	*it = item{mantissa: m.mantissa, exp: int32(m.exp)}
 	if m.mantissa != 0 {
 		g := l.touch(m.exp)
-		it.place = uint32(len(g.children))
-		g.children = append(g.children, child{uint32(id), chanceOf(m.mantissa).Threshold()})
+		place := uint32(len(g.children))
+		g.children = append(g.children, child{})
+		multiset.Put(g.children, l.items, 0, place, id, child{uint32(id), chanceOf(m.mantissa).Threshold()})
 		g.low, carry = bits.Add64(g.low, m.mantissa, 0)
 		g.high += carry
 	}
@@ -100,18 +119,21 @@ func (l *layer) touch(exp int) *group {
 		l.groups[exp-exact.MinSplitExp] = g
 	}
 	if !g.isChanged {
-		g.isChanged, l.changed = true, append(l.changed, g)
+		g.isChanged = true
+		l.changed = append(l.changed, g)
 	}
 	return g
 }
 
 // settle rounds the exact sum to a magnitude.
 func (g *group) settle() {
-	g.isChanged, g.sum = false, magnitude{}
+	g.isChanged = false
+	g.sum = magnitude{}
 	if len(g.children) == 0 {
 		return
 	}
-	shift := bits.Len64(g.high<<11 | g.low>>mantissaBits)
+	// The shift leaves the sum mantissaBits bits.
+	shift := bits.Len64(g.high<<(64-mantissaBits) | g.low>>mantissaBits)
 	g.sum = magnitude{g.high<<(64-shift) | g.low>>shift, g.exp + shift}
 	if g.sum.mantissa == 1<<(mantissaBits-1) {
 		g.sum = magnitude{1 << mantissaBits, g.sum.exp - 1}
@@ -144,8 +166,24 @@ func (l *layer) pickChild(g *group, src rand.Source) int {
 			continue
 		}
 		c, coin := g.children[place], uint16(word)
-		if coin < c.threshold || coin == c.threshold && chanceOf(l.items[c.item].mantissa).Flip(coin, src) {
+		if coin < c.threshold || coin == c.threshold && chanceOf(l.items[c.item].Value.unpack().mantissa).Flip(coin, src) {
 			return int(c.item)
 		}
 	}
+}
+
+// rootAt returns the root at a point, in units of 2^unitExp. If the point is past them all, it
+// returns nil and moves the point back by their length.
+func (l *layer) rootAt(point *uint64, unitExp int) *group {
+	for _, g := range l.roots {
+		if g.exp+maxSumBits < unitExp { // this and all the rest round to 0
+			break
+		}
+		size := g.sum.in(unitExp)
+		if *point < size {
+			return g
+		}
+		*point -= size
+	}
+	return nil
 }

@@ -4,17 +4,17 @@ package examples_test
 import (
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 func TestCommandLines(t *testing.T) {
-	if runtime.GOARCH != "amd64" {
-		t.Skip("an emulator cannot run the go command")
-	}
+	samplertest.NeedLong(t)
+	samplertest.NeedGoCommand(t)
 	dir := t.TempDir()
 	built, err := exec.Command("go", "build", "-o", dir, "./...").CombinedOutput()
 	require.NoError(t, err, "%s", built)

@@ -18,3 +18,7 @@ func BenchmarkBatch(b *testing.B)        { benchmarks.Run(b, types, benchmarks.B
 func BenchmarkUpdate(b *testing.B)       { benchmarks.Run(b, types, benchmarks.Update) }
 func BenchmarkInsertRemove(b *testing.B) { benchmarks.Run(b, types, benchmarks.InsertRemove) }
 func BenchmarkDrawUpdate(b *testing.B)   { benchmarks.Run(b, types, benchmarks.DrawUpdate) }
+
+func BenchmarkProgram(b *testing.B) {
+	benchmarks.Programs(b, []catalog.Type{peers.SumTree, peers.Categorical, catalog.New, catalog.BinaryTree})
+}

@@ -58,7 +58,8 @@ func learn(steps int, seed uint64) (values [goal + 1]float64, err error) {
 		if err := b.add(transition{state, next}); err != nil {
 			return values, err
 		}
-		if state = next; state == 0 || state == goal {
+		state = next
+		if state == 0 || state == goal {
 			state = goal / 2
 		}
 

@@ -11,19 +11,20 @@ import (
 const depth = 5 // 64^5 = 2^30 members at most
 
 // Set is a bitmap under a pyramid of summaries: a bit of one tier is set when
-// the word it stands for in the tier below is not zero.
+// the chunk of 64 bits that it stands for in the tier below is not zero.
 // The zero value is empty and has no room.
 type Set struct {
-	words []uint64
-	start [depth + 1]int32 // tier t is words[start[t]:start[t+1]]
+	chunks []uint64
+	start  [depth + 1]int32 // tier t is chunks[start[t]:start[t+1]]
 }
 
-// Resize makes room for members below n, and drops any words past that.
+// Resize makes room for members below n, and drops any chunks past that.
 // It reuses memory, and takes time in proportion to n.
 func (s *Set) Resize(n int) {
 	old := s.bitmap()
 	s.layOut(n)
-	clear(s.bitmap()[copy(s.bitmap(), old):])
+	kept := copy(s.bitmap(), old)
+	clear(s.bitmap()[kept:])
 	s.summarize()
 }
 
@@ -32,18 +33,18 @@ func (s *Set) layOut(n int) {
 		n = (n + 63) / 64
 		s.start[t+1] = s.start[t] + int32(n)
 	}
-	s.words = mem.Reuse(s.words, int(s.start[depth]))
+	s.chunks = mem.Reuse(s.chunks, int(s.start[depth]))
 }
 
-func (s *Set) bitmap() []uint64 { return s.words[:s.start[1]] }
+func (s *Set) bitmap() []uint64 { return s.chunks[:s.start[1]] }
 
 // summarize recomputes the tiers above the bitmap.
 func (s *Set) summarize() {
-	clear(s.words[s.start[1]:])
+	clear(s.chunks[s.start[1]:])
 	for t := range depth - 1 {
-		above := s.words[s.start[t+1]:]
-		for i, word := range s.words[s.start[t]:s.start[t+1]] {
-			if word != 0 {
+		above := s.chunks[s.start[t+1]:]
+		for i, chunk := range s.chunks[s.start[t]:s.start[t+1]] {
+			if chunk != 0 {
 				above[i>>6] |= 1 << (i & 63)
 			}
 		}
@@ -53,9 +54,9 @@ func (s *Set) summarize() {
 // Reset makes the members 0 to n-1 and no others, with room for those below room.
 func (s *Set) Reset(n, room int) {
 	s.layOut(room)
-	clear(s.words)
+	clear(s.chunks)
 	for _, start := range s.start[:depth] {
-		tier := s.words[start:]
+		tier := s.chunks[start:]
 		for i := range tier[:n/64] {
 			tier[i] = 1<<64 - 1
 		}
@@ -67,14 +68,14 @@ func (s *Set) Reset(n, room int) {
 }
 
 // CopyTo makes c an independent copy of s, and reuses its memory.
-func (s *Set) CopyTo(c *Set) { c.words, c.start = append(c.words[:0], s.words...), s.start }
+func (s *Set) CopyTo(c *Set) { c.chunks, c.start = append(c.chunks[:0], s.chunks...), s.start }
 
 // Add makes i a member.
 func (s *Set) Add(i int) {
 	for _, start := range s.start[:depth] {
-		word := &s.words[int(start)+i>>6]
-		was := *word
-		*word |= 1 << (i & 63)
+		chunk := &s.chunks[int(start)+i>>6]
+		was := *chunk
+		*chunk |= 1 << (i & 63)
 		if was != 0 {
 			return
 		}
@@ -85,9 +86,9 @@ func (s *Set) Add(i int) {
 // Remove makes i no member.
 func (s *Set) Remove(i int) {
 	for _, start := range s.start[:depth] {
-		word := &s.words[int(start)+i>>6]
-		*word &^= 1 << (i & 63)
-		if *word != 0 {
+		chunk := &s.chunks[int(start)+i>>6]
+		*chunk &^= 1 << (i & 63)
+		if *chunk != 0 {
 			return
 		}
 		i >>= 6
@@ -101,26 +102,30 @@ func (s *Set) Next(i int) int {
 		if at >= int(s.start[t+1]) {
 			break
 		}
-		if rest := s.words[at] >> (i & 63); rest != 0 {
-			i += bits.TrailingZeros64(rest)
-			for t--; t >= 0; t-- {
-				i = i<<6 + bits.TrailingZeros64(s.words[int(s.start[t])+i])
-			}
-			return i
+		if rest := s.chunks[at] >> (i & 63); rest != 0 {
+			return s.leastUnder(t, i+bits.TrailingZeros64(rest))
 		}
 		i = i>>6 + 1
 	}
 	return -1
 }
 
+// leastUnder returns the least member under a bit of a tier, which is set.
+func (s *Set) leastUnder(tier, bit int) int {
+	for t := tier - 1; t >= 0; t-- {
+		bit = bit<<6 + bits.TrailingZeros64(s.chunks[int(s.start[t])+bit])
+	}
+	return bit
+}
+
 // Max returns the greatest member, or -1.
 func (s *Set) Max() int {
-	if len(s.words) == 0 || s.words[len(s.words)-1] == 0 {
+	if len(s.chunks) == 0 || s.chunks[len(s.chunks)-1] == 0 {
 		return -1
 	}
 	i := 0
 	for t := depth - 1; t >= 0; t-- {
-		i = i<<6 + bits.Len64(s.words[int(s.start[t])+i]) - 1
+		i = i<<6 + bits.Len64(s.chunks[int(s.start[t])+i]) - 1
 	}
 	return i
 }
@@ -128,7 +133,8 @@ func (s *Set) Max() int {
 // Run returns the first range [from, to) of consecutive members from i on, or an
 // empty one.
 func (s *Set) Run(i int) (from, to int) {
-	if from = s.Next(i); from < 0 {
+	from = s.Next(i)
+	if from < 0 {
 		return 0, 0
 	}
 	return from, s.endOfRun(from)
@@ -136,8 +142,8 @@ func (s *Set) Run(i int) (from, to int) {
 
 // endOfRun returns the least integer past i that is no member.
 func (s *Set) endOfRun(i int) int {
-	for words := s.bitmap(); i>>6 < len(words); i = i | 63 + 1 {
-		if gaps := ^words[i>>6] >> (i & 63); gaps != 0 {
+	for chunks := s.bitmap(); i>>6 < len(chunks); i = i | 63 + 1 {
+		if gaps := ^chunks[i>>6] >> (i & 63); gaps != 0 {
 			return i + bits.TrailingZeros64(gaps)
 		}
 	}

@@ -66,7 +66,7 @@ func TestResetEqualsAddingEachMember(t *testing.T) {
 			}
 			s.Reset(n, room)
 			require.Equal(t, want.start, s.start)
-			require.True(t, slices.Equal(want.words, s.words), "%d of %d", n, room)
+			require.True(t, slices.Equal(want.chunks, s.chunks), "%d of %d", n, room)
 		}
 	}
 }

@@ -18,7 +18,8 @@ func compareProposals(t *testing.T, c *Levels) {
 	r, words := samplertest.Seeded(1), make([]uint64, kernel.Block)
 	for range 40 {
 		for i := range words {
-			if words[i] = r.Uint64(); i%3 == 0 {
+			words[i] = r.Uint64()
+			if i%3 == 0 {
 				words[i] = samplertest.WordFor(r.Uint64N(c.table.bound), c.table.bound) - r.Uint64N(3)
 			}
 		}

@@ -15,10 +15,10 @@ import (
 // someLevels is a size in the level form.
 const someLevels = maxSmallSpan + 44
 
-// forRegimes runs a test with each kind of weight, or with the first alone under -short.
+// forRegimes runs a test with each kind of weight, or with two of them in a short run.
 func forRegimes(t *testing.T, test func(t *testing.T, regime int)) {
 	for regime := range samplertest.Regimes {
-		if regime == 0 || !testing.Short() {
+		if samplertest.Long || regime == samplertest.WholeRange || regime == samplertest.HeavyTail {
 			t.Run(fmt.Sprint("regime", regime), func(t *testing.T) {
 				t.Parallel()
 				test(t, regime)
@@ -102,7 +102,7 @@ func TestEveryStepOfHistoriesInEachState(t *testing.T) {
 				}
 				h := samplertest.NewHistory(t, sub)
 				h.Load(someLevels, regime)
-				h.Replay(samplertest.KeepingSize(samplertest.RandomProgram(uint64(regime), 500)), 500)
+				h.Replay(samplertest.KeepingSize(samplertest.RandomProgram(uint64(regime), 500)), samplertest.Effort(150, 500))
 				if regime == samplertest.WholeRange || regime == samplertest.HeavyTail {
 					require.Positive(t, seen[steering.reaches], "%v", seen)
 				}
@@ -167,7 +167,7 @@ func rest(t testing.TB, s samplertest.Sampler) {
 func TestTreesAtTheFiltersMargin(t *testing.T) {
 	forRegimes(t, func(t *testing.T, regime int) {
 		for _, n := range []int{1, 3, 4, 5, 8, 9, 16, 17, 33, 65, maxSmallSpan} {
-			if n < maxSmallSpan || regime == 0 {
+			if n < maxSmallSpan || regime == samplertest.HeavyTail {
 				h := samplertest.NewHistory(t, Subject)
 				h.Load(n, regime)
 				inspectTree(t, h.Sampler, true)

@@ -181,7 +181,7 @@ func inspectLevels(t testing.TB, s samplertest.Sampler) {
 		inspectLevel(t, items, c, id, masses)
 	}
 	require.LessOrEqual(t, tail.Cmp(c.table.unitsOf(len(slots[tailID]))), 0, "the tail's slots cover it")
-	inspectHead(t, items, c, masses)
+	inspectHead(t, c, masses)
 	masses.RequireExact(t, s)
 	require.LessOrEqual(t, len(d.opened), mostOctaves(items.Expected()))
 	requireCheapDraws(t, s)
@@ -209,7 +209,7 @@ func inspectLevel(t testing.TB, items *ledger.Ledger, c *Levels, id uint, masses
 }
 
 // inspectHead reads the head's masses on the scale at which its place for the table has the table's capacity.
-func inspectHead(t testing.TB, items *ledger.Ledger, c *Levels, masses samplertest.Masses) {
+func inspectHead(t testing.TB, c *Levels, masses samplertest.Masses) {
 	h := &c.head
 	if h.isEmpty() {
 		return

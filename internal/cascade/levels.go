@@ -58,7 +58,8 @@ func (c *Cascade) TryUpdateLevels(items *ledger.Ledger, index int, weight float6
 		}
 		l.table.slack = slack
 		l.changes++
-		entries, records, mask := l.arena.entries, l.records, l.mask
+		entries, records := l.arena.entries, l.records
+		mask := l.mask
 		from.lose(entries, records, mask, place)
 		to.gain(entries, records, index, entry.Pack(index, threshold, mask))
 		return true
@@ -104,7 +105,8 @@ func (c *Cascade) move(items *ledger.Ledger, index int, old, weight float64) {
 
 // add puts an item into its level, or into the head if the level would need many more slots.
 func (c *Levels) add(index int, weight float64) {
-	d, t, k := &c.directory, &c.table, keyOf(weight)
+	d, t := &c.directory, &c.table
+	k := keyOf(weight)
 	id := d.id(k)
 	switch count := d.levels[id].count; {
 	case count < d.levels[id].quota:

@@ -20,8 +20,12 @@ import (
 //     count is at most its quota.
 //   - The tail's slots hold the tiles of mostItems items of any lighter octave, and the ledger
 //     has no more positive weights than that. So a level in the tail may have any count.
-//   - A tile from lightest up is a whole number of units, and so is never split by a slot's end
-//     within a unit.
+//   - A tile from lightest up is a whole number of units, so a point falls in exactly one.
+//
+// A draw takes at most about 3 attempts on average. A new table has at least four slots for each level
+// that has an item, and wastes less than one on each, so about a quarter of it at most is empty. Its
+// slack lets a further third become so. That leaves 5/12 of it in tiles, and an item fills 4/5 or
+// more of its tiles. The tests find under 2.5.
 type table struct {
 	slots []slot
 	bound uint64 // of a draw's point: len(slots) << pointBits
@@ -164,8 +168,8 @@ func (t *table) tileShift(d *directory, octave int) uint {
 	return uint(d.tileExp(octave) - t.unitExp)
 }
 
-// provide raises the quota of a level to count at least, or sets outgrown. The level's octave
-// is in the last table's reach: it is under headFrom, or it was there when the table was built.
+// provide raises the quota of a level to count at least, or sets outgrown. The level's octave is
+// under headFrom, or had an item when the table was built, so an item's units are under 2^41.
 func (t *table) provide(d *directory, id uint, octave int, count uint32) {
 	l := &d.levels[id]
 	if octave < t.lightest {

@@ -114,7 +114,7 @@ func TestDrawsAreCheapAfterEveryStepOfPrograms(t *testing.T) {
 				if !mayRest {
 					forbidRest(s)
 				}
-				for range 1500 {
+				for range samplertest.Effort(200, 1500) {
 					run.Step()
 					requireCheapDraws(t, s)
 				}
@@ -255,7 +255,8 @@ func TestTheTableDoesNotOutliveADominantItem(t *testing.T) {
 
 // Light items pour into the tail, each as heavy as the tail allows, beside a table that stands.
 func TestTheTailHoldsAllThatMayJoinIt(t *testing.T) {
-	const heavy, n = 2 * headSize, 40_000
+	const heavy = 2 * headSize
+	n := samplertest.Effort(5000, 40_000)
 	s := Subject.Must(t, append(samplertest.Repeat(1, heavy), make([]float64, n)...)...)
 	_, c := levelsOf(t, s)
 	for i := range n {

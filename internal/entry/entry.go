@@ -1,4 +1,4 @@
-// Package entry packs an item and an acceptance threshold into 32 bits, as the
+// Package entry packs an item's index and an acceptance threshold into 32 bits, as the
 // Proposal Arrays and the Log Cascade store them.
 //
 // An entry holds the item in the bits of a mask, and above them as many leading
@@ -20,6 +20,9 @@ func MaskFor(n int) uint32 {
 func Pack(item int, threshold uint16, mask uint32) uint32 {
 	return uint32(threshold)<<exact.CoinBits&^mask | uint32(item)
 }
+
+// Full returns the entry of an item with the highest threshold, which no coin is over. It is never 0.
+func Full(item, mask uint32) uint32 { return ^mask | item }
 
 // Widen gives threshold bits over to the item, from one mask to a wider one.
 func Widen(entries []uint32, from, to uint32) {

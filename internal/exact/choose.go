@@ -7,7 +7,7 @@ import (
 
 // A choice among weights reads words as the binary digits of a number U in [0, 1),
 // and is the i with w₀ + … + wᵢ₋₁ ≤ U·W < w₀ + … + wᵢ. Callers look for it in
-// floating point, from Point on. If Clear does not vouch for what they find, Choose
+// floating point, from Point on. If Inside does not vouch for what they find, Choose
 // decides with the same word.
 
 // Number is every integer and float type.
@@ -26,27 +26,21 @@ func Fraction(word uint64) float64 { return float64(int64(word>>11)) * 0x1p-53 }
 // Point returns about U·W. The conversion forbids a fused multiply-add.
 func Point(word uint64, total float64) float64 { return float64(Fraction(word) * total) }
 
-// Clear reports whether a point that is offset into an item is surely inside it.
-// The offset is Point less the sums of the items before, and roundings is the most
-// that a weight has been through, on its way into the total or the offset.
-//
-// With ε = 2⁻⁵³, the total and the sums are each off by at most roundings·εW, and
-// Point adds 2εW. The margin is twice all that. Its last term covers a product
-// that underflows, and a total that overflows leaves nothing clear.
-func Clear(offset, weight, total float64, roundings int) bool {
-	margin := Margin(total, roundings)
-	return offset > margin && offset < weight-margin
-}
-
-// Margin returns how far a point must be from both ends of an item.
-func Margin(total float64, roundings int) float64 {
-	return float64(total*(float64(roundings+1)*0x1p-51)) + 0x1p-1022
-}
-
-// Inside is Clear for an item whose share runs from start to end, on the scale of offset.
+// Inside reports whether a point is surely inside an item whose share runs from start to end. The
+// offset is Point less any sums that start and end leave out. roundings is the most that a weight has
+// been through, on its way into the total or into the other three.
 func Inside(offset, start, end, total float64, roundings int) bool {
 	margin := Margin(total, roundings)
 	return offset-start > margin && end-offset > margin
+}
+
+// Margin returns how far a point must be from both ends of an item.
+//
+// With ε = 2⁻⁵³, the total and the sums are each off by at most roundings·εW. Point adds εW for
+// the digits that it drops, and εW by rounding. The margin is twice all that. Its last term
+// covers a product that underflows, and a total that overflows leaves no point inside.
+func Margin(total float64, roundings int) float64 {
+	return float64(total*(float64(roundings+1)*0x1p-51)) + 0x1p-1022
 }
 
 // Choose returns the choice among valid weights, of which one is positive. It
@@ -76,14 +70,18 @@ func chooseWithin[W Number](weights []W, total *wide, word uint64, src rand.Sour
 			if i == len(weights) {
 				return i
 			}
-			if m, e := term(weights[i]); m != 0 && !past.subtract(m, e+64*k) {
+			m, e := term(weights[i])
+			if m == 0 {
+				continue
+			}
+			if fits := past.subtract(m, e+64*k); !fits {
 				return i
 			}
 		}
 		if past.endsBelowZero(total) {
 			return i
 		}
-		k = min(k, uint(len(past)))
+		k = min(k, uint(len(past))) // from here on no weight fits, so k need not grow
 		word = src.Uint64()
 	}
 }
@@ -112,7 +110,9 @@ func (d *distance) refine(word uint64, total *wide) {
 		lo, carry = bits.Add64(lo, high, 0)
 		hi += carry
 		lo, carry = bits.Add64(lo, shifted, 0)
-		d[i], shifted, high = lo, d[i], hi+carry
+		high = hi + carry
+		shifted = d[i]
+		d[i] = lo
 	}
 }
 
@@ -122,7 +122,7 @@ func (d *distance) subtract(m uint64, e uint) bool {
 	if i > len(d)-2 {
 		return false
 	}
-	_, lo, hi := place(m, e)
+	_, lo, hi := toLimbs(m, e)
 	if i == len(d)-2 && hi != 0 {
 		return false
 	}
@@ -139,7 +139,8 @@ func (d *distance) subtract(m uint64, e uint) bool {
 func (d *distance) endsBelowZero(total *wide) bool {
 	var limb, carry, ones uint64
 	for i := range d {
-		if limb = 0; i < len(total) {
+		limb = 0
+		if i < len(total) {
 			limb = total[i]
 		}
 		limb, carry = bits.Add64(d[i], limb, carry)

@@ -43,6 +43,9 @@ const CoinBits = 16
 
 // Slot maps the high 48 bits of a word to [0, n), as Uniform does. When sure
 // is false, once in 2^16 words, the slot stands only if SlotIsFair says so.
+//
+// Lemire's method rejects only among the last n of the 2^48 low products. An n is under 2^32, so
+// those all start with 16 ones.
 func Slot(word uint64, n uint32) (slot uint32, sure bool) {
 	hi, low := bits.Mul64(word>>CoinBits<<CoinBits, uint64(n))
 	return uint32(hi), low < 0xffff<<48

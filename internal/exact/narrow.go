@@ -5,50 +5,67 @@ import (
 	"math/bits"
 )
 
-// narrow is an integer of up to 126 bits times a power of two, the unit, held in three
-// floats. Each is a limb plus a bias of 1.5·2^52 of its own last place, so it stays in
-// one binade, and what an addition rounds away is exactly what the next limb gets.
+// A narrow is an integer of up to narrowBits bits times a power of two, the unit, held in three floats.
 //
-// A sum in integers takes as long. But this one leaves the integer registers free, and
-// with them the processor can reach the next call's cache miss while it waits for this
-// call's: a quarter off a draw and an update, at ten million items.
+// A sum in integers takes as long. But this one leaves the integer registers free, which was measured
+// to make an update 1.3 to 1.6 times as fast as a wide sum does.
+//
+// Float k, from low up, has a last place of uₖ = unit·2^(38k). It holds a signed limb plus a bias of
+// 1.5·2^52·uₖ, so it keeps that last place as long as its limb is within ±2^51. plus is then exact:
+//
+//  1. high + w rounds w to a multiple of u₂, as long as the result is under limit.
+//  2. The old and the new high have one exponent, so their difference is exact. It is w as rounded.
+//  3. What rounding an addition drops is itself a float, so the new w is exact. It is at most u₂/2.
+//  4. Steps 1 to 3 hold for middle and u₁ too, and leave at most u₁/2.
+//  5. w was at least low, so its last place was at least the unit. What is left of it is therefore
+//     a multiple of the unit, and low + w is exact.
+//
+// By steps 3 and 4, a plus and a minus together move each of the two lower limbs by at most 2^38.
 type narrow struct{ high, middle, low float64 }
 
 const (
 	limbBits   = 38 // from the last place of one limb to that of the next
-	narrowBits = 126
+	narrowBits = 2*limbBits + 50
 
-	// A limb may stray from its bias by 2^48 of its last place, and each change moves
-	// it by at most 2^limbBits. So this many may pass between calls of makeNarrow.
-	carryPeriod = 1<<(48-limbBits) - 1
+	// A lower limb starts under 2^limbBits, and may reach 2^strayBits. So this many changes may
+	// pass between calls of makeNarrow.
+	strayBits   = 48
+	carryPeriod = 1<<(strayBits-limbBits) - 1
 
 	// These keep every float normal and finite.
-	minUnit = -1022
-	maxUnit = 1023 - 52 - 2*limbBits
+	minUnitExp = 1 - exponentBias
+	maxUnitExp = exponentBias - fractionBits - 2*limbBits
+
+	biasFraction = 1 << (fractionBits - 1) // the fraction of 1.5
 )
 
-// makeNarrow returns (hi·2^64 + lo)·2^unit.
-func makeNarrow(hi, lo uint64, unit int) narrow {
+// makeNarrow returns (hi·2^64 + lo)·2^unitExp.
+func makeNarrow(hi, lo uint64, unitExp int) narrow {
 	limb := func(value uint64, k int) float64 {
-		return math.Float64frombits(uint64(unit+k*limbBits+1075)<<52 + 1<<51 + value)
+		exponent := uint64(unitExp + k*limbBits + lastPlaceBias)
+		return math.Float64frombits(exponent<<fractionBits + biasFraction + value)
 	}
 	const mask = 1<<limbBits - 1
-	return narrow{limb(hi>>(2*limbBits-64), 2), limb((hi<<(64-limbBits)|lo>>limbBits)&mask, 1), limb(lo&mask, 0)}
+	return narrow{
+		high:   limb(hi>>(2*limbBits-64), 2),
+		middle: limb((hi<<(64-limbBits)|lo>>limbBits)&mask, 1),
+		low:    limb(lo&mask, 0),
+	}
 }
 
 // integer returns the arguments of makeNarrow. The zero value has none.
-func (n narrow) integer() (hi, lo uint64, unit int) {
-	limb := func(f float64) int64 { return int64(math.Float64bits(f)&fraction) - 1<<51 }
+func (n narrow) integer() (hi, lo uint64, unitExp int) {
+	limb := func(f float64) int64 { return int64(math.Float64bits(f)&fractionMask) - biasFraction }
 	middle, low := limb(n.middle), limb(n.low)
 	lo, carry := bits.Add64(uint64(middle<<limbBits), uint64(low), 0)
 	hi = uint64(limb(n.high)<<(2*limbBits-64)+middle>>(64-limbBits)+low>>63) + carry
-	return hi, lo, int(exponentField(n.low)) - 1075
+	return hi, lo, int(exponentField(n.low)) - lastPlaceBias
 }
 
 // takes reports whether w is positive, and so large that it is a whole number of units.
 func (n narrow) takes(w float64) bool { return w >= n.low }
 
-// plus returns n + w, which is exact if |w| is 0 or n takes it, and the result fits.
+// plus returns n + w, which is exact if |w| is 0 or n takes it, and the result's high is under limit.
 func (n narrow) plus(w float64) narrow {
 	high := n.high + w
 	w += n.high - high
@@ -66,33 +83,44 @@ func (n narrow) minus(w float64) narrow {
 	return narrow{high, middle, n.low - w}
 }
 
-// plusAll is plus for each of the weights, four at a time, if n takes them or they are
-// 0, and the result fits.
+// vectorLanes is how many weights addVector takes at a time.
+const vectorLanes = 4
+
+// plusAll is plus for each of a positive multiple of vectorLanes weights, if n takes them or they
+// are 0, and the result fits.
 func (n narrow) plusAll(weights []float64) (sum narrow, hasZero, ok bool) {
-	var lanes [3][4]float64
+	var lanes [3][vectorLanes]float64
 	hasZero, refused := addVector(&n, weights, &lanes)
 	sum = n
-	for k := range 4 {
-		sum = narrow{sum.high + (lanes[0][k] - n.high), sum.middle + (lanes[1][k] - n.middle), sum.low + (lanes[2][k] - n.low)}
+	for k := range vectorLanes {
+		sum.high += lanes[0][k] - n.high
+		sum.middle += lanes[1][k] - n.middle
+		sum.low += lanes[2][k] - n.low
 	}
 	return sum, hasZero, !refused && sum.high < n.limit()
 }
 
-// limit returns a bound on high, between 1.79 and 1.96 times the start of its binade.
-// A sum of narrowBits is under it. Nothing is under the zero value's, and NaN never is.
+// limit returns a bound on high, which saves storing one. Nothing is under the zero value's, and NaN never is.
+//
+// In multiples of 2^52·u₂, high starts at 1.5, and a sum of narrowBits takes it to 1.75. It keeps its
+// last place below 2. On that scale middle·2^38 is 1.5 ± 2^(strayBits-52), so 1.25 times that is
+// from 1.79 to 1.96, which is between the two.
 func (n narrow) limit() float64 { return n.middle * (1.25 * (1 << limbBits)) }
 
 // rounded returns n rounded to nearest, ties to even. Its leading 63 bits convert
 // alike if the last of them is set whenever any bit below is.
 func (n narrow) rounded() float64 {
-	hi, lo, unit := n.integer()
-	if hi == 0 {
-		hi, lo, unit = lo>>32, lo<<32, unit-32
+	hi, lo, unitExp := n.integer()
+	if hi == 0 { // 32 more leading bits are enough, since then no bit is dropped before the conversion
+		hi = lo >> 32
+		lo <<= 32
+		unitExp -= 32
 	}
 	shift := uint(bits.LeadingZeros64(hi)-1) & 63
 	leading := hi<<shift | lo>>1>>(63-shift) | uint64(Bit(lo<<shift != 0))
 	if leading == 0 {
 		return 0
 	}
-	return math.Float64frombits(math.Float64bits(float64(int64(leading))) + uint64(unit+64-int(shift))<<52)
+	exp := unitExp + 64 - int(shift)
+	return math.Float64frombits(math.Float64bits(float64(int64(leading))) + uint64(exp)<<fractionBits)
 }

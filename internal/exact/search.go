@@ -85,7 +85,9 @@ func divide[W Number](p *Parts, weights []W, size int) (total float64) {
 // do not depend on the point.
 func (p *Parts) find(point float64) (k int) {
 	for n := p.len; n > 1; n -= n >> 1 {
-		k += n >> 1 & int((bitsAt(&p.starts[(k+n>>1)&(MaxParts-1)])-int64(math.Float64bits(point)))>>63)
+		half := n >> 1
+		isBelow := (bitsAt(&p.starts[(k+half)&(MaxParts-1)]) - int64(math.Float64bits(point))) >> 63
+		k += half & int(isBelow)
 	}
 	return k & (MaxParts - 1)
 }
@@ -94,23 +96,27 @@ func (p *Parts) find(point float64) (k int) {
 func (p *Parts) SearchShort(word uint64, total float64) (index int, sure bool) {
 	point := Point(word, total)
 	k := p.find(point)
-	return k, Clear(point-p.starts[k], p.starts[k+1]-p.starts[k], total, 3*MaxParts)
+	return k, Inside(point, p.starts[k], p.starts[k+1], total, 2*MaxParts) // a conversion and an addition a weight, at most
 }
 
 // SearchLong is SearchShort after DivideLong. It divides the part that it finds until one
 // weight is left.
 func SearchLong[W Number](p *Parts, weights []W, word uint64, total float64) (index int, sure bool) {
-	// A part's sum is rounded once a block. Each division adds some 30 more roundings,
-	// and there are 16 at most.
+	// A part has 1/16 of the weights, and its sum is rounded once for each group of 8. The parts
+	// within it have 1/16 of that, and so on, which is under len/100 in all. A division also
+	// rounds a weight up to 12 times in its group or at the part's end, 16 times among the parts, and
+	// the offset once. That is under 32, and no slice takes more than 16 divisions.
 	roundings, offset := len(weights)/100+512, Point(word, total)
 	for {
 		k := p.find(offset)
 		offset -= p.starts[k]
 		if len(weights) <= MaxParts {
-			return index + k, Clear(offset, float64(weights[k]), total, roundings)
+			return index + k, Inside(offset, 0, float64(weights[k]), total, roundings)
 		}
 		from := k * p.size
-		if index, weights = index+from, weights[from:min(from+p.size, len(weights))]; len(weights) > MaxParts {
+		index += from
+		weights = weights[from:min(from+p.size, len(weights))]
+		if len(weights) > MaxParts {
 			DivideLong(p, weights)
 		} else {
 			DivideShort(p, weights)

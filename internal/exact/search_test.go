@@ -14,7 +14,8 @@ func TestSearchIsSureAndRight(t *testing.T) {
 	for _, n := range []int{1, 2, 3, 7, 15, 16, 17, 24, 128, 129, 257, 2048, 2049, 5000, 70000} {
 		weights := make([]float64, n)
 		for i := range weights {
-			if weights[i] = r.Float64(); i < n-1 && r.IntN(3) == 0 {
+			weights[i] = r.Float64()
+			if i < n-1 && r.IntN(3) == 0 {
 				weights[i] = math.Copysign(0, -1)
 			}
 		}

@@ -2,11 +2,17 @@ package exact
 
 import "math"
 
+// The layout of a float64.
 const (
-	minExp   = -1074 // every float64 is a multiple of 2^minExp
-	fraction = 1<<52 - 1
-	infBits  = 0x7ff << 52
-	signBit  = 1 << 63
+	fractionBits = 52
+	fractionMask = 1<<fractionBits - 1
+	leadingBit   = 1 << fractionBits // of a normal float's significand
+	infBits      = 0x7ff << fractionBits
+	signBit      = 1 << 63
+
+	exponentBias  = 1023
+	lastPlaceBias = exponentBias + fractionBits // the exponent field less this is the exponent of the last bit
+	minExp        = 1 - lastPlaceBias           // every float64 is a multiple of 2^minExp
 )
 
 // Valid reports whether w is a weight: finite and not negative.
@@ -15,7 +21,7 @@ func Valid(w float64) bool {
 	return b < infBits || b == signBit
 }
 
-func exponentField(w float64) uint { return uint(math.Float64bits(w)>>52) & 0x7ff }
+func exponentField(w float64) uint { return uint(math.Float64bits(w)>>fractionBits) & 0x7ff }
 
 // Split takes apart a positive finite w as (below+1)·2^exp, with below in
 // [2^52, 2^53), subnormals included.
@@ -24,18 +30,19 @@ func exponentField(w float64) uint { return uint(math.Float64bits(w)>>52) & 0x7f
 // right by k gives ⌈(below+1)/2^k⌉ - 1, so a round weight fills its last bucket
 // instead of opening an empty one.
 func Split(w float64) (below uint64, exp int) {
-	b, bias := math.Float64bits(w), 1075
-	if b <= fraction {
-		b, bias = math.Float64bits(w*(1<<52)), 1075+52
+	b, bias := math.Float64bits(w), lastPlaceBias
+	if b <= fractionMask {
+		b = math.Float64bits(w * (1 << fractionBits))
+		bias += fractionBits
 	}
 	b--
-	return b&fraction | 1<<52, int(b>>52) - bias
+	return b&fractionMask | leadingBit, int(b>>fractionBits) - bias
 }
 
 // The least and greatest exp that Split returns.
 const (
-	MinSplitExp = -1127
-	MaxSplitExp = 971
+	MinSplitExp = minExp - fractionBits - 1
+	MaxSplitExp = exponentBias - fractionBits
 )
 
 // Divide cuts a positive weight into units of 2^unitExp: some whole ones, and a last one that it
@@ -48,11 +55,11 @@ func Divide(w float64, unitExp int) (whole uint64, last Chance) {
 
 // PowerOfTwo returns 2^exp, for exp from -1074 to 1023.
 func PowerOfTwo(exp int) float64 {
-	if exp < -1022 {
+	if exp <= -exponentBias {
 		return math.Float64frombits(1 << uint(exp-minExp))
 	}
-	return math.Float64frombits(uint64(exp+1023) << 52)
+	return math.Float64frombits(uint64(exp+exponentBias) << fractionBits)
 }
 
-// MinOrdinary is the least weight that Sum.TrySwap takes.
+// MinOrdinary is the least weight that Sum.TrySwap takes. Its last bit is the least unit of a narrow sum.
 const MinOrdinary = 0x1p-970

@@ -15,13 +15,13 @@ import (
 // Nearly every real sum is narrow. A term that is too fine or too large for that moves
 // the unit or, if no unit will do, makes the sum wide.
 type Sum struct {
-	narrow narrow // the zero value if the sum is wide
-	wide   *wide  // 0 while the sum is narrow; nil counts as 0
-	left   uint32 // changes until a narrow sum must carry, or a wide one tries to be narrow
+	narrow      narrow // the zero value if the sum is wide
+	wide        *wide  // 0 while the sum is narrow; nil counts as 0
+	changesLeft uint32 // until a narrow sum must carry, or a wide one tries to be narrow
 }
 
 const (
-	wideWait = 256
+	wideWait = 256 // changes that pay for a try at being narrow
 
 	// A new unit leaves this many bits of room, where it can.
 	roomForSum   = 15 // above the sum
@@ -41,9 +41,10 @@ func (s *Sum) TrySwap(terms []float64, i int, w float64) (old float64, ok bool) 
 		}
 		n, old := s.narrow, terms[i]
 		more := n.plus(w)
-		if n.takes(w) && n.takes(old) && more.high < n.limit() && s.left > 0 {
-			s.narrow, terms[i] = more.minus(old), w
-			s.left--
+		if n.takes(w) && n.takes(old) && more.high < n.limit() && s.changesLeft > 0 {
+			s.narrow = more.minus(old)
+			terms[i] = w
+			s.changesLeft--
 			return old, true
 		}
 		return s.trySwapWide(&terms[i], w)
@@ -56,10 +57,10 @@ func (s *Sum) trySwapWide(term *float64, w float64) (old float64, ok bool) {
 	const topLimb, topLimbUnit = 32, 0x1p974
 	old = *term
 	ordinary := old >= MinOrdinary && w >= MinOrdinary && w < topLimbUnit
-	if !ordinary || s.isNarrow() || s.left == 0 || s.wide[topLimb] != 0 {
+	if !ordinary || s.isNarrow() || s.changesLeft == 0 || s.wide[topLimb] != 0 {
 		return 0, false
 	}
-	s.left--
+	s.changesLeft--
 	*term = w
 	s.wide.add(unpackNormal(w))
 	s.wide.subtract(unpackNormal(old))
@@ -68,12 +69,16 @@ func (s *Sum) trySwapWide(term *float64, w float64) (old float64, ok bool) {
 
 // Replace adds w and takes away old, which must be 0 or a term of the sum.
 func (s *Sum) Replace(old, w float64) {
-	switch {
-	case s.left > 0 && !s.isNarrow():
-		s.left--
-	case s.replaceNarrow(old, w), s.aim(old, w) && s.replaceNarrow(old, w):
-		return
-	default:
+	if s.changesLeft > 0 && !s.isNarrow() {
+		s.changesLeft--
+	} else {
+		if s.replaceNarrow(old, w) {
+			return
+		}
+		isNarrow := s.chooseUnit(old, w)
+		if isNarrow && s.replaceNarrow(old, w) {
+			return
+		}
 		s.widen()
 	}
 	s.wide.add(unpack(w))
@@ -83,34 +88,42 @@ func (s *Sum) Replace(old, w float64) {
 func (s *Sum) replaceNarrow(old, w float64) bool {
 	n := s.narrow
 	more := n.plus(w)
-	if (n.takes(w) || w == 0) && (n.takes(old) || old == 0) && more.high < n.limit() && s.left > 0 {
+	if (n.takes(w) || w == 0) && (n.takes(old) || old == 0) && more.high < n.limit() && s.changesLeft > 0 {
 		s.narrow = more.minus(old)
-		s.left--
+		s.changesLeft--
 		return true
 	}
 	return false
 }
 
-// aim makes the sum narrow, in a unit at which it can take two terms, and reports
+// chooseUnit makes the sum narrow, in a unit at which it can take two terms, and reports
 // whether it could. They may be 0.
-func (s *Sum) aim(a, b float64) bool {
+func (s *Sum) chooseUnit(a, b float64) bool {
+	// The unit's exponent must be from lowest to highest. Below 2^(top+1) now, the sum stays below
+	// 2^(top+2) when it gains a term that is no larger. A term must be at least low, which is under
+	// 2^53 units. Within those limits, the unit leaves room above, and above all room below.
 	top := s.Log2()
-	lowest, highest := max(minUnit, top+2-narrowBits), min(maxUnit, s.lowestBit())
-	unit, ceiling := top+roomForSum-narrowBits, highest
+	lowest := max(minUnitExp, top+2-narrowBits)
+	highest := min(maxUnitExp, s.lowestBit())
+	roomyAbove := top + roomForSum - narrowBits
+	roomyBelow := highest
 	for _, w := range [...]float64{a, b} {
-		if w != 0 {
-			exp := int(exponentField(w)) - 1023
-			lowest, highest = max(lowest, exp+2-narrowBits), min(highest, exp-53)
-			unit, ceiling = max(unit, exp+roomForTerms-narrowBits), min(ceiling, exp-53-roomBelow)
+		if w == 0 {
+			continue
 		}
+		exp := int(exponentField(w)) - exponentBias
+		lowest = max(lowest, exp+2-narrowBits)
+		highest = min(highest, exp-fractionBits-1)
+		roomyAbove = max(roomyAbove, exp+roomForTerms-narrowBits)
+		roomyBelow = min(roomyBelow, exp-fractionBits-1-roomBelow)
 	}
 	if lowest > highest {
 		return false
 	}
-	unit = max(lowest, min(unit, ceiling))
-	n := makeNarrow(s.Floor(unit+64), s.Floor(unit), unit)
+	unitExp := max(lowest, min(roomyAbove, roomyBelow))
+	n := makeNarrow(s.Floor(unitExp+64), s.Floor(unitExp), unitExp)
 	s.clearWide()
-	s.narrow, s.left = n, carryPeriod
+	s.narrow, s.changesLeft = n, carryPeriod
 	return true
 }
 
@@ -121,12 +134,13 @@ func (s *Sum) clearWide() {
 }
 
 func (s *Sum) widen() {
-	if s.Reserve(); s.isNarrow() {
-		hi, lo, unit := s.narrow.integer()
-		s.wide.add(lo, uint(unit-minExp))
-		s.wide.add(hi, uint(unit+64-minExp))
+	s.Reserve()
+	if s.isNarrow() {
+		hi, lo, unitExp := s.narrow.integer()
+		s.wide.add(lo, uint(unitExp-minExp))
+		s.wide.add(hi, uint(unitExp+64-minExp))
 	}
-	s.narrow, s.left = narrow{}, wideWait
+	s.narrow, s.changesLeft = narrow{}, wideWait
 }
 
 // Reserve makes room for any sum, so that no later call allocates.
@@ -144,7 +158,7 @@ func (s *Sum) CopyTo(c *Sum) {
 	} else if c.wide != nil {
 		*c.wide = wide{}
 	}
-	c.narrow, c.left = s.narrow, s.left
+	c.narrow, c.changesLeft = s.narrow, s.changesLeft
 }
 
 // Set makes s the sum of weights, and reports whether any of them is 0. If one is
@@ -152,18 +166,23 @@ func (s *Sum) CopyTo(c *Sum) {
 func (s *Sum) Set(weights []float64) (hasZero, ok bool) {
 	var sum Sum
 	if len(weights) > 0 {
-		unit := int(exponentField(weights[0])) - 1023 + roomForTerms - narrowBits
-		sum.narrow, sum.left = makeNarrow(0, 0, min(max(unit, minUnit), maxUnit)), carryPeriod
+		unitExp := int(exponentField(weights[0])) - exponentBias + roomForTerms - narrowBits
+		sum.narrow, sum.changesLeft = makeNarrow(0, 0, min(max(unitExp, minUnitExp), maxUnitExp)), carryPeriod
 	}
-	// Weights that keep moving the unit are better off wide.
-	for aims := 8 + len(weights)/(carryPeriod-1); ; aims-- {
+	// The unit moves for each carry, and a few times more. Weights that keep moving it are better off wide.
+	const spareMoves = 8
+	for moves := spareMoves + len(weights)/(carryPeriod-1); ; moves-- {
 		n, zero := sum.addWhileNarrow(weights)
-		hasZero, weights = hasZero || zero, weights[n:]
-		if len(weights) == 0 || aims == 0 || !Valid(weights[0]) || !sum.aim(0, weights[0]) {
+		hasZero = hasZero || zero
+		weights = weights[n:]
+		if len(weights) == 0 || moves == 0 || !Valid(weights[0]) {
+			break
+		}
+		if isNarrow := sum.chooseUnit(0, weights[0]); !isNarrow {
 			break
 		}
 	}
-	low, high := uint(infBits>>52), uint(0)
+	low, high := uint(infBits>>fractionBits), uint(0)
 	for _, w := range weights {
 		switch {
 		case !Valid(w):
@@ -175,7 +194,8 @@ func (s *Sum) Set(weights []float64) (hasZero, ok bool) {
 		}
 	}
 	s.clearWide()
-	if s.narrow, s.left = sum.narrow, sum.left; len(weights) > 0 {
+	s.narrow, s.changesLeft = sum.narrow, sum.changesLeft
+	if len(weights) > 0 {
 		s.widen()
 		s.wide.addAll(weights, low, high)
 	}
@@ -186,10 +206,13 @@ func (s *Sum) Set(weights []float64) (hasZero, ok bool) {
 // returns how many it added.
 func (s *Sum) addWhileNarrow(weights []float64) (added int, hasZero bool) {
 	n, limit := s.narrow, s.narrow.limit()
-	weights = weights[:min(len(weights), int(s.left))]
-	if cpu.AVX2 && len(weights) >= 16 {
-		if more, zero, ok := n.plusAll(weights[:len(weights)&^3]); ok {
-			n, added, hasZero = more, len(weights)&^3, zero
+	weights = weights[:min(len(weights), int(s.changesLeft))]
+	const worthVectors = 4 * vectorLanes
+	if cpu.AVX2 && len(weights) >= worthVectors {
+		whole := len(weights) &^ (vectorLanes - 1)
+		if more, zero, ok := n.plusAll(weights[:whole]); ok {
+			n = more
+			added, hasZero = whole, zero
 		}
 	}
 	for _, w := range weights[added:] {
@@ -202,7 +225,7 @@ func (s *Sum) addWhileNarrow(weights []float64) (added int, hasZero bool) {
 		}
 		added++
 	}
-	s.narrow, s.left = n, s.left-uint32(added)
+	s.narrow, s.changesLeft = n, s.changesLeft-uint32(added)
 	return added, hasZero
 }
 
@@ -211,11 +234,11 @@ func (s *Sum) Log2() int {
 	if !s.isNarrow() {
 		return minExp - 1 + s.wide.bitLen()
 	}
-	switch hi, lo, unit := s.narrow.integer(); {
+	switch hi, lo, unitExp := s.narrow.integer(); {
 	case hi != 0:
-		return unit + 63 + bits.Len64(hi)
+		return unitExp + 63 + bits.Len64(hi)
 	case lo != 0:
-		return unit - 1 + bits.Len64(lo)
+		return unitExp - 1 + bits.Len64(lo)
 	}
 	return minExp - 1
 }
@@ -226,22 +249,22 @@ func (s *Sum) lowestBit() int {
 	if !s.isNarrow() {
 		return minExp + s.wide.trailingZeros()
 	}
-	switch hi, lo, unit := s.narrow.integer(); {
+	switch hi, lo, unitExp := s.narrow.integer(); {
 	case lo != 0:
-		return unit + bits.TrailingZeros64(lo)
+		return unitExp + bits.TrailingZeros64(lo)
 	case hi != 0:
-		return unit + 64 + bits.TrailingZeros64(hi)
+		return unitExp + 64 + bits.TrailingZeros64(hi)
 	}
 	return math.MaxInt
 }
 
-// Floor returns ⌊s / 2^exp⌋ mod 2^64, for exp below 1024+14.
+// Floor returns ⌊s / 2^exp⌋ mod 2^64, for an exp below 1038, where the last limb starts.
 func (s *Sum) Floor(exp int) uint64 {
 	if !s.isNarrow() {
-		return s.wide.wordAt(exp - minExp)
+		return s.wide.limbAt(exp - minExp)
 	}
-	hi, lo, unit := s.narrow.integer()
-	switch at := exp - unit; {
+	hi, lo, unitExp := s.narrow.integer()
+	switch at := exp - unitExp; {
 	case at >= 64:
 		return hi >> uint(at-64)
 	case at >= 0:
@@ -258,14 +281,15 @@ func (s *Sum) Float64() float64 {
 	}
 	top := s.Log2()
 	switch {
-	case top > 1023:
+	case top > exponentBias:
 		return math.Inf(1)
-	case top <= minExp+52:
+	case top <= minExp+fractionBits:
 		return math.Float64frombits(s.Floor(minExp))
 	}
-	half := top - 53 // exponent of the first bit that is dropped
+	half := top - fractionBits - 1 // exponent of the first bit that is dropped
 	m := s.Floor(half)
+	// Round up if that bit is set, and either the one above it or any below is too.
 	m += m & (m>>1 | uint64(Bit(s.lowestBit() < half))) & 1
 	// The mantissa's leading bit and any carry both add to the exponent field.
-	return math.Float64frombits(uint64(top+1022)<<52 + m>>1)
+	return math.Float64frombits(uint64(top+exponentBias-1)<<fractionBits + m>>1)
 }

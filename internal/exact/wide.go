@@ -8,20 +8,21 @@ import (
 	"github.com/weighted/weighted/internal/inline"
 )
 
-// wide is a little-endian integer in units of 2^minExp. It holds any sum of 2^64
-// weights. A nil one reads as 0.
+// wide is a little-endian integer in units of 2^minExp. A weight is under 2^2098 of those,
+// so its 2176 bits hold any sum of 2^64 weights. A nil one reads as 0.
 type wide [34]uint64
 
-// place returns m·2^e, in units of 2^minExp, as two limbs and the index of the lower.
-func place(m uint64, e uint) (limb uint, lo, hi uint64) {
+// toLimbs returns m·2^e, in units of 2^minExp, as two limbs and the index of the lower.
+func toLimbs(m uint64, e uint) (limb uint, lo, hi uint64) {
+	// An e is under 2^11. The mask tells the compiler so, and the two shifts are safe for an e&63 of 0.
 	return e >> 6 & 31, m << (e & 63), m >> 1 >> (^e & 63)
 }
 
 // unpack returns |w| as m·2^e, in units of 2^minExp.
 func unpack(w float64) (m uint64, e uint) {
-	m, e = math.Float64bits(w)&fraction, exponentField(w)
+	m, e = math.Float64bits(w)&fractionMask, exponentField(w)
 	if e != 0 {
-		m |= 1 << 52
+		m |= leadingBit
 		e--
 	}
 	return m, e
@@ -30,13 +31,13 @@ func unpack(w float64) (m uint64, e uint) {
 // unpackNormal is unpack for a positive normal w.
 func unpackNormal(w float64) (m uint64, e uint) {
 	b := math.Float64bits(w)
-	return b&fraction | 1<<52, uint(b>>52) - 1
+	return b&fractionMask | leadingBit, uint(b>>fractionBits) - 1
 }
 
 func (x *wide) add(m uint64, e uint) {
 	inline.Do(func() {
 		var carry uint64
-		i, lo, hi := place(m, e)
+		i, lo, hi := toLimbs(m, e)
 		x[i], carry = bits.Add64(x[i], lo, 0)
 		x[i+1], carry = bits.Add64(x[i+1], hi, carry)
 		for i += 2; carry != 0; i++ {
@@ -48,7 +49,7 @@ func (x *wide) add(m uint64, e uint) {
 func (x *wide) subtract(m uint64, e uint) {
 	inline.Do(func() {
 		var borrow uint64
-		i, lo, hi := place(m, e)
+		i, lo, hi := toLimbs(m, e)
 		x[i], borrow = bits.Sub64(x[i], lo, 0)
 		x[i+1], borrow = bits.Sub64(x[i+1], hi, borrow)
 		for i += 2; borrow != 0; i++ {
@@ -58,12 +59,12 @@ func (x *wide) subtract(m uint64, e uint) {
 }
 
 // addAll adds weights, each of which is zero or has an exponent field from low to
-// high. It sums the mantissas of each exponent in a plain integer first, which is
-// several times as fast as adding the weights one by one.
+// high. It sums the mantissas of each exponent in a plain integer first, which makes
+// a build 1.4 times as fast as adding the weights one by one.
 func (x *wide) addAll(weights []float64, low, high uint) {
 	const (
 		exponents = 1 << 11
-		chunk     = 1 << 11 // this many mantissas fit in a word
+		chunk     = 1 << 11 // this many mantissas fit in a limb
 	)
 	if low == 0 || len(weights) < 64+int(high)-int(low) { // subnormals, or too few to pay for the table
 		for _, w := range weights {
@@ -75,7 +76,7 @@ func (x *wide) addAll(weights []float64, low, high uint) {
 	for part := range slices.Chunk(weights, chunk) {
 		for _, w := range part {
 			b := math.Float64bits(w)
-			mantissas[b>>52%exponents] += b&fraction | 1<<52
+			mantissas[b>>fractionBits%exponents] += b&fractionMask | leadingBit
 		}
 		for e := low; e <= high; e++ {
 			x.add(mantissas[e], e-1)
@@ -107,8 +108,8 @@ func (x *wide) trailingZeros() int {
 	return i*64 + bits.TrailingZeros64(x[i])
 }
 
-// wordAt returns the 64 bits from bit at up. at may be negative.
-func (x *wide) wordAt(at int) uint64 {
+// limbAt returns the 64 bits from bit at up. at may be negative.
+func (x *wide) limbAt(at int) uint64 {
 	if x == nil {
 		return 0
 	}

@@ -1,10 +1,12 @@
 // Package inline gets a body that is over the compiler's budget inlined all the same, where
 // a call and its spills are a tenth of a draw or an update.
 //
-// A function whose body is a literal passed to Call is small enough to inline, and a
-// literal that is called once has a far larger budget. Should a compiler not do that, the
-// code is slower, and still right. Keep it to a few fast paths with few callers. A Call
-// within a Call looks recursive, and is not inlined.
+// A function whose body is a literal passed to one of these is small enough to inline, and a
+// literal that is called once has a far larger budget. Should a compiler not do that, the code is
+// slower and still right, and TestTheFastPathsAreInlined fails. Keep it to a few fast paths with
+// few callers.
+//
+// A Call within a Call looks recursive, and is not inlined. That is why Do and Run are both here.
 package inline
 
 // Call returns f().
@@ -13,11 +15,11 @@ func Call[T any](f func() T) T { return f() }
 // Try returns f().
 func Try[T any](f func() (T, bool)) (T, bool) { return f() }
 
+// OrError returns f().
+func OrError[T any](f func() (T, error)) (T, error) { return f() }
+
 // Do calls f.
 func Do(f func()) { f() }
 
-// Run is Do, for a body that has a Do within it.
+// Run calls f, which may have a Do within it.
 func Run(f func()) { f() }
-
-// OrError returns f().
-func OrError[T any](f func() (T, error)) (T, error) { return f() }

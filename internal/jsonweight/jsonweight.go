@@ -48,7 +48,8 @@ func Check(data []byte, example string) error {
 	if !json.Valid(data) {
 		return fmt.Errorf("weighted: %w", json.Unmarshal(data, new(json.RawMessage)))
 	}
-	if data = Trim(data); data[0] != example[0] {
+	data = Trim(data)
+	if data[0] != example[0] {
 		return fmt.Errorf("weighted: JSON has %s, where weights such as %s belong", Describe(data), example)
 	}
 	return nil

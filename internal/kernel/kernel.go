@@ -1,4 +1,4 @@
-// Package kernel holds the inner loops of batch draws, and of an alias table's build.
+// Package kernel holds the inner loops of batch draws that are not one structure's own.
 // Each has a portable version, and an AVX2 version that gives identical results.
 package kernel
 
@@ -10,13 +10,14 @@ import (
 )
 
 const (
-	// Lanes is how many words the vector loops take at a time.
+	// Lanes is how many words the vector loops take at a time. It is also the number of a Source's
+	// generators, which is frozen; source.go asserts that.
 	Lanes = 4
 
 	// Group is how many they take of 32-bit values: entries, and the numbers of columns.
 	Group = 8
 
-	// Block is the most words that Alias and Propose take in one call.
+	// Block is the most words that a batch takes at a time.
 	Block = 256
 )
 
@@ -27,7 +28,8 @@ type Xoshiro [4][Lanes]uint64
 // fillPortable writes the lanes' outputs in turn.
 func fillPortable(x *Xoshiro, words []uint64) {
 	for lane := range Lanes {
-		s0, s1, s2, s3 := x[0][lane], x[1][lane], x[2][lane], x[3][lane]
+		s0, s1 := x[0][lane], x[1][lane]
+		s2, s3 := x[2][lane], x[3][lane]
 		for i := lane; i < len(words); i += Lanes {
 			words[i] = bits.RotateLeft64(s0+s3, 23) + s0
 			t := s1 << 17
@@ -38,17 +40,18 @@ func fillPortable(x *Xoshiro, words []uint64) {
 			s2 ^= t
 			s3 = bits.RotateLeft64(s3, 45)
 		}
-		x[0][lane], x[1][lane], x[2][lane], x[3][lane] = s0, s1, s2, s3
+		x[0][lane], x[1][lane] = s0, s1
+		x[2][lane], x[3][lane] = s2, s3
 	}
 }
 
-// Buckets is a proposal array: a stretch of narrow buckets, and one of wide buckets
+// Buckets is a proposal array: a stretch of small buckets, and one of large buckets
 // that have twice the capacity and so take two slots each. A stretch with a negative
 // start wraps around from the end.
 type Buckets struct {
 	Entries                []uint32 // as package entry packs them
-	NarrowStart, WideStart int
-	Narrow, Wide           uint32
+	SmallStart, LargeStart int
+	Small, Large           uint32
 	Mask                   uint32
 }
 
@@ -58,16 +61,16 @@ func (b *Buckets) holds(start int, n uint32) bool {
 }
 
 // Slots returns the number of equally likely slots that an attempt picks from.
-func (b *Buckets) Slots() uint32 { return b.Narrow + 2*b.Wide }
+func (b *Buckets) Slots() uint32 { return b.Small + 2*b.Large }
 
-// IsPlain reports whether each slot's position is NarrowStart more than it.
-func (b *Buckets) IsPlain() bool { return b.Wide == 0 && b.NarrowStart >= 0 }
+// IsPlain reports whether each slot's position is SmallStart more than it.
+func (b *Buckets) IsPlain() bool { return b.Large == 0 && b.SmallStart >= 0 }
 
 // Position returns the bucket that a slot belongs to. It has no branch.
 func (b *Buckets) Position(slot uint32) int {
-	over := int64(slot) - int64(b.Narrow)
-	wide := int64(b.WideStart) + over>>1
-	position := wide + (int64(b.NarrowStart)+int64(slot)-wide)&(over>>63)
+	over := int64(slot) - int64(b.Small)
+	large := int64(b.LargeStart) + over>>1
+	position := large + (int64(b.SmallStart)+int64(slot)-large)&(over>>63)
 	return int(position + int64(len(b.Entries))&(position>>63))
 }
 

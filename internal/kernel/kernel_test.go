@@ -39,9 +39,9 @@ func TestXoshiroKnownOutputs(t *testing.T) {
 func compareVersions(t *testing.T, seed uint64, size int, words []uint64) {
 	r := samplertest.Seeded(seed)
 	b := Buckets{Entries: make([]uint32, size), Mask: 1<<(16+r.IntN(14)) - 1}
-	b.Narrow = uint32(1 + r.IntN(size))
-	b.Wide = uint32(r.IntN(2) * r.IntN(size+1))
-	b.NarrowStart, b.WideStart = r.IntN(size+1)-int(b.Narrow), r.IntN(size+1)-int(b.Wide)
+	b.Small = uint32(1 + r.IntN(size))
+	b.Large = uint32(r.IntN(2) * r.IntN(size+1))
+	b.SmallStart, b.LargeStart = r.IntN(size+1)-int(b.Small), r.IntN(size+1)-int(b.Large)
 	for i := range b.Entries {
 		b.Entries[i] = r.Uint32()
 	}
@@ -74,7 +74,8 @@ func compareVersions(t *testing.T, seed uint64, size int, words []uint64) {
 func compareKeeps(t *testing.T, r *rand.Rand, mask uint32) {
 	var a Attempts
 	for i := range Block {
-		if a.Entries[i], a.Coins[i] = r.Uint32(), r.Uint32(); r.IntN(8) == 0 {
+		a.Entries[i], a.Coins[i] = r.Uint32(), r.Uint32()
+		if r.IntN(8) == 0 {
 			a.Coins[i] = a.Entries[i] ^ r.Uint32()&mask + (r.Uint32N(3)-1)*(mask+1)
 		}
 	}
@@ -128,11 +129,11 @@ func TestTheAssemblyIsNotHandedBadBounds(t *testing.T) {
 	entries, words, dst := make([]uint32, 8), make([]uint64, Block), make([]int, Block)
 	for _, b := range []Buckets{
 		{Entries: entries},
-		{Narrow: 1},
-		{Entries: entries, NarrowStart: 1, Narrow: 8},
-		{Entries: entries, NarrowStart: -9, Narrow: 1},
-		{Entries: entries, Narrow: 1, WideStart: 8, Wide: 1},
-		{Entries: entries, Narrow: 1, WideStart: -1, Wide: 1 << 31},
+		{Small: 1},
+		{Entries: entries, SmallStart: 1, Small: 8},
+		{Entries: entries, SmallStart: -9, Small: 1},
+		{Entries: entries, Small: 1, LargeStart: 8, Large: 1},
+		{Entries: entries, Small: 1, LargeStart: -1, Large: 1 << 31},
 	} {
 		require.PanicsWithValue(t, exact.Overtaken, func() { Propose(b, words, dst) })
 	}

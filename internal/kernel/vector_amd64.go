@@ -2,6 +2,21 @@
 
 package kernel
 
+import "github.com/weighted/weighted/internal/exact"
+
+// If one of the next lines does not compile, the assembly must change with the sizes that it assumes.
+var (
+	_ wordsInAVector                 = [Lanes]byte{}
+	_ entriesInAVector               = [Group]byte{}
+	_ coinBitsThatTheAssemblyAssumes = [exact.CoinBits]byte{}
+)
+
+type (
+	wordsInAVector                 [4]byte
+	entriesInAVector               [8]byte
+	coinBitsThatTheAssemblyAssumes [16]byte
+)
+
 // compaction[rejected] is the permutation of 32-bit halves that moves the lanes
 // whose bits are clear in rejected to the front.
 var compaction = func() (table [1 << Lanes][2 * Lanes]uint32) {

@@ -60,8 +60,8 @@ TEXT ·proposeAVX2(SB), NOSPLIT, $0-73
 	MOVQ    dst_base+32(FP), DI
 	MOVQ    compaction+56(FP), R9
 	MOVQ    Buckets_Entries(R8), BX
-	MOVL    Buckets_Narrow(R8), R10
-	MOVL    Buckets_Wide(R8), R11
+	MOVL    Buckets_Small(R8), R10
+	MOVL    Buckets_Large(R8), R11
 	LEAQ    (R10)(R11*2), R11       // slots
 	CMPQ    R11, $CACHED_SLOTS
 	JB      setup
@@ -76,8 +76,8 @@ prefetch:
 	MOVQ       DX, AX
 	SUBQ       R10, AX
 	SARQ       $1, AX
-	ADDQ       Buckets_WideStart(R8), AX
-	MOVQ       Buckets_NarrowStart(R8), R13
+	ADDQ       Buckets_LargeStart(R8), AX
+	MOVQ       Buckets_SmallStart(R8), R13
 	ADDQ       DX, R13
 	CMPQ       DX, R10
 	CMOVQLT    R13, AX
@@ -92,10 +92,10 @@ prefetch:
 setup:
 	MOVL    Buckets_Mask(R8), AX
 	SPLAT(AX, X14, Y14)             // mask
-	SPLAT(R10, X13, Y13)            // narrow
+	SPLAT(R10, X13, Y13)            // small
 	SPLAT(R11, X12, Y12)            // slots
-	VPBROADCASTQ Buckets_NarrowStart(R8), Y7
-	VPBROADCASTQ Buckets_WideStart(R8), Y15
+	VPBROADCASTQ Buckets_SmallStart(R8), Y7
+	VPBROADCASTQ Buckets_LargeStart(R8), Y15
 	MOVQ    $0xffff, AX
 	SPLAT(AX, X11, Y11)
 	MOVQ    $4, AX

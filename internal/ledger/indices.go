@@ -7,7 +7,7 @@ import (
 	"github.com/weighted/weighted/internal/bitset"
 )
 
-// scanned is the most indices that are searched in the slots themselves.
+// scanned is the most indices that are searched in the weights themselves.
 const scanned = 64
 
 // indexSets find indices in constant time, however sparse they are.
@@ -24,7 +24,7 @@ func (s *indexSets) resize(n int) {
 	s.freed.Resize(n)
 }
 
-// reset books the first n of room indices as items of positive weight.
+// reset marks the first n of room indices as items of positive weight.
 func (s *indexSets) reset(n, room int) {
 	s.used.Reset(n, room)
 	s.positive.Reset(n, room)
@@ -42,10 +42,10 @@ func (s *indexSets) clone() *indexSets {
 	return c
 }
 
-// demote follows reset for a slot that is free or of weight 0.
-func (s *indexSets) demote(index int, slot float64) {
+// demote follows reset for an index that is free or has weight 0.
+func (s *indexSets) demote(index int, stored float64) {
 	s.positive.Remove(index)
-	if math.Float64bits(slot) == 0 {
+	if math.Float64bits(stored) == 0 {
 		s.release(index)
 	}
 }
@@ -113,8 +113,10 @@ func (l *Ledger) positiveRun(i int) (from, to int) {
 // All yields the items by ascending index. The ledger may change meanwhile.
 func (l *Ledger) All() iter.Seq2[int, float64] {
 	return func(yield func(int, float64) bool) {
-		for i := l.nextUsed(0); i >= 0 && yield(i, math.Abs(l.weights[i])); {
-			i = l.nextUsed(i + 1)
+		for i := l.nextUsed(0); i >= 0; i = l.nextUsed(i + 1) {
+			if !yield(i, math.Abs(l.weights[i])) {
+				return
+			}
 		}
 	}
 }
@@ -123,8 +125,10 @@ func (l *Ledger) All() iter.Seq2[int, float64] {
 // positive, in ascending order and in time proportional to Positives.
 func (l *Ledger) PositiveRuns() iter.Seq2[int, int] {
 	return func(yield func(from, to int) bool) {
-		for from, to := l.positiveRun(0); from < to && yield(from, to); {
-			from, to = l.positiveRun(to)
+		for from, to := l.positiveRun(0); from < to; from, to = l.positiveRun(to) {
+			if !yield(from, to) {
+				return
+			}
 		}
 	}
 }

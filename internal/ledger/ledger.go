@@ -23,19 +23,24 @@ var (
 )
 
 // Ledger is a set of weights by index. The zero value is empty.
+//
+// Invariants: counts, total and sets all agree with weights, and every index from span on is free.
 type Ledger struct {
 	// weights holds +0 at a free index and -0 for an item of weight 0. So fresh
 	// memory is free, and both kinds add up as nothing.
 	weights []float64
 
+	counts
+	total exact.Sum
+	sets  *indexSets
+}
+
+type counts struct {
 	count     int32 // items
 	positives int32 // items of positive weight
 	span      int32 // one past the highest index in use
 	reserved  int32 // Cap does not shrink below this
 	rebound   int32 // the most positive weights that there were after an Update raised one from 0
-
-	total exact.Sum
-	sets  *indexSets
 }
 
 // NoCopy is a field that makes go vet report a copy of a sampler, which would share its memory.
@@ -73,7 +78,7 @@ func (l *Ledger) Positives() int { return int(l.positives) }
 func (l *Ledger) Span() int { return int(l.span) }
 
 // Weights returns the weights by index, Cap of them, for reading only.
-// Free indices and items of weight 0 both compare equal to 0.
+// A free index has +0 and an item of weight 0 has -0, so both compare equal to 0.
 func (l *Ledger) Weights() []float64 { return l.weights }
 
 // Total returns the exact sum of the weights, for reading only.
@@ -95,7 +100,7 @@ func (l *Ledger) Weight(index int) (float64, bool) {
 // CheckUpdates returns the first error that these updates would.
 func (l *Ledger) CheckUpdates(indices []int, weights []float64) error {
 	weights = weights[:len(indices)]
-	noneFree := l.count == l.span // and so no slot need be loaded
+	noneFree := l.count == l.span // and so no weight need be loaded
 	for k, index := range indices {
 		if uint(index) >= uint(l.span) || !exact.Valid(weights[k]) || !noneFree && !l.Has(index) {
 			return l.checkUpdate(index, weights[k])
@@ -117,7 +122,8 @@ func NotFound(index int, w float64) error {
 }
 
 // TryUpdate is a short way through Update for an ordinary change, after which both
-// weights are known to be positive and normal. Any other is left to Update.
+// weights are known to be at least exact.MinOrdinary, and the total to be far from overflow.
+// Any other is left to Update.
 func (l *Ledger) TryUpdate(index int, w float64) (old float64, ordinary bool) {
 	return l.total.TrySwap(l.weights, index, w)
 }
@@ -136,21 +142,24 @@ func (l *Ledger) Update(index int, w float64) (old float64, err error) {
 }
 
 func (l *Ledger) store(index int, old, w float64) {
-	l.weights[index] = toSlot(w)
+	l.weights[index] = stored(w)
 	l.total.Replace(old, w)
 	switch {
 	case old == 0 && w > 0:
-		if l.positives++; l.sets != nil {
+		l.positives++
+		if l.sets != nil {
 			l.sets.positive.Add(index)
 		}
 	case old > 0 && w == 0:
-		if l.positives--; l.sets != nil {
+		l.positives--
+		if l.sets != nil {
 			l.sets.positive.Remove(index)
 		}
 	}
 }
 
-func toSlot(w float64) float64 {
+// stored returns a valid weight as the ledger keeps it, which is with -0 for 0.
+func stored(w float64) float64 {
 	if w == 0 {
 		return math.Float64frombits(1 << 63)
 	}
@@ -188,7 +197,8 @@ func (l *Ledger) Remove(index int) (old float64, err error) {
 	old = l.weights[index]
 	l.store(index, old, 0)
 	l.weights[index] = 0
-	if l.count--; l.sets != nil {
+	l.count--
+	if l.sets != nil {
 		l.sets.release(index)
 	}
 	if index+1 == l.Span() {
@@ -202,6 +212,5 @@ func (l *Ledger) Remove(index int) (old float64, err error) {
 func (l *Ledger) CopyTo(c *Ledger) {
 	l.total.CopyTo(&c.total)
 	c.weights, c.sets = mem.WithLen(l.weights, l.Cap()), l.sets.clone()
-	c.count, c.positives, c.span, c.reserved = l.count, l.positives, l.span, l.reserved
-	c.rebound = l.rebound
+	c.counts = l.counts
 }

@@ -9,12 +9,12 @@ import (
 // The samplers' conformance suite covers the rest. A ledger that is really full
 // takes 4 GB, so this one only says that it is.
 func TestInsertIntoAFullLedger(t *testing.T) {
-	l := Ledger{count: MaxLen, span: MaxLen}
+	l := Ledger{counts: counts{count: MaxLen, span: MaxLen}}
 	index, err := l.Insert(2.5)
 	require.ErrorIs(t, err, ErrTooMany)
 	require.ErrorContains(t, err, "2.5 at index 536870912")
 	require.Equal(t, -1, index)
-	require.Equal(t, &Ledger{count: MaxLen, span: MaxLen}, &l)
+	require.Equal(t, &Ledger{counts: counts{count: MaxLen, span: MaxLen}}, &l)
 }
 
 func TestPositiveRunsSkipZerosAndFreeIndices(t *testing.T) {

@@ -21,15 +21,16 @@ func (l *Ledger) Reset(weights []float64) error {
 		l.weights = mem.WithLen(weights, n)
 	} else {
 		l.weights = l.weights[:n]
-		clear(l.weights[copy(l.weights, weights):])
+		copy(l.weights, weights)
+		clear(l.weights[len(weights):])
 	}
 	if hasZero {
 		for i, w := range weights {
-			l.weights[i] = toSlot(w)
+			l.weights[i] = stored(w)
 		}
 	}
-	l.span, l.reserved, l.rebound = int32(len(weights)), 0, 0
-	l.bookIndices(hasZero)
+	l.counts = counts{span: int32(len(weights))}
+	l.recount(hasZero)
 	return nil
 }
 
@@ -44,17 +45,17 @@ func (l *Ledger) load(span int, weight func(index int) (float64, bool)) {
 	}
 	for i := range span {
 		if w, ok := weight(i); ok {
-			l.weights[i] = toSlot(w)
+			l.weights[i] = stored(w)
 		}
 	}
 	hasZero, _ := l.total.Set(l.weights[:span])
-	l.span, l.reserved, l.rebound = int32(span), 0, 0
-	l.bookIndices(hasZero)
+	l.counts = counts{span: int32(span)}
+	l.recount(hasZero)
 }
 
-// bookIndices derives the counts and the sets from the slots and the span.
-// Unless mayHaveZero, it takes every slot below the span to be positive.
-func (l *Ledger) bookIndices(mayHaveZero bool) {
+// recount derives the counts and the sets from the weights and the span.
+// Unless mayHaveZero, it takes every weight below the span to be positive.
+func (l *Ledger) recount(mayHaveZero bool) {
 	l.count, l.positives = l.span, l.span
 	if l.sets == nil && l.Cap() > scanned {
 		l.sets = new(indexSets)
@@ -65,16 +66,16 @@ func (l *Ledger) bookIndices(mayHaveZero bool) {
 	if !mayHaveZero {
 		return
 	}
-	for i, slot := range l.weights[:l.span] {
-		if slot > 0 {
+	for i, w := range l.weights[:l.span] {
+		if w > 0 {
 			continue
 		}
 		l.positives--
-		if math.Float64bits(slot) == 0 {
+		if math.Float64bits(w) == 0 {
 			l.count--
 		}
 		if l.sets != nil {
-			l.sets.demote(i, slot)
+			l.sets.demote(i, w)
 		}
 	}
 }

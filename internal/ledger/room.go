@@ -59,7 +59,8 @@ func (l *Ledger) Grow(n int) {
 	if n < 0 || n > MaxLen-l.Len() {
 		panic(fmt.Sprintf("weighted: cannot grow %d items by %d", l.count, n))
 	}
-	if n += l.Len(); n > l.Cap() {
+	n += l.Len()
+	if n > l.Cap() {
 		l.extend(n, l.Cap()+l.Cap()/4)
 	}
 	l.reserved = int32(l.Cap())
@@ -78,7 +79,7 @@ func (l *Ledger) extend(need, want int) {
 	if l.sets != nil {
 		l.sets.resize(l.Cap())
 	} else if l.Cap() > scanned {
-		l.bookIndices(true)
+		l.recount(true)
 	}
 }
 

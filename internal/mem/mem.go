@@ -1,5 +1,5 @@
 // Package mem controls memory more closely than append and package slices do: capacities
-// that the caller chooses, pools, prefetches and unchecked loads.
+// that the caller chooses, pools and prefetches.
 package mem
 
 // WithCap returns a copy of s with the given capacity, cut to it if need be.

@@ -12,6 +12,7 @@ type Pool[T any] struct {
 }
 
 func (p *Pool[T]) classOf(size int) *sync.Pool {
+	// The first class is for sizes under 512, and each of the others for four times the one before.
 	return &p.classes[bits.Len(uint(size)>>8)/2]
 }
 

@@ -21,15 +21,16 @@ import (
 
 // settings say how much to measure.
 type settings struct {
-	sizes  []int // ascending
-	huge   int
-	rounds int
-	ops    int // in one round
+	sizes                   []int // ascending
+	programSizes, onceSizes []int
+	huge                    int
+	rounds                  int
+	ops                     int // in one round
 }
 
 var (
-	full = settings{[]int{4, 64, 1e3, 1e5, 1e7}, 1e8, 11, 200_000}
-	tiny = settings{[]int{4, 10, 30, 100, 1000}, 2000, 1, 100}
+	full = settings{[]int{4, 64, 1e3, 1e5, 1e7}, []int{1e2, 1e3, 1e4, 1e6}, []int{3, 10, 100, 1e3, 1e5}, 1e8, 11, 200_000}
+	tiny = settings{[]int{4, 10, 30, 100, 1000}, []int{100}, []int{3, 200}, 2000, 1, 100}
 )
 
 // A table's first row is its heading.
@@ -41,6 +42,7 @@ type section struct {
 }
 
 var sections = []section{
+	{"programs", "A step of a whole program, as times the speed of a plain sum tree", programs},
 	{"draw", "Sample, as times the speed of gonum's Rand", draw.table},
 	{"update", "Update, as times the speed of gonum's Reweight", update.table},
 	{"step", "Sample and Update, as times the speed of gonum's Rand and Reweight", step.table},
@@ -48,7 +50,8 @@ var sections = []section{
 	{"build", "Construction, as times the speed of gonum's NewCategorical", build.table},
 	{"inputs", "Nanoseconds for Sample / Update on other inputs", otherInputs},
 	{"new", "Nanoseconds an item for the other calls on New, on Lognormal weights", otherCalls},
-	{"once", "Drawing once from Lognormal weights, and the draws from which building pays", once},
+	{"once", "Calls on Lognormal weights, as times the speed of what they replace", once},
+	{"building", "Pick on Lognormal weights, and the draws from which building pays", building},
 	{"memory", "Heap bytes after construction", memory},
 	{"parallel", "Draws a second with two goroutines, over one", parallel},
 }
@@ -62,7 +65,7 @@ func main() {
 
 func run(args []string, out io.Writer) error {
 	flags := flag.NewFlagSet("costs", flag.ContinueOnError)
-	only := flags.String("only", "", "comma-separated `tables` to print: draw, update, step, batch, build, inputs, new, once, memory, parallel")
+	only := flags.String("only", "", "comma-separated `tables` to print: programs, draw, update, step, batch, build, inputs, new, once, building, memory, parallel")
 	small := flags.Bool("tiny", false, "check that the command works, at sizes too small to mean anything")
 	if err := choose.Parse(flags, args); err != nil {
 		return err

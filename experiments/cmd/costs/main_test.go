@@ -15,5 +15,5 @@ func TestEveryTableAtATinyScale(t *testing.T) {
 		require.Contains(t, out.String(), s.title)
 	}
 	require.Regexp(t, `\| Lognormal +\| 10³ +(\| [0-9.]+ +){7}\|`, out.String())
-	require.ErrorContains(t, run([]string{"-only=size"}, io.Discard), `"size" is not one of draw`)
+	require.ErrorContains(t, run([]string{"-only=size"}, io.Discard), `"size" is not one of programs`)
 }

@@ -40,7 +40,8 @@ func otherCalls(set settings) table {
 	t := table{{"n", "Update", "UpdateMany", "Update to 1e300 or back", "SampleDistinct", "the same, beside a weight of 1e300"}}
 	for _, n := range set.sizes {
 		in := input{workload.Lognormal, n, set.ops}
-		s, dominated, src, dst := in.sampler(catalog.New), in.sampler(catalog.New), pcg(), make([]int, min(n, 32))
+		s, dominated := in.sampler(catalog.New), in.sampler(catalog.New)
+		src, dst := pcg(), make([]int, min(n, 32))
 		measure.Must(dominated.Update(0, 1e300))
 		repeated := func(items int, work func()) measure.Trial {
 			calls := 1 + set.ops/items

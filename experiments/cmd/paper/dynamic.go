@@ -36,7 +36,8 @@ func removal(l *lab) error {
 // resize takes samplers from one size to another at their last index, and times
 // draws at each power of two. They go one at a time, or would not fit in memory.
 func (l *lab) resize(f *figure, types []catalog.Type, from, to int) error {
-	f.xLabel, f.yLabel, f.logX, f.logY = "items", perDraw, true, true
+	f.xLabel, f.yLabel = "items", perDraw
+	f.logX, f.logY = true, true
 	for repeat := range l.repeats {
 		weights := flat.Weights(l.most, uint64(repeat))
 		for i, of := range types {

@@ -47,9 +47,11 @@ var styles = map[string]style{
 func init() { plot.DefaultFont.Variant = "Sans" }
 
 func (f *figure) svg() ([]byte, error) {
-	p, legend, grid := plot.New(), plot.NewLegend(), plotter.NewGrid()
+	p := plot.New()
+	legend, grid := plot.NewLegend(), plotter.NewGrid()
 	p.Title.Text, p.Title.Padding = f.title+"; means and 95% intervals", 10
-	p.X.Label.Text, p.Y.Label.Text, p.Y.Label.Padding = f.xLabel, f.yLabel, 10
+	p.X.Label.Text, p.Y.Label.Text = f.xLabel, f.yLabel
+	p.Y.Label.Padding = 10
 	p.X.Label.Padding = 4
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, nil
 	p.Add(grid)
@@ -80,7 +82,8 @@ func (f *figure) svg() ([]byte, error) {
 	canvas.SetColor(color.White)
 	canvas.Fill(canvas.Path())
 	p.Draw(draw.Crop(canvas, 4, -legendWidth, 4, -4))
-	legend.Top, legend.Left, legend.Padding = true, true, 3
+	legend.Top, legend.Left = true, true
+	legend.Padding = 3
 	legend.Draw(draw.Crop(canvas, width-legendWidth+4, 0, 0, -24))
 	var data bytes.Buffer
 	_, err := image.WriteTo(&data)
@@ -109,7 +112,8 @@ func (f *figure) draw(p *plot.Plot, i int, s *series) (*plotter.Scatter, error) 
 	if err != nil {
 		return nil, err
 	}
-	line.Color, marks.Color, marks.Shape = look.colour, look.colour, look.shape
+	line.Color, marks.Color = look.colour, look.colour
+	marks.Shape = look.shape
 	if f.categories != nil {
 		bars, err := plotter.NewYErrorBars(struct {
 			plotter.XYs

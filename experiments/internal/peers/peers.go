@@ -37,7 +37,11 @@ var (
 		return p
 	})
 
-	Types = []catalog.Type{Categorical, Weighted, PrefixSums}
+	// SumTree is the binary tree of sums that people write by hand. It recomputes each sum from its
+	// two parts, so unlike gonum's it does not drift.
+	SumTree = catalog.Type{Name: "SumTree", New: newSumTree}
+
+	Types = []catalog.Type{Categorical, Weighted, PrefixSums, SumTree}
 )
 
 // A core has a fixed number of items.

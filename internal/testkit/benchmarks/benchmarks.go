@@ -106,3 +106,32 @@ func (c Case) eachChange(b *testing.B, apply func(workload.Change) error) {
 		next++
 	}
 }
+
+// Programs times a step of each whole program, on each type. A peer that panics on one is skipped there.
+func Programs(b *testing.B, types []catalog.Type) {
+	for _, of := range types {
+		for _, program := range workload.Programs {
+			for _, n := range []int{1e2, 1e3, 1e5} {
+				b.Run(fmt.Sprintf("impl=%s/program=%s/n=%d", of.Name, program.Name, n), func(b *testing.B) {
+					timeSteps(b, program.Start(n, of.Stepped))
+				})
+			}
+		}
+	}
+}
+
+func timeSteps(b *testing.B, run *workload.Run) {
+	defer func() {
+		cause := recover()
+		if _, ours := cause.(error); ours { // an error of this library's, or of the runtime's
+			panic(cause)
+		}
+		if cause != nil {
+			b.Skip("it panics: ", cause)
+		}
+	}()
+	for b.Loop() {
+		run.Step()
+	}
+	b.ReportMetric(float64(run.Misses)/float64(b.N), "misses/op")
+}

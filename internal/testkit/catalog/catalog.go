@@ -1,7 +1,10 @@
 // Package catalog lists the six structures, for programs that run them all.
 package catalog
 
-import "github.com/weighted/weighted"
+import (
+	"github.com/weighted/weighted"
+	"github.com/weighted/weighted/internal/testkit/workload"
+)
 
 // Type is a kind of sampler.
 type Type struct {
@@ -42,3 +45,6 @@ func (t Type) Must(weights []float64) weighted.Sampler {
 	}
 	return s
 }
+
+// Stepped is Must, as a workload.Program takes it.
+func (t Type) Stepped(weights []float64) workload.Stepped { return t.Must(weights) }

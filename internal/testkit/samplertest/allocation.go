@@ -68,7 +68,8 @@ func RequireNoAllocation(t testing.TB, work func()) {
 }
 
 func drawsDoNotAllocate(t *testing.T, sub Subject) {
-	s, src, dst := sub.Must(t, workload.Noisy.Weights(1000, 1)...), Seeded(1), make([]int, 600)
+	s := sub.Must(t, workload.Noisy.Weights(1000, 1)...)
+	src, dst := Seeded(1), make([]int, 600)
 	RequireNoAllocation(t, func() {
 		for range 200 {
 			s.Sample(src)

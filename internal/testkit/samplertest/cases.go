@@ -38,7 +38,7 @@ var cases = []check{
 	}},
 	{"DriftAfterChurn", func(t *testing.T, sub Subject) {
 		s := sub.Must(t, 1, 0.01)
-		for range 1_000_000 {
+		for range Effort(50_000, 1_000_000) {
 			if index, err := s.Insert(1 + 0x1p-52); err != nil || s.Remove(index) != nil {
 				t.Fatal(index, err)
 			}
@@ -84,7 +84,7 @@ var cases = []check{
 			requireAnswer(t, sub.Must(t, slices.Concat([]float64{1e-314, 1e-314, 0, 0, 0, 0, 0, 0}, make([]float64, padding), []float64{1e308})...))
 		}
 		sub.Inspect = requireAnswer
-		for seed := range uint64(8) {
+		for seed := range uint64(Effort(2, 8)) {
 			h := NewHistory(t, sub)
 			h.Scale = 1 + 5*int(seed%2)
 			h.Replay(RandomProgram(seed, 400), 800)

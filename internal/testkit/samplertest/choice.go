@@ -1,6 +1,7 @@
 package samplertest
 
 import (
+	"math"
 	"math/big"
 	"math/rand/v2"
 	"slices"
@@ -42,7 +43,8 @@ func ChoiceOfFloats(weights []float64) Choice {
 
 // Draw returns the item that src chooses, and reads no more words than that takes.
 func (c Choice) Draw(src rand.Source) int {
-	total, low, scaled := c[len(c)-1], new(big.Int), new(big.Int)
+	total := c[len(c)-1]
+	low, scaled := new(big.Int), new(big.Int)
 	for shift := uint(64); ; shift += 64 {
 		// U·W·2^shift is in [low, low+total).
 		low.Lsh(low, 64).Add(low, scaled.Mul(scaled.SetUint64(src.Uint64()), total))
@@ -82,7 +84,11 @@ func (c Choice) Require(t testing.TB, widely bool, draw func(rand.Source) int) {
 	total := c[len(c)-1]
 	check(nil)
 	check(Constant(1<<64 - 1))
-	for item, end := range c {
+	// Each check takes time in proportion to the items, so a short run takes some of the boundaries.
+	// Which ones depends on the weights, and so changes as a history goes on.
+	stride := 1 + len(c)/Effort(4, math.MaxInt)
+	for item := int(new(big.Int).Mod(total, big.NewInt(int64(stride))).Int64()); item < len(c); item += stride {
+		end := c[item]
 		if end.Sign() == 0 || end.Cmp(total) == 0 || item > 0 && end.Cmp(c[item-1]) == 0 {
 			continue
 		}
@@ -91,7 +97,8 @@ func (c Choice) Require(t testing.TB, widely bool, draw func(rand.Source) int) {
 		check(Constant(1<<64-1), words...)
 		below := slices.Clone(words) // for a boundary whose digits end
 		for k := len(below) - 1; k >= 0; k-- {
-			if below[k]--; below[k] != 1<<64-1 {
+			below[k]--
+			if below[k] != 1<<64-1 {
 				break
 			}
 		}

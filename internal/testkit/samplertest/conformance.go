@@ -111,7 +111,8 @@ func changesDuringAll(t *testing.T, sub Subject) {
 	s := sub.Must(t, Repeat(1, 1000)...)
 	var seen []int
 	for index := range s.All() {
-		if seen = append(seen, index); index == 1 {
+		seen = append(seen, index)
+		if index == 1 {
 			for i := 1; i < 1000; i++ {
 				require.NoError(t, s.Remove(i))
 			}
@@ -229,7 +230,7 @@ func Together(work ...func()) {
 }
 
 func histories(t *testing.T, sub Subject) {
-	for seed := range uint64(12) {
+	for seed := range uint64(Effort(3, 12)) {
 		NewHistory(t, sub).Replay(RandomProgram(seed, 400), 500)
 	}
 }

@@ -74,7 +74,7 @@ func movesAreAmortizedConstant(t *testing.T, sub Subject, m Meter) {
 }
 
 func tenLeftOfAMillion(t *testing.T, sub Subject, m Meter) {
-	const n = 1_000_000
+	n := Effort(100_000, 1_000_000)
 	s := sub.Must(t, workload.Noisy.Weights(n, 1)...)
 	var left []int
 	for i := range n {

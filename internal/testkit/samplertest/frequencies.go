@@ -38,7 +38,8 @@ func Fits(counts []int, shares []float64) bool {
 		seen, expected = seen+float64(c), expected+shares[i]*n
 		if expected >= fewest || i == len(counts)-1 {
 			chiSquare += (seen - expected) * (seen - expected) / max(expected, fewest)
-			cells, seen, expected = cells+1, 0, 0
+			cells++
+			seen, expected = 0, 0
 		}
 	}
 	// The quantile at 4.75 standard deviations, by Wilson and Hilferty.

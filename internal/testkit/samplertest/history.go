@@ -100,6 +100,7 @@ type History struct {
 	t      testing.TB
 	sub    Subject
 	model  []float64
+	total  big.Int // of the model, in Units
 	regime int
 	r      *rand.Rand
 	calls  int
@@ -151,8 +152,10 @@ func (h *History) Load(n, regime int) {
 
 func (h *History) reset(n int) {
 	h.model = make([]float64, n)
+	h.total.SetInt64(0)
 	for i := range h.model {
 		h.model[i] = h.weight()
+		h.total.Add(&h.total, Units(h.model[i]))
 	}
 	require.NoError(h.t, h.Sampler.(Full).Reset(h.model))
 }
@@ -252,6 +255,7 @@ func (h *History) expect(err error, i int, w float64) {
 func (h *History) record(i int, w float64) {
 	old := h.model[i]
 	h.model[i] = w
+	h.total.Sub(&h.total, Units(max(old, 0))).Add(&h.total, Units(max(w, 0)))
 	if h.Changed != nil {
 		h.Changed(max(old, 0), max(w, 0))
 	}
@@ -279,7 +283,7 @@ func (h *History) draw() {
 
 func (h *History) check() {
 	h.calls++
-	s, total := h.Sampler, new(big.Int)
+	s, total := h.Sampler, &h.total
 	var want, got []int
 	for i, w := range h.model {
 		stored, ok := s.Weight(i)
@@ -288,11 +292,11 @@ func (h *History) check() {
 		}
 		if ok {
 			want = append(want, i)
-			total.Add(total, Units(w))
 		}
 	}
 	for i, w := range s.All() {
-		if got = append(got, i); !h.has(i) || math.Float64bits(w) != math.Float64bits(h.model[i]) {
+		got = append(got, i)
+		if !h.has(i) || math.Float64bits(w) != math.Float64bits(h.model[i]) {
 			h.t.Fatalf("All yields %d, %v; the model has %v", i, w, h.model)
 		}
 	}

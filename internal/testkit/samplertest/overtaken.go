@@ -49,7 +49,7 @@ func RequireOvertakenDrawsEnd(t *testing.T, sub Subject, draw func(Sampler, rand
 		"all heavier":      each(func(s Sampler, index int) { _ = s.Update(index, float64(3*s.Len())) }),
 		"as many again":    each(func(s Sampler, _ int) { _, _ = s.Insert(1e-9) }),
 	} {
-		for _, n := range []int{3, 100, 700} {
+		for _, n := range []int{3, 100, Effort(300, 700)} {
 			for at := range 4 {
 				s := sub.Must(t, append(workload.Noisy.Weights(n, 1), 1e9*float64(at%2))...)
 				func() {

@@ -8,6 +8,8 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"os"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -55,6 +57,31 @@ func (sub Subject) Must(t testing.TB, weights ...float64) Sampler {
 	s, err := sub.New(weights)
 	require.NoError(t, err)
 	return s
+}
+
+// Long reports whether the environment variable WEIGHTED_LONG is set, which asks for the long runs.
+var Long = os.Getenv("WEIGHTED_LONG") != ""
+
+// Effort returns how much of something to try: a little in the short loop, and all of it if Long.
+func Effort(short, long int) int {
+	if Long {
+		return long
+	}
+	return short
+}
+
+// NeedLong skips a test in the short loop.
+func NeedLong(t *testing.T) {
+	if !Long {
+		t.Skip("set WEIGHTED_LONG to run it")
+	}
+}
+
+// NeedGoCommand skips a test that runs the go command, where an emulator may be in use.
+func NeedGoCommand(t *testing.T) {
+	if runtime.GOARCH != "amd64" {
+		t.Skip("an emulator cannot run the go command")
+	}
 }
 
 // Seeded returns a fresh generator.

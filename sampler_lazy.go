@@ -8,14 +8,14 @@ import (
 	"github.com/weighted/weighted/internal/mem"
 )
 
-// static is the part that AliasTable and ProposalArray share: a change goes to
+// lazy is the part that AliasTable and ProposalArray share: a change goes to
 // the ledger alone, and the next draw rebuilds the table.
-type static struct {
+type lazy struct {
 	stale      atomic.Bool // the table is behind the ledger
 	rebuilding sync.Mutex  // held by the one draw that catches it up
 }
 
-func (s *static) record(err error) error {
+func (s *lazy) record(err error) error {
 	if err == nil && !s.stale.Load() { // a load is far cheaper than a store
 		s.stale.Store(true)
 	}
@@ -24,7 +24,7 @@ func (s *static) record(err error) error {
 
 // refresh calls build if the table is stale, once however many draws race here.
 // build ends by clearing stale.
-func (s *static) refresh(build func()) {
+func (s *lazy) refresh(build func()) {
 	s.rebuilding.Lock()
 	defer s.rebuilding.Unlock()
 	if s.stale.Load() {
@@ -33,7 +33,7 @@ func (s *static) refresh(build func()) {
 }
 
 // cloneInto copies s to c, calling copyTable while no draw can be rebuilding.
-func (s *static) cloneInto(c *static, copyTable func()) {
+func (s *lazy) cloneInto(c *lazy, copyTable func()) {
 	s.rebuilding.Lock()
 	defer s.rebuilding.Unlock()
 	c.stale.Store(s.stale.Load())

@@ -11,7 +11,7 @@ import (
 
 func TestStaticTypesRebuildOnTheNextDrawOnly(t *testing.T) {
 	a, p := new(AliasTable), new(ProposalArray)
-	for s, shared := range map[samplertest.Full]*static{a: &a.static, p: &p.static} {
+	for s, shared := range map[samplertest.Full]*lazy{a: &a.lazy, p: &p.lazy} {
 		require.NoError(t, s.Reset([]float64{1e300, 1, 1}))
 		require.Error(t, s.Update(0, -1))
 		require.Equal(t, 3, SampleDistinct(s, NewSource(1), make([]int, 3)))
@@ -26,7 +26,7 @@ func TestStaticTypesRebuildOnTheNextDrawOnly(t *testing.T) {
 }
 
 func TestRacingDrawsRebuildOnce(t *testing.T) {
-	var s static
+	var s lazy
 	var builds atomic.Int32
 	s.stale.Store(true)
 	draw := func() {
@@ -42,7 +42,7 @@ func TestRacingDrawsRebuildOnce(t *testing.T) {
 // With the lock held, a draw that wanted it would never return.
 func TestDrawsFromAFreshTableTakeNoLock(t *testing.T) {
 	a, p := new(AliasTable), new(ProposalArray)
-	for s, shared := range map[samplertest.Full]*static{a: &a.static, p: &p.static} {
+	for s, shared := range map[samplertest.Full]*lazy{a: &a.lazy, p: &p.lazy} {
 		require.NoError(t, s.Reset([]float64{1, 2}))
 		shared.rebuilding.Lock()
 		samplertest.RequireShares(t, s, 1, 2)

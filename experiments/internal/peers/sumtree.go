@@ -1,0 +1,61 @@
+package peers
+
+import (
+	"math/bits"
+	"math/rand/v2"
+
+	"github.com/weighted/weighted"
+	"github.com/weighted/weighted/internal/exact"
+)
+
+// sumTree has Sample and Update of its own, so that they cost what they would in a program.
+// The leaves are the second half of sums, and the root is sums[1].
+type sumTree struct {
+	adapter
+	sums []float64
+}
+
+func newSumTree(weights []float64) (weighted.Sampler, error) {
+	t := &sumTree{sums: make([]float64, 2<<bits.Len(uint(len(weights)-1)))}
+	t.adapter = adapter{core: &treeCore{t, rand.NewPCG(1, 2)}, n: len(weights)}
+	leaves := len(t.sums) / 2
+	copy(t.sums[leaves:], weights)
+	for i := leaves - 1; i > 0; i-- {
+		t.sums[i] = t.sums[2*i] + t.sums[2*i+1]
+	}
+	return t, nil
+}
+
+func (t *sumTree) Sample(src rand.Source) (int, bool) {
+	point, node := exact.Fraction(exact.OrGlobal(src).Uint64())*t.sums[1], 1
+	for node < len(t.sums)/2 {
+		node *= 2
+		if point >= t.sums[node] && t.sums[node+1] > 0 {
+			point -= t.sums[node]
+			node++
+		}
+	}
+	return node - len(t.sums)/2, true
+}
+
+func (t *sumTree) Update(index int, weight float64) error {
+	node := index + len(t.sums)/2
+	t.sums[node] = weight
+	for ; node > 1; node /= 2 {
+		t.sums[node/2] = t.sums[node] + t.sums[node^1]
+	}
+	return nil
+}
+
+// treeCore serves the adapter's other methods.
+type treeCore struct {
+	tree *sumTree
+	src  rand.Source
+}
+
+func (c *treeCore) draw() int {
+	index, _ := c.tree.Sample(c.src)
+	return index
+}
+
+func (c *treeCore) reweight(index int, weight float64) { _ = c.tree.Update(index, weight) }

@@ -1,0 +1,58 @@
+package weighted_test
+
+import (
+	"os/exec"
+	"path"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/testkit/samplertest"
+)
+
+// The fast paths rest on the compiler's inlining. Each function here may call only those that its
+// pattern matches, and the runtime.
+func TestTheFastPathsAreInlined(t *testing.T) {
+	samplertest.NeedGoCommand(t)
+	t.Parallel()
+	program := filepath.Join(t.TempDir(), "calls")
+	built, err := exec.Command("go", "build", "-o", program, "testdata/calls/calls.go").CombinedOutput()
+	require.NoError(t, err, "%s", built)
+
+	const sourceOrSlow = `^[A-Z0-9]+$|trySwapWide|Ledger\)\.Update$|` // an indirect call is to the source
+	mayCall := map[string]string{
+		"weighted.(*LogCascade).Sample":           sourceOrSlow + `Levels\)\.(finish|Sample)$|exact\.Choose`,
+		"weighted.(*LogCascade).Update":           sourceOrSlow + `Cascade\)\.(move|Update|continueRest)$|Tree\)\.resum$`,
+		"weighted.(*AliasTable).Sample":           sourceOrSlow + `refresh$`,
+		"weighted.(*ProposalArray).Sample":        sourceOrSlow + `(refresh|settle)$`,
+		"weighted.(*DynamicProposalArray).Sample": sourceOrSlow + `settle$`,
+		"weighted.(*DynamicProposalArray).Update": sourceOrSlow + `(push|pop|change)$`,
+		"weighted.(*ProposalArrayStar).Sample":    sourceOrSlow + `settle$`,
+		"weighted.(*ProposalArrayStar).Update":    sourceOrSlow + `(push|pop|change|publish)$`,
+		"weighted.(*BinaryTree).Update":           sourceOrSlow + `Tree\)\.Update$`,
+		"prefix.(*Tree).resum":                    `^$`,
+		"main.pickFunc":                           `weighted\.(Pick\[|borrowWords)|giveBack$`,
+		"main.addAll":                             `\)\.add$`,
+	}
+	var names []string
+	for name := range mayCall {
+		names = append(names, regexp.QuoteMeta(name)+"$")
+	}
+	listing, err := exec.Command("go", "tool", "objdump", "-s", strings.Join(names, "|"), program).Output()
+	require.NoError(t, err)
+
+	functions := strings.Split(string(listing), "TEXT ")[1:]
+	require.Len(t, functions, len(mayCall))
+	for _, text := range functions {
+		name, _, _ := strings.Cut(text, "(SB)")
+		name = path.Base(name)
+		for _, call := range regexp.MustCompile(`CALL (.*?)(\(SB\))?\s*\n`).FindAllStringSubmatch(text, -1) {
+			if callee := call[1]; !strings.HasPrefix(callee, "runtime.") {
+				require.Regexp(t, mayCall[name], callee, "%s no longer inlines this", name)
+			}
+		}
+	}
+}
