@@ -225,6 +225,9 @@ func (m *dynamicArray) push(s *side, index int, top *uint32, aboveTop uint32, n 
 func (m *dynamicArray) pop(s *side, top *uint32, aboveTop uint32, n int) {
 	s.size -= uint32(n)
 	m.moves += uint64(n)
+	if n >= manyPops {
+		n = m.popRuns(s, top, aboveTop, n)
+	}
 	entries, links := m.fulls, m.links[:len(m.fulls)]
 	for ; n > 0; n-- {
 		gap, last := *top, s.lastFull

@@ -1,6 +1,7 @@
 package weighted
 
 import (
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -68,16 +69,25 @@ func TestProposalArraysTakeConstantTime(t *testing.T) {
 	forEach(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) { samplertest.ConstantTime(t, sub, costOf) })
 }
 
-// Heavy items come and go among light ones, so that their lists interleave.
-func TestLongListsOfBuckets(t *testing.T) {
+// Heavy items come and go among light ones, so that long runs of buckets split and interleave.
+func TestLongRunsOfBuckets(t *testing.T) {
 	t.Parallel()
 	forEach(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) {
-		const n = 600
+		const n = 4 * manyPops
 		s, r := sub.Must(t, samplertest.Repeat(1, n)...), samplertest.Seeded(1)
-		for step := range samplertest.Effort(50, 500) {
-			scale := []float64{30, 300, 3000, 300, 10}[step/samplertest.Effort(10, 100)]
-			require.NoError(t, s.Update(r.IntN(12)*50, scale*r.Float64()))
+		mostPopped := 0
+		for step := range samplertest.Effort(75, 500) {
+			scale := []float64{n / 20, n / 2, 5 * n, n / 2, 10}[step/samplertest.Effort(15, 100)]
+			index := r.IntN(12) * 50
+			old, _ := s.Weight(index)
+			m := multisetOf(s)
+			exp, weight := m.exp, scale*r.Float64()
+			require.NoError(t, s.Update(index, weight))
+			if m.exp == exp {
+				mostPopped = max(mostPopped, int(math.Ldexp(old-weight, -int(exp))))
+			}
 			sub.Inspect(t, s)
 		}
+		require.Greater(t, mostPopped, manyPops)
 	})
 }

@@ -115,11 +115,11 @@ func (c *Levels) add(index int, weight float64) {
 		t.provide(d, id, k.octave(), count+1)
 		c.head.fitTable(t)
 	case !c.head.isFull():
-		c.records[index].Place = inHead + c.head.add(index, weight)
-		c.head.fitTable(t)
-		if t.bound != 0 {
+		if c.hasHeadAndTable() {
 			c.pay(headPrice)
 		}
+		c.records[index].Place = inHead + c.head.add(index, weight)
+		c.head.fitTable(t)
 		return
 	default:
 		id = d.open(k)

@@ -42,7 +42,7 @@ type style struct {
 // These and the constants below were chosen by measurement. They steer the speed alone.
 var (
 	tight     = style{slotsPerLevel: 16, slackShare: 6, headShare: 4, workPerChange: 1}
-	loose     = style{slotsPerLevel: 4, slackShare: 3, headShare: 4, workPerChange: 4}
+	loose     = style{slotsPerLevel: 6, slackShare: 4, headShare: 4, workPerChange: 4}
 	underHead = style{slotsPerLevel: 4, slackShare: 3, headShare: 16}
 )
 
@@ -50,11 +50,11 @@ var (
 const (
 	maxCredit    = 1 << 16
 	plentyCredit = 1 << 12
-	startCredit  = 3 * plentyCredit // new contents have this and one for each item, for some dozens of rebuilds
+	startCredit  = 6 * plentyCredit // new contents have this and one for each item, for some dozens of rebuilds
 	trialCredit  = 1 << 9           // levels have this when they wake
 
 	enlargePrice = 4 // of a level's move to a larger region
-	headPrice    = 8 // of an item's way into the head and out again, and the slower draws meanwhile
+	headPrice    = 8 // of an item that joins others in the head, whose draws then cost more than a tree's
 
 	fixedWork = 128 // what a rebuild costs beside its slots and levels, in as many of those
 

@@ -47,6 +47,9 @@ func (s *Sum) TrySwap(terms []float64, i int, w float64) (old float64, ok bool) 
 			s.changesLeft--
 			return old, true
 		}
+		if s.isNarrow() {
+			return 0, false
+		}
 		return s.trySwapWide(&terms[i], w)
 	})
 }
@@ -57,7 +60,7 @@ func (s *Sum) trySwapWide(term *float64, w float64) (old float64, ok bool) {
 	const topLimb, topLimbUnit = 32, 0x1p974
 	old = *term
 	ordinary := old >= MinOrdinary && w >= MinOrdinary && w < topLimbUnit
-	if !ordinary || s.isNarrow() || s.changesLeft == 0 || s.wide[topLimb] != 0 {
+	if !ordinary || s.changesLeft == 0 || s.wide[topLimb] != 0 {
 		return 0, false
 	}
 	s.changesLeft--
@@ -86,14 +89,16 @@ func (s *Sum) Replace(old, w float64) {
 }
 
 func (s *Sum) replaceNarrow(old, w float64) bool {
-	n := s.narrow
-	more := n.plus(w)
-	if (n.takes(w) || w == 0) && (n.takes(old) || old == 0) && more.high < n.limit() && s.changesLeft > 0 {
-		s.narrow = more.minus(old)
-		s.changesLeft--
-		return true
-	}
-	return false
+	return inline.Call(func() bool {
+		n := s.narrow
+		more := n.plus(w)
+		if (n.takes(w) || w == 0) && (n.takes(old) || old == 0) && more.high < n.limit() && s.changesLeft > 0 {
+			s.narrow = more.minus(old)
+			s.changesLeft--
+			return true
+		}
+		return false
+	})
 }
 
 // chooseUnit makes the sum narrow, in a unit at which it can take two terms, and reports

@@ -220,17 +220,19 @@ func (l *line) accumulateHalf(a, b, c, d float64) {
 
 // Update follows a change of one weight.
 func (t *Tree) Update(weights []float64, index int) {
-	if t.IsScaled() || t.size == HalfLine {
+	switch {
+	case t.IsScaled():
 		t.resumScaled(weights, index)
-	} else {
+		t.wait--
+	case t.size == HalfLine:
+		t.ResumHalfLine(weights, index)
+	default:
 		t.ResumUnscaled(weights, index)
 	}
-	t.wait -= uint8(exact.Bit(t.IsScaled()))
+	// A total of 0 is right as it is, unless scaledDown has rounded all the weights away.
 	total := t.Total()
-	switch {
-	case t.IsScaled() && t.wait == 0, total > math.MaxFloat64:
-		t.Rescale(weights)
-	case total < minTotal && (total > 0 || t.scale == scaledDown): // scaledDown may round weights to 0
+	tooSmall := total < minTotal && (total > 0 || t.scale == scaledDown)
+	if tooSmall || total > math.MaxFloat64 || t.wait == 0 {
 		t.Rescale(weights)
 	}
 }

@@ -1,0 +1,66 @@
+package weighted
+
+// A run is full buckets that follow one another both in their list and in the array, as those of one
+// push do. Moving runs whole makes a Proposal Array* 1.7 times as fast when each change is 10⁴ means.
+const (
+	// manyPops is the number from which pop looks for runs. With fewer, looking costs more than it saves.
+	manyPops = 256
+
+	// maxRun limits how far a run is followed, since the walk is wasted if its partner is short.
+	maxRun = 256
+
+	// Each run that is shorter than shortRun adds what it lacks to a debt, and each longer one pays
+	// it off. At maxDebt the list is too scattered, and pop takes the rest one by one.
+	shortRun = 4
+	maxDebt  = 8
+)
+
+// runFrom returns the length of the run from an id down, up to most.
+func runFrom(links []link, id, step, most uint32) uint32 {
+	at, end := id, id-(most-1)*step
+	for at != end && links[at].below == at-step {
+		at -= step
+	}
+	return (id-at)*step + 1
+}
+
+// popRuns is pop, a run at a time while they are long. It returns how many are left to take.
+func (m *dynamicArray) popRuns(s *side, top *uint32, aboveTop uint32, n int) (left int) {
+	for debt := 0; n > 0 && debt < maxDebt; {
+		length := m.popRun(s, top, aboveTop, uint32(min(n, maxRun)))
+		n -= length
+		debt = max(debt+shortRun-length, 0)
+	}
+	return n
+}
+
+// popRun takes up to most buckets off the top of a list, and closes their gap with as long a run from
+// the side's end. The links within the gap are already those of a run, so only its two ends need mending.
+func (m *dynamicArray) popRun(s *side, top *uint32, aboveTop, most uint32) int {
+	links, step := m.links, s.step
+	gap, last := *top, s.lastFull
+	length := most
+	if gap != last { // the two runs must not overlap
+		length = runFrom(links, last, step, min(length, (last-gap)*step))
+	}
+	length = runFrom(links, gap, step, length)
+	gapEnd, lastEnd := gap-(length-1)*step, last-(length-1)*step
+
+	*top = links[gapEnd].below
+	links[*top].above = aboveTop
+	s.lastFull = lastEnd - step
+	if gap == last {
+		return int(length)
+	}
+
+	moved, gaps := m.fulls[last], m.fulls[min(gap, gapEnd):][:length]
+	for k := range gaps {
+		gaps[k] = moved
+	}
+	above, below := links[last].above, links[lastEnd].below
+	links[gap].above = above
+	links[gapEnd].below = below
+	links[below].above = gapEnd
+	*m.referrer(moved, above) = gap
+	return int(length)
+}
