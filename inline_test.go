@@ -25,7 +25,7 @@ func TestTheFastPathsAreInlined(t *testing.T) {
 	const sourceOrSlow = `^[A-Z0-9]+$|trySwapWide|Ledger\)\.Update$|` // an indirect call is to the source
 	mayCall := map[string]string{
 		"weighted.(*LogCascade).Sample":           sourceOrSlow + `Levels\)\.(finish|Sample)$|exact\.Choose`,
-		"weighted.(*LogCascade).Update":           sourceOrSlow + `Cascade\)\.(move|Update|continueRest)$|Tree\)\.resum$`,
+		"weighted.(*LogCascade).Update":           sourceOrSlow + `Cascade\)\.(move|Update|wake)$|Tree\)\.resum$`,
 		"weighted.(*AliasTable).Sample":           sourceOrSlow + `refresh$`,
 		"weighted.(*ProposalArray).Sample":        sourceOrSlow + `(refresh|settle)$`,
 		"weighted.(*DynamicProposalArray).Sample": sourceOrSlow + `settle$`,

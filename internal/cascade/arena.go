@@ -9,7 +9,12 @@ import "github.com/weighted/weighted/internal/mem"
 // new one at the end. When the end is reached, the live regions slide down over the abandoned ones.
 type arena struct {
 	entries []uint32 // entries[0] is 0, and in no region
-	moves   uint64   // entries copied so far, which the tests hold to a constant a change
+
+	// limit is the end, at or below the capacity of entries. When a level moves has a price, and so
+	// bears on the draws, which must not depend on how much spare memory there happens to be.
+	limit int
+
+	moves uint64 // entries copied so far, which the tests hold to a constant a change
 }
 
 // The fields of a header, by their distance before the region's start.
@@ -45,7 +50,8 @@ func (a *arena) layOut(d *directory) {
 			size += headerSize + int(roomFor(count))
 		}
 	}
-	a.entries = mem.Reserve(a.entries[:0], size+size/8)[:1]
+	a.limit = size + size/8
+	a.entries = mem.Reserve(a.entries[:0], a.limit)[:1]
 	for id := range d.levels {
 		if count := d.levels[id].count; count > 0 {
 			a.carve(d, uint(id), roomFor(count))
@@ -59,11 +65,12 @@ func (a *arena) enlarge(d *directory, id uint) {
 	l := &d.levels[id]
 	room := l.count + l.count/2 + smallRoom
 	need := headerSize + int(room)
-	if len(a.entries)+need > cap(a.entries) {
+	if len(a.entries)+need > a.limit {
 		a.compact(d)
 		// A quarter left free pays for the next compaction.
-		if used := len(a.entries) + need; used > cap(a.entries)/4*3 {
-			a.entries = mem.WithCap(a.entries, 2*used)
+		if used := len(a.entries) + need; used > a.limit/4*3 {
+			a.limit = used + used/2
+			a.entries = mem.Reserve(a.entries, a.limit)
 		}
 	}
 	entries := a.entriesOf(l)
@@ -91,18 +98,21 @@ func (a *arena) compact(d *directory) {
 	}
 }
 
-// enoughFor returns a size at which n items never make the arena grow.
+// enoughFor returns a size that the limit never passes with n items.
 //
 // After compact, a level of c items takes at most 5c/4 + 7 entries, and the new region that
-// enlarge asks for at most 3n/2 + 6. With L levels in use that is 11n/4 + 7L + 7, which must be
-// within three quarters of the size.
-func enoughFor(n int) int { return 4*n + 10*min(n, maxOctaves*maxLevels) + 16 }
+// enlarge asks for at most 3n/2 + 6. With L levels in use that is 11n/4 + 7L + 7, and the limit
+// is half as much again.
+func enoughFor(n int) int { return 4*n + n/4 + 11*min(n, maxOctaves*maxLevels) + 16 }
 
 // isTooLargeFor reports whether the regions take far more than n items could need.
 func (a *arena) isTooLargeFor(n int) bool { return len(a.entries)/2 > enoughFor(n) }
 
-// trim gives back the memory that n items could not need.
-func (a *arena) trim(d *directory, n int) {
+// trim lowers the limit to what n items could need, and gives the memory back unless it is to be kept.
+func (a *arena) trim(d *directory, n int, keepMemory bool) {
 	a.compact(d)
-	a.entries = mem.WithCap(a.entries, enoughFor(n))
+	a.limit = enoughFor(n)
+	if !keepMemory {
+		a.entries = mem.WithCap(a.entries, a.limit)
+	}
 }

@@ -76,7 +76,7 @@ func putUnderHead(t testing.TB, s samplertest.Sampler) {
 	forbidRest(s)
 	spendCredit(s)
 	c.rebuild(items)
-	c.publish()
+	c.publish(items)
 }
 
 // inspect reads each item's probability back, in whichever form.

@@ -35,7 +35,8 @@ type record = multiset.Record[struct{}]
 // TryUpdateLevels is TryUpdateTree for the level form.
 //
 // It is move, with a short way for an item that goes from one level to another and leaves
-// nothing to mend.
+// nothing to mend. The two ways must end in the same state, since which one a change takes also
+// depends on the ledger's total, whose form may differ from one platform to another.
 func (c *Cascade) TryUpdateLevels(items *ledger.Ledger, index int, weight float64) bool {
 	return inline.Call(func() bool {
 		l := c.levels
@@ -97,8 +98,8 @@ func (c *Cascade) move(items *ledger.Ledger, index int, old, weight float64) {
 	}
 	if weight > 0 {
 		l.add(index, weight)
-	} else if l.arena.isTooLargeFor(items.Expected()) && !items.Reserved() {
-		l.arena.trim(d, items.Expected())
+	} else if l.arena.isTooLargeFor(items.Expected()) {
+		l.arena.trim(d, items.Expected(), items.Reserved())
 	}
 	c.review(items)
 }

@@ -53,7 +53,7 @@ func (c *Levels) build(items *ledger.Ledger) {
 	}
 	c.inUse = true
 	c.rebuild(items)
-	c.publish()
+	c.publish(items)
 }
 
 // count counts positive weights in their levels, up to the first whose octave is closed, and
@@ -123,7 +123,7 @@ func (c *Levels) clone() *Levels {
 	clone := *c
 	clone.records = mem.WithLen(c.records, len(c.records))
 	clone.table.slots = slices.Clone(c.table.slots)
-	clone.arena.entries = mem.WithCap(c.arena.entries, min(cap(c.arena.entries), 2*len(c.arena.entries)))
+	clone.arena.entries = mem.WithCap(c.arena.entries, c.arena.limit)
 	clone.directory.levels = slices.Clone(c.directory.levels)
 	clone.directory.opened = slices.Clone(c.directory.opened)
 	clone.head.tree = c.head.tree.Clone()

@@ -4,7 +4,7 @@ package cascade
 // not. A rebuild has a price, and changes earn the credit to pay it. What a rebuild makes depends
 // on how much credit there is:
 //
-//	credit     span up to prefix.MaxSize          a larger span
+//	credit     span up to prefix.MaxSize       a larger span
 //	plenty     a tight table                   the same
 //	some       a loose table                   the same, but a head that is in use is refilled
 //	none       the levels rest                 a loose table, under a head of the heaviest items
@@ -27,6 +27,7 @@ package cascade
 import (
 	"math"
 
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/prefix"
 )
@@ -88,7 +89,7 @@ func (a *account) pay(price int64) { a.paidAt = a.changes - max(a.credit(), 0) +
 // review ends every change in the level form, but for TryUpdateLevels' short way.
 func (c *Cascade) review(items *ledger.Ledger) {
 	l := c.levels
-	if l.credit() < 0 && items.Span() <= prefix.MaxSize && l.changes >= l.restEnd {
+	if l.wantsRest(items) && l.changes >= l.restEnd {
 		l.restEnd = l.changes + minRest + restPerIndex*int64(items.Span())
 		c.buildTree(items)
 		return
@@ -96,7 +97,11 @@ func (c *Cascade) review(items *ledger.Ledger) {
 	if l.needsRebuild(items) {
 		l.rebuild(items)
 	}
-	l.publish()
+	l.publish(items)
+}
+
+func (c *Levels) wantsRest(items *ledger.Ledger) bool {
+	return c.credit() < 0 && items.Span() <= prefix.MaxSize
 }
 
 // isResting reports whether the levels are resting, given that they are not in use.
@@ -105,10 +110,12 @@ func (c *Cascade) isResting() bool { return c.tree.Size() > maxSmallSpan }
 // continueRest follows some changes during a rest. A tree that needs a scale ends it early,
 // since it is too large to sum afresh whenever the scale changes.
 func (c *Cascade) continueRest(items *ledger.Ledger, changes int) {
-	c.levels.changes += int64(changes)
-	if c.levels.changes >= c.levels.restEnd || c.tree.IsScaled() {
-		c.wake(items)
-	}
+	inline.Do(func() {
+		c.levels.changes += int64(changes)
+		if c.levels.changes >= c.levels.restEnd || c.tree.IsScaled() {
+			c.wake(items)
+		}
+	})
 }
 
 func (c *Cascade) wake(items *ledger.Ledger) {
@@ -142,11 +149,14 @@ func (c *Levels) isWorn() bool {
 }
 
 // publish tells the draws and the next change how things stand, and counts the change.
-func (c *Levels) publish() {
+func (c *Levels) publish(items *ledger.Ledger) {
 	c.tableDrawsAll = c.head.isEmpty() && c.table.bound != 0
 	c.reviewAt = math.MaxInt64
 	if c.hasHeadAndTable() {
 		c.reviewAt = c.paidAt + plentyCredit
+	}
+	if c.wantsRest(items) {
+		c.reviewAt = min(c.reviewAt, c.restEnd)
 	}
 	c.changes++
 }

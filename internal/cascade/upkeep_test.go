@@ -3,6 +3,7 @@ package cascade
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -263,6 +264,39 @@ func TestTheTailHoldsAllThatMayJoinIt(t *testing.T) {
 		require.NoError(t, s.Update(heavy+i, math.Ldexp(float64(c.directory.perOctave()), c.directory.tileExp(c.table.lightest))))
 		if i&(i-1) == 0 {
 			inspect(t, s)
+		}
+	}
+}
+
+// longWay makes every update without the short ways.
+type longWay struct{ samplertest.Sampler }
+
+func (s longWay) Update(index int, weight float64) error {
+	items, c := PartsOf(s.Sampler)
+	old, err := items.Update(index, weight)
+	c.Update(items, index, old)
+	return err
+}
+
+// The upkeep depends on the calls made, and not on spare memory or on which way an update takes.
+func TestDrawsDependOnTheCallsAlone(t *testing.T) {
+	t.Parallel()
+	for _, program := range workload.Programs {
+		for _, n := range []int{someLevels, 2 * prefix.MaxSize} {
+			runWith := func(prepare func([]float64) workload.Stepped) []float64 {
+				run := program.Start(n, prepare)
+				for range samplertest.Effort(15_000, 100_000) {
+					run.Step()
+				}
+				return run.Weights
+			}
+			want := runWith(func(weights []float64) workload.Stepped { return Subject.Must(t, weights...) })
+			require.True(t, slices.Equal(want, runWith(func(weights []float64) workload.Stepped {
+				s := Subject.Must(t, workload.Spread.Weights(4*n, 1)...).(samplertest.Full)
+				require.NoError(t, s.Reset(weights))
+				s.Grow(10 * n)
+				return longWay{s}
+			})), "%s of %d", program.Name, n)
 		}
 	}
 }
