@@ -119,7 +119,12 @@ func (t *Tree) Filter(weights []float64, word uint64) (index int, sure bool) {
 		}
 		offset := exact.Point(word, t.Total())
 		l, lines := &t.top, t.lines
-		part := l.search(offset)
+		var part uint
+		if t.topParts == 2 { // one comparison, which saves a fifth of a draw among 16 weights
+			part = uint(exact.Bit(offset > l[1]))
+		} else {
+			part = l.search(offset)
+		}
 		node := part
 		for node < uint(len(lines)) {
 			offset -= l[part&7]

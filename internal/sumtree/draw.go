@@ -53,6 +53,7 @@ func (t *Tree) Pick(u float64) int {
 
 // descend returns the item at a point, which is in that scale.
 func (t *Tree) descend(point, scale float64) (node int) {
+	var starts line
 	for tier := t.top; tier > 0; tier-- {
 		if tier == 2 && len(t.leaves) > cachedLeaves {
 			// Loading all of the node's leaves lets the last two misses overlap.
@@ -65,7 +66,7 @@ func (t *Tree) descend(point, scale float64) (node int) {
 			scaled = &copied
 		}
 		var child int
-		child, point = step(l, scaled, point)
+		child, point = step(l, scaled, &starts, point)
 		node = node*fanOut + child
 	}
 	return node
@@ -74,18 +75,27 @@ func (t *Tree) descend(point, scale float64) (node int) {
 // step descends one tier. It returns the node of a line that the point falls in, and the point's
 // offset there. The point is in the scale of scaled, where a positive node may have become 0. The
 // node is never one of weight 0, so its own line has a positive node too.
-func step(l, scaled *line, point float64) (k int, rest float64) {
-	var starts line
-	starts[1] = scaled[0]
-	starts[2] = scaled[0] + scaled[1]
-	starts[3] = starts[2] + scaled[2]
-	starts[4] = starts[2] + (scaled[2] + scaled[3])
-	starts[5] = starts[4] + scaled[4]
-	starts[6] = starts[4] + (scaled[4] + scaled[5])
-	starts[7] = starts[6] + scaled[6]
-	k = (exact.Bit(point >= starts[1]) + exact.Bit(point >= starts[2])) +
-		(exact.Bit(point >= starts[3]) + exact.Bit(point >= starts[4])) +
-		(exact.Bit(point >= starts[5]) + exact.Bit(point >= starts[6]) + exact.Bit(point >= starts[7]))
+//
+// starts is scratch whose first element is 0. Clearing it here would halve the speed wherever the
+// stack happened to put it across a page boundary.
+func step(l, scaled, starts *line, point float64) (k int, rest float64) {
+	one := scaled[0]
+	two := one + scaled[1]
+	three := two + scaled[2]
+	four := two + (scaled[2] + scaled[3])
+	five := four + scaled[4]
+	six := four + (scaled[4] + scaled[5])
+	seven := six + scaled[6]
+	starts[1] = one
+	starts[2] = two
+	starts[3] = three
+	starts[4] = four
+	starts[5] = five
+	starts[6] = six
+	starts[7] = seven
+	k = (exact.Bit(point >= one) + exact.Bit(point >= two)) +
+		(exact.Bit(point >= three) + exact.Bit(point >= four)) +
+		(exact.Bit(point >= five) + exact.Bit(point >= six) + exact.Bit(point >= seven))
 	// Rounding may take the point past the last positive node. There is one, unless a change has
 	// overtaken the draw.
 	for l[k&7] == 0 && k > 0 {
@@ -107,12 +117,13 @@ func (t *Tree) PickAll(words []uint64, nodes []int) {
 		nodes[i] = 0
 		words[i] = math.Float64bits(exact.Point(word, t.root()))
 	}
+	var starts line
 	for tier := t.top; tier > 0; tier-- {
 		// The next step reads tier-2, which has an eighth of the nodes for each tier above the leaves.
 		prefetch := tier > 1 && len(t.leaves)>>(3*(tier-2)) > cachedLeaves
 		for i, node := range nodes {
 			l := t.under(tier, node)
-			child, rest := step(l, l, math.Float64frombits(words[i]))
+			child, rest := step(l, l, &starts, math.Float64frombits(words[i]))
 			nodes[i] = node*fanOut + child
 			words[i] = math.Float64bits(rest)
 			if prefetch {

@@ -15,7 +15,7 @@ func TestStepNeverEndsOnZero(t *testing.T) {
 	for positives := 1; positives < len(line{}); positives++ {
 		var l line
 		copy(l[:], slices.Repeat([]float64{0.1}, positives))
-		k, _ := step(&l, &l, math.Nextafter(sum(&l), 1))
+		k, _ := step(&l, &l, new(line), math.Nextafter(sum(&l), 1))
 		require.Equal(t, positives-1, k)
 	}
 }
