@@ -34,8 +34,8 @@ func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
 // no item can be drawn twice, so heavy ones get less than their share.
 //
 // SampleDistinct only reads s, so it is safe beside other draws. On what [New] returns it takes
-// O(len(dst)) time whatever the weights. On the other types it does while the items drawn hold a
-// small share of the weight, and otherwise it copies the positive weights. Its working memory is pooled.
+// O(len(dst)) time whatever the weights. The other types take that time while the items drawn
+// hold a small share of the weight, and otherwise copy the positive weights. Its working memory is pooled.
 func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
 	wanted := min(len(dst), mostPositives(s))
 	if wanted == 0 {

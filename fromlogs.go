@@ -12,8 +12,8 @@ import (
 // exp(x - max), so that the greatest is 1 and none overflows. NaN and +Inf fail with
 // [ErrInvalidWeight].
 //
-// The results are the same on every platform. The subtraction rounds, so one that is not subnormal
-// has a relative error of up to (max - x + 2)·2⁻⁵³, which is under 10⁻¹³.
+// The results are the same on every platform. The subtraction rounds, so a weight has a relative
+// error of up to (max - x + 2)·2⁻⁵³, which is under 10⁻¹³. One that is subnormal has fewer digits.
 //
 // -Inf gives 0, and so does a log more than about 745 below the greatest. Such an item is
 // never drawn, so it is not among distinct draws even when the others have run out.

@@ -20,7 +20,7 @@ var (
 	// ErrTooMany reports that a sampler would hold more than [MaxLen] items.
 	ErrTooMany = ledger.ErrTooMany
 
-	// ErrCorrupt reports a snapshot that is truncated, damaged, or of a newer
+	// ErrCorrupt reports saved data that is truncated, damaged, or of a newer
 	// format than this release reads. The message says which.
 	ErrCorrupt = ledger.ErrCorrupt
 )

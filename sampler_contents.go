@@ -30,8 +30,8 @@ func (s *contents) Len() int { return s.ledger.Len() }
 // change the sampler; it then sees the changes at indices it has yet to reach.
 func (s *contents) All() iter.Seq2[int, float64] { return s.ledger.All() }
 
-// MarshalBinary returns a snapshot of the indices and weights. Every type of
-// this package loads it, on every platform and in every later release.
+// MarshalBinary returns a snapshot of the indices and weights. Each of the six
+// samplers loads it, on every platform and in every later release.
 // The error is always nil.
 func (s contents) MarshalBinary() ([]byte, error) { return s.ledger.Snapshot(), nil }
 
