@@ -52,7 +52,9 @@
 //
 // In a program that breaks this rule, a draw that a change overtakes may give a wrong item or
 // panic, and the race detector reports it. The draw does end, and the panic can be recovered.
-// Two changes at once may leave the sampler unusable.
+// The exception is that of any race on a Go slice: a draw in the very instant that a change
+// replaces an array, to grow or shrink it, may crash the program. Two changes at once may
+// leave the sampler unusable.
 //
 // # Allocation
 //

@@ -96,7 +96,8 @@ func (m *dynamicArray) relocate(remainders, fulls int, shrink bool) {
 	oldEntries, oldFulls := m.Entries, m.fulls
 	oldLinks, oldFirstFull := m.links, m.firstFull
 	if shrink {
-		m.Entries, m.links = nil, nil
+		m.Entries = make([]uint32, 0, remainders+fulls)
+		m.links = make([]link, 0, firstID+fulls)
 	}
 	m.resize(remainders, fulls)
 

@@ -262,3 +262,16 @@ func TestTheTableGoesWithTheLevels(t *testing.T) {
 	require.Equal(t, smallTree, stateOf(s))
 	inspect(t, s)
 }
+
+// Each of these ends with a total that is out of range for the scale that the tree had.
+func TestTheScaleFollowsASuddenTotal(t *testing.T) {
+	const huge = math.MaxFloat64
+	s := Subject.Must(t, huge, huge, 5e-324, 1e-323)
+	samplertest.SetAll(t, s, 0, 0)
+	requireCheapDraws(t, s)
+
+	// The sum is wide, and the last update is an ordinary one but for the overflow that it causes.
+	s = Subject.Must(t, huge, 1, 1)
+	require.NoError(t, s.Update(1, 0x1p973))
+	requireCheapDraws(t, s)
+}

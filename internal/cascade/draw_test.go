@@ -186,6 +186,7 @@ func TestScansFollowTheHeadAndTheLevels(t *testing.T) {
 		putUnderHead(t, s)
 		probe(t, s)
 	})
+	probe(t, Subject.Must(t, samplertest.Repeat(1, someLevels)...)) // each item has all the tiles that one can
 }
 
 // A point that has one word too many loses its last.

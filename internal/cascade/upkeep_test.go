@@ -265,6 +265,10 @@ func TestTheTailHoldsAllThatMayJoinIt(t *testing.T) {
 		if i&(i-1) == 0 {
 			inspect(t, s)
 		}
+		mostInTail := inUnits(uint64(c.table.mostItems)*uint64(c.directory.perOctave()), c.directory.tileExp(c.table.lightest))
+		if i%100 == 0 {
+			require.LessOrEqual(t, mostInTail.Cmp(c.table.unitsOf(len(slotsOf(t, c)[tailID]))), 0)
+		}
 	}
 }
 
@@ -298,5 +302,33 @@ func TestDrawsDependOnTheCallsAlone(t *testing.T) {
 				return longWay{s}
 			})), "%s of %d", program.Name, n)
 		}
+	}
+}
+
+// The table's capacity is a weight of the head, and must be exact there at either end of the range.
+func TestAHeadBesideATableAtTheEndsOfTheRange(t *testing.T) {
+	for light, heavy := range map[float64]float64{5e-324: 1e-321, 1.5e-323: 1, math.MaxFloat64 / 100: math.MaxFloat64} {
+		weights := append(samplertest.Repeat(light, someLevels), heavy, heavy)
+		s := Subject.Must(t, weights...)
+		putUnderHead(t, s)
+		require.Equal(t, headAndTable, stateOf(s))
+		inspect(t, s)
+		samplertest.RequireShares(t, s, weights...)
+	}
+
+	// The table has one item of the least weight, and so could have slots of less than that.
+	s := Subject.Must(t, slices.Concat(samplertest.Repeat(1e-320, headFill), []float64{1.5e-323}, make([]float64, someLevels))...)
+	putUnderHead(t, s)
+	require.Equal(t, headAndTable, stateOf(s))
+	inspect(t, s)
+}
+
+func TestATableWearsOutUnderALightHead(t *testing.T) {
+	s := Subject.Must(t, append(samplertest.Repeat(1, someLevels), 20)...)
+	putUnderHead(t, s)
+	for index := range someLevels - 2*headFill {
+		require.NoError(t, s.Update(index, 0))
+		require.Equal(t, headAndTable, stateOf(s))
+		requireCheapDraws(t, s)
 	}
 }
