@@ -79,7 +79,9 @@ func (b *buckets) plan(items *ledger.Ledger) (fullRoom int) {
 	leadingExp := total.Log2() - 62 // of the total's leading 63 bits
 	mean := total.Floor(leadingExp) / uint64(items.Positives())
 	b.exp = int32(leadingExp + bits.Len64(mean) - 1)
-	return int(total.Floor(int(b.exp))) + usualFull
+	// There are under 2n full buckets. Saying so keeps a draw that rebuilds, and that a change has
+	// overtaken, from asking for more memory than there is.
+	return int(min(total.Floor(int(b.exp)), 2*uint64(items.Positives()))) + usualFull
 }
 
 // fillBuckets writes a remainder bucket for each item of positive weight, up to firstFull,

@@ -208,3 +208,13 @@ func TestProposalDrawsAWeightOf2ToTheMinus2000(t *testing.T) {
 		}
 	})
 }
+
+// A rebuild that a change has overtaken may leave entries that reject every coin.
+func TestADrawFromASpoiltArrayEnds(t *testing.T) {
+	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
+		s := sub.Must(t, 0, 1, 3)
+		b, _ := arrayOf(s)
+		clear(b.Entries)
+		require.Subset(t, []int{1, 2}, samplertest.Draws(s, samplertest.Constant(1<<63|1), minBatch))
+	})
+}

@@ -10,6 +10,15 @@ import (
 	"github.com/weighted/weighted/internal/ledger"
 )
 
+// maxAttempts is so many that a draw never needs them all, unless its source is not random or a
+// change has overtaken it. The array may then be in any state, since a draw may have been rebuilding it.
+const maxAttempts = 1 << 12
+
+// chooseFromLedger ends such a draw. A rejection says nothing of the item, so the draw is still exact.
+func chooseFromLedger(items *ledger.Ledger, src rand.Source) int {
+	return exact.Choose(items.Weights(), src.Uint64(), src)
+}
+
 // attempt makes one at a position that word has picked. It returns the item, and whether the coin
 // is under its threshold or over it. If neither, the attempt is for settle to decide.
 func (b *buckets) attempt(position int, word uint64) (index int, under, over bool) {
@@ -21,7 +30,7 @@ func (b *buckets) attempt(position int, word uint64) (index int, under, over boo
 // Both are inlined, since a call would add as much again.
 func (b *buckets) samplePlain(items *ledger.Ledger, src rand.Source) int {
 	return inline.Call(func() int {
-		for {
+		for range maxAttempts {
 			word := src.Uint64()
 			slot, sure := exact.Slot(word, b.Small)
 			index, under, over := b.attempt(b.SmallStart+int(slot), word)
@@ -33,17 +42,15 @@ func (b *buckets) samplePlain(items *ledger.Ledger, src rand.Source) int {
 					return index
 				}
 			}
-			if b.Small == 0 || b.Large != 0 {
-				panic(exact.Overtaken)
-			}
 		}
+		return chooseFromLedger(items, src)
 	})
 }
 
 // sample draws from any array that has a bucket.
 func (b *buckets) sample(items *ledger.Ledger, src rand.Source) int {
 	return inline.Call(func() int {
-		for {
+		for range maxAttempts {
 			word := src.Uint64()
 			slot, sure := exact.Slot(word, b.Slots())
 			index, under, over := b.attempt(b.Position(slot), word)
@@ -55,10 +62,8 @@ func (b *buckets) sample(items *ledger.Ledger, src rand.Source) int {
 					return index
 				}
 			}
-			if b.Small == 0 {
-				panic(exact.Overtaken)
-			}
 		}
+		return chooseFromLedger(items, src)
 	})
 }
 
@@ -106,9 +111,11 @@ func (b *buckets) sampleInto(items *ledger.Ledger, src rand.Source, dst []int) (
 func (b *buckets) sampleMany(items *ledger.Ledger, src rand.Source, dst []int) {
 	if len(dst) >= minBatch {
 		var block wordBlock
-		for len(dst) >= minNextBatch {
+		// A block that keeps nothing leaves the rest to single draws, which always end.
+		for kept := 1; kept > 0 && len(dst) >= minNextBatch; {
 			words := block.read(src, len(dst)&^(kernel.Lanes-1))
-			kept, doubt := kernel.Propose(b.Buckets, words, dst)
+			var doubt bool
+			kept, doubt = kernel.Propose(b.Buckets, words, dst)
 			if doubt {
 				kept = b.settleAll(items, words, dst[:kept], src)
 			}

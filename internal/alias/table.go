@@ -35,7 +35,8 @@ func (t Table) Pick(word uint64) int {
 
 // PickAll sets dst[i] to Pick(words[i]).
 func (t Table) PickAll(words []uint64, dst []int) {
-	if len(t) == 0 { // any other length keeps the assembly within t
+	// Any other length keeps the assembly within t. During a change, even a nil slice may have a length.
+	if t == nil || len(t) == 0 {
 		panic(exact.Overtaken)
 	}
 	dst = dst[:len(words)]

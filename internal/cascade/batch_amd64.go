@@ -32,7 +32,7 @@ func (c *Levels) proposeVector(words []uint64, attempts *kernel.Attempts) {
 	// A change may be under way, in a program that breaks the rules. The assembly gets the
 	// slices that were checked here, and keeps its reads within their lengths.
 	slots, levels := c.table.slots, c.directory.levels
-	if len(slots) == 0 || len(levels) == 0 {
+	if slots == nil || levels == nil || len(slots) == 0 || len(levels) == 0 {
 		panic(exact.Overtaken)
 	}
 	proposeAVX2(slots, levels, uint64(c.directory.levelMask), words, &attempts.Entries, &attempts.Coins)

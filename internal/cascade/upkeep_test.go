@@ -327,6 +327,7 @@ func TestATableWearsOutUnderALightHead(t *testing.T) {
 	s := Subject.Must(t, append(samplertest.Repeat(1, someLevels), 20)...)
 	putUnderHead(t, s)
 	for index := range someLevels - 2*headFill {
+		spendCredit(s)
 		require.NoError(t, s.Update(index, 0))
 		require.Equal(t, headAndTable, stateOf(s))
 		requireCheapDraws(t, s)

@@ -32,7 +32,7 @@ func (x *Xoshiro) Fill(words []uint64) {
 // It takes the array by value, and checks that copy. So the assembly reads within Entries even
 // if a change is under way.
 func Propose(b Buckets, words []uint64, dst []int) (kept int, doubt bool) {
-	if b.Small == 0 || !b.holds(b.SmallStart, b.Small) || !b.holds(b.LargeStart, b.Large) {
+	if b.Entries == nil || b.Small == 0 || !b.holds(b.SmallStart, b.Small) || !b.holds(b.LargeStart, b.Large) {
 		panic(exact.Overtaken)
 	}
 	dst = dst[:len(words)]
