@@ -89,7 +89,7 @@ func (a *AliasTable) Insert(weight float64) (index int, err error) {
 func (a *AliasTable) Remove(index int) error {
 	_, err := a.ledger.Remove(index)
 	if err == nil {
-		a.columns = trimmed(a.columns, alias.ColumnsFor(a.ledger.Cap()))
+		trim(&a.lazy, &a.columns, alias.ColumnsFor(a.ledger.Cap()))
 	}
 	return a.record(err)
 }
@@ -97,24 +97,25 @@ func (a *AliasTable) Remove(index int) error {
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (a *AliasTable) Reset(weights []float64) error {
-	return thenBuild(a.ledger.Reset(weights), a.build)
+	return thenBuild(a.ledger.Reset(weights), a.load)
 }
 
 // UnmarshalBinary replaces all items by those of a snapshot.
 // It fails with [ErrCorrupt].
 func (a *AliasTable) UnmarshalBinary(data []byte) error {
-	return thenBuild(a.ledger.Restore(data), a.build)
+	return thenBuild(a.ledger.Restore(data), a.load)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
 // takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (a *AliasTable) UnmarshalJSON(data []byte) error { return a.loadJSON(data, a.build) }
+func (a *AliasTable) UnmarshalJSON(data []byte) error { return a.loadJSON(data, a.load) }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (a *AliasTable) Grow(n int) {
 	a.ledger.Grow(n)
-	a.columns = mem.Reserve(a.columns, alias.ColumnsFor(max(a.ledger.Span(), a.Len()+n)))
+	need := alias.ColumnsFor(max(a.ledger.Span(), a.Len()+n))
+	a.locked(func() { a.columns = mem.Reserve(a.columns, need) })
 }
 
 // Clone returns an independent copy that draws as a does.
@@ -125,10 +126,11 @@ func (a *AliasTable) Clone() *AliasTable {
 	return c
 }
 
+func (a *AliasTable) load() { a.buildNow(a.build) }
+
 func (a *AliasTable) build() {
 	a.columns = a.columns[:0]
 	if items := &a.ledger; items.Positives() > 0 {
 		a.columns = alias.Build(a.columns, items.Weights()[:items.Span()], items.Total(), items.Positives())
 	}
-	a.stale.Store(false)
 }

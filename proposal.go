@@ -67,7 +67,7 @@ func (p *ProposalArray) Insert(weight float64) (index int, err error) {
 func (p *ProposalArray) Remove(index int) error {
 	_, err := p.ledger.Remove(index)
 	if err == nil {
-		p.array.Entries = trimmed(p.array.Entries, enoughToBuild(p.ledger.Cap()))
+		trim(&p.lazy, &p.array.Entries, enoughToBuild(p.ledger.Cap()))
 	}
 	return p.record(err)
 }
@@ -75,24 +75,25 @@ func (p *ProposalArray) Remove(index int) error {
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (p *ProposalArray) Reset(weights []float64) error {
-	return thenBuild(p.ledger.Reset(weights), p.build)
+	return thenBuild(p.ledger.Reset(weights), p.load)
 }
 
 // UnmarshalBinary replaces all items by those of a snapshot.
 // It fails with [ErrCorrupt].
 func (p *ProposalArray) UnmarshalBinary(data []byte) error {
-	return thenBuild(p.ledger.Restore(data), p.build)
+	return thenBuild(p.ledger.Restore(data), p.load)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
 // takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (p *ProposalArray) UnmarshalJSON(data []byte) error { return p.loadJSON(data, p.build) }
+func (p *ProposalArray) UnmarshalJSON(data []byte) error { return p.loadJSON(data, p.load) }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (p *ProposalArray) Grow(n int) {
 	p.ledger.Grow(n)
-	p.array.Entries = mem.Reserve(p.array.Entries, enoughToBuild(p.Len()+n))
+	need := enoughToBuild(p.Len() + n)
+	p.locked(func() { p.array.Entries = mem.Reserve(p.array.Entries, need) })
 }
 
 // Clone returns an independent copy that draws as p does.
@@ -106,6 +107,8 @@ func (p *ProposalArray) Clone() *ProposalArray {
 	return c
 }
 
+func (p *ProposalArray) load() { p.buildNow(p.build) }
+
 func (p *ProposalArray) build() {
 	b, n := &p.array, p.ledger.Positives()
 	b.Small = 0
@@ -117,5 +120,4 @@ func (p *ProposalArray) build() {
 		b.fillBuckets(&p.ledger)
 	}
 	b.Entries = b.Entries[:b.Small]
-	p.stale.Store(false)
 }

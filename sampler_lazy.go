@@ -11,8 +11,11 @@ import (
 // lazy is the part that AliasTable and ProposalArray share: a change goes to
 // the ledger alone, and the next draw rebuilds the table.
 type lazy struct {
-	stale      atomic.Bool // the table is behind the ledger
-	rebuilding sync.Mutex  // held by the one draw that catches it up
+	stale atomic.Bool // the table is behind the ledger
+
+	// writing is held by whoever writes the table. A correct program needs it only among draws. But
+	// changes take it too, so that one that overtakes a draw cannot leave the table's slice torn.
+	writing sync.Mutex
 }
 
 func (s *lazy) record(err error) error {
@@ -23,30 +26,43 @@ func (s *lazy) record(err error) error {
 }
 
 // refresh calls build if the table is stale, once however many draws race here.
-// build ends by clearing stale.
 func (s *lazy) refresh(build func()) {
-	s.rebuilding.Lock()
-	defer s.rebuilding.Unlock()
+	s.locked(func() {
+		if s.stale.Load() {
+			build()
+			s.stale.Store(false)
+		}
+	})
+}
+
+// buildNow calls build, for new contents.
+func (s *lazy) buildNow(build func()) {
+	s.locked(build)
 	if s.stale.Load() {
-		build()
+		s.stale.Store(false)
 	}
+}
+
+func (s *lazy) locked(work func()) {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	work()
 }
 
 // cloneInto copies s to c, calling copyTable while no draw can be rebuilding.
 func (s *lazy) cloneInto(c *lazy, copyTable func()) {
-	s.rebuilding.Lock()
-	defer s.rebuilding.Unlock()
-	c.stale.Store(s.stale.Load())
-	copyTable()
+	s.locked(func() {
+		c.stale.Store(s.stale.Load())
+		copyTable()
+	})
 }
 
-// trimmed returns a stale table, or an empty one with room for need entries if
-// the table has far more. Remove calls it, so that no draw allocates to shrink.
-func trimmed[T uint32 | int64](table []T, need int) []T {
-	if cap(table)/2 > need {
-		return make([]T, 0, need)
+// trim replaces a stale table by an empty one with room for need entries, if it has far more.
+// Remove calls it, so that no draw allocates to shrink.
+func trim[S ~[]T, T uint32 | int64](s *lazy, table *S, need int) {
+	if cap(*table)/2 > need {
+		s.locked(func() { *table = make(S, 0, need) })
 	}
-	return table
 }
 
 // cloneTable copies a table, with room for need entries if Grow has reserved that.

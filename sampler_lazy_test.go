@@ -44,8 +44,8 @@ func TestDrawsFromAFreshTableTakeNoLock(t *testing.T) {
 	a, p := new(AliasTable), new(ProposalArray)
 	for s, shared := range map[samplertest.Full]*lazy{a: &a.lazy, p: &p.lazy} {
 		require.NoError(t, s.Reset([]float64{1, 2}))
-		shared.rebuilding.Lock()
+		shared.writing.Lock()
 		samplertest.RequireShares(t, s, 1, 2)
-		shared.rebuilding.Unlock()
+		shared.writing.Unlock()
 	}
 }

@@ -43,10 +43,12 @@ func (t *Tree) Fit(items *ledger.Ledger) (built bool) {
 	if items.Cap() == len(t.leaves) {
 		return false
 	}
-	if cap(items.Weights()) < cap(t.leaves) { // the ledger has given memory back
-		t.nodes, t.huge = nil, nil
-	}
+	shrunk := cap(items.Weights()) < cap(t.leaves)
 	t.Build(items)
+	if shrunk { // the ledger has given memory back
+		t.nodes = mem.WithLen(t.nodes, len(t.nodes))
+		t.huge = mem.WithLen(t.huge, len(t.huge))
+	}
 	return true
 }
 
