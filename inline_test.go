@@ -26,8 +26,8 @@ func TestTheFastPathsAreInlined(t *testing.T) {
 	mayCall := map[string]string{
 		"weighted.(*LogCascade).Sample":           sourceOrSlow + `Levels\)\.(finish|Sample)$|exact\.Choose`,
 		"weighted.(*LogCascade).Update":           sourceOrSlow + `Cascade\)\.(move|Update|wake)$|Tree\)\.resum$`,
-		"weighted.(*AliasTable).Sample":           sourceOrSlow + `refresh$`,
-		"weighted.(*ProposalArray).Sample":        sourceOrSlow + `(refresh|settle|chooseFromLedger)$`,
+		"weighted.(*AliasTable).Sample":           sourceOrSlow + `(refresh|locked)$`,
+		"weighted.(*ProposalArray).Sample":        sourceOrSlow + `(refresh|locked|settle|chooseFromLedger)$`,
 		"weighted.(*DynamicProposalArray).Sample": sourceOrSlow + `(settle|chooseFromLedger)$`,
 		"weighted.(*DynamicProposalArray).Update": sourceOrSlow + `(push|pop|change)$`,
 		"weighted.(*ProposalArrayStar).Sample":    sourceOrSlow + `(settle|chooseFromLedger)$`,

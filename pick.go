@@ -37,29 +37,39 @@ var ErrNoWeight = errors.New("weighted: no weight is positive")
 // It fails with [ErrInvalidWeight] or [ErrNoWeight], before it reads a word, and then
 // returns -1.
 func Pick[W Number](src rand.Source, weights []W) (index int, err error) {
-	var parts exact.Parts
-	var total float64
-	if len(weights) <= exact.MaxParts {
-		total = exact.DivideShort(&parts, weights)
-	} else {
-		total = exact.DivideLong(&parts, weights)
-	}
-	if !(total > 0 && total <= math.MaxFloat64) {
-		if err := checkForPick(weights, total); err != nil {
-			return -1, err
-		}
-	}
 	src = exact.OrGlobal(src)
-	word, sure := src.Uint64(), false
-	if len(weights) <= exact.MaxParts {
-		index, sure = parts.SearchShort(word, total)
-	} else {
-		index, sure = exact.SearchLong(&parts, weights, word, total)
-	}
-	if !sure {
-		index = exact.Choose(weights, word, src)
-	}
-	return index, nil
+	return choose(weights,
+		func() uint64 { return src.Uint64() },
+		func(word uint64, _ float64) int { return exact.Choose(weights, word, src) })
+}
+
+// choose checks the weights, and then looks for the choice that starts with firstWord. If the filter
+// is in doubt it calls settle, with that word and the rounded total. Both functions are inlined with it.
+func choose[W Number](weights []W, firstWord func() uint64, settle func(word uint64, total float64) int) (index int, err error) {
+	return inline.OrError(func() (index int, err error) {
+		var parts exact.Parts
+		var total float64
+		if len(weights) <= exact.MaxParts {
+			total = exact.DivideShort(&parts, weights)
+		} else {
+			total = exact.DivideLong(&parts, weights)
+		}
+		if !(total > 0 && total <= math.MaxFloat64) {
+			if err := checkForPick(weights, total); err != nil {
+				return -1, err
+			}
+		}
+		word, sure := firstWord(), false
+		if len(weights) <= exact.MaxParts {
+			index, sure = parts.SearchShort(word, total)
+		} else {
+			index, sure = exact.SearchLong(&parts, weights, word, total)
+		}
+		if !sure {
+			index = settle(word, total)
+		}
+		return index, nil
+	})
 }
 
 // checkForPick returns the error, if any, for weights whose rounded total is not positive and finite.
@@ -84,28 +94,9 @@ func PickAt[W Number](weights []W, k, n uint64) (index int, err error) {
 	}
 	// This word is k/n to 64 digits, so a filter that is sure of it is sure of k/n.
 	word, _ := bits.Div64(k, 0, n)
-	var parts exact.Parts
-	var total float64
-	if len(weights) <= exact.MaxParts {
-		total = exact.DivideShort(&parts, weights)
-	} else {
-		total = exact.DivideLong(&parts, weights)
-	}
-	if !(total > 0 && total <= math.MaxFloat64) {
-		if err := checkForPick(weights, total); err != nil {
-			return -1, err
-		}
-	}
-	var sure bool
-	if len(weights) <= exact.MaxParts {
-		index, sure = parts.SearchShort(word, total)
-	} else {
-		index, sure = exact.SearchLong(&parts, weights, word, total)
-	}
-	if !sure {
-		index = exact.ChooseAt(weights, total, k, n)
-	}
-	return index, nil
+	return choose(weights,
+		func() uint64 { return word },
+		func(_ uint64, total float64) int { return exact.ChooseAt(weights, total, k, n) })
 }
 
 // PickSystematic fills dst[j] with the item at (j + U)/len(dst), exactly, for one U that it reads as

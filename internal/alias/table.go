@@ -36,7 +36,7 @@ func (t Table) Pick(word uint64) int {
 // PickAll sets dst[i] to Pick(words[i]).
 func (t Table) PickAll(words []uint64, dst []int) {
 	// Any other length keeps the assembly within t. During a change, even a nil slice may have a length.
-	if t == nil || len(t) == 0 {
+	if t == nil || len(t) == 0 { //nolint:staticcheck // the nil check is for that case
 		panic(exact.Overtaken)
 	}
 	dst = dst[:len(words)]
