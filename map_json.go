@@ -20,7 +20,7 @@ func (m keyed[K]) MarshalJSON() ([]byte, error) {
 			return nil, unsavableKeys[K](err)
 		}
 	}
-	const usualMember = 24 // bytes
+	const usualMember = 32 // bytes, for a short key and all the digits of a weight
 	items := &m.toRead().ledger
 	data := append(make([]byte, 0, 2+usualMember*items.Len()), '{')
 	for index, weight := range items.All() {
