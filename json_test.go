@@ -136,13 +136,22 @@ func requireKeys[K comparable](t *testing.T, keys ...K) {
 	}
 }
 
+// refuseKey checks that a Map fails wherever a Go map does. Which keys those are depends on the
+// version of encoding/json.
 func refuseKey[K comparable](t *testing.T, key K) {
-	m := new(Map[K])
+	m, plain := new(Map[K]), map[K]int{}
 	for range 2 { // empty, and not
 		_, err := m.MarshalJSON()
-		require.ErrorContains(t, err, "keys of type")
-		require.ErrorContains(t, m.UnmarshalJSON([]byte("{}")), "keys of type")
+		if _, refusal := json.Marshal(plain); refusal != nil {
+			require.ErrorContains(t, err, "weighted: key")
+		} else {
+			require.NoError(t, err)
+		}
+		if json.Unmarshal([]byte("{}"), new(map[K]int)) != nil {
+			require.ErrorContains(t, m.UnmarshalJSON([]byte("{}")), "keys of type")
+		}
 		require.NoError(t, m.Set(key, 1))
+		plain[key] = 1
 	}
 }
 
