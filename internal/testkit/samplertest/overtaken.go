@@ -3,6 +3,7 @@ package samplertest
 import (
 	"math"
 	"math/rand/v2"
+	"os"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -32,7 +33,13 @@ func (m *meddler) Uint64() uint64 {
 }
 
 // RequireOvertakenDrawsEnd checks that a draw returns or panics, whatever change overtakes it.
+//
+// Such a draw may follow a nil pointer, and Go raises that panic from a signal. An emulator that
+// cannot deliver signals to a Go program says so by setting WEIGHTED_NO_SIGNALS.
 func RequireOvertakenDrawsEnd(t *testing.T, sub Subject, draw func(Sampler, rand.Source)) {
+	if os.Getenv("WEIGHTED_NO_SIGNALS") != "" {
+		t.Skip("a panic on a nil pointer needs a signal, which this emulator cannot deliver")
+	}
 	each := func(change func(s Sampler, index int)) func(Sampler) {
 		return func(s Sampler) {
 			for index := s.Len() - 1; index >= 0; index-- {
