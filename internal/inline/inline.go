@@ -6,11 +6,15 @@
 // slower and still right, and TestTheFastPathsAreInlined fails. Keep it to a few fast paths with
 // few callers.
 //
-// A Call within a Call looks recursive, and is not inlined. That is why Do and Run are both here.
+// A Call within a Call looks recursive, and is not inlined. That is why Eval and Run are here
+// beside Call and Do.
 package inline
 
 // Call returns f().
 func Call[T any](f func() T) T { return f() }
+
+// Eval returns f(), and may be within a Call.
+func Eval[T any](f func() T) T { return f() }
 
 // Try returns f().
 func Try[T any](f func() (T, bool)) (T, bool) { return f() }

@@ -136,6 +136,27 @@ func (t *Tree) Filter(weights []float64, word uint64) (index int, sure bool) {
 	})
 }
 
+func (t *Tree) IsSurelyFirst(word uint64) bool {
+	l := &t.top
+	if len(t.lines) > 0 {
+		l = &t.lines[0]
+	}
+	return float64(int64(word>>11)+(1<<20))*0x1p-53*t.top[FanOut] < l[1]
+}
+
+// SureFirstEnd returns a number such that a word must choose the first weight if its exact.Point is
+// under it. That weight's share starts at exactly 0, so only its end is in doubt.
+func (t *Tree) SureFirstEnd() float64 {
+	leaf := &t.top
+	if len(t.lines) > 0 {
+		leaf = &t.lines[t.firstLeaf()]
+	}
+	return leaf[1] - t.Margin()
+}
+
+// firstLeaf returns the node of the first leaf, in a tree that has more lines than its top.
+func (t *Tree) firstLeaf() int { return len(t.lines) - int(t.size/FanOut) }
+
 // isSurelyLast reports whether the weight that was changed last is so much of the total that a
 // word must choose it. If the others come to less than 1/64, then any U from 1/64 to 63/64 does.
 //
@@ -178,12 +199,28 @@ func (t *Tree) filterEach(weights []float64, words []uint64, dst []int) {
 	}
 }
 
-// search returns the last part that starts below a point, or else the first. It has no branch.
-// Floats from +0 up are in the order of their bits, so the sign of a difference compares them.
+// search returns the last part that starts below a point, or else the first. It has no branch, and
+// no comparison waits for another. Floats from +0 up are in the order of their bits.
 func (l *line) search(point float64) uint {
-	starts, at := exact.BitsOf((*[FanOut]float64)(l[:])), math.Float64bits(point)
-	pair := 2 * ((starts[2]-at)>>63 + (starts[4]-at)>>63 + (starts[6]-at)>>63)
-	return uint(pair + (starts[pair&6+1]-at)>>63)
+	return inline.Eval(func() uint {
+		starts, at := exact.BitsOf((*[FanOut]float64)(l[:])), math.Float64bits(point)
+		odd := countIfLess(0, starts[1], at)
+		even := countIfLess(0, starts[2], at)
+		odd = countIfLess(odd, starts[3], at)
+		even = countIfLess(even, starts[4], at)
+		odd = countIfLess(odd, starts[5], at)
+		even = countIfLess(even, starts[6], at)
+		odd = countIfLess(odd, starts[7], at)
+		return uint(odd + even)
+	})
+}
+
+// countIfLess returns count + 1 if a < b, and otherwise count. It compiles to a subtraction and an
+// addition with carry.
+func countIfLess(count, a, b uint64) uint64 {
+	_, borrow := bits.Sub64(a, b, 0)
+	count, _ = bits.Add64(count, 0, borrow)
+	return count
 }
 
 // accumulate sets a line from its parts. It adds by pairs, because the next draw waits for the
@@ -262,7 +299,7 @@ func (t *Tree) resumAll(weights []float64, s scale) {
 		}
 		return
 	}
-	firstLeaf := len(t.lines) - int(t.size)/FanOut
+	firstLeaf := t.firstLeaf()
 	for leaf := range min(int(t.size), len(weights)) / FanOut {
 		w := (*[FanOut]float64)(weights[leaf*FanOut:])
 		if t.IsScaled() {
@@ -335,7 +372,7 @@ func (l *line) accumulateLines(lines []line) {
 }
 
 func (t *Tree) resumTop() {
-	inline.Call(func() bool {
+	inline.Call(func() bool { // Call, and so a result, because there is a Run and a Do within
 		const end = FanOut
 		switch t.topParts {
 		case FanOut:
