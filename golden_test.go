@@ -53,6 +53,24 @@ func TestGoldenStreams(t *testing.T) {
 		large.Replay(samplertest.RandomProgram(2, 1000), 1500)
 		record(sub.Name+" large history", drawn)
 	}
+	// Rates over 17 decades make the cascade's levels rest at the first size, and fill its head at the second.
+	for _, n := range []int{1000, 5000} {
+		s, err := New(samplertest.Repeat(1, n))
+		require.NoError(t, err)
+		r := samplertest.Seeded(1)
+		var drawn []int
+		for step := range 15_000 {
+			index, _ := s.Sample(r)
+			for _, changed := range []int{index, r.IntN(n)} {
+				require.NoError(t, s.Update(changed, math.Ldexp(float64(8+r.IntN(8)), -r.IntN(56))))
+			}
+			if step%100 == 0 {
+				drawn = append(drawn, samplertest.Draws(s, r, 100)...)
+			}
+		}
+		record(fmt.Sprint("New, simulating ", n), drawn[len(drawn)/2:])
+	}
+
 	shuffled := workload.Skewed.Weights(500, 1)
 	require.NoError(t, Shuffle(NewSource(1), shuffled, func(w float64) uint64 { return uint64(w-1) * (1<<52 + 1) }))
 	record("Shuffle", lowBits(shuffled))

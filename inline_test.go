@@ -24,7 +24,8 @@ func TestTheFastPathsAreInlined(t *testing.T) {
 
 	const sourceOrSlow = `^[A-Z0-9]+$|trySwapWide|Ledger\)\.Update$|` // an indirect call is to the source
 	mayCall := map[string]string{
-		"weighted.(*LogCascade).Sample":           sourceOrSlow + `Levels\)\.(finish|Sample)$|exact\.Choose`,
+		"weighted.(*LogCascade).Sample":           sourceOrSlow + `Levels\)\.(settle|Sample|sampleByScan)$|exact\.Choose`,
+		"cascade.(*Levels).Sample":                sourceOrSlow + `(settle|sampleByScan)$|exact\.Choose`,
 		"weighted.(*LogCascade).Update":           sourceOrSlow + `Cascade\)\.(move|Update|wake)$|Tree\)\.resum$`,
 		"weighted.(*AliasTable).Sample":           sourceOrSlow + `(refresh|locked)$`,
 		"weighted.(*ProposalArray).Sample":        sourceOrSlow + `(refresh|locked|settle|chooseFromLedger)$`,

@@ -3,6 +3,7 @@ package cascade
 import (
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
@@ -29,6 +30,44 @@ const (
 func (c *Levels) AttemptTable(items *ledger.Ledger, words []uint64, src rand.Source, dst []int) (kept int) {
 	var attempts kernel.Attempts
 	c.load(words, &attempts)
+	return c.keep(items, &attempts, words, src, dst)
+}
+
+// Attempt makes one attempt with each two of up to kernel.Block words, if the head has an item.
+// It writes the accepted items to dst[:kept], and overwrites words.
+//
+// The first half of the words make the choices in the head, and the second half the attempts in
+// the table. Where a choice is an item of the head, that replaces the attempt in the table.
+func (c *Levels) Attempt(items *ledger.Ledger, words []uint64, src rand.Source, dst []int) (kept int) {
+	choices, words := words[:len(words)/2], words[len(words)/2:]
+
+	// The choices that may not be the table move to the front, and numbers says whose they are.
+	var numbers [kernel.Block]uint8
+	n := 0
+	total, tableEnd := c.head.tree.Total(), c.head.tree.SureFirstEnd()
+	for i, word := range choices {
+		choices[n] = word
+		numbers[n] = uint8(i)
+		n += exact.Bit(exact.Point(word, total) >= tableEnd)
+	}
+	places := dst[:n]
+	c.head.tree.ChooseAll(c.head.weights[:], choices[:n], src, places)
+
+	var attempts kernel.Attempts
+	if len(places) < len(choices) || slices.Contains(places, tablePlace) {
+		c.load(words, &attempts)
+	}
+	for k, place := range places {
+		if place != tablePlace {
+			attempts.Entries[numbers[k]] = entry.Full(c.head.items[place%headSize], c.mask)
+			attempts.Coins[numbers[k]] = fullTileCoin
+		}
+	}
+	return c.keep(items, &attempts, words, src, dst)
+}
+
+// keep judges the attempts that words made, and writes the accepted items to dst[:kept].
+func (c *Levels) keep(items *ledger.Ledger, attempts *kernel.Attempts, words []uint64, src rand.Source, dst []int) (kept int) {
 	dst = dst[:len(words)]
 	for i := 0; ; i++ {
 		i, kept = attempts.Keep(i, c.mask, dst, kept)
@@ -40,45 +79,6 @@ func (c *Levels) AttemptTable(items *ledger.Ledger, words []uint64, src rand.Sou
 			kept++
 		}
 	}
-}
-
-// Attempt makes one attempt with each two of up to kernel.Block words, if the head has an item.
-// It writes the accepted items to dst[:kept].
-//
-// The first half of the words make the choices in the head. Those that choose the table take
-// words of the second half, in order.
-func (c *Levels) Attempt(items *ledger.Ledger, words []uint64, src rand.Source, dst []int) (kept int) {
-	const rejected = -1
-	choices, words := words[:len(words)/2], words[len(words)/2:]
-	dst = dst[:len(choices)]
-
-	var inTable [kernel.Block]uint8 // the numbers of the attempts that chose the table
-	var n uint8
-	c.head.tree.ChooseAll(c.head.weights[:], choices, src, dst)
-	for i, place := range dst {
-		dst[i] = int(c.head.items[place&(headSize-1)])
-		inTable[n] = uint8(i)
-		n += uint8(exact.Bit(place == tablePlace))
-	}
-	if n == 0 {
-		return len(dst)
-	}
-
-	var attempts kernel.Attempts
-	c.load(words[:n], &attempts)
-	for k, i := range inTable[:n] {
-		packed, coin := attempts.Entries[k], attempts.Coins[k]|c.mask
-		index, accepted := int(packed&c.mask), coin < packed|c.mask
-		if coin == packed|c.mask {
-			index, accepted = c.settle(items, words[k], src)
-		}
-		dst[i] = index | rejected*exact.Bit(!accepted)
-	}
-	for _, index := range dst {
-		dst[kept] = index
-		kept += exact.Bit(index != rejected)
-	}
-	return kept
 }
 
 // load gives each word's attempt its entry and its coin.

@@ -212,7 +212,7 @@ func TestZerosGetPastAnEmptySlot(t *testing.T) {
 	require.Len(t, slices.Compact(samplertest.Draws(s, samplertest.Constant(0), 100)), 1)
 }
 
-// The choice in the head comes first, and only an attempt that chooses the table reads a second word.
+// The choice in the head comes first, and only an attempt that chooses the table uses a second word.
 // A batch gives the same, whatever the attempts beside it.
 func TestDrawsUnderAHead(t *testing.T) {
 	for _, kind := range []workload.Kind{workload.Skewed, workload.Lognormal, workload.Delta} {
@@ -228,14 +228,13 @@ func TestDrawsUnderAHead(t *testing.T) {
 			}
 			var want []int
 			forTable := words[len(words)/2:]
-			for _, word := range words[:len(words)/2] {
+			for i, word := range words[:len(words)/2] {
 				place := c.head.tree.Choose(c.head.weights[:], word, zeros)
 				index, accepted := int(c.head.items[place]), true
 				if place == tablePlace {
-					index, accepted = c.settle(items, forTable[0], zeros)
-					single, _ := s.Sample(&samplertest.Script{Words: []uint64{word, forTable[0]}})
+					index, accepted = c.settle(items, forTable[i], zeros)
+					single, _ := s.Sample(&samplertest.Script{Words: []uint64{word, forTable[i]}})
 					require.True(t, single == index || !accepted)
-					forTable = forTable[1:]
 				}
 				if accepted {
 					want = append(want, index)
@@ -246,5 +245,33 @@ func TestDrawsUnderAHead(t *testing.T) {
 		}
 		samplertest.RequireShares(t, s, weights...)
 		require.Positive(t, weights[samplertest.Draws(s, zeros, 100)[199]])
+	}
+}
+
+// Words on either side of the end of the table's share choose as exact.Choose does, singly and in a batch.
+func TestTheEndOfTheTablesShare(t *testing.T) {
+	for _, scale := range []float64{1, 0x1p-1060, 0x1p1015} {
+		s := Subject.Must(t, append(samplertest.Repeat(scale, someLevels), 70*scale, 333*scale)...)
+		putUnderHead(t, s)
+		items, c := levelsOf(t, s)
+		var total big.Int
+		for _, w := range c.head.weights {
+			total.Add(&total, samplertest.Units(w))
+		}
+		end := new(big.Int).Lsh(samplertest.Units(c.head.weights[tablePlace]), 64)
+		straddling := end.Div(end, &total).Uint64()
+		inTable := uint64(0)
+		for accepted := false; !accepted; inTable += 1 << 50 {
+			_, accepted = c.settle(items, inTable+1<<50, samplertest.Constant(0))
+		}
+		for distance := uint64(1); distance < 1<<30; distance *= 2 {
+			for word, wantTable := range map[uint64]bool{straddling - distance: true, straddling + distance: false} {
+				single, _ := s.Sample(&samplertest.Script{Words: []uint64{word, inTable}})
+				batch := []int{-1}
+				require.Equal(t, 1, c.Attempt(items, []uint64{word, inTable}, samplertest.Constant(0), batch))
+				require.Equal(t, single, batch[0])
+				require.Equal(t, wantTable, single < someLevels)
+			}
+		}
 	}
 }

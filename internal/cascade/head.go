@@ -4,6 +4,8 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/prefix"
 )
@@ -31,7 +33,7 @@ type head struct {
 
 const (
 	headSize   = 64 // the bits of head.used
-	tablePlace = 0
+	tablePlace = 0  // the first, so that Tree.SureFirstEnd is about the table
 
 	// inHead is added to the place in an item's record while the item is in the head.
 	// No level has that many places.
@@ -107,7 +109,16 @@ func (h *head) shares() (table, own float64) {
 	return table, h.tree.Total() - table
 }
 
-// choose returns the place that a word chooses.
+// choose returns the place that a word chooses. If that is the table, one comparison usually
+// says so, and the attempt there need not wait for a search.
 func (h *head) choose(word uint64, src rand.Source) int {
-	return h.tree.Choose(h.weights[:], word, src)
+	return inline.Call(func() int {
+		if exact.Point(word, h.tree.Total()) < h.tree.SureFirstEnd() {
+			return tablePlace
+		}
+		if place, sure := h.tree.Filter(h.weights[:], word); sure {
+			return place
+		}
+		return h.tree.ChooseExactly(h.weights[:], word, src)
+	})
 }

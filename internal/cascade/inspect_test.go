@@ -251,7 +251,7 @@ func requireCheapDraws(t testing.TB, s samplertest.Sampler) {
 		proposed.Add(proposed, samplertest.Units(items.Weights()[l.head.items[lowest(places)]]))
 	}
 	attempts, _ := new(big.Rat).SetFrac(proposed, samplertest.TotalUnits(s)).Float64()
-	require.Less(t, attempts, 2.5, "attempts a draw")
+	require.Less(t, attempts, 2.0, "attempts a draw")
 	tailSlots := len(slotsOf(t, l)[tailID])
 	require.True(t, tailSlots <= 1 || tailSlots <= len(l.table.slots)/minAim, "%d of %d slots are the tail's", tailSlots, len(l.table.slots))
 	if !l.head.isEmpty() {

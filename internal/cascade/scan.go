@@ -85,7 +85,9 @@ func (c *Levels) scanner(items *ledger.Ledger) scanner {
 	return scanner{changes: c.changes, total: items.Total(), positives: items.Positives(), head: c.head.used}
 }
 
-// sampleByScan draws an item with no table. It is slower, but accepts a source of zeros at once.
+// sampleByScan draws an item with no table. A draw turns to it when the word 0 is rejected, since
+// the table may reject a source of zeros for ever, and a scan does not. A rejection says nothing of
+// the item, so any exact method may follow one.
 func (c *Levels) sampleByScan(items *ledger.Ledger, src rand.Source) int {
 	s := c.scanner(items)
 	index, _ := s.draw(c, items, src)

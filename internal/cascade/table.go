@@ -22,10 +22,10 @@ import (
 //     has no more positive weights than that. So a level in the tail may have any count.
 //   - A tile from lightest up is a whole number of units, so a point falls in exactly one.
 //
-// A draw takes at most about 3 attempts on average. A new table has at least four slots for each level
-// that has an item, and wastes less than one on each, so about a quarter of it at most is empty. Its
-// slack lets a further third become so. That leaves 5/12 of it in tiles, and an item fills 4/5 or
-// more of its tiles. The tests find under 2.5.
+// A draw takes at most 3 attempts on average. A new table has at least three slots for each level
+// that has an item, and wastes less than one on each, so a third of it at most is empty. Its slack
+// lets a further quarter at most become so. That leaves 5/12 of it in tiles, and an item fills 4/5
+// or more of its tiles. The tests find under 2.
 type table struct {
 	slots []slot
 	bound uint64 // of a draw's point: len(slots) << pointBits

@@ -15,9 +15,10 @@ package cascade
 //     42 octaves, the head at most headSize items, and changes pay for closing and passing over
 //     empty octaves. The rest is about keeping the constant small.
 //   - Rebuilds that are paid for take at most workPerChange a change.
-//   - A table under a filled head lasts a dozen changes or more. The headFill+1 heaviest items each
-//     weigh at least half of any item in the table, so it takes that many to empty a third of the
-//     two. A new item takes a sixteenth of the table at most, or else one of the head's 23 free places.
+//   - A table under a filled head lasts several changes at the least, and usually dozens. The
+//     headFill+1 heaviest items each weigh at least half of any item in the table, so one change
+//     empties at most a twentieth of head and table together, where a sixth may be. A new item
+//     takes a sixteenth of the table at most, or else one of the head's 23 free places.
 //   - A rest starts and ends with work in proportion to the span, and no other starts until
 //     restPerIndex changes for each index have been made.
 //
@@ -44,7 +45,7 @@ type style struct {
 var (
 	tight     = style{slotsPerLevel: 16, slackShare: 6, headShare: 4, workPerChange: 1}
 	loose     = style{slotsPerLevel: 6, slackShare: 4, headShare: 4, workPerChange: 4}
-	underHead = style{slotsPerLevel: 4, slackShare: 3, headShare: 16}
+	underHead = style{slotsPerLevel: 4, slackShare: 6, headShare: 16}
 )
 
 // Credit and prices are in changes.
