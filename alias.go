@@ -74,14 +74,14 @@ func sampleAliases(table alias.Table, src rand.Source, dst []int) {
 // Update sets an item's weight in constant time; the next draw rebuilds.
 // It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (a *AliasTable) Update(index int, weight float64) error {
-	return a.record(a.update(index, weight))
+	return a.noteChange(a.update(index, weight))
 }
 
 // Insert adds an item at the lowest free index; the next draw rebuilds.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (a *AliasTable) Insert(weight float64) (index int, err error) {
 	index, err = a.ledger.Insert(weight)
-	return index, a.record(err)
+	return index, a.noteChange(err)
 }
 
 // Remove deletes an item and frees its index; the next draw rebuilds.
@@ -91,7 +91,7 @@ func (a *AliasTable) Remove(index int) error {
 	if err == nil {
 		trim(&a.lazy, &a.columns, alias.ColumnsFor(a.ledger.Cap()))
 	}
-	return a.record(err)
+	return a.noteChange(err)
 }
 
 // Reset replaces all items, reusing memory.

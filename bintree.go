@@ -41,7 +41,7 @@ func (b *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
 		return false
 	}
 	src = exact.OrGlobal(src)
-	if len(dst) <= minNextBatch {
+	if len(dst) <= minNextBatch { // too few to pay for clearing a block
 		var words [minNextBatch]uint64
 		for i := range dst {
 			words[i] = src.Uint64()

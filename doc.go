@@ -59,6 +59,5 @@
 // # Allocation
 //
 // Draws allocate nothing, except that an AliasTable or a ProposalArray may grow when a
-// draw rebuilds it.
-// Changes allocate only to grow or shrink.
+// draw rebuilds it. Changes allocate only to grow or shrink.
 package weighted

@@ -366,3 +366,15 @@ func (m *Map[K]) Clear() {
 	m.keys = m.keys[:0]
 	_ = m.toChange().Reset(nil) // cannot fail
 }
+
+// goMap returns a copy of the weights.
+func (m keyed[K]) goMap() map[K]float64 {
+	weights := make(map[K]float64, m.toRead().Len())
+	for index, weight := range m.toRead().All() {
+		weights[m.keys[index]] = weight
+	}
+	return weights
+}
+
+// String returns the weights as a Go map would print.
+func (m keyed[K]) String() string { return fmt.Sprint(m.goMap()) }

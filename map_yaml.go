@@ -9,18 +9,6 @@ import (
 	"slices"
 )
 
-// goMap returns a copy of the weights.
-func (m keyed[K]) goMap() map[K]float64 {
-	weights := make(map[K]float64, m.toRead().Len())
-	for index, weight := range m.toRead().All() {
-		weights[m.keys[index]] = weight
-	}
-	return weights
-}
-
-// String returns the weights as a Go map would print.
-func (m keyed[K]) String() string { return fmt.Sprint(m.goMap()) }
-
 // MarshalYAML returns the weights as a Go map, which a YAML package saves as a mapping.
 // The error is always nil.
 func (m keyed[K]) MarshalYAML() (any, error) { return m.goMap(), nil }

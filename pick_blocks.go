@@ -44,14 +44,14 @@ func pickByBlocks[W Number](src rand.Source, weights []W, dst []int) (n int, err
 	work := b.count() + len(dst)
 	d := deckPool.Get(work)
 	defer deckPool.Put(work, d)
-	if !b.deal(d) {
+	if !b.addCards(d) {
 		if err := ledger.CheckAll(weights); err != nil {
 			return 0, err
 		}
 		// The bound of a block overflows, and that of a single weight cannot.
 		b.size = 1
 		d = new(deck)
-		b.deal(d)
+		b.addCards(d)
 	}
 	return b.take(d, exact.OrGlobal(src), dst), nil
 }
@@ -69,8 +69,8 @@ func (b *blocks[W]) block(card int) []W {
 	return b.weights[first:min(first+b.size, len(b.weights))]
 }
 
-// deal gives each block its card. It reports false if a weight is not valid, or a bound overflows.
-func (b *blocks[W]) deal(d *deck) bool {
+// addCards gives each block its card. It reports false if a weight is not valid, or a bound overflows.
+func (b *blocks[W]) addCards(d *deck) bool {
 	count := b.count()
 	d.clear(count)
 	for card := range count {

@@ -52,14 +52,14 @@ func (p *ProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
 // Update sets an item's weight in constant time; the next draw rebuilds.
 // It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (p *ProposalArray) Update(index int, weight float64) error {
-	return p.record(p.update(index, weight))
+	return p.noteChange(p.update(index, weight))
 }
 
 // Insert adds an item at the lowest free index; the next draw rebuilds.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (p *ProposalArray) Insert(weight float64) (index int, err error) {
 	index, err = p.ledger.Insert(weight)
-	return index, p.record(err)
+	return index, p.noteChange(err)
 }
 
 // Remove deletes an item and frees its index; the next draw rebuilds.
@@ -69,7 +69,7 @@ func (p *ProposalArray) Remove(index int) error {
 	if err == nil {
 		trim(&p.lazy, &p.array.Entries, enoughToBuild(p.ledger.Cap()))
 	}
-	return p.record(err)
+	return p.noteChange(err)
 }
 
 // Reset replaces all items, reusing memory.

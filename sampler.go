@@ -67,8 +67,8 @@ type Sampler interface {
 
 // New returns a sampler for weights that change: draws are fast and exact at any size,
 // and a change takes amortized constant time, however far it moves a weight.
-// It is a [*LogCascade], and
-// always will be. To have Reset, Clone and Grow, which Sampler lacks, call [NewLogCascade].
+// It is a [*LogCascade], and always will be. To have Reset, Clone and Grow, which
+// Sampler lacks, call [NewLogCascade].
 //
 // The sampler can be saved: it implements [encoding.BinaryMarshaler],
 // [encoding.BinaryUnmarshaler], [encoding/json.Marshaler] and [encoding/json.Unmarshaler].

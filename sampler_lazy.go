@@ -18,7 +18,8 @@ type lazy struct {
 	writing sync.Mutex
 }
 
-func (s *lazy) record(err error) error {
+// noteChange marks the table stale, unless the change failed. It returns err.
+func (s *lazy) noteChange(err error) error {
 	if err == nil && !s.stale.Load() { // a load is far cheaper than a store
 		s.stale.Store(true)
 	}

@@ -177,12 +177,12 @@ func pairPortable(t Table, lights, heavies []uint32, even, toShare int64) (turne
 	heavies = heavies[:len(lights)]
 	for i, light := range lights {
 		heavy, units := heavies[i], t[light]
-		rest := (t[heavy]+units)&^unpaired - even
+		remaining := (t[heavy]+units)&^unpaired - even
 		t[light] = units*toShare | int64(heavy)
-		t[heavy] = rest
+		t[heavy] = remaining
 		lights[turned] = heavy
 		heavies[i-turned] = heavy
-		turned += int(uint64(rest-even) >> 63)
+		turned += int(uint64(remaining-even) >> 63)
 	}
 	return turned
 }
@@ -192,14 +192,14 @@ func pairPortable(t Table, lights, heavies []uint32, even, toShare int64) (turne
 func (t Table) drain(lights, heavies *pile) {
 	even, toShare := t.even(), t.toShare()
 	heavy := heavies.columns[heavies.len-1]
-	rest, n := t[heavy]&^unpaired, lights.len
-	for ; n > 0 && rest >= even; n-- {
+	remaining, n := t[heavy]&^unpaired, lights.len
+	for ; n > 0 && remaining >= even; n-- {
 		light := &t[lights.columns[n-1]]
-		rest += *light&^unpaired - even
+		remaining += *light&^unpaired - even
 		*light = *light*toShare | int64(heavy)
 	}
-	t[heavy] = rest
-	if rest < even {
+	t[heavy] = remaining
+	if remaining < even {
 		lights.columns[n] = heavy
 		n++
 		heavies.len--

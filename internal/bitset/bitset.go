@@ -102,8 +102,8 @@ func (s *Set) Next(i int) int {
 		if at >= int(s.start[t+1]) {
 			break
 		}
-		if rest := s.chunks[at] >> (i & 63); rest != 0 {
-			return s.leastUnder(t, i+bits.TrailingZeros64(rest))
+		if ahead := s.chunks[at] >> (i & 63); ahead != 0 {
+			return s.leastUnder(t, i+bits.TrailingZeros64(ahead))
 		}
 		i = i>>6 + 1
 	}

@@ -108,9 +108,9 @@ func (c *Levels) propose(words []uint64, i int, attempts *kernel.Attempts) {
 			continue
 		}
 		l := &c.directory.levels[id]
-		place, rest := l.divide(nth)
+		place, fraction := l.divide(nth)
 		inside := uint32(int64(place-uint64(l.count)) >> 63) // all ones if place < count
-		edge := l.edgeMask(rest)
+		edge := l.edgeMask(fraction)
 		positions[i] = (l.start + uint32(place)) & inside
 		coins[i] = entry.Coin(point, 0)&edge | fullTileCoin&^edge | losingCoin&^inside
 	}

@@ -200,10 +200,10 @@ func TestRestingTreesOfEverySize(t *testing.T) {
 // The item changed last has just more, or just less, than the share at which a draw skips the search.
 func TestADominantItemAtItsMargin(t *testing.T) {
 	for _, scale := range []float64{1, 0x1p-1040, 0x1p1023} {
-		for rest := 0.012; rest < 0.02; rest += 0.00025 {
+		for others := 0.012; others < 0.02; others += 0.00025 {
 			for dominant := range 2 {
-				s := Subject.Must(t, 2*rest*scale, 2*rest*scale)
-				require.NoError(t, s.Update(dominant, 2*(1-rest)*scale))
+				s := Subject.Must(t, 2*others*scale, 2*others*scale)
+				require.NoError(t, s.Update(dominant, 2*(1-others)*scale))
 				inspectTree(t, s, false)
 			}
 		}

@@ -19,7 +19,7 @@ type level struct {
 	reciprocal uint64 // ⌈2^64 / an item's tiles⌉
 }
 
-// divide returns the place of the item that has the level's nth tile, and a rest that tells
+// divide returns the place of the item that has the level's nth tile, and a fraction that tells
 // whether that tile is the item's edge.
 //
 // With t tiles an item, reciprocal·t = 2^64 + e for some e < t. So for n = place·t + k, with k < t,
@@ -27,16 +27,16 @@ type level struct {
 //	n·reciprocal = place·2^64 + (place·e + k·reciprocal).
 //
 // The table has under 2^40 tiles, so place·e < 2^40, and reciprocal is at least 2^60. The
-// bracket is therefore under 2^64, and is the rest. It is under 2^40 if k is 0, and at least
+// bracket is therefore under 2^64, and is the fraction. It is under 2^40 if k is 0, and at least
 // reciprocal if not.
-func (l *level) divide(n uint64) (place, rest uint64) { return bits.Mul64(n, l.reciprocal) }
+func (l *level) divide(n uint64) (place, fraction uint64) { return bits.Mul64(n, l.reciprocal) }
 
-// maxEdgeRest is between the rests of edges and those of other tiles.
-const maxEdgeRest = 1 << 48
+// maxEdgeFraction is between the fractions of edges and those of other tiles.
+const maxEdgeFraction = 1 << 48
 
-// edgeMask returns all ones if a rest is that of an edge, and otherwise 0.
-func (l *level) edgeMask(rest uint64) uint32 {
-	_, borrow := bits.Sub64(rest, l.reciprocal, 0)
+// edgeMask returns all ones if a fraction is that of an edge, and otherwise 0.
+func (l *level) edgeMask(fraction uint64) uint32 {
+	_, borrow := bits.Sub64(fraction, l.reciprocal, 0)
 	return uint32(-borrow)
 }
 
@@ -160,7 +160,7 @@ func (d *directory) heaviest() int {
 // items, so closing the others costs less than the changes that opened or emptied them.
 func mostOctaves(n int) int { return 2*n + 32 }
 
-// closeEmpty closes the octaves that have no item, and renumbers the levels of the rest.
+// closeEmpty closes the octaves that have no item, and renumbers the levels of the others.
 func (d *directory) closeEmpty() {
 	kept, m := 1, int(d.perOctave())
 	for _, octave := range d.opened[1:] {

@@ -36,10 +36,10 @@ func TestReciprocalsDivideTheLargestCounts(t *testing.T) {
 	for each := uint64(5); each <= maxTiles; each++ {
 		l := level{reciprocal: reciprocals[each]}
 		for tile := uint64(maxTiles*ledger.MaxLen - 40); tile <= maxTiles*ledger.MaxLen; tile++ {
-			place, rest := l.divide(tile)
+			place, fraction := l.divide(tile)
 			require.Equal(t, tile/each, place)
-			require.Equal(t, -uint32(exact.Bit(tile%each == 0)), l.edgeMask(rest))
-			require.False(t, tile%each == 0 && rest > eightLevels.pastEdge)
+			require.Equal(t, -uint32(exact.Bit(tile%each == 0)), l.edgeMask(fraction))
+			require.False(t, tile%each == 0 && fraction > eightLevels.pastEdge)
 		}
 	}
 }

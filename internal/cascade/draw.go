@@ -61,13 +61,13 @@ func (c *Levels) attempt(items *ledger.Ledger, word uint64, src rand.Source) (in
 		}
 		id, nth := c.table.locate(point)
 		l := &c.directory.levels[id]
-		place, rest := l.divide(nth)
+		place, fraction := l.divide(nth)
 		if place < uint64(l.count) {
 			packed := c.arena.entries[l.start+uint32(place)]
-			if rest > c.directory.pastEdge {
+			if fraction > c.directory.pastEdge {
 				return int(packed & c.mask), true
 			}
-			coin := entry.Coin(point, c.mask) & l.edgeMask(rest)
+			coin := entry.Coin(point, c.mask) & l.edgeMask(fraction)
 			if coin < packed {
 				return int(packed & c.mask), true
 			}

@@ -114,9 +114,9 @@ func spell(point *big.Int, unit, exp int) (whole uint64, more []uint64) {
 	return whole, more
 }
 
-// requireLine checks that both ends of each level lead to its own items, however far below
+// requireScanOrder checks that both ends of each level lead to its own items, however far below
 // the total it is, and that the point past the last is rejected.
-func requireLine(t *testing.T, c *Levels, below int, attempt func(point *big.Int, exp int) int) {
+func requireScanOrder(t *testing.T, c *Levels, below int, attempt func(point *big.Int, exp int) int) {
 	d, start := &c.directory, new(big.Int)
 	for _, id := range scanOrder(d, below) {
 		entries := c.arena.entriesOf(&d.levels[id])
@@ -131,7 +131,7 @@ func TestDrawsFollowTheTail(t *testing.T) {
 	probe := func(t *testing.T, s samplertest.Sampler) {
 		_, c := levelsOf(t, s)
 		slots := slotsOf(t, c)[tailID]
-		requireLine(t, c, c.table.lightest, func(point *big.Int, exp int) int {
+		requireScanOrder(t, c, c.table.lightest, func(point *big.Int, exp int) int {
 			whole, more := spell(point, c.table.unitExp, exp)
 			if word, ok := wordAt(c, slots, whole<<exact.CoinBits); ok {
 				return attemptWith(t, s, word, append(more, 0)...)
@@ -148,7 +148,7 @@ func TestScansFollowTheHeadAndTheLevels(t *testing.T) {
 	probe := func(t *testing.T, s samplertest.Sampler) {
 		items, c := levelsOf(t, s)
 		all := c.scanner(items)
-		end := all.line(c.directory.resolution)
+		end := all.end(c.directory.resolution)
 		attempt := func(units uint64, coin uint16, more ...uint64) int {
 			word := samplertest.WordFor(units<<exact.CoinBits|uint64(coin), end.units<<exact.CoinBits)
 			index, _, accepted := all.attempt(c, items, end, &samplertest.Script{Words: append([]uint64{word}, more...)})
@@ -174,9 +174,9 @@ func TestScansFollowTheHeadAndTheLevels(t *testing.T) {
 			}
 			start += whole + 1
 		}
-		requireLine(t, c, maxOctaves, func(point *big.Int, exp int) int {
+		requireScanOrder(t, c, maxOctaves, func(point *big.Int, exp int) int {
 			whole, more := spell(point, end.unitExp, exp)
-			require.Less(t, start+whole, end.units, "the line holds all the levels")
+			require.Less(t, start+whole, end.units, "all the levels lie before the end")
 			return attempt(start+whole, 0, more...)
 		})
 	}
@@ -250,8 +250,13 @@ func TestDrawsUnderAHead(t *testing.T) {
 
 // Words on either side of the end of the table's share choose as exact.Choose does, singly and in a batch.
 func TestTheEndOfTheTablesShare(t *testing.T) {
-	for _, scale := range []float64{1, 0x1p-1060, 0x1p1015} {
-		s := Subject.Must(t, append(samplertest.Repeat(scale, someLevels), 70*scale, 333*scale)...)
+	r := samplertest.Seeded(1)
+	for _, scale := range slices.Repeat([]float64{1, 0x1p-1060, 0x1p1015}, 10) {
+		weights := samplertest.Repeat(scale, someLevels)
+		for range headFill {
+			weights = append(weights, (3+5*r.Float64())*scale)
+		}
+		s := Subject.Must(t, weights...)
 		putUnderHead(t, s)
 		items, c := levelsOf(t, s)
 		var total big.Int

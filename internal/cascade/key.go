@@ -17,7 +17,7 @@ const (
 // A key is the bits of the float just below a positive weight. From the high bits down, they
 // are the weight's octave, its level within that, and how much of its edge it fills:
 //
-//	| exponent field | level: 2 or 3 bits | threshold: 16 bits | the rest of the edge's fill |
+//	| exponent field | level: 2 or 3 bits | threshold: 16 bits | further bits of the edge's fill |
 //
 // Taking the float just below closes every range at the top, so a round weight fills its edge
 // where it would otherwise open an empty one. A subnormal weight is made normal first, and
@@ -46,9 +46,9 @@ type resolution struct {
 	levelMask      uint // m - 1
 	thresholdShift uint // the number of bits in a key below its threshold
 
-	// A tile whose rest, from level.divide, is over pastEdge is no edge, and a draw skips its coin.
+	// A tile whose fraction, from level.divide, is over pastEdge is no edge, and a draw skips its coin.
 	// That branch is mispredicted so often that it pays only when entries are out of cache,
-	// so with four levels no rest is over it.
+	// so with four levels no fraction is over it.
 	pastEdge uint64
 }
 
@@ -56,7 +56,7 @@ type resolution struct {
 // Fewer mean a table that is smaller, and that changes wear out more slowly.
 var (
 	fourLevels  = resolution{3, fractionBits - 2 - exact.CoinBits, math.MaxUint64}
-	eightLevels = resolution{7, fractionBits - 3 - exact.CoinBits, maxEdgeRest}
+	eightLevels = resolution{7, fractionBits - 3 - exact.CoinBits, maxEdgeFraction}
 )
 
 const (

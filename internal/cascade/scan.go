@@ -22,11 +22,11 @@ var noTile tile
 // tileOf returns the nth tile of a level that has count items.
 func (d *directory) tileOf(id uint, nth uint64, count uint32) tile {
 	l := &d.levels[id]
-	place, rest := l.divide(nth)
+	place, fraction := l.divide(nth)
 	if place >= uint64(count) {
 		return noTile
 	}
-	return tile{uint32(id), l.start + uint32(place), l.edgeMask(rest)}
+	return tile{uint32(id), l.start + uint32(place), l.edgeMask(fraction)}
 }
 
 // A scanPoint is a uniform real number of which only the whole units of 2^unitExp have been drawn.
@@ -98,10 +98,9 @@ func (c *Levels) sampleByScan(items *ledger.Ledger, src rand.Source) int {
 // exact.CoinBits of any weight's 53 for the coin of its last unit.
 const scanBits = 52 - exact.CoinBits
 
-// line returns the length of a line that holds all that the scanner draws from, as a point just
-// past its end. An item of a level takes at most 1 + 1/m times its weight, and one of the head
-// less than a unit more than its weight.
-func (s *scanner) line(r resolution) scanPoint {
+// end returns a point past all that the scanner draws from. An item of a level takes at most
+// 1 + 1/m times its weight, and one of the head less than a unit more than its weight.
+func (s *scanner) end(r resolution) scanPoint {
 	unitExp := s.total.Log2() - scanBits
 	units := s.total.Floor(unitExp) + 1
 	return scanPoint{units + units>>bits.Len(r.levelMask) + 1 + headSize, unitExp}
@@ -110,7 +109,7 @@ func (s *scanner) line(r resolution) scanPoint {
 // draw returns an item and the tile that it was found by, which is noTile for an item of the head.
 // About m attempts in m+1 succeed.
 func (s *scanner) draw(c *Levels, items *ledger.Ledger, src rand.Source) (index int, found tile) {
-	end := s.line(c.directory.resolution)
+	end := s.end(c.directory.resolution)
 	for s.changes == c.changes && c.inUse {
 		if index, found, accepted := s.attempt(c, items, end, src); accepted {
 			return index, found
@@ -119,7 +118,7 @@ func (s *scanner) draw(c *Levels, items *ledger.Ledger, src rand.Source) (index 
 	panic(exact.Overtaken)
 }
 
-// attempt picks a point on the line. The head's items lie first on that, and the levels after them.
+// attempt picks a point below end. The head's items lie first, and the levels after them.
 func (s *scanner) attempt(c *Levels, items *ledger.Ledger, end scanPoint, src rand.Source) (index int, found tile, accepted bool) {
 	value := exact.Below(end.units<<exact.CoinBits, src)
 	point, coin := scanPoint{value >> exact.CoinBits, end.unitExp}, uint16(value)

@@ -13,7 +13,7 @@ package cascade
 //
 //   - Any rebuild takes O(1) amortized time, since the table has at most maxSlots slots over some
 //     42 octaves, the head at most headSize items, and changes pay for closing and passing over
-//     empty octaves. The rest is about keeping the constant small.
+//     empty octaves. The other points are about keeping the constant small.
 //   - Rebuilds that are paid for take at most workPerChange a change.
 //   - A table under a filled head lasts several changes at the least, and usually dozens. The
 //     headFill+1 heaviest items each weigh at least half of any item in the table, so one change

@@ -19,7 +19,7 @@ func PairwiseSum[W Number](weights []W) float64 {
 	return PairwiseSum(weights[:half]) + PairwiseSum(weights[half:])
 }
 
-// A position is how far along the line a boundary is, in units of the distance between two
+// A position is how far along the total a boundary is, in units of the distance between two
 // points, plus 1 - U. Its whole part is then the number of points before the boundary.
 const (
 	positionBits = 62 // of a position's fraction

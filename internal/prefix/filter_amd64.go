@@ -12,7 +12,7 @@ var _ lineThatTheAssemblyAssumes = [FanOut + 1]float64(line{})
 type lineThatTheAssemblyAssumes [9]float64
 
 func (t *Tree) filterAll(weights []float64, words []uint64, dst []int) {
-	if !cpu.AVX2 || len(words) == 0 || t.lastDominates(weights) {
+	if !cpu.AVX2 || len(words) == 0 || t.latestDominates(weights) {
 		t.filterEach(weights, words, dst)
 		return
 	}

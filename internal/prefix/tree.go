@@ -33,7 +33,7 @@ type Tree struct {
 	top      line
 	lines    []line
 	size     uint16 // a power of two
-	last     uint16 // the weight that was changed last
+	latest   uint16 // the weight that was changed last
 	topParts uint8  // 2, 4 or 8
 	scale    scale
 	wait     uint8 // changes until a scaled tree tries to do without its scale
@@ -114,8 +114,8 @@ func (t *Tree) ChooseExactly(weights []float64, word uint64, src rand.Source) in
 // Filter is Choose, unless rounding leaves the choice in doubt.
 func (t *Tree) Filter(weights []float64, word uint64) (index int, sure bool) {
 	return inline.Try(func() (int, bool) {
-		if t.isSurelyLast(weights, word) {
-			return int(t.last), true
+		if t.isSurelyLatest(weights, word) {
+			return int(t.latest), true
 		}
 		offset := exact.Point(word, t.Total())
 		l, lines := &t.top, t.lines
@@ -136,14 +136,6 @@ func (t *Tree) Filter(weights []float64, word uint64) (index int, sure bool) {
 	})
 }
 
-func (t *Tree) IsSurelyFirst(word uint64) bool {
-	l := &t.top
-	if len(t.lines) > 0 {
-		l = &t.lines[0]
-	}
-	return float64(int64(word>>11)+(1<<20))*0x1p-53*t.top[FanOut] < l[1]
-}
-
 // SureFirstEnd returns a number such that a word must choose the first weight if its exact.Point is
 // under it. That weight's share starts at exactly 0, so only its end is in doubt.
 func (t *Tree) SureFirstEnd() float64 {
@@ -157,19 +149,19 @@ func (t *Tree) SureFirstEnd() float64 {
 // firstLeaf returns the node of the first leaf, in a tree that has more lines than its top.
 func (t *Tree) firstLeaf() int { return len(t.lines) - int(t.size/FanOut) }
 
-// isSurelyLast reports whether the weight that was changed last is so much of the total that a
+// isSurelyLatest reports whether the weight that was changed last is so much of the total that a
 // word must choose it. If the others come to less than 1/64, then any U from 1/64 to 63/64 does.
 //
 // A program that keeps drawing and changing one dominant item would otherwise wait for each
 // search, and each search for the change before it. This branch lets the CPU run ahead of both.
-func (t *Tree) isSurelyLast(weights []float64, word uint64) bool {
+func (t *Tree) isSurelyLatest(weights []float64, word uint64) bool {
 	const sixtyFourth = 1 << 58
-	return t.lastDominates(weights) && word-sixtyFourth < 62*sixtyFourth
+	return t.latestDominates(weights) && word-sixtyFourth < 62*sixtyFourth
 }
 
-func (t *Tree) lastDominates(weights []float64) bool {
+func (t *Tree) latestDominates(weights []float64) bool {
 	const share = 0.985 // more than 63/64, by far more than the total's rounding
-	return int(t.last) < len(weights) && weights[t.last] > share*t.Total() && !t.IsScaled()
+	return int(t.latest) < len(weights) && weights[t.latest] > share*t.Total() && !t.IsScaled()
 }
 
 // inDoubt stands in a batch for a choice that the filter has left open.
@@ -186,7 +178,7 @@ func (t *Tree) ChooseAll(weights []float64, words []uint64, src rand.Source, dst
 	}
 }
 
-// filterEach sets dst[i] to what filter gives for words[i], or to inDoubt. filterAll does the same,
+// filterEach sets dst[i] to what Filter gives for words[i], or to inDoubt. filterAll does the same,
 // in assembly if it can. The two may differ in what they doubt, but never in the choices that follow.
 func (t *Tree) filterEach(weights []float64, words []uint64, dst []int) {
 	dst = dst[:len(words)]
@@ -203,6 +195,7 @@ func (t *Tree) filterEach(weights []float64, words []uint64, dst []int) {
 // no comparison waits for another. Floats from +0 up are in the order of their bits.
 func (l *line) search(point float64) uint {
 	return inline.Eval(func() uint {
+		// Two counts, so that each chain of additions is half as long.
 		starts, at := exact.BitsOf((*[FanOut]float64)(l[:])), math.Float64bits(point)
 		odd := countIfLess(0, starts[1], at)
 		even := countIfLess(0, starts[2], at)
@@ -334,7 +327,7 @@ func (t *Tree) resumScaled(weights []float64, index int) {
 // ResumHalfLine is Update for a tree of the least size with no scale, if the total stays in range.
 func (t *Tree) ResumHalfLine(w []float64, index int) {
 	_ = w[3]
-	t.last = uint16(index)
+	t.latest = uint16(index)
 	t.top.accumulateHalf(w[0], w[1], w[2], w[3])
 }
 
@@ -346,7 +339,7 @@ func (t *Tree) ResumUnscaled(weights []float64, index int) {
 
 // resum recomputes the lines over a weight, given the parts of its leaf.
 func (t *Tree) resum(w *[FanOut]float64, index int) {
-	t.last = uint16(index)
+	t.latest = uint16(index)
 	lines, topParts := t.lines, uint(t.topParts)
 	if len(lines) == 0 {
 		t.top.accumulateArray(w)

@@ -78,7 +78,7 @@ func (t *Tree) descend(point, scale float64) (node int) {
 //
 // starts is scratch whose first element is 0. Clearing it here would halve the speed wherever the
 // stack happened to put it across a page boundary.
-func step(l, scaled, starts *line, point float64) (k int, rest float64) {
+func step(l, scaled, starts *line, point float64) (k int, offset float64) {
 	one := scaled[0]
 	two := one + scaled[1]
 	three := two + scaled[2]
@@ -123,9 +123,9 @@ func (t *Tree) PickAll(words []uint64, nodes []int) {
 		prefetch := tier > 1 && len(t.leaves)>>(3*(tier-2)) > cachedLeaves
 		for i, node := range nodes {
 			l := t.under(tier, node)
-			child, rest := step(l, l, &starts, math.Float64frombits(words[i]))
+			child, offset := step(l, l, &starts, math.Float64frombits(words[i]))
 			nodes[i] = node*fanOut + child
-			words[i] = math.Float64bits(rest)
+			words[i] = math.Float64bits(offset)
 			if prefetch {
 				mem.PrefetchLines(&t.under(tier-1, nodes[i])[0], 1)
 			}
