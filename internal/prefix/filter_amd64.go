@@ -11,16 +11,21 @@ var _ lineThatTheAssemblyAssumes = [FanOut + 1]float64(line{})
 
 type lineThatTheAssemblyAssumes [9]float64
 
+// sideBySide is how many words filterAVX2 takes at a time.
+const sideBySide = 4
+
 func (t *Tree) filterAll(weights []float64, words []uint64, dst []int) {
-	if !cpu.AVX2 || len(words) == 0 || t.latestDominates(weights) {
+	n := len(words) &^ (sideBySide - 1)
+	if !cpu.AVX2 || n == 0 || t.latestDominates(weights) {
 		t.filterEach(weights, words, dst)
 		return
 	}
 	// With a part at least, the nodes rise at each tier, even if a change is under way.
-	filterAVX2(&t.top, t.lines, int(max(t.topParts, 1)), t.Margin(), words, dst[:len(words)])
+	filterAVX2(&t.top, t.lines, int(max(t.topParts, 1)), t.Margin(), words[:n], dst[:n])
+	t.filterEach(weights, words[n:], dst[n:])
 }
 
-// filterAVX2 is filterEach, for one word or more. It reads no line past len(lines).
+// filterAVX2 is filterEach, for a positive multiple of sideBySide words. It reads no line past len(lines).
 //
 //go:noescape
 func filterAVX2(top *line, lines []line, topParts int, margin float64, words []uint64, dst []int)

@@ -48,7 +48,7 @@ func TestVectorMatchesPortable(t *testing.T) {
 	if !cpu.AVX2 {
 		t.Skip("only the portable loop is in use")
 	}
-	r, words := samplertest.Seeded(1), make([]uint64, 1000)
+	r, words := samplertest.Seeded(1), make([]uint64, 1003) // the last few are left to the portable loop
 	for i := range words {
 		words[i] = r.Uint64()
 	}
