@@ -15,10 +15,10 @@ package cascade
 //     42 octaves, the head at most headSize items, and changes pay for closing and passing over
 //     empty octaves. The other points are about keeping the constant small.
 //   - Rebuilds that are paid for take at most workPerChange a change.
-//   - A table under a filled head lasts several changes at the least, and usually dozens. The
-//     headFill+1 heaviest items each weigh at least half of any item in the table, so one change
-//     empties at most a twentieth of head and table together, where a sixth may be. A new item
-//     takes a sixteenth of the table at most, or else one of the head's 23 free places.
+//   - A table under a filled head lasts some dozens of ordinary changes, and no one change wears a
+//     new one out. The headFill+1 heaviest items each weigh at least half of any item in the table,
+//     so a change empties at most a twentieth of head and table together, where a sixteenth may be.
+//     A new item takes a sixteenth of the table at most, or else one of the head's 23 free places.
 //   - A rest starts and ends with work in proportion to the span, and no other starts until
 //     restPerIndex changes for each index have been made.
 //
@@ -57,6 +57,10 @@ const (
 
 	enlargePrice = 4 // of a level's move to a larger region
 	headPrice    = 8 // of an item that joins others in the head, whose draws then cost more than a tree's
+
+	// One part in this many of the head's weight counts as slack. A head and a table of like weights
+	// make the slowest draws of all, and with more slack they would pass three times the usual cost.
+	headSlackShare = 16
 
 	fixedWork = 128 // what a rebuild costs beside its slots and levels, in as many of those
 
@@ -139,14 +143,14 @@ func (c *Levels) needsRebuild(items *ledger.Ledger) bool {
 func (c *Levels) hasHeadAndTable() bool { return !c.head.isEmpty() && c.table.bound != 0 }
 
 // isWorn reports whether too many attempts would find an empty part of a table that has run out
-// of slack. Attempts that choose the head never do, so its weight counts as more slack.
+// of slack. Attempts that choose the head never do, so a share of its weight counts as more slack.
 func (c *Levels) isWorn() bool {
 	if c.head.isEmpty() {
 		return true
 	}
-	tableShare, headShare := c.head.shares()
+	tableWeight, headWeight := c.head.shares()
 	overdrawn := float64(-c.table.slack) / float64(int64(len(c.table.slots))<<unitBits)
-	return overdrawn*tableShare > headShare/float64(underHead.slackShare)
+	return overdrawn*tableWeight > headWeight/headSlackShare
 }
 
 // publish tells the draws and the next change how things stand, and counts the change.
