@@ -66,7 +66,7 @@ func TestTreeDrawsFollowTheBoundaries(t *testing.T) {
 
 func TestDeepTreeKeepsItsBound(t *testing.T) {
 	t.Parallel()
-	const n = 10_000
+	n := samplertest.Effort(4200, 10_000) // five tiers
 	for _, weights := range [][]float64{
 		workload.Noisy.Weights(n, 1),
 		samplertest.Repeat(0.1, n),

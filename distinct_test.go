@@ -32,7 +32,7 @@ func orderedOutcomes(weights []float64, k int) []float64 {
 }
 
 func requireOrderedOutcomes(t *testing.T, weights []float64, k int, draw func(dst []int)) {
-	outcomes, dst := make([]int, 10_000), make([]int, k)
+	outcomes, dst := make([]int, samplertest.Effort(4000, 10_000)), make([]int, k)
 	for i := range outcomes {
 		draw(dst)
 		for _, index := range dst {
@@ -153,7 +153,7 @@ func TestSampleDistinctDoesNotAllocate(t *testing.T) {
 
 // Collections come and go while small calls keep their own scratch in use.
 func TestNoLargeScratchOutlivesItsCall(t *testing.T) {
-	const n = 200_000
+	n := samplertest.Effort(60_000, 200_000)
 	weights := append(samplertest.Repeat(1, n), 1e300)
 	calls := func(weights []float64) []func() {
 		tree, c, m, dst := treeSubject.Must(t, weights...), cascadeSubject.Must(t, weights...), mapOf(t, weights...), make([]int, len(weights))
@@ -194,7 +194,7 @@ func counted(t *testing.T, asked, want int, draw func(rand.Source, []int) int) (
 }
 
 func TestDistinctDrawsHaveNoCliff(t *testing.T) {
-	const n = 100_000
+	n := samplertest.Effort(30_000, 100_000)
 	dominant, steep := append(samplertest.Repeat(1, n), 1e15), make([]float64, n)
 	for i := range steep {
 		steep[i] = math.Pow(float64(1+i), -6)

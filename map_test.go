@@ -45,7 +45,9 @@ func TestMapAgainstAGoMap(t *testing.T) {
 			want, had := model[key]
 			got, ok := m.Weight(key)
 			require.True(t, got == want && ok == had && m.Len() == len(model))
-			require.True(t, maps.Equal(model, maps.Collect(m.All())))
+			if step%samplertest.Effort(7, 1) == 0 {
+				require.True(t, maps.Equal(model, maps.Collect(m.All())))
+			}
 		}
 		return drawn
 	}

@@ -20,6 +20,13 @@ func multisetOf(s samplertest.Sampler) *dynamicArray {
 	return &s.(*ProposalArrayStar).array
 }
 
+func spillOf(s samplertest.Sampler) spill {
+	if p, ok := s.(*ProposalArrayStar); ok {
+		return p.spill
+	}
+	return spill{}
+}
+
 // inspectMultiset checks that the lists hold every full bucket once, under its own item,
 // and that the sides' sizes and sums are those of the items.
 func inspectMultiset(t testing.TB, m *dynamicArray, items *ledger.Ledger, ahead spill) {
@@ -86,7 +93,10 @@ func TestLongRunsOfBuckets(t *testing.T) {
 			if m.exp == exp {
 				mostPopped = max(mostPopped, int(math.Ldexp(old-weight, -int(exp))))
 			}
-			sub.Inspect(t, s)
+			inspectMultiset(t, m, ledgerOf(s), spillOf(s))
+			if step%samplertest.Effort(5, 1) == 0 {
+				sub.Inspect(t, s)
+			}
 		}
 		require.Greater(t, mostPopped, manyPops)
 	})

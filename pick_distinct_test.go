@@ -129,7 +129,7 @@ func TestLongShufflesFollowTheWeights(t *testing.T) {
 		for rank := range min(n, 40) {
 			require.Equal(t, rank, weights[rank])
 		}
-		require.ElementsMatch(t, samplertest.Seeded(1).Perm(n), weights)
+		require.Equal(t, slices.Sorted(slices.Values(samplertest.Seeded(1).Perm(n))), slices.Sorted(slices.Values(weights)))
 	}
 	src, zeros := NewSource(1), []int{0, 1, 2}
 	requireOrderedOutcomes(t, []float64{1, 1, 1}, 3, func(dst []int) {

@@ -148,7 +148,7 @@ func requireRefusal[W Number](t *testing.T, weights []W, message string) {
 }
 
 func TestOneOffDrawsCheckEveryWeight(t *testing.T) {
-	for _, n := range []int{1, 5, 23, 300} {
+	for _, n := range []int{1, 5, 23, samplertest.Effort(140, 300)} {
 		for at := range n {
 			for _, bad := range []float64{-5e-324, math.NaN(), math.Inf(1), math.Inf(-1)} {
 				weights := workload.Noisy.Weights(n, 1)

@@ -112,7 +112,9 @@ func TestStarReversesHalfwayThroughAMigration(t *testing.T) {
 				for limit := step + 30*n; !done(); step++ {
 					require.Less(t, step, limit)
 					w.scale(step%n, factor)
-					inspectStar(t, w.ProposalArrayStar)
+					if step%samplertest.Effort(5, 1) == 0 {
+						inspectStar(t, w.ProposalArrayStar)
+					}
 				}
 			}
 			m := &w.array

@@ -43,7 +43,7 @@ func TestFourItemsAreSmall(t *testing.T) {
 
 func TestOnceSpreadLeavesAFewKB(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
-		require.Less(t, bytesEach(samplertest.Effort(10, 20), func() Sampler {
+		require.Less(t, bytesEach(samplertest.Effort(5, 20), func() Sampler {
 			s := sub.Zero()
 			for octave := range 2000 {
 				_, _ = s.Insert(math.Ldexp(1, octave-1000))
@@ -107,7 +107,7 @@ func TestTenItemsTakeUnder4KB(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		for _, kind := range []workload.Kind{workload.Noisy, workload.Spread} {
 			for _, changes := range []int{0, 500} {
-				samplers, weights := make([]samplertest.Sampler, 100), kind.Weights(10+changes, 1)
+				samplers, weights := make([]samplertest.Sampler, samplertest.Effort(25, 100)), kind.Weights(10+changes, 1)
 				before := samplertest.LiveBytes()
 				for i := range samplers {
 					samplers[i] = sub.Must(t, weights[:10]...)
@@ -126,7 +126,7 @@ func TestTenItemsTakeUnder4KB(t *testing.T) {
 
 func TestMemoryFollowsUse(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
-		const n = 100_000
+		n := samplertest.Effort(30_000, 100_000)
 		before := samplertest.LiveBytes()
 		s := sub.Must(t, workload.Noisy.Weights(n, 1)...)
 		for _, i := range samplertest.Seeded(1).Perm(n - 10) {

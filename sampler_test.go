@@ -52,11 +52,14 @@ func afterHistories(t *testing.T, sub subject, probe func(samplertest.Sampler)) 
 	sub.Inspect = func(testing.TB, samplertest.Sampler) {}
 	for seed := range uint64(samplertest.Effort(25, 150)) {
 		h := samplertest.NewHistory(t, sub)
-		if h.Replay(samplertest.RandomProgram(seed, 40), 300); h.Sampler.Total() > 0 {
+		h.Replay(samplertest.RandomProgram(seed, 40), 300)
+		if h.Sampler.Total() > 0 {
 			probe(h.Sampler)
 		}
 	}
 }
+
+func TestMain(m *testing.M) { samplertest.Main(m) }
 
 func TestConformance(t *testing.T) { forEach(t, subjects, samplertest.Conformance) }
 
@@ -116,7 +119,8 @@ func TestWideIndices(t *testing.T) {
 
 // At this size the loops that prefetch are in use, and ties are common.
 func TestLargeSamplers(t *testing.T) {
-	const n, bins = 1_200_000, 50
+	const bins = 50
+	n := samplertest.Effort(200_000, 1_200_000)
 	weights, binned := workload.Noisy.Weights(n, 1), make([]float64, bins)
 	for i := range weights {
 		weights[i] *= float64(1 + i*bins/n%3)

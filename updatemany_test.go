@@ -29,8 +29,11 @@ func TestUpdateManyIsALoopOfUpdate(t *testing.T) {
 					require.NoError(t, UpdateMany(s, indices, weights))
 					require.Equal(t, samplertest.Draws(twin, NewSource(1), 40), samplertest.Draws(s, NewSource(1), 40))
 				}
-				if require.Equal(t, snapshotOf(t, twin), snapshotOf(t, s)); n < 1000 {
+				if n < 1000 {
 					sub.Inspect(t, s)
+				}
+				if n < 1000 || samplertest.Long {
+					require.Equal(t, snapshotOf(t, twin), snapshotOf(t, s))
 				}
 			}
 		}

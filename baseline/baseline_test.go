@@ -14,6 +14,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
+func TestMain(m *testing.M) { samplertest.Main(m) }
+
 // inspect reads each item's probability out of the forest: that of its root, times
 // its share of each range on the way down.
 func inspect(t testing.TB, s samplertest.Sampler, f *forest, rule shape) {

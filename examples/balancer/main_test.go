@@ -12,13 +12,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted"
+	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 // How slow an answer is depends on the machine, so this asks only what holds on any.
 func TestAFailingBackendLosesItsShare(t *testing.T) {
 	configured, err := load("")
 	require.NoError(t, err)
-	rows, err := simulate(configured, 1, 1000)
+	rows, err := simulate(configured, 1, samplertest.Effort(400, 1000))
 	require.NoError(t, err)
 	var sums [2]float64
 	for _, r := range rows {

@@ -12,6 +12,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
+func TestMain(m *testing.M) { samplertest.Main(m) }
+
 // someLevels is a size in the level form.
 const someLevels = maxSmallSpan + 44
 
@@ -102,7 +104,7 @@ func TestEveryStepOfHistoriesInEachState(t *testing.T) {
 				}
 				h := samplertest.NewHistory(t, sub)
 				h.Load(someLevels, regime)
-				h.Replay(samplertest.KeepingSize(samplertest.RandomProgram(uint64(regime), 500)), samplertest.Effort(150, 500))
+				h.Replay(samplertest.KeepingSize(samplertest.RandomProgram(uint64(regime), 500)), samplertest.Effort(90, 500))
 				if regime == samplertest.WholeRange || regime == samplertest.HeavyTail {
 					require.Positive(t, seen[steering.reaches], "%v", seen)
 				}

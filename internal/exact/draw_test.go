@@ -56,8 +56,9 @@ func TestSlotKeepsEquallyManyWordsForEachSlot(t *testing.T) {
 func TestFlipWinsOnExactlyItsShareOfNumbers(t *testing.T) {
 	for _, below := range []uint64{0, 1, 6, 7, 8, 300_001, 1<<19 - 1} {
 		chance, wins := exact.Chance{Below: below, Bits: 19}, uint64(0)
+		src := samplertest.Script{Words: make([]uint64, 1)}
 		for number := range uint64(1 << 19) {
-			src := samplertest.Script{Words: []uint64{number<<61 | 12345}}
+			src.Words[0], src.Taken = number<<61|12345, 0
 			wins += uint64(exact.Bit(chance.Flip(uint16(number>>3), &src)))
 		}
 		require.Equal(t, below+1, wins)

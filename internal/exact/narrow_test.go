@@ -27,7 +27,8 @@ func TestVectorMatchesPortable(t *testing.T) {
 			wantOK = wantOK && (w == 0 || start.takes(w)) && want.high < start.limit()
 		}
 		got, hasZero, ok := start.plusAll(weights)
-		if require.Equal(t, wantOK, ok); ok {
+		require.Equal(t, wantOK, ok)
+		if ok {
 			hi, lo, _ := got.integer()
 			wantHi, wantLo, _ := want.integer()
 			require.Equal(t, [2]uint64{wantHi, wantLo}, [2]uint64{hi, lo})

@@ -78,7 +78,7 @@ func TestSumAgainstBig(t *testing.T) {
 	var sum, fresh exact.Sum
 	terms, want := make([]float64, 20), new(big.Int)
 	for _, regime := range regimes {
-		for range 3000 {
+		for range samplertest.Effort(1200, 3000) {
 			i, w := r.IntN(len(terms)), regime(r)
 			want.Sub(want, samplertest.Units(terms[i])).Add(want, samplertest.Units(w))
 			if !swaps(&sum, terms, i, w) {

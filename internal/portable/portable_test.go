@@ -22,7 +22,7 @@ func exactExp(x float64) *big.Float {
 
 func TestExpIsWithinOneUnit(t *testing.T) {
 	r := samplertest.Seeded(1)
-	for i := range 1500 {
+	for i := range samplertest.Effort(400, 1500) {
 		x := []float64{-746 * r.Float64(), -705 - 10*r.Float64(), -2 * r.Float64()}[min(i%10, 2)]
 		got, want := Exp(x), exactExp(x)
 		gap := want.Sub(want, big.NewFloat(got))

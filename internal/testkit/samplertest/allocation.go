@@ -38,13 +38,26 @@ func profiledBytes() (bytes uint64) {
 		records = make([]runtime.MemProfileRecord, 2*n)
 		n, ok = runtime.MemProfile(records, true)
 	}
-	for _, r := range records[:n] {
-		// The first allocation after a change of rate is profiled whatever the rate.
-		if calls(r.Stack(), "/weighted") && !calls(r.Stack(), ".profiledBytes") {
-			bytes += uint64(r.AllocBytes)
+	for i := range n {
+		if isOurs(&records[i]) {
+			bytes += uint64(records[i].AllocBytes)
 		}
 	}
 	return bytes
+}
+
+// ours remembers what isOurs has said of each stack, since looking up names is most of the cost of a measurement.
+var ours = map[[32]uintptr]bool{}
+
+// isOurs reports whether this module made an allocation. It leaves out those of profiledBytes,
+// since the first allocation after a change of rate is profiled whatever the rate.
+func isOurs(r *runtime.MemProfileRecord) bool {
+	verdict, known := ours[r.Stack0]
+	if !known {
+		verdict = calls(r.Stack(), "/weighted") && !calls(r.Stack(), ".profiledBytes")
+		ours[r.Stack0] = verdict
+	}
+	return verdict
 }
 
 func calls(stack []uintptr, name string) bool {

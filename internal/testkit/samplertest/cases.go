@@ -87,7 +87,7 @@ var cases = []check{
 		for seed := range uint64(Effort(2, 8)) {
 			h := NewHistory(t, sub)
 			h.Scale = 1 + 5*int(seed%2)
-			h.Replay(RandomProgram(seed, 400), 800)
+			h.Replay(RandomProgram(seed, 400), Effort(300, 800))
 		}
 	}},
 	{"Overflow", func(t *testing.T, sub Subject) {

@@ -68,7 +68,7 @@ func batchesAreIndependent(t *testing.T, sub Subject) {
 	for _, size := range []int{2, 9, 35, 261} {
 		var first, last []int
 		dst := make([]int, size)
-		for range 3000 {
+		for range Effort(1000, 3000) {
 			for i := range dst {
 				dst[i] = -1
 			}
@@ -192,7 +192,7 @@ func sources(t *testing.T, sub Subject) {
 	require.Subset(t, drawn[1000:], []int{0, 1, 2})
 }
 
-// Readers start together just after a change, when a static type must rebuild.
+// Readers start together just after a change, when an AliasTable or a ProposalArray must rebuild.
 func concurrentReaders(t *testing.T, sub Subject) {
 	weights := workload.Noisy.Weights(500, 1)
 	s, twin := sub.Must(t, weights...), sub.Must(t, weights...)
@@ -230,7 +230,7 @@ func Together(work ...func()) {
 }
 
 func histories(t *testing.T, sub Subject) {
-	for seed := range uint64(Effort(3, 12)) {
-		NewHistory(t, sub).Replay(RandomProgram(seed, 400), 500)
+	for seed := range uint64(Effort(2, 12)) {
+		NewHistory(t, sub).Replay(RandomProgram(seed, 400), Effort(350, 500))
 	}
 }

@@ -70,7 +70,7 @@ func RequireShares(t testing.TB, s Sampler, weights ...float64) {
 
 func requireSharesWith(t testing.TB, s Sampler, src rand.Source, weights []float64) {
 	t.Helper()
-	n := 20_000 + 200*len(weights)
+	n := Effort(60, 200) * (100 + len(weights))
 	drawn := Draws(s, src, n)
 	RequireFit(t, drawn[:n], weights...)
 	RequireFit(t, drawn[n:], weights...)

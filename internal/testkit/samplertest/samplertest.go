@@ -4,12 +4,15 @@
 package samplertest
 
 import (
+	"flag"
 	"iter"
 	"math"
 	"math/big"
+	"math/bits"
 	"math/rand/v2"
 	"os"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -68,6 +71,17 @@ func Effort(short, long int) int {
 		return long
 	}
 	return short
+}
+
+// Main is TestMain for a package that reads probabilities back. That makes much garbage beside a
+// small heap, and at the usual setting a third of the time goes to collecting it. Benchmarks
+// keep that setting, since users have it.
+func Main(m *testing.M) {
+	flag.Parse()
+	if flag.Lookup("test.bench").Value.String() == "" {
+		debug.SetGCPercent(800)
+	}
+	m.Run()
 }
 
 // NeedLong skips a test in the short loop.
@@ -134,21 +148,22 @@ func (m Masses) Add(item int, amount uint64, shift int) {
 	if m[item] == nil {
 		m[item] = new(big.Int)
 	}
-	term := new(big.Int).SetUint64(amount)
-	for ; shift < 0 && term.Bit(0) == 0; shift++ {
-		term.Rsh(term, 1)
+	if amount == 0 {
+		return
 	}
-	if shift < 0 {
+	zeros := bits.TrailingZeros64(amount)
+	if shift+zeros < 0 {
 		panic("samplertest: a mass is not a whole number")
 	}
-	m[item].Add(m[item], term.Lsh(term, uint(shift)))
+	term := new(big.Int).SetUint64(amount >> zeros)
+	m[item].Add(m[item], term.Lsh(term, uint(shift+zeros)))
 }
 
 // RequireWithin checks that each item's probability differs from its share of the
-// weight by 2^-bits at most, and that only items of positive weight have any.
-func (m Masses) RequireWithin(t testing.TB, s Sampler, bits uint) {
+// weight by 2^-precision at most, and that only items of positive weight have any.
+func (m Masses) RequireWithin(t testing.TB, s Sampler, precision uint) {
 	t.Helper()
-	m.compare(t, s, func(gap, whole *big.Int) bool { return gap.Lsh(gap, bits).CmpAbs(whole) <= 0 })
+	m.compare(t, s, func(gap, whole *big.Int) bool { return gap.Lsh(gap, precision).CmpAbs(whole) <= 0 })
 }
 
 // RequireExact checks that each item's probability is its share of the weight.
