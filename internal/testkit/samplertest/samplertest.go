@@ -65,6 +65,12 @@ func (sub Subject) Must(t testing.TB, weights ...float64) Sampler {
 // Long reports whether the environment variable WEIGHTED_LONG is set, which asks for the long runs.
 var Long = os.Getenv("WEIGHTED_LONG") != ""
 
+// Race reports whether the race detector is on.
+var Race = func() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+}()
+
 // Effort returns how much of something to try: a little in the short loop, and all of it if Long.
 func Effort(short, long int) int {
 	if Long {

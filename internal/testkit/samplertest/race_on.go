@@ -1,6 +1,0 @@
-//go:build race
-
-package samplertest
-
-// Race reports whether the race detector is on.
-const Race = true
