@@ -46,9 +46,15 @@ func (t *Tree) Last() int { return t.descend(math.Inf(1), t.scale()) }
 func (t *Tree) Pick(u float64) int {
 	scale, total := t.scale(), t.root()
 	if scale != 1 {
-		total = t.scaledUnder(t.top+1, 0, scale)[0]
+		total = t.scaledRoot(scale)
 	}
 	return t.descend(float64(u*total), scale)
+}
+
+func (t *Tree) scaledRoot(scale float64) float64 {
+	var scaled line
+	t.scaleUnder(t.top+1, 0, scale, &scaled)
+	return scaled[0]
 }
 
 // descend returns the item at a point, which is in that scale.
@@ -62,8 +68,8 @@ func (t *Tree) descend(point, scale float64) (node int) {
 		l := t.under(tier, node)
 		scaled := l
 		if scale != 1 {
-			copied := t.scaledUnder(tier, node, scale)
-			scaled = &copied
+			scaled = new(line)
+			t.scaleUnder(tier, node, scale, scaled)
 		}
 		var child int
 		child, point = step(l, scaled, &starts, point)
@@ -107,15 +113,13 @@ func step(l, scaled, starts *line, point float64) (k int, offset float64) {
 // PickAll sets nodes[i] to the item that words[i] draws. It descends a tier at a time for all the
 // words, so that their misses overlap, and meanwhile keeps the points in words.
 func (t *Tree) PickAll(words []uint64, nodes []int) {
-	if t.scale() != 1 {
-		for i, word := range words {
-			nodes[i] = t.Pick(exact.Fraction(word))
-		}
-		return
+	scale, total := t.scale(), t.root()
+	if scale != 1 {
+		total = t.scaledRoot(scale)
 	}
 	for i, word := range words {
 		nodes[i] = 0
-		words[i] = math.Float64bits(exact.Point(word, t.root()))
+		words[i] = math.Float64bits(exact.Point(word, total))
 	}
 	var starts line
 	for tier := t.top; tier > 0; tier-- {
@@ -123,7 +127,12 @@ func (t *Tree) PickAll(words []uint64, nodes []int) {
 		prefetch := tier > 1 && len(t.leaves)>>(3*(tier-2)) > cachedLeaves
 		for i, node := range nodes {
 			l := t.under(tier, node)
-			child, offset := step(l, l, &starts, math.Float64frombits(words[i]))
+			scaled := l
+			if scale != 1 {
+				scaled = new(line)
+				t.scaleUnder(tier, node, scale, scaled)
+			}
+			child, offset := step(l, scaled, &starts, math.Float64frombits(words[i]))
 			nodes[i] = node*fanOut + child
 			words[i] = math.Float64bits(offset)
 			if prefetch {

@@ -129,7 +129,8 @@ func (t *Tree) Prefetch(indices []int) {
 
 func (t *Tree) sumHuge(tier, node int) {
 	t.ReserveHuge()
-	scaled := t.scaledUnder(tier, node, hugeScale)
+	var scaled line
+	t.scaleUnder(tier, node, hugeScale, &scaled)
 	t.huge[int(t.starts[tier])+node/fanOut][node%fanOut] = sum(&scaled)
 }
 
@@ -141,16 +142,22 @@ func (t *Tree) under(tier, node int) *line {
 	return &t.nodes[int(t.starts[tier-1])+node]
 }
 
-// scaledUnder returns the children of a node times a scale, which is hugeScale if any has overflowed.
-func (t *Tree) scaledUnder(tier, node int, scale float64) (scaled line) {
+// scaleUnder sets scaled to the children of a node times a scale, which is hugeScale if any has
+// overflowed. Returning a line would copy it, and the copy would wait for these stores.
+func (t *Tree) scaleUnder(tier, node int, scale float64, scaled *line) {
+	const least, leastNormal = 0x1p-1074, 0x1p-1022
 	for k, child := range t.under(tier, node) {
-		if child > math.MaxFloat64 {
+		switch {
+		case child < leastNormal && scale == tinyScale:
+			// Multiplying a subnormal is slow, and its bits count its multiples of the least float.
+			multiples := int64(math.Float64bits(math.Abs(child)))
+			scaled[k] = float64(float64(multiples) * (least * tinyScale))
+		case child > math.MaxFloat64:
 			scaled[k] = t.huge[int(t.starts[tier-1])+node][k]
-		} else {
+		default:
 			scaled[k] = float64(child * scale) // the conversion forbids a fused multiply-add
 		}
 	}
-	return scaled
 }
 
 func sum(l *line) float64 {
