@@ -3,7 +3,6 @@ package cascade
 import (
 	"math/bits"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
@@ -53,8 +52,10 @@ func (c *Levels) Attempt(items *ledger.Ledger, words []uint64, src rand.Source, 
 	places := dst[:n]
 	c.head.tree.ChooseAll(c.head.weights[:], choices[:n], src, places)
 
+	// If no choice is surely the table, nothing is loaded. One that turns out to be it after all then
+	// has an entry of 0 and tyingCoin, and so is settled like any other tie.
 	var attempts kernel.Attempts
-	if len(places) < len(choices) || slices.Contains(places, tablePlace) {
+	if len(places) < len(choices) {
 		c.load(words, &attempts)
 	}
 	for k, place := range places {

@@ -12,6 +12,7 @@ import (
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/prefix"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
@@ -106,10 +107,18 @@ func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 			index, _ := s.Sample(src)
 			return index
 		})
+		// The word takes each place of a batch in turn: those of the vector loop, and one after them.
+		r := samplertest.Seeded(1)
 		choice.Require(t, widely, func(src rand.Source) int {
-			var batch [1]int
-			c.SampleTreeInto(items, []uint64{src.Uint64()}, src, batch[:])
-			return batch[0]
+			var words [kernel.Lanes + 1]uint64
+			for i := range words {
+				words[i] = r.Uint64()
+			}
+			at := r.IntN(len(words))
+			words[at] = src.Uint64()
+			var batch [len(words)]int
+			c.SampleTreeInto(items, words[:], src, batch[:])
+			return batch[at]
 		})
 	}
 }
@@ -122,7 +131,7 @@ func inUnits(n uint64, exp int) *big.Int {
 
 func (d *directory) tileExpOf(id uint) int { return d.tileExp(d.octaveOf(id)) }
 
-// sizeOf returns how much of a scan's line a level takes.
+// sizeOf returns how much of a scan a level takes.
 func sizeOf(d *directory, id uint) *big.Int {
 	return inUnits(uint64(d.levels[id].count)*d.tiles(id), d.tileExpOf(id))
 }
