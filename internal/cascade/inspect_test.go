@@ -11,8 +11,8 @@ import (
 
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/kernel"
+	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/prefix"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
