@@ -24,7 +24,7 @@ import (
 //	weights    18 … 25   …   138 … 145  the parts of lines 2 to 17, which are the leaves
 //
 // Invariants:
-//   - Every weight from size on is 0.
+//   - Every weight from size on is 0. The weights may also end before size, and the others count as 0.
 //   - Each line has the prefix sums of its parts, as accumulate rounds them. A part is a weight
 //     times the scale, or the total of a line. A change recomputes one line in each tier from
 //     its parts, so nothing drifts.
@@ -253,9 +253,11 @@ func (l *line) accumulateHalf(a, b, c, d float64) {
 	l[8] = l[4]
 }
 
-// Update follows a change of one weight.
+// Update follows a change of one weight. If that is now 0, the weights may have been cut short of it.
 func (t *Tree) Update(weights []float64, index int) {
 	switch {
+	case index >= len(weights):
+		t.Build(weights, t.Size())
 	case t.IsScaled():
 		t.resumScaled(weights, index)
 		t.wait--

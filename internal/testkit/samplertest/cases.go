@@ -124,6 +124,20 @@ var cases = []check{
 			RequireShares(t, sub.Must(t, weights[:i+1]...), weights[:i+1]...)
 		}
 	}},
+	// Memory shrinks to twice the span, which here leaves out the very index that is being removed.
+	{"RemovingTheItemPastAGap", func(t *testing.T, sub Subject) {
+		for _, c := range []struct{ size, last, kept int }{{200, 96, 45}, {256, 255, 60}, {512, 127, 40}, {1000, 500, 140}, {1000, 999, 3}} {
+			s := sub.Must(t, Repeat(1, c.size)...)
+			for index := c.size - 1; index >= c.kept; index-- {
+				if index != c.last {
+					require.NoError(t, s.Remove(index))
+				}
+			}
+			require.NoError(t, s.Remove(c.last))
+			sub.Inspect(t, s)
+			RequireShares(t, s, Repeat(1, c.kept)...)
+		}
+	}},
 	{"RemovedIndex", func(t *testing.T, sub Subject) {
 		s := sub.Must(t, 1, 2, 3)
 		for _, index := range []int{1, 2} {
