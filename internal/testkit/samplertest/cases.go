@@ -124,18 +124,14 @@ var cases = []check{
 			RequireShares(t, sub.Must(t, weights[:i+1]...), weights[:i+1]...)
 		}
 	}},
-	// Memory shrinks to twice the span, which here leaves out the very index that is being removed.
+	// Memory shrinks to twice the span, which may leave out the very index that is being removed.
 	{"RemovingTheItemPastAGap", func(t *testing.T, sub Subject) {
-		for _, c := range []struct{ size, last, kept int }{{200, 96, 45}, {256, 255, 60}, {512, 127, 40}, {1000, 500, 140}, {1000, 999, 3}} {
-			s := sub.Must(t, Repeat(1, c.size)...)
-			for index := c.size - 1; index >= c.kept; index-- {
-				if index != c.last {
-					require.NoError(t, s.Remove(index))
+		for _, size := range []int{200, 512, 1100} {
+			for last := 31; last < size; last = 2*last + 1 {
+				for _, kept := range []int{0, last / 5, last / 3} {
+					removePastAGap(t, sub, size, last, kept)
 				}
 			}
-			require.NoError(t, s.Remove(c.last))
-			sub.Inspect(t, s)
-			RequireShares(t, s, Repeat(1, c.kept)...)
 		}
 	}},
 	{"RemovedIndex", func(t *testing.T, sub Subject) {
@@ -146,4 +142,17 @@ var cases = []check{
 			require.ErrorIs(t, s.Remove(index), ledger.ErrNotFound)
 		}
 	}},
+}
+
+// removePastAGap removes all but the first kept of size items, and the one at last after the others.
+func removePastAGap(t *testing.T, sub Subject, size, last, kept int) {
+	s := sub.Must(t, Repeat(1, size)...)
+	for index := size - 1; index >= kept; index-- {
+		if index != last && s.Remove(index) != nil {
+			t.Fatalf("cannot remove %d of %d", index, size)
+		}
+	}
+	require.NoError(t, s.Remove(last))
+	require.Equal(t, float64(kept), s.Total())
+	sub.Inspect(t, s)
 }
