@@ -97,7 +97,11 @@ func TestEveryStepOfHistoriesInEachState(t *testing.T) {
 				sub, seen := Subject, map[state]int{}
 				sub.Inspect = func(t testing.TB, s samplertest.Sampler) {
 					seen[stateOf(s)]++
-					if stateOf(s) != resting || seen[resting]%16 == 1 { // a tree's read-back is the slowest
+					every := samplertest.Effort(4, 1)
+					if stateOf(s) == resting { // a tree's read-back is the slowest
+						every *= 16
+					}
+					if (seen[stateOf(s)]-1)%every == 0 {
 						inspect(t, s)
 					}
 					steering.steer(s)
