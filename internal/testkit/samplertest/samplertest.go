@@ -97,10 +97,14 @@ func NeedLong(t *testing.T) {
 	}
 }
 
-// NeedGoCommand skips a test that runs the go command, where an emulator may be in use.
+// NeedGoCommand skips a test that runs the go command, where an emulator may be in use. It skips
+// it under the race detector too, which would not see into what the command builds.
 func NeedGoCommand(t *testing.T) {
 	if runtime.GOARCH != "amd64" {
 		t.Skip("an emulator cannot run the go command")
+	}
+	if Race {
+		t.Skip("the run without the race detector checks the same")
 	}
 }
 
