@@ -3,7 +3,7 @@
 package prefix
 
 import (
-	"github.com/weighted/weighted/internal/cpu"
+	"github.com/weighted/weighted/internal/kernel"
 )
 
 // If the next line does not compile, filterAVX2 must change with the layout of a line.
@@ -11,12 +11,9 @@ var _ lineThatTheAssemblyAssumes = [FanOut + 1]float64(line{})
 
 type lineThatTheAssemblyAssumes [9]float64
 
-// sideBySide is how many words filterAVX2 takes at a time.
-const sideBySide = 4
-
 func (t *Tree) filterAll(weights []float64, words []uint64, dst []int) {
-	n := len(words) &^ (sideBySide - 1)
-	if !cpu.AVX2 || n == 0 || t.latestDominates(weights) {
+	n := kernel.VectorPart(len(words))
+	if n == 0 || t.latestDominates(weights) {
 		t.filterEach(weights, words, dst)
 		return
 	}
@@ -25,7 +22,7 @@ func (t *Tree) filterAll(weights []float64, words []uint64, dst []int) {
 	t.filterEach(weights, words[n:], dst[n:])
 }
 
-// filterAVX2 is filterEach, for a positive multiple of sideBySide words. It reads no line past len(lines).
+// filterAVX2 is filterEach, for a positive multiple of kernel.Lanes words. It reads no line past len(lines).
 //
 //go:noescape
 func filterAVX2(top *line, lines []line, topParts int, margin float64, words []uint64, dst []int)
