@@ -265,9 +265,10 @@ func TestTheEndOfTheTablesShare(t *testing.T) {
 		}
 		end := new(big.Int).Lsh(samplertest.Units(c.head.weights[tablePlace]), 64)
 		straddling := end.Div(end, &total).Uint64()
-		inTable := uint64(0)
-		for accepted := false; !accepted; inTable += 1 << 50 {
-			_, accepted = c.settle(items, inTable+1<<50, samplertest.Constant(0))
+		var inTable uint64 // a word whose attempt in the table is accepted
+		for accepted := false; !accepted; {
+			inTable += 1 << 50
+			_, accepted = c.settle(items, inTable, samplertest.Constant(0))
 		}
 		for distance := uint64(1); distance < 1<<30; distance *= 2 {
 			for word, wantTable := range map[uint64]bool{straddling - distance: true, straddling + distance: false} {

@@ -103,8 +103,8 @@ func (h *head) fitTable(t *table) {
 	}
 }
 
-// shares returns about what the table and the head's own items weigh, on some common scale.
-func (h *head) shares() (table, own float64) {
+// totals returns about what the table and the head's own items weigh, on some common scale.
+func (h *head) totals() (table, own float64) {
 	table = float64(h.weights[tablePlace] * h.tree.Scale()) // the conversion forbids a fused multiply-add
 	return table, h.tree.Total() - table
 }
@@ -116,6 +116,7 @@ func (h *head) choose(word uint64, src rand.Source) int {
 		if exact.Point(word, h.tree.Total()) < h.tree.SureFirstEnd() {
 			return tablePlace
 		}
+		// This is Tree.Choose, written out so that the filter is inlined.
 		if place, sure := h.tree.Filter(h.weights[:], word); sure {
 			return place
 		}

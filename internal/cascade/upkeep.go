@@ -148,7 +148,7 @@ func (c *Levels) isWorn() bool {
 	if c.head.isEmpty() {
 		return true
 	}
-	tableWeight, headWeight := c.head.shares()
+	tableWeight, headWeight := c.head.totals()
 	overdrawn := float64(-c.table.slack) / float64(int64(len(c.table.slots))<<unitBits)
 	return overdrawn*tableWeight > headWeight/headSlackShare
 }

@@ -253,7 +253,8 @@ func (l *line) accumulateHalf(a, b, c, d float64) {
 	l[8] = l[4]
 }
 
-// Update follows a change of one weight. If that is now 0, the weights may have been cut short of it.
+// Update follows a change of one weight. A removal may have shrunk weights so that they end before
+// index. The tree is then summed afresh, which costs no more than the shrinking did.
 func (t *Tree) Update(weights []float64, index int) {
 	switch {
 	case index >= len(weights):

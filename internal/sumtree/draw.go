@@ -51,6 +51,7 @@ func (t *Tree) Pick(u float64) int {
 	return t.descend(float64(u*total), scale)
 }
 
+// scaledRoot returns the total times a scale, even if the root has overflowed.
 func (t *Tree) scaledRoot(scale float64) float64 {
 	var scaled line
 	t.scaleUnder(t.top+1, 0, scale, &scaled)
