@@ -71,10 +71,10 @@ func sampleAliases(table alias.Table, src rand.Source, dst []int) {
 	}
 }
 
-// Update sets an item's weight in constant time; the next draw rebuilds.
+// Update sets an item's weight in constant time; the next draw rebuilds, if the weight is new.
 // It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (a *AliasTable) Update(index int, weight float64) error {
-	return a.noteChange(a.update(index, weight))
+	return a.update(&a.ledger, index, weight)
 }
 
 // Insert adds an item at the lowest free index; the next draw rebuilds.

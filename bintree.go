@@ -85,8 +85,10 @@ func (b *BinaryTree) Quantile(u float64) (index int, ok bool) {
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (b *BinaryTree) Update(index int, weight float64) error {
-	// This is contents.update written out, since the call was measured to add a tenth.
-	if _, ok := b.ledger.TryUpdate(index, weight); !ok {
+	if b.ledger.Holds(index, weight) {
+		return nil
+	}
+	if !b.ledger.TryUpdate(index, weight) {
 		if _, err := b.ledger.Update(index, weight); err != nil {
 			return err
 		}

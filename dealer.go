@@ -7,7 +7,6 @@ import (
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/intmap"
 	"github.com/weighted/weighted/internal/mem"
-	"github.com/weighted/weighted/internal/prefix"
 )
 
 // A dealer makes draws without replacement from a sampler that it only reads.
@@ -29,20 +28,17 @@ type dealer struct {
 	repeats     float64
 	total       float64
 	dealtWeight float64 // of dealt[:accounted]
+	accounted   int
 
-	accounted int // the items of dealt that are in dealtWeight, or out of treeUrn
-
-	levelUrn cascade.Urn
-	treeUrn  prefix.Urn
-	deck     *deck
+	urn  cascade.Urn
+	deck *deck
 }
 
 type way int
 
 const (
 	byRedrawing way = iota
-	fromLevelUrn
-	fromTreeUrn
+	fromUrn
 	fromDeck
 )
 
@@ -79,10 +75,7 @@ func (d *dealer) start(s Sampler, src rand.Source, draws int) {
 // finish gives back a dealer that came from the pool for some draws. One that has grown far past
 // that is left to the collector, or small calls would keep it alive.
 func (d *dealer) finish(draws int) {
-	switch d.way {
-	case fromTreeUrn:
-		d.treeUrn.Empty()
-	case fromDeck:
+	if d.way == fromDeck {
 		deckPool.Put(d.positives, d.deck)
 	}
 	d.sampler, d.src = nil, nil
@@ -111,8 +104,6 @@ func (d *dealer) next(wanted int) (index int, ok bool) {
 			return -1, false
 		case d.add(index):
 			return index, true
-		case d.way == fromTreeUrn: // which has had every dealt item removed
-			panic(exact.Overtaken)
 		case d.way == byRedrawing && !d.redrawingPays(wanted):
 			d.turn(wanted)
 		}
@@ -122,13 +113,9 @@ func (d *dealer) next(wanted int) (index int, ok bool) {
 
 func (d *dealer) draw() (index int, ok bool) {
 	switch d.way {
-	case fromLevelUrn:
-		return d.levelUrn.Take(d.sampler.(*LogCascade).cascade.Levels(), ledgerOf(d.sampler), d.src), true
-	case fromTreeUrn:
-		for ; d.accounted < len(d.dealt); d.accounted++ {
-			d.treeUrn.Remove(d.dealt[d.accounted])
-		}
-		return d.treeUrn.Sample(d.src), true
+	case fromUrn:
+		c := d.sampler.(*LogCascade)
+		return d.urn.Take(&c.cascade, &c.ledger, d.src), true
 	case fromDeck:
 		card, ok := d.deck.sample(d.src)
 		if !ok {
@@ -170,19 +157,14 @@ func (d *dealer) copyPrice() int {
 
 // turn leaves redrawing for the way that suits the sampler.
 func (d *dealer) turn(wanted int) {
-	switch c, ok := d.sampler.(*LogCascade); {
-	case !ok:
-		d.deck = deckPool.Get(d.positives)
-		d.way = fromDeck
-		d.copyToDeck()
-	case c.cascade.InLevels():
-		d.way = fromLevelUrn
-		d.levelUrn.Fill(c.cascade.Levels(), &c.ledger, wanted)
-	default:
-		d.way = fromTreeUrn
-		d.accounted = 0
-		d.treeUrn.Fill(c.cascade.Tree(), c.ledger.Weights())
+	if c, ok := d.sampler.(*LogCascade); ok {
+		d.way = fromUrn
+		d.urn.Fill(&c.cascade, &c.ledger, wanted)
+		return
 	}
+	d.way = fromDeck
+	d.deck = deckPool.Get(d.positives)
+	d.copyToDeck()
 }
 
 // copyToDeck gives each item of positive weight a card, whose number is the item's index.

@@ -244,7 +244,7 @@ func TestDistinctDrawsFromASourceOfZeros(t *testing.T) {
 }
 
 // The weights of a peaked softmax occupy a thousand octaves, and the first draw takes nearly all.
-func TestTwoOfAPeakedSoftmaxCopyNothing(t *testing.T) {
+func TestTwoOfAPeakedSoftmaxCopyLittle(t *testing.T) {
 	for _, n := range []int{200, 50_000} {
 		r, logs := samplertest.Seeded(1), make([]float64, n)
 		for i := range logs {
@@ -256,7 +256,7 @@ func TestTwoOfAPeakedSoftmaxCopyNothing(t *testing.T) {
 		s := cascadeSubject.Must(t, weights...)
 		words, bytes := counted(t, 2, 2, func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) })
 		require.Less(t, words, 12)
-		require.Less(t, bytes, uint64(3000+min(n, 40_000)), "four bytes a level, once for the pool")
+		require.Less(t, bytes, uint64(6000+min(n, 37_000)), "a small tree, or four bytes a level, once for the pool")
 	}
 }
 

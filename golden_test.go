@@ -53,8 +53,8 @@ func TestGoldenStreams(t *testing.T) {
 		large.Replay(samplertest.RandomProgram(2, 1000), 1500)
 		record(sub.Name+" large history", drawn)
 	}
-	// Rates over 17 decades make the cascade's levels rest at the first size, and fill its head at the second.
-	for _, n := range []int{1000, 5000} {
+	// Rates over 17 decades wear out the cascade's tables. It takes the tree form at the first size, and scans at the second.
+	for _, n := range []int{500, 5000} {
 		s, err := New(samplertest.Repeat(1, n))
 		require.NoError(t, err)
 		r := samplertest.Seeded(1)
@@ -69,6 +69,16 @@ func TestGoldenStreams(t *testing.T) {
 			}
 		}
 		record(fmt.Sprint("New, simulating ", n), drawn[len(drawn)/2:])
+	}
+	// Small changes give the weights room, in the tree form and in the level form.
+	for _, n := range []int{100, 1000} {
+		s, r := cascadeSubject.Must(t, samplertest.Repeat(40, n)...), samplertest.Seeded(1)
+		for range 10 * n {
+			index, _ := s.Sample(r)
+			weight, _ := s.Weight(index)
+			require.NoError(t, s.Update(index, max(weight+float64(r.IntN(5)-2), 1)))
+		}
+		record(fmt.Sprint("New, counting ", n), samplertest.Draws(s, r, 5000))
 	}
 
 	shuffled := workload.Skewed.Weights(500, 1)

@@ -22,11 +22,12 @@ func TestTheFastPathsAreInlined(t *testing.T) {
 	built, err := exec.Command("go", "build", "-o", program, "testdata/calls/calls.go").CombinedOutput()
 	require.NoError(t, err, "%s", built)
 
-	const sourceOrSlow = `^[A-Z0-9]+$|trySwapWide|Ledger\)\.Update$|` // an indirect call is to the source
+	const sourceOrSlow = `^[A-Z0-9]+$|Sum\)\.(TrySwapWide|Replace)$|checkUpdate$|` // an indirect call is to the source
 	mayCall := map[string]string{
-		"weighted.(*LogCascade).Sample":           sourceOrSlow + `Levels\)\.(settle|Sample|sampleByScan)$|exact\.Choose`,
-		"cascade.(*Levels).Sample":                sourceOrSlow + `(settle|sampleByScan)$|exact\.Choose`,
-		"weighted.(*LogCascade).Update":           sourceOrSlow + `Cascade\)\.(move|Update|wake)$|Tree\)\.resum$`,
+		"weighted.(*LogCascade).Sample":           sourceOrSlow + `(settleTable|SampleScan|fillsExactly)$|exact\.Choose`,
+		"cascade.(*Levels).SampleScan":            sourceOrSlow + `settleScan$`,
+		"weighted.(*LogCascade).Update":           `(updateAny|nudgeWide|Levels\)\.move|Tree\)\.(resum|Update))$`,
+		"weighted.UpdateMany":                     `(updateAny|nudgeWide|Levels\)\.move|Tree\)\.(resum|Update)|updateMany|checkEach|updateLeaves)$`,
 		"weighted.(*AliasTable).Sample":           sourceOrSlow + `(refresh|locked)$`,
 		"weighted.(*ProposalArray).Sample":        sourceOrSlow + `(refresh|locked|settle|chooseFromLedger)$`,
 		"weighted.(*DynamicProposalArray).Sample": sourceOrSlow + `(settle|chooseFromLedger)$`,

@@ -10,12 +10,12 @@ import (
 
 // LogCascade is the structure of Hagerup, Mehlhorn and Munro with one layer, as
 // the paper recommends. It groups items into levels of nearly equal weight; a draw
-// picks a level from a small table, and an item within it by rejection. Up to a few
-// hundred items need no levels, and are kept as prefix sums. So are the heaviest items,
-// or up to a few thousand, while their weights swing too fast for the table. Draws are exact.
+// picks a level, and an item within it by rejection. Up to a few hundred items need
+// no levels, and are kept as prefix sums. Draws are exact.
 //
-// A change takes amortized constant time, however far it moves a weight. The zero value is an
-// empty sampler.
+// A change takes amortized constant time, however far it moves a weight. While most changes
+// are small, as in a simulation, each weight gets room to rise and fall by about a fifth, within which a
+// change only stores it. Draws then take a third more attempts. The zero value is an empty sampler.
 type LogCascade struct {
 	_ ledger.NoCopy
 	contents
@@ -32,14 +32,14 @@ func NewLogCascade(weights []float64) (*LogCascade, error) {
 func (c *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 	src = exact.OrGlobal(src)
 	switch {
-	case c.cascade.TableDrawsAll():
+	case c.cascade.HasTable():
 		return c.cascade.Levels().SampleTable(&c.ledger, src), true
 	case c.ledger.Positives() == 0:
 		return -1, false
 	case c.cascade.InLevels():
-		return c.cascade.Levels().Sample(&c.ledger, src), true
+		return c.cascade.Levels().SampleScan(&c.ledger, src), true
 	}
-	return c.cascade.SampleTree(&c.ledger, src.Uint64(), src), true
+	return c.cascade.SampleTree(&c.ledger, src), true
 }
 
 // SampleInto fills dst with independent draws.
@@ -53,17 +53,17 @@ func (c *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 		dst = c.sampleBatches(src, dst)
 	}
 	switch {
-	case c.cascade.TableDrawsAll():
+	case c.cascade.HasTable():
 		for i := range dst {
 			dst[i] = c.cascade.Levels().SampleTable(&c.ledger, src)
 		}
 	case c.cascade.InLevels():
 		for i := range dst {
-			dst[i] = c.cascade.Levels().Sample(&c.ledger, src)
+			dst[i] = c.cascade.Levels().SampleScan(&c.ledger, src)
 		}
 	default:
 		for i := range dst {
-			dst[i] = c.cascade.SampleTree(&c.ledger, src.Uint64(), src)
+			dst[i] = c.cascade.SampleTree(&c.ledger, src)
 		}
 	}
 	return true
@@ -74,15 +74,11 @@ func (c *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 func (c *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
 	var block wordBlock
 	for kept := 1; kept > 0 && len(dst) >= minNextBatch; dst = dst[kept:] {
-		switch {
-		case c.cascade.TableDrawsAll():
-			kept = c.cascade.Levels().AttemptTable(&c.ledger, block.read(src, len(dst)), src, dst)
-		case c.cascade.InLevels():
-			kept = c.cascade.Levels().Attempt(&c.ledger, block.read(src, 2*len(dst)), src, dst)
-		default:
-			words := block.read(src, len(dst))
-			c.cascade.SampleTreeInto(&c.ledger, words, src, dst)
-			kept = len(words)
+		words := block.read(src, len(dst))
+		if c.cascade.InLevels() {
+			kept = c.cascade.Levels().Attempt(&c.ledger, words, src, dst)
+		} else {
+			kept = c.cascade.AttemptTree(&c.ledger, words, src, dst)
 		}
 	}
 	return dst
@@ -90,18 +86,7 @@ func (c *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (c *LogCascade) Update(index int, weight float64) error {
-	if c.cascade.InLevels() {
-		if c.cascade.TryUpdateLevels(&c.ledger, index, weight) {
-			return nil
-		}
-	} else if c.cascade.TryUpdateTree(&c.ledger, index, weight) {
-		return nil
-	}
-	old, err := c.ledger.Update(index, weight)
-	if err == nil {
-		c.cascade.Update(&c.ledger, index, old)
-	}
-	return err
+	return c.cascade.Update(&c.ledger, index, weight)
 }
 
 // Insert adds an item at the lowest free index.

@@ -121,7 +121,7 @@ func (m *dynamicArray) tryUpdate(items *ledger.Ledger, s *side, index int, weigh
 		}
 		more, gain := want.fulls()-have.fulls(), want-have
 		packed := entry.Pack(index, want.threshold(), m.Mask)
-		if _, ok := items.TryUpdate(index, weight); !ok {
+		if !items.TryUpdate(index, weight) {
 			return false
 		}
 		m.slack = slack

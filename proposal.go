@@ -49,10 +49,10 @@ func (p *ProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
 	return p.array.sampleInto(&p.ledger, src, dst)
 }
 
-// Update sets an item's weight in constant time; the next draw rebuilds.
+// Update sets an item's weight in constant time; the next draw rebuilds, if the weight is new.
 // It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (p *ProposalArray) Update(index int, weight float64) error {
-	return p.noteChange(p.update(index, weight))
+	return p.update(&p.ledger, index, weight)
 }
 
 // Insert adds an item at the lowest free index; the next draw rebuilds.

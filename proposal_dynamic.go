@@ -49,6 +49,9 @@ func (p *DynamicProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) 
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (p *DynamicProposalArray) Update(index int, weight float64) error {
+	if p.ledger.Holds(index, weight) {
+		return nil
+	}
 	m := &p.array
 	if m.tryUpdate(&p.ledger, &m.sides[inner], index, weight) {
 		m.Small = m.sides[inner].size

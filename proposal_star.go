@@ -51,6 +51,9 @@ func (p *ProposalArrayStar) SampleInto(src rand.Source, dst []int) (ok bool) {
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (p *ProposalArrayStar) Update(index int, weight float64) error {
+	if p.ledger.Holds(index, weight) {
+		return nil
+	}
 	m := &p.array
 	if m.sides[outer].size == 0 {
 		if m.tryUpdate(&p.ledger, &m.sides[inner], index, weight) {

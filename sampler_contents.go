@@ -57,14 +57,6 @@ func thenBuild(err error, build func()) error {
 	return err
 }
 
-// update is Update for the ledger alone.
-func (s *contents) update(index int, weight float64) (err error) {
-	if _, ok := s.ledger.TryUpdate(index, weight); !ok {
-		_, err = s.ledger.Update(index, weight)
-	}
-	return err
-}
-
 // ledgerOf returns the ledger of one of this package's samplers, or nil. It names the
 // types because one that embeds them may have methods of its own, which must be called.
 func ledgerOf(s Sampler) *ledger.Ledger {

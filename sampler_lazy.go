@@ -26,6 +26,17 @@ func (s *lazy) noteChange(err error) error {
 	return err
 }
 
+// update is Update. The table stays as it is if the weight does.
+func (s *lazy) update(items *ledger.Ledger, index int, weight float64) (err error) {
+	if items.Holds(index, weight) {
+		return nil
+	}
+	if !items.TryUpdate(index, weight) {
+		_, err = items.Update(index, weight)
+	}
+	return s.noteChange(err)
+}
+
 // refresh calls build if the table is stale, once however many draws race here.
 func (s *lazy) refresh(build func()) {
 	s.locked(func() {

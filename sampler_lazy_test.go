@@ -15,6 +15,8 @@ func TestStaticTypesRebuildOnTheNextDrawOnly(t *testing.T) {
 		require.NoError(t, s.Reset([]float64{1e300, 1, 1}))
 		require.Error(t, s.Update(0, -1))
 		require.Equal(t, 3, SampleDistinct(s, NewSource(1), make([]int, 3)))
+		require.NoError(t, s.Update(1, 1))
+		require.NoError(t, UpdateMany(s, []int{0, 2}, []float64{1e300, 1}))
 		require.False(t, shared.stale.Load())
 
 		require.NoError(t, s.Update(0, 2))

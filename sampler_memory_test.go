@@ -41,6 +41,24 @@ func TestFourItemsAreSmall(t *testing.T) {
 	}), int64(640))
 }
 
+// Every weight is replaced a few times over, by small steps and by large ones.
+func TestAnItemOfNewTakesUpTo20Bytes(t *testing.T) {
+	n := samplertest.Effort(100_000, 1_000_000)
+	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Lognormal} {
+		for _, step := range []float64{0, 0.1, 1} {
+			require.LessOrEqual(t, bytesEach(1, func() Sampler {
+				s, r := cascadeSubject.Must(t, kind.Weights(n, 1)...), samplertest.Seeded(1)
+				for range 3 * n {
+					index := r.IntN(n)
+					old, _ := s.Weight(index)
+					_ = s.Update(index, old+step*(kind.Weight(r, index, n)-old))
+				}
+				return s
+			}), int64(20*n), "%s, %v", kind.Name, step)
+		}
+	}
+}
+
 func TestOnceSpreadLeavesAFewKB(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		require.Less(t, bytesEach(samplertest.Effort(5, 20), func() Sampler {

@@ -2,6 +2,7 @@ package weighted
 
 import (
 	"encoding"
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -62,6 +63,23 @@ func afterHistories(t *testing.T, sub subject, probe func(samplertest.Sampler)) 
 func TestMain(m *testing.M) { samplertest.Main(m) }
 
 func TestConformance(t *testing.T) { forEach(t, subjects, samplertest.Conformance) }
+
+// Every field is as it was, so no work was done and none is owed.
+func TestAnUpdateToTheSameWeightChangesNothing(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		for _, n := range []int{3, 40, 1000} {
+			weights := append(workload.Noisy.Weights(n, 1), 0, 5e-324)
+			s, twin := sub.Must(t, weights...), sub.Must(t, weights...)
+			samplertest.SetAll(t, s, weights...)
+			require.NoError(t, s.Update(n, math.Copysign(0, -1)))
+			require.Equal(t, twin, s)
+
+			require.NoError(t, s.Remove(1))
+			require.ErrorIs(t, s.Update(1, 0), ErrNotFound)
+			require.ErrorIs(t, s.Update(1, math.Copysign(0, -1)), ErrNotFound)
+		}
+	})
+}
 
 func FuzzHistory(f *testing.F) {
 	for i := range subjects {

@@ -16,6 +16,18 @@ import (
 //
 // It fails with [ErrNotFound] or [ErrInvalidWeight], or if the lengths differ.
 func UpdateMany(s Sampler, indices []int, weights []float64) error {
+	// A simulation's batches are short, so the way to a small cascade has no call to spare.
+	if c, ok := s.(*LogCascade); ok && len(indices) == len(weights) && c.ledger.Span() <= mem.CachedItems {
+		if err := c.ledger.CheckUpdates(indices, weights); err != nil {
+			return err
+		}
+		c.cascade.UpdateAll(&c.ledger, indices, weights)
+		return nil
+	}
+	return updateMany(s, indices, weights)
+}
+
+func updateMany(s Sampler, indices []int, weights []float64) error {
 	if len(indices) != len(weights) {
 		return fmt.Errorf("weighted: %d indices, but %d weights", len(indices), len(weights))
 	}

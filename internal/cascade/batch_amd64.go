@@ -17,26 +17,42 @@ var (
 	_ levelSizeThatTheAssemblyAssumes     = [unsafe.Sizeof(level{})]byte{}
 	_ offsetOfStartThatTheAssemblyAssumes = [unsafe.Offsetof(level{}.start)]byte{}
 	_ offsetOfCountThatTheAssemblyAssumes = [unsafe.Offsetof(level{}.count)]byte{}
-	_ coinBitsThatTheAssemblyAssumes      = [exact.CoinBits]byte{}
 )
 
 type (
 	levelSizeThatTheAssemblyAssumes     [1 << levelSizeShift]byte
 	offsetOfStartThatTheAssemblyAssumes [0]byte
 	offsetOfCountThatTheAssemblyAssumes [4]byte
-	coinBitsThatTheAssemblyAssumes      [16]byte
 )
 
-// proposeVector is propose, for a positive multiple of kernel.Lanes words.
-func (c *Levels) proposeVector(words []uint64, attempts *kernel.Attempts) {
+var setBits = kernel.ListSetBits() //nolint:unused // only the assembly reads it
+
+// proposeVector is proposeByTable for as many of the first words as it returns.
+func (c *Levels) proposeVector(words []uint64, a *attempts) (proposed int) {
+	n := kernel.VectorPart(len(words))
+	if n == 0 {
+		return 0
+	}
 	// A change may be under way, in a program that breaks the rules. The assembly gets the
 	// slices that were checked here, and keeps its reads within their lengths.
-	slots, levels := c.table.slots, c.directory.levels
+	slots, levels := c.table.slots, c.levels
 	if slots == nil || levels == nil || len(slots) == 0 || len(levels) == 0 {
 		panic(exact.Overtaken)
 	}
-	proposeAVX2(slots, levels, uint64(c.directory.levelMask), words, &attempts.Entries, &attempts.Coins)
+	proposeAVX2(slots, levels, words[:n], a)
+	return n
+}
+
+// keepVector is keep for whole groups of attempts. It stops before the first group with a doubt.
+func (c *Levels) keepVector(a *attempts, i int, dst []int, kept int) (next, nowKept int) {
+	if n := kernel.VectorPart(len(a.entries[i:len(dst)])) &^ (kernel.Group - 1); n > 0 {
+		return keepAVX2(a, i, c.mask, c.doubtWidth(), dst[:i+n], kept)
+	}
+	return i, kept
 }
 
 //go:noescape
-func proposeAVX2(slots []slot, levels []level, levelMask uint64, words []uint64, positions, coins *[kernel.Block]uint32)
+func proposeAVX2(slots []uint16, levels []level, words []uint64, a *attempts)
+
+//go:noescape
+func keepAVX2(a *attempts, i int, mask, width uint32, dst []int, kept int) (next, nowKept int)

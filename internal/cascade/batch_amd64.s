@@ -3,108 +3,153 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-#define EQUAL 0
-#define TRUNCATE 3
-#define SPARE_BITS (64-const_pointBits)
+// SPLAT copies a 32-bit value to the four lanes of x.
+#define SPLAT(value, x) MOVL value, R8; VMOVD R8, x; VPBROADCASTD x, x
 
-// A whole number under 2^52, or'ed into this float, is added to it.
-DATA twoTo52<>(SB)/8, $0x4330000000000000
-GLOBL twoTo52<>(SB), RODATA|NOPTR, $8
+// FIND reads the word at an offset, and leaves in r where its level is among the levels. An id is
+// past the last only while a change is under way.
+#define FIND(offset, r) \
+	MOVQ    offset(SI)(R15*8), AX; \
+	MULQ    R14; \
+	MOVWLZX (BX)(DX*2), r; \
+	CMPQ    r, R13; \
+	CMOVQHI R13, r; \
+	MOVL    r, (attempts_ids+offset/2)(DI)(R15*4); \
+	SHLQ    $const_levelSizeShift, r
 
-// func proposeAVX2(slots []slot, levels []level, levelMask uint64, words []uint64, positions, coins *[kernel.Block]uint32)
-TEXT ·proposeAVX2(SB), NOSPLIT, $0-96
-	MOVQ         slots_base+0(FP), BX
-	MOVQ         levels_base+24(FP), DX
-	MOVQ         words_base+56(FP), SI
-	MOVQ         words_len+64(FP), CX
-	MOVQ         positions+80(FP), DI
-	MOVQ         coins+88(FP), R9
-	MOVQ         slots_len+8(FP), AX
-	VMOVQ        AX, X15
+// func proposeAVX2(slots []uint16, levels []level, words []uint64, a *attempts)
+TEXT ·proposeAVX2(SB), NOSPLIT, $0-80
+	MOVQ slots_base+0(FP), BX
+	MOVQ slots_len+8(FP), R14
+	MOVQ levels_base+24(FP), R12
+	MOVQ levels_len+32(FP), R13
+	DECQ R13
+	MOVQ words_base+48(FP), SI
+	MOVQ words_len+56(FP), CX
+	MOVQ a+72(FP), DI
+	VMOVQ        R14, X15
 	VPBROADCASTQ X15, Y15 // the number of slots
-	MOVQ         levelMask+48(FP), AX
-	VMOVQ        AX, X14
-	VPBROADCASTQ X14, Y14 // levelMask
-	MOVQ         levels_len+32(FP), AX
-	DECQ         AX
-	VMOVQ        AX, X7
-	VPBROADCASTQ X7, Y7 // the last id
-	VPBROADCASTQ twoTo52<>(SB), Y12
-	VPCMPEQD     Y13, Y13, Y13 // -1
-	VPSRLQ       $58, Y13, Y11 // 63
-	VPSRLQ       $const_pointBits, Y13, Y9 // the spare bits
-	VPSUBQ       Y13, Y14, Y10
-	VPSUBQ       Y13, Y10, Y10
-	VPOR         Y12, Y10, Y10 // 2^52 + the tiles of level 0
-	VPXOR        Y8, Y8, Y8
-	XORL         AX, AX
+	VPCMPEQD     X14, X14, X14
+	SPLAT($-const_drift, X13)
+	SPLAT($const_doubtfulCoin, X12)
+	VPXOR X11, X11, X11
+	XORL  R15, R15
 
 loop:
-	// The word times the number of slots is the point, over the spare bits of the low product.
-	VMOVDQU  (SI)(AX*8), Y0
+	FIND(0, R8)
+	FIND(8, R9)
+	FIND(16, R10)
+	FIND(24, R11)
+	VMOVQ       level_reach(R12)(R8*1), X2
+	VPINSRQ     $1, level_reach(R12)(R9*1), X2, X2
+	VMOVQ       level_reach(R12)(R10*1), X3
+	VPINSRQ     $1, level_reach(R12)(R11*1), X3, X3
+	VINSERTI128 $1, X3, Y2, Y2 // reach
+	VMOVQ       (R12)(R8*1), X6
+	VPINSRQ     $1, (R12)(R9*1), X6, X6
+	VMOVQ       (R12)(R10*1), X7
+	VPINSRQ     $1, (R12)(R11*1), X7, X7
+	VSHUFPS     $0x88, X7, X6, X8 // start
+	VSHUFPS     $0xdd, X7, X6, X9 // count
+
+	// The low half of the word times the number of slots is how far within its slot the point is.
+	VMOVDQU  (SI)(R15*8), Y0
 	VPSRLQ   $32, Y0, Y1
 	VPMULUDQ Y15, Y0, Y0
 	VPMULUDQ Y15, Y1, Y1
-	VPSRLQ   $SPARE_BITS, Y0, Y2
-	VPSLLQ   $(32-SPARE_BITS), Y1, Y1
-	VPADDQ   Y2, Y1, Y1 // point
-	VPANDN   Y9, Y0, Y0
-	VPCMPGTQ Y0, Y15, Y0 // the word may be unfair
+	VPSRLQ   $32, Y0, Y3
+	VPADDQ   Y3, Y1, Y1 // its high 32 bits, and Y0 has the low ones
 
-	// table.locate
-	VPSRLQ     $const_pointBits, Y1, Y2
-	VMOVDQA    Y13, Y3
-	VPXOR      Y4, Y4, Y4
-	VPGATHERQQ Y3, (BX)(Y2*8), Y4
-	VPXOR      Y4, Y1, Y2
-	VPAND      Y11, Y4, Y3
-	VPSRLVQ    Y3, Y2, Y2 // tile
-	VPSLLQ     $32, Y4, Y4
-	VPSRLQ     $(32+const_idShift), Y4, Y4 // id
-	VPCMPEQQ   Y8, Y4, Y3
-	VPOR       Y3, Y0, Y0 // it takes more to decide
+	// The high half of that times the reach, from the four products of their halves.
+	VPSRLQ   $32, Y2, Y3
+	VPMULUDQ Y1, Y3, Y4 // high, high
+	VPMULUDQ Y0, Y3, Y3
+	VPMULUDQ Y0, Y2, Y0 // low, low
+	VPMULUDQ Y1, Y2, Y2
+	VPSRLQ   $32, Y0, Y0
+	VPADDQ   Y0, Y2, Y2
+	VPBLENDD $0xaa, Y11, Y2, Y0
+	VPADDQ   Y0, Y3, Y3
+	VPSRLQ   $32, Y3, Y3
+	VPSRLQ   $32, Y2, Y2
+	VPADDQ   Y3, Y4, Y4
+	VPADDQ   Y2, Y4, Y4 // the spot
 
-	// An id is past the last only while a change is under way.
-	VPMINUD    Y7, Y4, Y5
-	VPSLLQ     $(const_levelSizeShift-3), Y5, Y5
-	VMOVDQA    Y13, Y3
-	VPXOR      Y6, Y6, Y6
-	VPGATHERQQ Y3, (DX)(Y5*8), Y6 // the level's count, over its start
+	VEXTRACTI128 $1, Y4, X5
+	VSHUFPS      $0x88, X5, X4, X2 // coin
+	VSHUFPS      $0xdd, X5, X4, X3 // place
+	VEXTRACTI128 $1, Y1, X5
+	VSHUFPS      $0x88, X5, X1, X1
 
-	// level.divide. A tile's number has 40 bits, so its quotient is whole only if it is exactly so.
-	VPAND    Y14, Y4, Y4
-	VPADDQ   Y10, Y4, Y4
-	VSUBPD   Y12, Y4, Y4
-	VPOR     Y12, Y2, Y2
-	VSUBPD   Y12, Y2, Y2
-	VDIVPD   Y4, Y2, Y2
-	VROUNDPD $TRUNCATE, Y2, Y3
-	VCMPPD   $EQUAL, Y2, Y3, Y2 // edge
-	VADDPD   Y12, Y3, Y3
-	VPXOR    Y12, Y3, Y3        // place
+	VPCMPEQD X14, X1, X1 // it may near the next slot
+	VPMAXUD  X13, X2, X4
+	VPCMPEQD X2, X4, X4  // it nears the next place
+	VPCMPEQD attempts_ids(DI)(R15*4), X11, X5
+	VPOR     X4, X1, X1
+	VPOR     X5, X1, X1  // in doubt
 
-	VPSRLQ   $32, Y6, Y4
-	VPCMPGTQ Y3, Y4, Y4  // inside
-	VPADDD   Y6, Y3, Y3
-	VPAND    Y4, Y3, Y3
-	VPANDN   Y3, Y0, Y3  // where the entry is
-	VPSLLQ   $16, Y1, Y1
-	VPAND    Y2, Y1, Y1
-	VPSUBQ   Y13, Y2, Y2 // fullTileCoin, or 0 on an edge
-	VPOR     Y2, Y1, Y1
-	VPXOR    Y13, Y4, Y4
-	VPOR     Y4, Y1, Y1
-	VPANDN   Y1, Y0, Y1  // coin
+	VPCMPGTD  X3, X9, X9 // inside
+	VPADDD    X8, X3, X3
+	VPAND     X9, X3, X3
+	VPANDN    X3, X1, X3
+	VPXOR     X14, X9, X9
+	VPOR      X9, X2, X2
+	VPBLENDVB X1, X12, X2, X2
+	VMOVDQU   X3, attempts_entries(DI)(R15*4)
+	VMOVDQU   X2, attempts_coins(DI)(R15*4)
 
-	// The low halves of both.
-	VSHUFPS      $0x88, Y1, Y3, Y3
-	VPERMQ       $0xd8, Y3, Y3
-	VMOVDQU      X3, (DI)(AX*4)
-	VEXTRACTI128 $1, Y3, (R9)(AX*4)
-
-	ADDQ $4, AX
-	CMPQ AX, CX
+	ADDQ $4, R15
+	CMPQ R15, CX
 	JB   loop
 
+	VZEROUPPER
+	RET
+
+// func keepAVX2(a *attempts, i int, mask, width uint32, dst []int, kept int) (next, nowKept int)
+TEXT ·keepAVX2(SB), NOSPLIT, $0-72
+	MOVQ         a+0(FP), SI
+	MOVQ         i+8(FP), BX
+	MOVQ         dst_base+24(FP), DI
+	MOVQ         dst_len+32(FP), CX
+	MOVQ         kept+48(FP), DX
+	LEAQ         ·setBits(SB), R9
+	MOVL         mask+16(FP), AX
+	VMOVD        AX, X14
+	VPBROADCASTD X14, Y14
+	MOVL         width+20(FP), AX
+	VMOVD        AX, X13
+	VPBROADCASTD X13, Y13
+
+loop:
+	VMOVDQU   attempts_entries(SI)(BX*4), Y0
+	VMOVDQU   attempts_coins(SI)(BX*4), Y1
+	VPANDN    Y0, Y14, Y2 // threshold
+	VPSUBD    Y2, Y1, Y3
+	VPMINUD   Y13, Y3, Y4
+	VPCMPEQD  Y3, Y4, Y3
+	VMOVMSKPS Y3, AX      // in doubt
+	TESTL     AX, AX
+	JNZ       done
+
+	VPMINUD      Y1, Y2, Y2
+	VPCMPEQD     Y1, Y2, Y2
+	VMOVMSKPS    Y2, AX // accepted
+	VPAND        Y14, Y0, Y0
+	VPMOVZXBD    (R9)(AX*8), Y1
+	VPERMD       Y0, Y1, Y0
+	VPMOVZXDQ    X0, Y1
+	VEXTRACTI128 $1, Y0, X0
+	VPMOVZXDQ    X0, Y0
+	VMOVDQU      Y1, (DI)(DX*8)
+	VMOVDQU      Y0, 32(DI)(DX*8)
+	POPCNTL      AX, AX
+	ADDQ         AX, DX
+	ADDQ         $8, BX
+	CMPQ         BX, CX
+	JB           loop
+
+done:
+	MOVQ BX, next+56(FP)
+	MOVQ DX, nowKept+64(FP)
 	VZEROUPPER
 	RET

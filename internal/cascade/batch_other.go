@@ -2,8 +2,8 @@
 
 package cascade
 
-import "github.com/weighted/weighted/internal/kernel"
+func (c *Levels) proposeVector([]uint64, *attempts) (proposed int) { return 0 }
 
-func (c *Levels) proposeVector(words []uint64, attempts *kernel.Attempts) {
-	c.propose(words, 0, attempts)
+func (c *Levels) keepVector(_ *attempts, i int, _ []int, kept int) (next, nowKept int) {
+	return i, kept
 }

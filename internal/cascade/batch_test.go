@@ -2,6 +2,7 @@ package cascade
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -13,43 +14,62 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// compareProposals aims some words at either side of the border of fairness.
-func compareProposals(t *testing.T, c *Levels) {
-	r, words := samplertest.Seeded(1), make([]uint64, kernel.Block)
-	for range 40 {
-		for i := range words {
-			words[i] = r.Uint64()
-			if i%3 == 0 {
-				words[i] = samplertest.WordFor(r.Uint64N(c.table.bound), c.table.bound) - r.Uint64N(3)
-			}
-		}
-		words[1], words[2] = 0, math.MaxUint64
-		var got, want kernel.Attempts
-		c.proposeVector(words, &got)
-		c.propose(words, 0, &want)
-		require.Equal(t, want, got)
-	}
-}
-
+// An attempt in doubt reads further words, so the two must agree even in what they doubt.
 func TestVectorMatchesPortable(t *testing.T) {
 	if !cpu.AVX2 {
 		t.Skip("only the portable loops are in use")
 	}
 	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Spread, workload.Delta} {
-		for _, n := range []int{someLevels, manyItems} {
+		for _, n := range []int{someLevels, 70_000} {
 			_, c := levelsOf(t, Subject.Must(t, kind.Weights(n, 1)...))
 			compareProposals(t, c)
+			compareKeeps(t, c)
 		}
 	}
-
-	// The finest tiles and the largest counts. Proposing reads no entry, so none need exist.
-	c := new(Levels)
-	c.directory.reset(eightLevels)
-	c.table.mostSlots = maxSlots
-	for j := range uint(maxLevels) {
-		id := c.directory.open(keyOf(1.0625 + float64(j)/maxLevels))
-		c.directory.levels[id].start, c.directory.levels[id].count = 1<<31, ledger.MaxLen
-		c.table.push(id, 0, 0, maxSlots/maxLevels>>(j%2*4))
-	}
+	c := hugeLevels(map[float64]uint32{1.25: ledger.MaxLen, 1e8: 3})
+	c.buildTable()
+	c.levels[c.id(keyOf(1.25).ceiling())].start = 1 << 31
 	compareProposals(t, c)
+}
+
+// compareProposals aims some words at the ends of slots.
+func compareProposals(t *testing.T, c *Levels) {
+	r, words, slots := samplertest.Seeded(1), make([]uint64, kernel.Block), uint64(len(c.table.slots))
+	for range 40 {
+		for i := range words {
+			words[i] = r.Uint64()
+			if i%3 == 0 {
+				words[i] = samplertest.WordFor(r.Uint64N(slots), slots) - r.Uint64()>>(30+r.IntN(35))
+			}
+		}
+		words[1], words[2] = 0, math.MaxUint64
+		var got, want attempts
+		require.Equal(t, len(words), c.proposeVector(words, &got))
+		c.proposeByTable(words, 0, &want)
+		require.Equal(t, want, got)
+	}
+}
+
+// compareKeeps has some coins at the ends of the doubt.
+func compareKeeps(t *testing.T, c *Levels) {
+	r := samplertest.Seeded(1)
+	for range 40 {
+		var a attempts
+		for i := range kernel.Block {
+			a.entries[i], a.coins[i] = r.Uint32()|isTight, r.Uint32()
+			if r.IntN(16) == 0 {
+				a.coins[i] = a.entries[i]&^c.mask + r.Uint32N(2)*c.doubtWidth() + r.Uint32N(3) - 1
+			}
+		}
+		n := r.IntN(kernel.Block + 1)
+		got, want := make([]int, n, kernel.Block+kernel.Group), make([]int, n)
+		for i, kept := 0, 0; i <= n; i++ {
+			wantDoubt, wantKept := c.keep(&a, i, want, kept)
+			i, kept = c.keepVector(&a, i, got, kept)
+			i, kept = c.keep(&a, i, got, kept)
+			require.Equal(t, wantDoubt, i)
+			require.Equal(t, want[:wantKept], got[:kept])
+		}
+		require.Zero(t, slices.Max(got[n:cap(got)]), "nothing is written past dst")
+	}
 }

@@ -1,45 +1,45 @@
 // Package cascade is the Log Cascade, apart from its ledger.
 //
-// A method that follows a change takes a ledger that already has it. One whose name starts
-// with Try is a short way for the common case: it changes the ledger too, and reports
-// whether it applied.
+// A method that follows a change takes a ledger that already has it. Only the updates change the ledger.
 package cascade
 
+// An attempt proposes an item in proportion to its ceiling, and accepts it with probability
+// weight/ceiling. So a change that leaves a weight under its ceiling only has to be stored. Any other
+// change is a move, which gives the item a new ceiling. That is tight, unless most changes have
+// lately been small: then it leaves the weight room to rise and fall (update.go).
+//
 // A cascade is in one of two forms. docs/design.md has the glossary and a worked example.
 //
-// The tree form is prefix sums over the ledger's weights (package prefix). Few items are always in it.
+// The tree form is prefix sums over the ceilings (tree.go). It is for few items.
 //
-// The level form sorts the items into levels of nearly equal weight (levels.go). A directory
-// finds a weight's level (directory.go), and an arena stores the levels' entries (arena.go).
-// A draw picks a level from the table (table.go, draw.go, batch.go). Any items that are too
-// heavy for the table are in the head, which is a small prefix tree (head.go). A scan draws
-// without the table (scan.go).
+// The level form rounds the ceilings up to four in each octave (key.go), and keeps the items of one
+// ceiling together in a level (levels.go, directory.go, arena.go). A draw picks a level by a scan
+// from the heaviest down, for which the window keeps the sum of the ceilings (window.go). While
+// the levels keep about their sizes, a table picks one faster (table.go).
 //
-// upkeep.go decides when the table is built afresh, what goes into the head, and when the levels
-// rest in favour of the tree. urn.go draws from the levels without replacement.
+// Most attempts are decided by an estimate (draw.go, batch.go), and the others to the last bit
+// (settle.go). urn.go draws without replacement.
 
 import (
-	"math/rand/v2"
-
-	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/prefix"
 )
 
-// A span up to maxSmallSpan is small, and takes the tree form. The span for switching back is
+// New contents take the tree form if their span is up to maxSmallSpan. The span for switching back is
 // half of that. Insert takes the lowest free index, so at least 128 insertions come before each
 // switch to the level form, and pay for it.
+//
+// A tree up to maxTreeSpan has no more tiers, and beats a scan. So levels of such a span take the tree form
+// if they cannot keep a table. The moves that have worn their tables out pay for both switches.
 const (
 	maxSmallSpan = 256
 	minLevelSpan = maxSmallSpan/2 + 1
+	maxTreeSpan  = 512
 )
 
-// If the next line does not compile, maxSmallSpan has been changed. A small tree must be one of
-// the tree's sizes, and must be cheap enough to sum afresh at every change, since a total that
-// swings from overflow to underflow makes it do so. prefix.ScaleWait and minLevelSpan are set for 256.
-var _ smallSpanThatScaleWaitPaysFor = [maxSmallSpan]byte{}
-
-type smallSpanThatScaleWaitPaysFor [prefix.ScaleWait + 1]byte
+// A total that swings from overflow to underflow has the tree summed afresh at every change. So it
+// must stay small, and that is what its scale's wait is set for.
+const _ = uint(2*(prefix.ScaleWait+1) - maxTreeSpan)
 
 // The tree reads the ledger's weights a whole line at a time, so they must come in such lines.
 var (
@@ -49,212 +49,107 @@ var (
 
 // Cascade is a Log Cascade in whichever form suits it. The zero value is empty.
 type Cascade struct {
-	tree   prefix.Tree
-	levels *Levels // nil unless they are in use, resting, or kept for their memory
+	tree     prefix.Tree
+	ceilings *treeCeilings // nil until the tree form has given room, or Grow has been called
+	levels   *Levels       // nil unless they are in use, or kept for their memory
+	inLevels bool
+
+	givesRoom    bool
+	moves        uint8  // in the present round, which ends when this wraps around
+	smallChanges uint32 // in the present round
 }
 
 // InLevels reports whether the cascade is in the level form.
-func (c *Cascade) InLevels() bool { return c.levels != nil && c.levels.inUse }
+func (c *Cascade) InLevels() bool { return c.inLevels }
 
-// TableDrawsAll reports whether the cascade is in the level form, with every item of
-// positive weight in its table. There is at least one such item.
-func (c *Cascade) TableDrawsAll() bool { return c.levels != nil && c.levels.tableDrawsAll }
+// HasTable reports whether the cascade is in the level form, with a table. A weight is then positive.
+func (c *Cascade) HasTable() bool { return c.levels != nil && c.levels.hasTable() }
 
 // Levels returns the level form, if InLevels.
 func (c *Cascade) Levels() *Levels { return c.levels }
 
-// Tree returns the tree form, unless InLevels.
-func (c *Cascade) Tree() *prefix.Tree { return &c.tree }
-
-// SampleTree draws from the tree form, starting with word. A weight must be positive.
-func (c *Cascade) SampleTree(items *ledger.Ledger, word uint64, src rand.Source) int {
-	return inline.Call(func() int {
-		if index, sure := c.tree.Filter(items.Weights(), word); sure {
-			return index
-		}
-		return c.tree.ChooseExactly(items.Weights(), word, src)
-	})
-}
-
-// SampleTreeInto sets dst[i] to what SampleTree draws, starting with words[i].
-func (c *Cascade) SampleTreeInto(items *ledger.Ledger, words []uint64, src rand.Source, dst []int) {
-	c.tree.ChooseAll(items.Weights(), words, src, dst)
-}
-
-// TryUpdateTree makes an ordinary update in the tree form, and in the ledger. It leaves any other,
-// and one that is not valid, to the ledger and Update.
-func (c *Cascade) TryUpdateTree(items *ledger.Ledger, index int, weight float64) bool {
-	return inline.Call(func() bool {
-		if c.tree.IsScaled() {
-			return false
-		}
-		if _, ok := items.TryUpdate(index, weight); !ok {
-			return false
-		}
-		// After TryUpdate the total is ordinary, so the tree still needs no scale.
-		if c.tree.Size() == prefix.HalfLine {
-			c.tree.ResumHalfLine(items.Weights(), index)
-			return true
-		}
-		c.tree.ResumUnscaled(items.Weights(), index)
-		if c.isResting() {
-			c.continueRest(items, 1)
-		}
-		return true
-	})
-}
-
-// Update follows a change of weight.
-func (c *Cascade) Update(items *ledger.Ledger, index int, old float64) {
-	if c.InLevels() {
-		c.move(items, index, old, items.Weights()[index])
-		return
-	}
-	c.tree.Update(items.Weights(), index)
-	if c.isResting() {
-		c.continueRest(items, 1)
-	}
-}
-
-// UpdateAll makes valid updates, in the ledger too.
-func (c *Cascade) UpdateAll(items *ledger.Ledger, indices []int, weights []float64) {
-	weights = weights[:len(indices)]
-	if !c.InLevels() && len(indices) >= c.tree.Size()/prefix.FanOut {
-		c.updateAllLeaves(items, indices, weights)
-		return
-	}
-	for k, index := range indices {
-		var done bool
-		if c.InLevels() {
-			done = c.TryUpdateLevels(items, index, weights[k])
-		} else {
-			done = c.TryUpdateTree(items, index, weights[k])
-		}
-		if !done {
-			old, _ := items.Update(index, weights[k])
-			c.Update(items, index, old)
-		}
-	}
-}
-
-// updateAllLeaves is UpdateAll for a tree with an update for each leaf, so that one pass over
-// all of it is cheaper than a path for each.
-func (c *Cascade) updateAllLeaves(items *ledger.Ledger, indices []int, weights []float64) {
-	for k, index := range indices {
-		if _, ok := items.TryUpdate(index, weights[k]); !ok {
-			_, _ = items.Update(index, weights[k])
-		}
-	}
-	c.tree.Rescale(items.Weights())
-	if c.isResting() {
-		c.continueRest(items, len(indices))
-	}
-}
-
 // Insert follows the insertion of an item.
 func (c *Cascade) Insert(items *ledger.Ledger, index int) {
-	switch span := items.Span(); {
-	case c.InLevels() && c.levels.suit(items):
+	switch {
+	case c.inLevels:
 		c.levels.fitIndices(items)
-		c.move(items, index, 0, items.Weights()[index])
-	case c.InLevels() || span > maxSmallSpan && !c.isResting():
-		c.buildLevels(items)
-	case span > prefix.MaxSize:
-		c.wake(items)
-	case span > c.tree.Size():
-		c.buildTree(items)
-	default:
-		c.Update(items, index, 0)
+	case items.Span() > c.tree.Size():
+		c.Build(items)
+		return
+	}
+	c.follow(items, index, 0, items.Weights()[index])
+	if c.inLevels && items.Len() > c.levels.window.mostItems {
+		c.levels.review(items)
 	}
 }
 
 // Remove follows the removal of an item.
 func (c *Cascade) Remove(items *ledger.Ledger, index int, old float64) {
 	switch span := items.Span(); {
-	case c.InLevels() && c.levels.suit(items):
-		c.move(items, index, old, 0)
-		c.fitIndices(items)
-	case c.InLevels() && span >= minLevelSpan:
-		c.buildLevels(items)
-	case c.InLevels() || c.tree.IsTooLargeFor(span):
-		c.buildTree(items)
-		c.shedLevels(items)
-	default:
-		c.Update(items, index, old)
-	}
-}
-
-// fitIndices follows a ledger that may have shrunk, under levels that were in use just now.
-func (c *Cascade) fitIndices(items *ledger.Ledger) {
-	if items.Cap() != len(c.levels.records) {
+	case c.inLevels && span >= minLevelSpan:
+		c.follow(items, index, old, 0)
 		c.levels.fitIndices(items)
-		c.tree.Trim(items.Cap())
+	case c.inLevels || c.tree.IsTooLargeFor(span):
+		c.Build(items)
+		if !items.Reserved() {
+			c.tree.Trim(2 * c.tree.Size())
+			c.ceilings, c.levels = nil, nil
+		}
+	default:
+		c.follow(items, index, old, 0)
 	}
 }
 
-// shedLevels gives back the memory that a tree form does not need after it has shrunk.
-func (c *Cascade) shedLevels(items *ledger.Ledger) {
-	if items.Reserved() {
+// Build follows any change, and reuses memory. It makes every ceiling tight.
+func (c *Cascade) Build(items *ledger.Ledger) { c.build(items, items.Span() > maxSmallSpan) }
+
+func (c *Cascade) build(items *ledger.Ledger, inLevels bool) {
+	c.inLevels, c.givesRoom = inLevels, false
+	c.moves, c.smallChanges = 0, 0
+	if c.inLevels {
+		c.makeLevels()
+		c.levels.build(items)
+		if items.Span() <= maxTreeSpan { // so that no update allocates to switch
+			c.tree.Reserve(maxTreeSpan)
+		}
 		return
 	}
-	c.tree.Trim(2 * c.tree.Size())
-	if c.isResting() {
-		c.levels = &Levels{account: c.levels.account}
-	} else {
-		c.levels = nil
-	}
-}
-
-// Build follows any change, and reuses memory.
-func (c *Cascade) Build(items *ledger.Ledger) {
-	if items.Span() > maxSmallSpan {
-		c.buildLevels(items)
-	} else {
-		c.buildTree(items)
-	}
-}
-
-func (c *Cascade) buildTree(items *ledger.Ledger) {
 	if c.levels != nil {
-		c.levels.retire()
+		c.levels.dropTable()
 	}
 	c.tree.Build(items.Weights(), items.Span())
-	if c.isResting() {
-		c.continueRest(items, 1)
-	}
 }
 
-// buildLevels builds the level form for contents whose arrival has paid for some rebuilds.
-func (c *Cascade) buildLevels(items *ledger.Ledger) {
+func (c *Cascade) makeLevels() {
 	if c.levels == nil {
 		c.levels = new(Levels)
 	}
-	c.levels.open(items.Len())
-	c.levels.build(items)
 }
 
 // Grow makes room for n items in all, in either form.
 func (c *Cascade) Grow(items *ledger.Ledger, n int) {
-	c.tree.Reserve(min(items.Cap(), prefix.MaxSize))
-	if items.Cap() <= maxSmallSpan {
-		return
+	small := min(items.Cap(), maxTreeSpan)
+	c.tree.Reserve(small)
+	if small > prefix.FanOut {
+		c.reserveCeilings(prefix.SizeFor(small))
 	}
-	if c.levels == nil {
-		c.levels = new(Levels)
+	if items.Cap() > maxSmallSpan {
+		c.makeLevels()
+		c.levels.grow(items, n, c.inLevels)
 	}
-	c.levels.reserve(items, n)
 }
 
 // CopyTo makes an empty cascade an independent copy of c. items is the copy's ledger.
 func (c *Cascade) CopyTo(items *ledger.Ledger, clone *Cascade) {
-	switch {
-	case c.InLevels():
+	clone.inLevels, clone.givesRoom = c.inLevels, c.givesRoom
+	clone.moves, clone.smallChanges = c.moves, c.smallChanges
+	if c.inLevels {
 		clone.levels = c.levels.clone()
-	case c.isResting():
-		clone.levels = &Levels{account: c.levels.account}
-		clone.tree = c.tree.Clone()
-	default:
-		clone.tree = c.tree.Clone()
+	} else {
+		c.tree.CopyTo(&clone.tree)
+		if c.givesRoom {
+			clone.ceilings = c.ceilings.clone()
+		}
 	}
 	if items.Reserved() {
 		clone.Grow(items, items.Cap())

@@ -3,281 +3,299 @@ package cascade
 import (
 	"math"
 	"math/big"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/kernel"
+	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-const rejected = -1
+const noItem = -1
 
-// attemptWith returns what becomes of an attempt, given its word and those that it goes on
-// to read, and checks that a single draw and a batch agree.
-func attemptWith(t *testing.T, s samplertest.Sampler, word uint64, more ...uint64) int {
+// attemptWith returns the item that an attempt accepts, given the words that it may read. It checks that a
+// single draw and a batch agree with the exact way.
+func attemptWith(t testing.TB, s samplertest.Sampler, words []uint64) int {
 	items, c := levelsOf(t, s)
-	settled := &samplertest.Script{Words: more}
-	item, accepted := c.settle(items, word, settled)
-	single := &samplertest.Script{Words: append([]uint64{word}, more...), Then: samplertest.Seeded(1)}
+	settle := c.settleScan
+	if c.hasTable() {
+		settle = c.settleTable
+	}
+	more := &samplertest.Script{Words: words[1:]}
+	item, accepted := settle(items, words[0], more)
+	words = append(slices.Clone(words), make([]uint64, more.Taken)...)[:1+more.Taken]
+
+	single := &samplertest.Script{Words: words, Then: samplertest.Seeded(1)}
 	drawn, _ := s.Sample(single)
 	const copies = kernel.Group + 1 // for the vector loops, and for the portable ones
-	batch, again := make([]int, copies), slices.Repeat(slices.Concat(more, make([]uint64, settled.Taken))[:settled.Taken], copies)
-	batch = batch[:c.AttemptTable(items, slices.Repeat([]uint64{word}, copies), &samplertest.Script{Words: again}, batch)]
+	batch := make([]int, copies)
+	batch = batch[:c.Attempt(items, slices.Repeat(words[:1], copies), &samplertest.Script{Words: slices.Repeat(words[1:], copies)}, batch)]
 	if !accepted {
-		require.True(t, len(batch) == 0 && single.Taken > 1+settled.Taken)
-		return rejected
+		if len(batch) > 0 || single.Taken == 1 {
+			t.Fatalf("an estimate accepts %x, which is rejected", words)
+		}
+		return noItem
 	}
-	require.Equal(t, [5]int{item, item, item, copies, 1 + settled.Taken}, [5]int{drawn, slices.Min(batch), slices.Max(batch), len(batch), single.Taken})
+	if drawn != item || single.Taken != 1 && single.Taken != len(words) || !slices.Equal(batch, slices.Repeat([]int{item}, copies)) {
+		t.Fatalf("%x gives item %d, but %d in a draw and %v in a batch", words, item, drawn, batch)
+	}
 	return item
 }
 
-// wordAt returns a word for the point that is offset into a level's slots, if they reach it.
-func wordAt(c *Levels, slots []uint64, offset uint64) (word uint64, ok bool) {
-	if offset>>pointBits >= uint64(len(slots)) {
-		return 0, false
+// floorOf returns the whole multiples of 2^exp in a number of samplertest.Units.
+func floorOf(units *big.Int, exp int) *big.Int {
+	if shift := exp - samplertest.UnitExp; shift >= 0 {
+		return new(big.Int).Rsh(units, uint(shift))
 	}
-	return samplertest.WordFor(pointAt(c, slots[offset>>pointBits], offset%(1<<pointBits)), c.table.bound), true
+	return new(big.Int).Lsh(units, uint(samplertest.UnitExp-exp))
 }
 
-// inLevels calls probe with samplers in levels, fresh and after changes.
-func inLevels(t *testing.T, probe func(*testing.T, samplertest.Sampler)) {
-	forRegimes(t, func(t *testing.T, regime int) {
-		sub := Subject
-		sub.Inspect = func(_ testing.TB, s samplertest.Sampler) { forbidRest(s) }
-		h := samplertest.NewHistory(t, sub)
-		h.Load(someLevels, regime)
-		probe(t, h.Sampler)
-		h.Resize(200, regime)
-		h.Sampler.(samplertest.Full).Grow(1 << 20) // so that entries have fewer bits of threshold
-		if _, c := levelsOf(t, h.Sampler); c.tableDrawsAll {
-			probe(t, h.Sampler)
+func lowWord(x *big.Int) uint64 {
+	return new(big.Int).And(x, new(big.Int).SetUint64(math.MaxUint64)).Uint64()
+}
+
+// unstretch returns the two words from which exact.Stretch makes a number with 64 binary places.
+func unstretch(number *big.Int, n uint64) (word, next uint64) {
+	quotient, rest := new(big.Int).DivMod(number, new(big.Int).SetUint64(n), new(big.Int))
+	return quotient.Uint64(), samplertest.WordFor(rest.Uint64(), n)
+}
+
+// refinements returns the words that give a point its digits past the first 64 places of a unit.
+func refinements(at *big.Int, unit int) (words []uint64) {
+	for exp := tileExp(unit) - 64 - refinement; exp+refinement > samplertest.UnitExp; exp -= refinement {
+		words = append(words, lowWord(floorOf(at, exp))<<(64-refinement))
+	}
+	return words
+}
+
+// spellInSlots returns the words of a point in a level's slots, by way of one of them.
+func spellInSlots(c *Levels, slot int, at *big.Int) []uint64 {
+	t := &c.table
+	within, third := unstretch(floorOf(at, tileExp(t.unit)-64), uint64(c.levels[t.slots[slot]].slots)<<unitBits)
+	number := big.NewInt(int64(slot))
+	number.Lsh(number, 64).Add(number, new(big.Int).SetUint64(within))
+	first, second := unstretch(number, uint64(len(t.slots)))
+	return append([]uint64{first, second, third}, refinements(at, t.unit)...)
+}
+
+// A stretch is where a level lies, for the draws of some state.
+type stretch struct {
+	start, end *big.Int // end is that of all the points that can be spelt
+	spell      func(at *big.Int) []uint64
+}
+
+// stretchesOf returns those of the levels that have items.
+func stretchesOf(items *ledger.Ledger, c *Levels, r *rand.Rand) map[uint]stretch {
+	inSlots := func(id uint) stretch {
+		return stretch{new(big.Int), c.table.capacity(int(c.levels[id].slots)), func(at *big.Int) []uint64 {
+			slot := r.IntN(len(c.table.slots))
+			for uint(c.table.slots[slot]) != id {
+				slot = (slot + 1) % len(c.table.slots)
+			}
+			return spellInSlots(c, slot, at)
+		}}
+	}
+	end := c.scanEnd(items)
+	scanned := stretch{new(big.Int), inTiles(end, c.window.unit), func(at *big.Int) []uint64 {
+		first, second := unstretch(floorOf(at, tileExp(c.window.unit)-64), end)
+		return append([]uint64{first, second}, refinements(at, c.window.unit)...)
+	}}
+	if c.hasTable() {
+		scanned = inSlots(tailID)
+	}
+	all := map[uint]stretch{}
+	for _, id := range scanOrder(&c.directory, maxOctaves) {
+		if l := &c.levels[id]; c.hasTable() && l.octave() >= c.table.lightest {
+			all[id] = inSlots(id)
+		} else {
+			all[id] = scanned
+			scanned.start = new(big.Int).Add(scanned.start, l.ceilings(l.count))
 		}
-	})
+	}
+	return all
 }
 
-// Both ends of each item's full tiles draw it. On its edge, the last number under its fill
-// is accepted and the next is not. The first point past a level's items is rejected.
-func TestDrawsFollowTheSlots(t *testing.T) {
-	probe := func(t *testing.T, s samplertest.Sampler) {
-		items, c := levelsOf(t, s)
-		d := &c.directory
-		for id, slots := range slotsOf(t, c) {
-			if id == tailID {
-				continue
+// requireEnds checks that an item is accepted from the start of its ceiling to the last point under its
+// weight, and at no other point of its ceiling.
+func requireEnds(t testing.TB, index int, weight float64, l *level, start *big.Int, attempt func(at *big.Int) int) {
+	weightEnd := new(big.Int).Add(start, samplertest.Units(weight))
+	ceilingEnd := new(big.Int).Add(start, l.ceilings(1))
+	before := func(at *big.Int) *big.Int { return new(big.Int).Sub(at, big.NewInt(1)) }
+	require.Equal(t, index, attempt(start))
+	require.Equal(t, index, attempt(before(weightEnd)))
+	if weightEnd.Cmp(ceilingEnd) < 0 {
+		require.Equal(t, noItem, attempt(weightEnd))
+		require.Equal(t, noItem, attempt(before(ceilingEnd)))
+	}
+}
+
+// probeItems spells the points at the ends of up to n items, however light. If widely, it also
+// tries first words at every distance from those, to well past what an estimate leaves in doubt.
+func probeItems(t testing.TB, s samplertest.Sampler, n int, widely bool) {
+	items, c := levelsOf(t, s)
+	r := samplertest.Seeded(c.window.sum)
+	stretches := stretchesOf(items, c, r)
+	for _, index := range r.Perm(items.Span()) {
+		weight := items.Weights()[index]
+		if weight == 0 {
+			continue
+		}
+		if n--; n < 0 {
+			return
+		}
+		record := c.records[index]
+		id := c.id(record.ceiling(keyOf(weight).ceiling()))
+		l, in := &c.levels[id], stretches[id]
+		attempt := func(at *big.Int) int {
+			require.Negative(t, at.Cmp(in.end), "item %d is past the end", index)
+			words := in.spell(at)
+			for distance := uint64(1); widely && distance < 1<<56; distance *= 8 {
+				attemptWith(t, s, []uint64{words[0] + distance})
+				attemptWith(t, s, append([]uint64{words[0] - distance}, words[1:]...))
 			}
-			shift, each := exact.CoinBits+d.tileExpOf(id)-c.table.unitExp, d.tiles(id)
-			check := func(want int, offset uint64, more ...uint64) {
-				if word, ok := wordAt(c, slots, offset); ok {
-					require.Equal(t, want, attemptWith(t, s, word, more...))
-				}
-			}
-			for place, packed := range c.arena.entriesOf(&d.levels[id]) {
-				if s.Len() >= manyItems && place > 2 && place < int(d.levels[id].count)-2 {
-					continue
-				}
-				item, first := int(packed&c.mask), uint64(place)*each
-				check(item, (first+1)<<shift|(1<<exact.CoinBits-1))
-				check(item, (first+each)<<shift-1)
-				fill := d.fill(keyOf(items.Weights()[item]))
-				for value, want := range map[uint64]int{0: item, fill.Below: item, fill.Below + 1: rejected} {
-					if value>>fill.Bits == 0 {
-						coin, more := samplertest.Spell(value, fill.Bits)
-						check(want, first<<shift|uint64(coin), more...)
-						check(want, (first+1)<<shift-1<<exact.CoinBits|uint64(coin), more...)
-					}
-				}
-			}
-			check(rejected, uint64(d.levels[id].count)*each<<shift)
+			return attemptWith(t, s, words)
+		}
+		requireEnds(t, index, weight, l, new(big.Int).Add(in.start, l.ceilings(record.place())), attempt)
+		if past := l.ceilings(l.count); c.hasTable() && l.octave() >= c.table.lightest && past.Cmp(in.end) < 0 {
+			require.Equal(t, noItem, attempt(past))
+			require.Equal(t, noItem, attempt(past.Sub(in.end, big.NewInt(1))))
 		}
 	}
-	inLevels(t, probe)
-	probe(t, Subject.Must(t, workload.Noisy.Weights(manyItems, 1)...))
-
-	// Many light octaves come first, so that the heavy levels' ids reorder their slots' points.
-	probe(t, Subject.Must(t, append(workload.Spread.Weights(200, 1), samplertest.Repeat(0x1.1p1010, manyItems)...)...))
 }
 
-// spell returns a point's whole units, and the words that refine it as far as an exponent.
-func spell(point *big.Int, unit, exp int) (whole uint64, more []uint64) {
-	at := func(unit int) uint64 {
-		digits := new(big.Int).Rsh(point, uint(unit-samplertest.UnitExp))
-		return digits.And(digits, big.NewInt(math.MaxInt64)).Uint64()
-	}
-	for whole = at(unit); unit > exp; {
-		unit -= refinement
-		more = append(more, at(unit)<<(64-refinement))
-	}
-	return whole, more
-}
-
-// requireScanOrder checks that both ends of each level lead to its own items, however far below
-// the total it is, and that the point past the last is rejected.
-func requireScanOrder(t *testing.T, c *Levels, below int, attempt func(point *big.Int, exp int) int) {
-	d, start := &c.directory, new(big.Int)
-	for _, id := range scanOrder(d, below) {
-		entries := c.arena.entriesOf(&d.levels[id])
-		require.Equal(t, int(entries[0]&c.mask), attempt(start, d.tileExpOf(id)))
-		start.Add(start, sizeOf(d, id))
-		require.Equal(t, int(entries[len(entries)-1]&c.mask), attempt(new(big.Int).Sub(start, big.NewInt(1)), d.tileExpOf(id)))
-	}
-	require.Equal(t, rejected, attempt(start, d.tileExp(noOctave)))
-}
-
-func TestDrawsFollowTheTail(t *testing.T) {
-	probe := func(t *testing.T, s samplertest.Sampler) {
-		_, c := levelsOf(t, s)
-		slots := slotsOf(t, c)[tailID]
-		requireScanOrder(t, c, c.table.lightest, func(point *big.Int, exp int) int {
-			whole, more := spell(point, c.table.unitExp, exp)
-			if word, ok := wordAt(c, slots, whole<<exact.CoinBits); ok {
-				return attemptWith(t, s, word, append(more, 0)...)
-			}
-			return rejected
-		})
-	}
-	inLevels(t, probe)
-	probe(t, Subject.Must(t, append(samplertest.Repeat(0x1p1000, someLevels), 0x1p-1000)...))
-}
-
-// A scan meets the head's items, each with a last unit that it fills in part, and then the levels.
-func TestScansFollowTheHeadAndTheLevels(t *testing.T) {
-	probe := func(t *testing.T, s samplertest.Sampler) {
-		items, c := levelsOf(t, s)
-		all := c.scanner(items)
-		end := all.end(c.directory.resolution)
-		attempt := func(units uint64, coin uint16, more ...uint64) int {
-			word := samplertest.WordFor(units<<exact.CoinBits|uint64(coin), end.units<<exact.CoinBits)
-			index, _, accepted := all.attempt(c, items, end, &samplertest.Script{Words: append([]uint64{word}, more...)})
-			if !accepted {
-				return rejected
-			}
-			return index
-		}
-		var start uint64
-		for places := c.head.used; places != 0; places &= places - 1 {
-			index := int(c.head.items[lowest(places)])
-			whole, last := exact.Divide(items.Weights()[index], end.unitExp)
-			mass := inUnits(last.Below+1, end.unitExp-int(last.Bits))
-			require.Zero(t, mass.Add(mass, inUnits(whole, end.unitExp)).Cmp(samplertest.Units(items.Weights()[index])))
-			if whole > 0 {
-				require.Equal(t, index, attempt(start+whole-1, math.MaxUint16))
-			}
-			coin, more := samplertest.Spell(last.Below, last.Bits)
-			require.Equal(t, index, attempt(start+whole, coin, more...))
-			if (last.Below+1)>>last.Bits == 0 {
-				coin, more = samplertest.Spell(last.Below+1, last.Bits)
-				require.Equal(t, rejected, attempt(start+whole, coin, more...))
-			}
-			start += whole + 1
-		}
-		requireScanOrder(t, c, maxOctaves, func(point *big.Int, exp int) int {
-			whole, more := spell(point, end.unitExp, exp)
-			require.Less(t, start+whole, end.units, "all the levels lie before the end")
-			return attempt(start+whole, 0, more...)
-		})
-	}
+func TestDrawsAcceptEachItemsWeightExactly(t *testing.T) {
 	inLevels(t, func(t *testing.T, s samplertest.Sampler) {
-		probe(t, s)
-		s = Subject.Clone(s)
-		putUnderHead(t, s)
-		probe(t, s)
+		probeItems(t, s, samplertest.Effort(100, math.MaxInt), false)
+		probeItems(t, s, samplertest.Effort(8, 60), true)
 	})
-	probe(t, Subject.Must(t, samplertest.Repeat(1, someLevels)...)) // each item has all the tiles that one can
 }
 
-// A point that has one word too many loses its last.
-func TestLemireRejection(t *testing.T) {
-	s := Subject.Must(t, samplertest.Repeat(3, 333)...)
+// Round weights fill their ceilings, and these levels fill their slots.
+func TestDrawsAtTheEndsOfFullSlots(t *testing.T) {
+	s := Subject.Must(t, slices.Concat(samplertest.Repeat(1, 256), samplertest.Repeat(2, 128))...)
+	probeItems(t, s, math.MaxInt, samplertest.Long)
 	_, c := levelsOf(t, s)
-	outcomes := map[uint64]int{}
-	for point := pointAt(c, uint64(len(c.table.slots)/2), 0); len(outcomes) < 2; point++ {
-		first, next := samplertest.WordFor(point, c.table.bound), samplertest.WordFor(point+1, c.table.bound)
-		surplus := next - first - math.MaxUint64/c.table.bound
-		require.Equal(t, surplus == 1, attemptWith(t, s, next-1) == rejected)
-		require.NotEqual(t, rejected, attemptWith(t, s, next-2))
-		outcomes[surplus]++
+	for slot, id := range c.table.slots {
+		last := c.table.capacity(int(c.levels[id].slots))
+		words := spellInSlots(c, slot, last.Sub(last, big.NewInt(1)))
+		attemptWith(t, s, words)
+		attemptWith(t, s, []uint64{words[0], samplertest.WordFor(uint64(len(c.table.slots))-1, uint64(len(c.table.slots)))})
+	}
+}
+
+func TestAPointPastTheLevelsIsRejected(t *testing.T) {
+	inLevels(t, func(t *testing.T, s samplertest.Sampler) {
+		items, c := levelsOf(t, s)
+		ids := scanOrder(&c.directory, maxOctaves)
+		last := ids[len(ids)-1]
+		in := stretchesOf(items, c, samplertest.Seeded(1))[last]
+		if past := new(big.Int).Add(in.start, c.levels[last].ceilings(c.levels[last].count)); past.Cmp(in.end) < 0 {
+			require.Equal(t, noItem, attemptWith(t, s, in.spell(past)))
+			require.Equal(t, noItem, attemptWith(t, s, in.spell(past.Sub(in.end, big.NewInt(1)))))
+		}
+	})
+}
+
+// hugeLevels returns levels with the counts given for the weights. They have no entries, which estimates do not read.
+func hugeLevels(counts map[float64]uint32) *Levels {
+	c := new(Levels)
+	c.closeAll()
+	c.arena.entries = make([]uint32, 1)
+	total := 0.0
+	for weight, count := range counts {
+		own := keyOf(weight).ceiling()
+		if c.id(own) < perOctave {
+			c.open(own.octave())
+		}
+		c.levels[c.id(own)].count = count
+		total += weight * float64(count)
+	}
+	c.window.mostItems = ledger.MaxLen
+	c.window.setUnit(octaveOver(math.Ilogb(total)) + levelBits - (maxSumBits - 1))
+	for octave := range c.openOctaves(c.window.unit) {
+		c.weigh(octave)
+	}
+	return c
+}
+
+// requireDrift checks an estimate against the spot of a point.
+func requireDrift(t *testing.T, l *level, estimate spot, at *big.Int) {
+	exactly := new(big.Int).Lsh(at, coinBits)
+	require.Less(t, exactly.Div(exactly, l.ceilings(1)).Uint64()-uint64(estimate), uint64(drift))
+}
+
+// The later digits matter most with the most items, the most slots, and the lightest octave that a scan estimates.
+func TestEstimatesDriftLittle(t *testing.T) {
+	r := samplertest.Seeded(1)
+	c := hugeLevels(map[float64]uint32{1.25: ledger.MaxLen})
+	c.buildTable()
+	id := c.id(keyOf(1.25).ceiling())
+	c.giveSlots(tailID, maxSlots-uint64(c.levels[id].slots))
+	for range 1000 {
+		var a attempts
+		word := r.Uint64()
+		if c.proposeByTable([]uint64{word}, 0, &a); a.entries[0] != 0 {
+			at := new(big.Int).SetUint64(word*maxSlots + maxSlots - 1)
+			at.Mul(at, c.table.capacity(int(c.levels[id].slots))).Rsh(at, 64)
+			requireDrift(t, &c.levels[id], spot(a.entries[0])<<coinBits|spot(a.coins[0]), at)
+		}
+	}
+
+	estimated := 0
+	for light := 1.25; light > 0x1p-70; light /= 2 {
+		c = hugeLevels(map[float64]uint32{0x1.cp10: 1, light: 300})
+		end := c.window.sum + 1
+		for range 100 {
+			at := new(big.Int).Add(samplertest.Units(0x1.cp10), samplertest.Units(300*light*r.Float64()))
+			word, _ := unstretch(floorOf(at, tileExp(c.window.unit)-64), end)
+			if id, estimate := c.estimateByScan(word, end, c.scanTop(end)); id == c.id(keyOf(light).ceiling()) {
+				at.SetUint64(word+1).Mul(at, inTiles(end, c.window.unit)).Rsh(at, 64).Sub(at, samplertest.Units(0x1.cp10))
+				requireDrift(t, &c.levels[id], estimate, at)
+				estimated++
+			}
+		}
+	}
+	require.Greater(t, estimated, 90*(estimatedOctaves-10))
+}
+
+func TestAThresholdIsJustShortOfItsShare(t *testing.T) {
+	r := samplertest.Seeded(1)
+	for range 100_000 {
+		weight := math.Float64frombits(math.Float64bits(1) + r.Uint64()>>12 | r.Uint64N(2)*(1<<21-1))
+		k := keyOf(weight)
+		share := samplertest.Units(weight)
+		share.Lsh(share, coinBits).Div(share, inTiles(k.ceiling().tiles(), k.ceiling().octave()))
+		if short := share.Uint64() - uint64(tightThreshold(k)) - drift; short >= thresholdError {
+			t.Fatalf("the threshold of %x is short by %d", weight, short)
+		}
 	}
 }
 
 // The table's first slot is the tail's, and that is empty.
 func TestZerosGetPastAnEmptySlot(t *testing.T) {
 	s := Subject.Must(t, samplertest.Repeat(2, someLevels)...)
-	items, c := levelsOf(t, s)
-	_, accepted := c.settle(items, 0, samplertest.Constant(0))
-	require.False(t, accepted)
-	require.Len(t, slices.Compact(samplertest.Draws(s, samplertest.Constant(0), 100)), 1)
+	require.Equal(t, noItem, attemptWith(t, s, []uint64{0}))
+	require.Equal(t, slices.Repeat([]int{0}, 200), samplertest.Draws(s, samplertest.Constant(0), 100))
 }
 
-// The choice in the head comes first, and only an attempt that chooses the table uses a second word.
-// A batch gives the same, whatever the attempts beside it.
-func TestDrawsUnderAHead(t *testing.T) {
-	for _, kind := range []workload.Kind{workload.Skewed, workload.Lognormal, workload.Delta} {
-		weights := kind.Weights(someLevels, 1)
-		s := Subject.Must(t, weights...)
-		putUnderHead(t, s)
-		require.Equal(t, headAndTable, stateOf(s))
-		items, c := levelsOf(t, s)
-		r, words, zeros := samplertest.Seeded(1), make([]uint64, kernel.Block), samplertest.Constant(0)
-		for range 200 {
-			for i := range words {
-				words[i] = r.Uint64()
-			}
-			var want []int
-			forTable := words[len(words)/2:]
-			for i, word := range words[:len(words)/2] {
-				place := c.head.tree.Choose(c.head.weights[:], word, zeros)
-				index, accepted := int(c.head.items[place]), true
-				if place == tablePlace {
-					index, accepted = c.settle(items, forTable[i], zeros)
-					single, _ := s.Sample(&samplertest.Script{Words: []uint64{word, forTable[i]}})
-					require.True(t, single == index || !accepted)
-				}
-				if accepted {
-					want = append(want, index)
-				}
-			}
-			got := make([]int, kernel.Block)
-			require.Equal(t, want, got[:c.Attempt(items, words, zeros, got)])
-		}
-		samplertest.RequireShares(t, s, weights...)
-		require.Positive(t, weights[samplertest.Draws(s, zeros, 100)[199]])
+func TestFrequenciesInEachState(t *testing.T) {
+	for _, st := range states {
+		s := wandered(t, st, workload.Skewed.Weights(st.size(), 1))
+		items, _ := PartsOf(s)
+		samplertest.RequireShares(t, s, items.Weights()[:items.Span()]...)
 	}
 }
 
-// Words on either side of the end of the table's share choose as exact.Choose does, singly and in a batch.
-func TestTheEndOfTheTablesShare(t *testing.T) {
-	r := samplertest.Seeded(1)
-	for _, scale := range slices.Repeat([]float64{1, 0x1p-1060, 0x1p1015}, 10) {
-		weights := samplertest.Repeat(scale, someLevels)
-		for range headFill {
-			weights = append(weights, (3+5*r.Float64())*scale)
-		}
-		s := Subject.Must(t, weights...)
-		putUnderHead(t, s)
-		items, c := levelsOf(t, s)
-		var total big.Int
-		for _, w := range c.head.weights {
-			total.Add(&total, samplertest.Units(w))
-		}
-		end := new(big.Int).Lsh(samplertest.Units(c.head.weights[tablePlace]), 64)
-		straddling := end.Div(end, &total).Uint64()
-		var inTable uint64 // a word whose attempt in the table is accepted
-		for accepted := false; !accepted; {
-			inTable += 1 << 50
-			_, accepted = c.settle(items, inTable, samplertest.Constant(0))
-		}
-		for distance := uint64(1); distance < 1<<30; distance *= 2 {
-			for word, wantTable := range map[uint64]bool{straddling - distance: true, straddling + distance: false} {
-				single, _ := s.Sample(&samplertest.Script{Words: []uint64{word, inTable}})
-				batch := []int{-1}
-				require.Equal(t, 1, c.Attempt(items, []uint64{word, inTable}, samplertest.Constant(0), batch))
-				require.Equal(t, single, batch[0])
-				require.Equal(t, wantTable, single < someLevels)
-			}
-		}
+func TestOvertakenDrawsEndInEachState(t *testing.T) {
+	for _, st := range states[1:] {
+		sub := Subject
+		sub.New = func(weights []float64) (samplertest.Sampler, error) { return wandered(t, st, weights), nil }
+		samplertest.RequireOvertakenDrawsEnd(t, sub, func(s samplertest.Sampler, src rand.Source) {
+			samplertest.Draws(s, src, 20)
+		})
 	}
 }

@@ -9,11 +9,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/entry"
-	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
-	"github.com/weighted/weighted/internal/prefix"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
@@ -32,52 +29,64 @@ func levelsOf(t testing.TB, s samplertest.Sampler) (*ledger.Ledger, *Levels) {
 	return items, c.Levels()
 }
 
-// A state is a form, and what draws in it.
-type state string
+// A picker is what a draw picks by.
+type picker string
 
 const (
-	smallTree    state = "a small tree"
-	resting      state = "a tree, while the levels rest"
-	tableAlone   state = "a table alone"
-	headAlone    state = "a head alone"
-	headAndTable state = "a head and a table"
+	byTree  picker = "tree"
+	byTable picker = "table"
+	byScan  picker = "scan"
 )
+
+type state struct {
+	picker    picker
+	givesRoom bool
+}
+
+var states = []state{{byTree, false}, {byTree, true}, {byTable, false}, {byTable, true}, {byScan, false}, {byScan, true}}
+
+func (st state) String() string {
+	if st.givesRoom {
+		return string(st.picker) + " with room"
+	}
+	return string(st.picker)
+}
+
+// size returns a number of items that can be in the state.
+func (st state) size() int {
+	if st.picker == byTree {
+		return 40
+	}
+	return someLevels
+}
 
 func stateOf(s samplertest.Sampler) state {
 	switch _, c := PartsOf(s); {
-	case c.TableDrawsAll():
-		return tableAlone
-	case c.InLevels() && c.levels.hasHeadAndTable():
-		return headAndTable
+	case c.HasTable():
+		return state{byTable, c.givesRoom}
 	case c.InLevels():
-		return headAlone
-	case c.isResting():
-		return resting
-	}
-	return smallTree
-}
-
-// forbidRest makes levels behave as those of a span past prefix.MaxSize do.
-func forbidRest(s samplertest.Sampler) {
-	if _, c := PartsOf(s); c.InLevels() {
-		c.levels.restEnd = math.MaxInt64
+		return state{byScan, c.givesRoom}
+	default:
+		return state{byTree, c.givesRoom}
 	}
 }
 
-// spendCredit leaves levels in debt.
-func spendCredit(s samplertest.Sampler) {
-	if _, c := PartsOf(s); c.InLevels() {
-		c.levels.paidAt = c.levels.changes + 100
+// steer puts a sampler in a state, as far as its form allows, and starts a new round.
+func (st state) steer(s samplertest.Sampler) {
+	items, c := PartsOf(s)
+	c.smallChanges = 0
+	if st.givesRoom {
+		c.smallChanges = movesPerRound
 	}
-}
-
-// putUnderHead rebuilds levels as if they had no credit.
-func putUnderHead(t testing.TB, s samplertest.Sampler) {
-	items, c := levelsOf(t, s)
-	forbidRest(s)
-	spendCredit(s)
-	c.rebuild(items)
-	c.publish(items)
+	if c.InLevels() {
+		c.levels.table.credit = maxCredit
+	}
+	c.moves = 0
+	c.endRound(items)
+	if c.InLevels() && st.picker == byScan {
+		c.levels.table.credit = 0
+		c.levels.dropTable()
+	}
 }
 
 // inspect reads each item's probability back, in whichever form.
@@ -85,15 +94,16 @@ func inspect(t testing.TB, s samplertest.Sampler) {
 	items, c := PartsOf(s)
 	if items.Positives() == 0 {
 		samplertest.RequireNothingToDraw(t, s)
-		require.False(t, c.TableDrawsAll())
+		require.False(t, c.HasTable())
 	}
 	if c.InLevels() {
 		require.GreaterOrEqual(t, items.Span(), minLevelSpan)
 		inspectLevels(t, s)
 	} else {
-		require.False(t, c.TableDrawsAll())
+		require.False(t, c.HasTable())
 		inspectTree(t, s, false)
 	}
+	requireCheapDraws(t, s)
 }
 
 // inspectTree holds the draws to the definition of a choice.
@@ -101,26 +111,32 @@ func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 	items, c := PartsOf(s)
 	require.False(t, c.InLevels())
 	require.LessOrEqual(t, items.Span(), c.tree.Size())
-	if items.Positives() > 0 {
-		choice := samplertest.ChoiceOfFloats(items.Weights()[:items.Span()])
-		choice.Require(t, widely, func(src rand.Source) int {
-			index, _ := s.Sample(src)
-			return index
-		})
-		// The word takes each place of a batch in turn: those of the vector loop, and one after them.
-		r := samplertest.Seeded(1)
-		choice.Require(t, widely, func(src rand.Source) int {
-			var words [kernel.Lanes + 1]uint64
-			for i := range words {
-				words[i] = r.Uint64()
-			}
-			at := r.IntN(len(words))
-			words[at] = src.Uint64()
-			var batch [len(words)]int
-			c.SampleTreeInto(items, words[:], src, batch[:])
-			return batch[at]
-		})
+	require.LessOrEqual(t, c.tree.Size(), maxTreeSpan)
+	switch {
+	case items.Positives() == 0:
+		return
+	case c.givesRoom:
+		inspectTreeWithRoom(t, s, widely)
+		return
 	}
+	choice := samplertest.ChoiceOfFloats(items.Weights()[:items.Span()])
+	choice.Require(t, widely, func(src rand.Source) int {
+		index, _ := s.Sample(src)
+		return index
+	})
+	// The word takes each place of a batch in turn: those of the vector loop, and one after them.
+	r := samplertest.Seeded(1)
+	choice.Require(t, widely, func(src rand.Source) int {
+		var words [kernel.Lanes + 1]uint64
+		for i := range words {
+			words[i] = r.Uint64()
+		}
+		at := r.IntN(len(words))
+		words[at] = src.Uint64()
+		var batch [len(words)]int
+		c.AttemptTree(items, words[:], src, batch[:])
+		return batch[at]
+	})
 }
 
 // inUnits returns n·2^exp in samplertest.Units.
@@ -129,150 +145,168 @@ func inUnits(n uint64, exp int) *big.Int {
 	return units.Lsh(units, uint(exp-samplertest.UnitExp))
 }
 
-func (d *directory) tileExpOf(id uint) int { return d.tileExp(d.octaveOf(id)) }
+// tileExp returns the exponent of an octave's tile.
+func tileExp(octave int) int { return octave - octaveOver(0) - levelBits }
 
-// sizeOf returns how much of a scan a level takes.
-func sizeOf(d *directory, id uint) *big.Int {
-	return inUnits(uint64(d.levels[id].count)*d.tiles(id), d.tileExpOf(id))
+// inTiles returns a number of an octave's tiles, in samplertest.Units.
+func inTiles(n uint64, octave int) *big.Int { return inUnits(n, tileExp(octave)) }
+
+func (l *level) octave() int { return ceiling(l.ceiling).octave() }
+
+// ceilings returns the sum of some of a level's ceilings, in samplertest.Units.
+func (l *level) ceilings(count uint32) *big.Int {
+	return inTiles(uint64(count)*ceiling(l.ceiling).tiles(), l.octave())
 }
 
 // scanOrder returns the levels that have items and are below an octave, as a scan meets them.
 func scanOrder(d *directory, below int) (ids []uint) {
 	for id := range uint(len(d.levels)) {
-		if d.levels[id].count > 0 && d.octaveOf(id) < below {
+		if l := &d.levels[id]; l.count > 0 && l.octave() < below {
 			ids = append(ids, id)
 		}
 	}
-	rank := func(id uint) int { return d.octaveOf(id)*maxLevels + int(id&d.levelMask) }
-	slices.SortFunc(ids, func(a, b uint) int { return rank(b) - rank(a) })
+	slices.SortStableFunc(ids, func(a, b uint) int { return d.levels[b].octave() - d.levels[a].octave() })
 	return ids
 }
 
-// pointAt returns the point of a slot that is offset into it, in its level's order.
-func pointAt(c *Levels, position, offset uint64) uint64 {
-	return position<<pointBits | offset ^ uint64(c.table.slots[position])%(1<<pointBits)>>exact.CoinBits<<exact.CoinBits
-}
-
-// slotsOf returns the positions of each level's slots, which must be in the order of their ranks.
-func slotsOf(t testing.TB, c *Levels) map[uint][]uint64 {
-	positions := map[uint][]uint64{}
-	for position := range c.table.bound >> pointBits {
-		id, first := c.table.locate(pointAt(c, position, 0))
-		_, last := c.table.locate(pointAt(c, position, 1<<pointBits-1))
-		rank, shift := uint64(len(positions[id])), exact.CoinBits
-		if id != tailID {
-			shift += c.directory.tileExpOf(id) - c.table.unitExp
-		}
-		if first != rank<<pointBits>>shift || last != ((rank+1)<<pointBits-1)>>shift || int(c.table.slots[position]&63) != shift {
-			t.Fatalf("slot %d does not follow the others of level %d", position, id)
-		}
-		positions[id] = append(positions[id], position)
-	}
-	return positions
-}
-
-func (t *table) unitsOf(slots int) *big.Int { return inUnits(uint64(slots), t.unitExp+unitBits) }
-
-// inspectLevels checks that the table reaches every tile once, and reads the items' masses out of
-// the tiles and the head.
+// inspectLevels checks the invariants, by which every ceiling is proposed in proportion to its size. Each
+// item's mass is then the part of its ceiling that an attempt accepts.
 func inspectLevels(t testing.TB, s samplertest.Sampler) {
 	items, c := levelsOf(t, s)
-	d, masses, slots := &c.directory, samplertest.Masses{}, slotsOf(t, c)
-	tail := new(big.Int)
-	for _, id := range scanOrder(d, maxOctaves) {
-		switch {
-		case d.octaveOf(id) < c.table.lightest && slots[id] == nil:
-			tail.Add(tail, sizeOf(d, id))
-			require.Zero(t, d.levels[id].itemUnits)
-		case d.octaveOf(id) < c.table.lightest || c.table.unitsOf(len(slots[id])).Cmp(sizeOf(d, id)) < 0:
-			t.Fatalf("the slots of level %d do not cover it once", id)
-		}
+	masses := samplertest.Masses{}
+	for _, id := range scanOrder(&c.directory, maxOctaves) {
 		inspectLevel(t, items, c, id, masses)
 	}
-	require.LessOrEqual(t, tail.Cmp(c.table.unitsOf(len(slots[tailID]))), 0, "the tail's slots cover it")
-	inspectHead(t, c, masses)
 	masses.RequireExact(t, s)
-	require.LessOrEqual(t, len(d.opened), mostOctaves(items.Expected()))
-	requireCheapDraws(t, s)
+	inspectWindow(t, items, c)
+	if c.hasTable() {
+		inspectTable(t, c)
+	}
+	if items.Positives() > 0 {
+		probeItems(t, s, samplertest.Effort(2, 6), false)
+	}
 }
 
 func inspectLevel(t testing.TB, items *ledger.Ledger, c *Levels, id uint, masses samplertest.Masses) {
-	d := &c.directory
-	l, each, octave := &d.levels[id], d.tiles(id), d.octaveOf(id)
-	if uint(d.first[octave]) != id&^d.levelMask || l.count > l.room || d.marked[octave/64]>>(octave%64)&1 == 0 {
-		t.Fatalf("level %d is out of reach", id)
+	l := &c.levels[id]
+	own := ceiling(l.ceiling)
+	if c.id(own) != id || max(l.count, l.limit) > c.arena.sizeOf(l) {
+		t.Fatalf("level %d is out of reach, or of its region", id)
 	}
 	for place, packed := range c.arena.entriesOf(l) {
-		index, first := int(packed&c.mask), uint64(place)*each
-		fill := d.fill(keyOf(items.Weights()[index]))
-		if packed != entry.Pack(index, fill.Threshold(), c.mask) || int(c.records[index].Place) != place {
+		index := int(packed & c.mask)
+		weight, r := items.Weights()[index], c.records[index]
+		k := keyOf(weight)
+		threshold, above := tightThreshold(k)&^c.mask, ceiling(0)
+		if packed&isTight == 0 {
+			threshold, above = 0, roomLevels-1
+			require.True(t, c.anyRoom && weight >= minRoomy)
+		}
+		if own < k.ceiling() || own > k.ceiling()+above {
+			t.Fatalf("item %d is not under its ceiling, or is too far under", index)
+		}
+		if packed&^c.mask != threshold || int(r.place()) != place || r.ceiling(k.ceiling()) != own || uint32(r)&isTight != packed&isTight {
 			t.Fatalf("item %d has a stale entry or record", index)
 		}
-		full := tile{id: uint32(id), position: l.start + uint32(place)}
-		edge := tile{full.id, full.position, math.MaxUint32}
-		if d.tileOf(id, first, l.count) != edge || d.tileOf(id, first+1, l.count) != full || d.tileOf(id, first+each-1, l.count) != full {
-			t.Fatalf("item %d does not have its tiles", index)
+		fill := k.fill(own)
+		if !l.accepts(weight, fill-1) || l.accepts(weight, fill) {
+			t.Fatalf("item %d is not accepted up to its fill", index)
 		}
-		masses.Add(index, (each-1)<<fill.Bits+fill.Below+1, d.tileExpOf(id)-samplertest.UnitExp-int(fill.Bits))
+		masses.Add(index, fill, tileExp(l.octave())-fillBits-samplertest.UnitExp)
 	}
 }
 
-// inspectHead reads the head's masses on the scale at which its place for the table has the table's capacity.
-func inspectHead(t testing.TB, c *Levels, masses samplertest.Masses) {
-	h := &c.head
-	if h.isEmpty() {
-		return
+func inspectWindow(t testing.TB, items *ledger.Ledger, c *Levels) {
+	w := &c.window
+	var byOctave [ring]uint64
+	sum := new(big.Int)
+	for id := perOctave; id < len(c.levels); id++ {
+		l, units := &c.levels[id], uint64(0)
+		if rank := l.octave() - w.unit; rank >= 0 && rank < windowOctaves {
+			units = ceiling(l.ceiling).tiles() << rank
+			byOctave[l.octave()%ring] += uint64(l.count) * units
+			sum.Add(sum, l.ceilings(l.count))
+		}
+		if l.units != units || l.count > 0 && ceiling(l.ceiling) > w.last {
+			t.Fatalf("level %d has %d units, not %d, or is over the window", id, l.units, units)
+		}
 	}
-	unscaled := func(place int) *big.Int {
-		units := samplertest.Units(h.weights[place])
-		return units.Lsh(units, uint(c.table.headShift()))
+	require.Equal(t, byOctave, w.byOctave)
+	require.Zero(t, sum.Cmp(inTiles(w.sum, w.unit)))
+	if items.Positives() > 0 {
+		require.True(t, items.Len() <= w.mostItems && w.minSum() <= w.least && w.allows(w.sum) && w.sum < maxSum, "%+v", w)
 	}
-	require.Zero(t, unscaled(tablePlace).Cmp(c.table.unitsOf(len(c.table.slots))))
-	for place := tablePlace + 1; place < headSize; place++ {
-		index := int(h.items[place])
-		if h.used>>place&1 == 0 {
-			require.Zero(t, h.weights[place])
+}
+
+// capacity returns what some slots hold, in samplertest.Units.
+func (t *table) capacity(slots int) *big.Int { return inTiles(uint64(slots)<<unitBits, t.unit) }
+
+func inspectTable(t testing.TB, c *Levels) {
+	slots := map[uint]int{}
+	for _, id := range c.table.slots {
+		slots[uint(id)]++
+	}
+	require.LessOrEqual(t, len(c.table.slots), maxSlots)
+	require.Equal(t, slots[tailID], int(c.levels[tailID].slots))
+	mostInTail := inTiles(uint64(c.window.mostItems)*2*perOctave, c.table.lightest-1)
+	require.LessOrEqual(t, mostInTail.Cmp(c.table.capacity(slots[tailID])), 0, "the tail's slots cover it")
+	for id := uint(perOctave); id < uint(len(c.levels)); id++ {
+		l := &c.levels[id]
+		if l.octave() < c.table.lightest || ceiling(l.ceiling) > c.window.last {
+			require.Zero(t, slots[id])
 			continue
 		}
-		require.Equal(t, inHead+uint32(place), c.records[index].Place)
-		require.NotContains(t, masses, index)
-		masses[index] = unscaled(place)
+		capacity := c.table.capacity(slots[id])
+		if slots[id] != int(l.slots) || capacity.Cmp(l.ceilings(max(l.count, l.limit))) < 0 {
+			t.Fatalf("the slots of level %d do not cover it", id)
+		}
+		if reach := capacity.Lsh(capacity, coinBits).Div(capacity, l.ceilings(1)).Uint64(); l.slots > 0 && reach-l.reach > 1 {
+			t.Fatalf("level %d has a reach of %d, not %d", id, l.reach, reach)
+		}
 	}
-	samplertest.ChoiceOfFloats(h.weights[:]).Require(t, false, func(src rand.Source) int {
-		return h.choose(src.Uint64(), src)
-	})
 }
 
-// requireCheapDraws bounds what a draw may cost, in any state: its attempts, the share of those that
-// scan the tail, and how often a filter is in doubt.
+// requireCheapDraws holds a draw's work to the bounds that the code derives: its attempts on
+// average, the octaves that a scan passes, and how often an attempt takes the exact way.
 func requireCheapDraws(t testing.TB, s samplertest.Sampler) {
 	items, c := PartsOf(s)
 	if items.Positives() == 0 {
 		return
 	}
+	total := samplertest.TotalUnits(s)
+	ratio := func(a, b *big.Int) float64 {
+		r, _ := new(big.Float).Quo(new(big.Float).SetInt(a), new(big.Float).SetInt(b)).Float64()
+		return r
+	}
 	if !c.InLevels() {
-		requireSureFilter(t, &c.tree, items.Weights())
+		r := samplertest.Seeded(1)
+		for range 20 {
+			if _, sure := c.tree.Search(r.Uint64()); !sure {
+				t.Fatalf("the filter is in doubt, at a total of %v", c.tree.Total())
+			}
+		}
 		return
 	}
-	l := c.levels
-	proposed := l.table.unitsOf(len(l.table.slots))
-	for places := l.head.used; places != 0; places &= places - 1 {
-		proposed.Add(proposed, samplertest.Units(items.Weights()[l.head.items[lowest(places)]]))
+	l, slack := c.levels, 5.0/4
+	if l.anyRoom {
+		slack = 7.0 / 4
 	}
-	attempts, _ := new(big.Rat).SetFrac(proposed, samplertest.TotalUnits(s)).Float64()
-	require.Less(t, attempts, 2.0, "attempts a draw")
-	tailSlots := len(slotsOf(t, l)[tailID])
-	require.True(t, tailSlots <= 1 || tailSlots <= len(l.table.slots)/minAim, "%d of %d slots are the tail's", tailSlots, len(l.table.slots))
-	if !l.head.isEmpty() {
-		requireSureFilter(t, &l.head.tree, l.head.weights[:])
+	if l.hasTable() {
+		require.Less(t, ratio(l.table.capacity(len(l.table.slots)), total), slack*10/7, "attempts a draw")
+		require.Less(t, 90*int(l.levels[tailID].slots), len(l.table.slots), "the tail's slots")
 	}
-}
-
-func requireSureFilter(t testing.TB, tree *prefix.Tree, weights []float64) {
-	r := samplertest.Seeded(1)
-	for range 20 {
-		if _, sure := tree.Filter(weights, r.Uint64()); !sure {
-			t.Fatalf("the filter is in doubt, at a total of %v", tree.Total())
+	end := l.scanEnd(items)
+	length := inTiles(end, l.window.unit)
+	require.Less(t, ratio(length, total), slack*129/128, "attempts a draw")
+	var passed, estimated float64
+	for _, id := range scanOrder(&l.directory, maxOctaves) {
+		level := &l.levels[id]
+		if depth := l.scanTop(end) - level.octave(); depth <= estimatedOctaves && level.units > 0 {
+			share := ratio(level.ceilings(level.count), length)
+			passed += share * float64(depth)
+			estimated += share
 		}
 	}
+	require.Less(t, passed, math.Log2(float64(items.Positives()))+4, "octaves a scan")
+	require.Greater(t, estimated, 0.99)
 }

@@ -1,165 +1,155 @@
 package cascade
 
 import (
-	"github.com/weighted/weighted/internal/entry"
+	"math"
+
 	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
-	"github.com/weighted/weighted/internal/mem"
-	"github.com/weighted/weighted/internal/multiset"
 )
 
 // Levels is the level form.
 //
-// Invariants, between changes:
-//   - Each item of positive weight is either in the head or in the level of its key, and its
-//     record says at which place. The record of any other index means nothing.
-//   - An item's entry has its index under mask, and above that the leading bits of its threshold.
-//   - The table reaches every tile of every level exactly once.
-//   - The table is not too empty, counting what the head weighs beside it; see isWorn.
+// Invariants, between changes, beside those of the window and the table:
+//   - Each item of positive weight has one entry, in the level of its ceiling, and its record says
+//     at which place. The record of any other index means nothing.
+//   - The ceiling is the tight one or, if the item has room, under roomLevels above that.
+//
+// So a weight is over 4/5 of a tight ceiling. With room it is over 4/7, which is where the ceiling
+// is 7 tiles and the three levels hold the weights over 4.
 type Levels struct {
-	inUse         bool
-	tableDrawsAll bool   // the table has slots, and the head is empty
-	mask          uint32 // of the index in an entry
-	records       []record
+	mask    uint32 // of the index in an entry
+	anyRoom bool   // an item has been given room since the levels were built
+	records []record
 
-	account
-	table     table
-	arena     arena
-	directory directory
-	head      head
+	window window
+	table  table
+	arena  arena
+	directory
 }
 
-// A record has an item's place in its level, or inHead plus its place in the head.
-type record = multiset.Record[struct{}]
+const (
+	roomLevels = 3
+	headroom   = 1 // the levels from a weight's tight ceiling to the one that gives it room
+)
 
-// TryUpdateLevels is TryUpdateTree for the level form.
+// An entry has an item's index under the mask, and above that the leading bits of its threshold. A
+// coin under the threshold is surely accepted.
 //
-// It is move, with a short way for an item that goes from one level to another and leaves
-// nothing to mend. The two ways must end in the same state, since which one a change takes also
-// depends on the ledger's total, whose form may differ from one platform to another.
-func (c *Cascade) TryUpdateLevels(items *ledger.Ledger, index int, weight float64) bool {
-	return inline.Call(func() bool {
-		l := c.levels
-		if uint(index) >= uint(len(l.records)) {
+// A tight item's threshold is just under its share of the ceiling, so it has its first bit set.
+// An item with room has 0, since its weight changes while its entry stands.
+const isTight = 1 << 31
+
+// A record says where an item's entry is. Together with the item's weight, it gives the ceiling.
+//
+//	| isTight | the ceiling's step: 2 bits | place: 29 bits |
+type record uint32
+
+const placeBits = 29
+
+const _ = uint(1<<placeBits - ledger.MaxLen) // every place must fit
+
+func (r record) place() uint32 { return uint32(r) % (1 << placeBits) }
+
+// ceiling returns the item's ceiling, given the tight one.
+func (r record) ceiling(tight ceiling) ceiling {
+	return tight + ceiling((ceiling(r>>placeBits) - tight).step())
+}
+
+func (r record) hasRoomFor(old, weight float64) bool {
+	below := uint(r.ceiling(normalKey(old).ceiling()) - normalKey(weight).ceiling())
+	return r&isTight == 0 && below < roomLevels
+}
+
+// leave takes an item out of its level, whose last entry closes the gap.
+func (c *Levels) leave(from *level, r record) {
+	entries, count := c.arena.entries, from.count-1
+	last := entries[from.start+count]
+	entries[from.start+r.place()] = last
+	c.records[last&c.mask] = r&^isTight | record(last&isTight)
+	from.count = count
+}
+
+// join puts an item into a level that is under its limit.
+func (c *Levels) join(to *level, index int, threshold uint32, step uint) {
+	place := to.count
+	to.count++
+	c.arena.entries[to.start+place] = threshold&^c.mask | uint32(index)
+	c.records[index] = record(threshold&isTight | uint32(step)<<placeBits | place)
+}
+
+// tryMove is a short way through move, from one tight ceiling to another, for two normal weights.
+// It changes nothing if the move would leave something to mend.
+func (c *Levels) tryMove(index int, before, after key) bool {
+	return inline.Check(func() bool {
+		w, to := &c.window, &c.levels[c.normalID(after)]
+		if to.count >= to.limit || after.ceiling() > w.last {
 			return false
 		}
-		place := l.records[index].Place // read now, so that its cache miss overlaps the ledger's
-		old, ok := items.TryUpdate(index, weight)
-		if !ok {
+		r, from := c.records[index], &c.levels[c.normalID(before)]
+		lost, gained := from.units, to.units
+		sum := w.sum - lost + gained
+		if r&isTight == 0 || !w.allows(sum) {
 			return false
 		}
-		d, k := &l.directory, normalKey(weight)
-		threshold := d.threshold(k)
-		from := &d.levels[d.normalID(normalKey(old))]
-		to := &d.levels[d.normalID(k)]
-		slack := l.table.slack - from.itemUnits + to.itemUnits
-		if place >= inHead || to.count >= to.room || to.count >= to.quota || slack < 0 || l.changes >= l.reviewAt {
-			c.move(items, index, old, weight)
-			return true
-		}
-		l.table.slack = slack
-		l.changes++
-		entries, records := l.arena.entries, l.records
-		mask := l.mask
-		from.lose(entries, records, mask, place)
-		to.gain(entries, records, index, entry.Pack(index, threshold, mask))
+		w.sum = sum
+		*w.sumOf(before.ceiling()) -= lost
+		*w.sumOf(after.ceiling()) += gained
+		c.leave(from, r)
+		c.join(to, index, tightThreshold(after)|isTight, after.ceiling().step())
 		return true
 	})
 }
 
-// lose takes the item at a place out of a level.
-func (l *level) lose(entries []uint32, records []record, mask, place uint32) {
-	l.count--
-	multiset.Remove(entries, records, l.start, place, l.count, func(packed uint32) int { return int(packed & mask) })
-}
-
-// gain puts an item into a level that has room for it.
-func (l *level) gain(entries []uint32, records []record, index int, packed uint32) {
-	l.count++
-	multiset.Put(entries, records, l.start, l.count-1, index, packed)
-}
-
-// move follows any change of weight in the level form. Either weight may be 0.
-func (c *Cascade) move(items *ledger.Ledger, index int, old, weight float64) {
-	l := c.levels
-	d, place := &l.directory, l.records[index].Place
-	switch {
-	case old == 0:
-	case place < inHead:
-		from := &d.levels[d.id(keyOf(old))]
-		from.lose(l.arena.entries, l.records, l.mask, place)
-		l.table.slack -= from.itemUnits
-	case weight > 0 && keyOf(weight).octave() >= l.table.headFrom:
-		l.head.set(place-inHead, weight)
-		c.review(items)
-		return
-	default:
-		l.head.remove(place - inHead)
+// move gives an item a new ceiling. Either weight may be 0.
+func (c *Levels) move(items *ledger.Ledger, index int, old, weight float64, givesRoom bool) {
+	w := &c.window
+	if old > 0 {
+		r := c.records[index]
+		before := r.ceiling(keyOf(old).ceiling())
+		from := &c.levels[c.id(before)]
+		w.sum -= from.units
+		*w.sumOf(before) -= from.units
+		c.leave(from, r)
 	}
 	if weight > 0 {
-		l.add(index, weight)
-	} else if l.arena.isTooLargeFor(items.Expected()) {
-		l.arena.trim(d, items.Expected(), items.Reserved())
-	}
-	c.review(items)
-}
-
-// add puts an item into its level, or into the head if the level would need many more slots.
-func (c *Levels) add(index int, weight float64) {
-	d, t := &c.directory, &c.table
-	k := keyOf(weight)
-	id := d.id(k)
-	switch count := d.levels[id].count; {
-	case count < d.levels[id].quota:
-	case k.octave() < t.headFrom:
-		id = d.open(k)
-		t.provide(d, id, k.octave(), count+1)
-		c.head.fitTable(t)
-	case !c.head.isFull():
-		if c.hasHeadAndTable() {
-			c.pay(headPrice)
+		k := keyOf(weight)
+		after, threshold := k.ceiling(), tightThreshold(k)
+		if givesRoom && weight >= minRoomy {
+			after, threshold = after+headroom, 0
+			c.anyRoom = true
 		}
-		c.records[index].Place = inHead + c.head.add(index, weight)
-		c.head.fitTable(t)
-		return
-	default:
-		id = d.open(k)
-		t.outgrown = true
-	}
-	if d.levels[id].count == d.levels[id].room {
-		c.pay(enlargePrice)
-	}
-	c.joinLevel(index, k, id)
-	t.slack += d.levels[id].itemUnits
-}
-
-// joinLevel puts an item into the level of its key, whose octave is open.
-func (c *Levels) joinLevel(index int, k key, id uint) {
-	d := &c.directory
-	to := &d.levels[id]
-	if to.count == to.room {
-		c.arena.enlarge(d, id)
-	}
-	to.gain(c.arena.entries, c.records, index, entry.Pack(index, d.threshold(k), c.mask))
-}
-
-// cachedEntries is the number up to which finding an entry costs more than waiting for it.
-const cachedEntries = 1 << 19
-
-// Prefetch starts to load the records of the far items, and the entries of up to
-// mem.PrefetchBatch near ones, whose weights and records it reads.
-func (c *Levels) Prefetch(items *ledger.Ledger, far, near []int) {
-	mem.Prefetch(c.records, far)
-	if len(c.arena.entries) < cachedEntries {
-		return
-	}
-	weights, d := items.Weights(), &c.directory
-	var positions [mem.PrefetchBatch]int
-	for k, index := range near {
-		w, place := weights[index], c.records[index].Place
-		if w > 0 && place < inHead {
-			positions[k] = int(d.levels[d.id(keyOf(w))].start + place)
+		to := &c.levels[c.id(after)]
+		if to.count >= to.limit {
+			to = c.raiseLimit(after)
 		}
+		c.join(to, index, threshold, after.step())
+		w.sum += to.units
+		*w.sumOf(after) += to.units
+		if after > w.last {
+			w.sum = math.MaxUint64 // as it would be, if the ceiling fitted
+		}
+	} else if c.arena.isTooLargeFor(items.Expected()) && !items.Reserved() {
+		c.arena.trim(c.levels, items.Expected())
 	}
-	mem.Prefetch(c.arena.entries, positions[:len(near)])
+	if !w.allows(w.sum) {
+		c.review(items)
+	}
+}
+
+// raiseLimit readies a ceiling's level for one more item.
+func (c *Levels) raiseLimit(ceiling ceiling) *level {
+	id := c.id(ceiling)
+	if id < perOctave {
+		id += c.open(ceiling.octave())
+		c.weigh(ceiling.octave())
+	}
+	l := &c.levels[id]
+	if l.count == c.arena.sizeOf(l) {
+		c.arena.enlarge(c.levels, int(id))
+	}
+	l.limit = c.arena.sizeOf(l)
+	if c.hasTable() {
+		c.provide(id, l.count+1)
+	}
+	return l
 }

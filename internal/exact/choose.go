@@ -20,8 +20,13 @@ type Number interface {
 // IsFloat reports whether W is a float type.
 func IsFloat[W Number]() bool { return W(1)/2 != 0 }
 
-// Fraction returns the leading 53 digits of U.
-func Fraction(word uint64) float64 { return float64(int64(word>>11)) * 0x1p-53 }
+// FractionBits is how many of a word's leading bits Fraction reads.
+const FractionBits = 53
+
+// Fraction returns the leading digits of U.
+func Fraction(word uint64) float64 {
+	return float64(int64(word>>(64-FractionBits))) * (1.0 / (1 << FractionBits))
+}
 
 // Point returns about U·W. The conversion forbids a fused multiply-add.
 func Point(word uint64, total float64) float64 { return float64(Fraction(word) * total) }

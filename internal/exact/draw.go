@@ -95,5 +95,24 @@ func Bit(b bool) int {
 	return 0
 }
 
+// CountIfLess returns count + 1 if a < b, and otherwise count. It compiles to a subtraction and an
+// addition with carry.
+func CountIfLess(count, a, b uint64) uint64 {
+	_, borrow := bits.Sub64(a, b, 0)
+	count, _ = bits.Add64(count, 0, borrow)
+	return count
+}
+
 // Overtaken is what a draw panics with when it finds that its sampler has changed under it.
 const Overtaken = "weighted: sampler changed during a draw"
+
+// Stretch returns the whole part and the next 64 binary digits of U·n, where U is uniform in [0, 1)
+// and starts with a word.
+//
+// U·n·2^64 is word·n + V·n, where V is the rest of U, and is uniform too. So the whole part of V·n is
+// uniform in [0, n), and may be drawn as such. The digits that follow are uniform again.
+func Stretch(word, n uint64, src rand.Source) (whole, fraction uint64) {
+	whole, fraction = bits.Mul64(word, n)
+	fraction, carry := bits.Add64(fraction, Below(n, src), 0)
+	return whole + carry, fraction
+}

@@ -65,3 +65,18 @@ func TestFlipWinsOnExactlyItsShareOfNumbers(t *testing.T) {
 	}
 	require.True(t, exact.Certain.Flip(math.MaxUint16, nil))
 }
+
+// Each word and each value of Below give a number of their own, so all the numbers are equally likely.
+func TestStretchCountsThroughTheNumbers(t *testing.T) {
+	for _, n := range []uint64{2, 5, 1000} {
+		for _, word := range []uint64{0, math.MaxUint64 / n, math.MaxUint64 - 1} {
+			whole, fraction := bits.Mul64(word, n)
+			for k := range 2 * n {
+				gotWhole, gotFraction := exact.Stretch(word+k/n, n, samplertest.Constant(samplertest.WordFor(k%n, n)))
+				require.Equal(t, [2]uint64{whole, fraction}, [2]uint64{gotWhole, gotFraction})
+				fraction++
+				whole += uint64(exact.Bit(fraction == 0))
+			}
+		}
+	}
+}

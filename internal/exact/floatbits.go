@@ -10,3 +10,6 @@ func bitsAt(x *float64) int64 { return *(*int64)(unsafe.Pointer(x)) }
 
 // BitsOf returns eight floats as their bits.
 func BitsOf(x *[8]float64) *[8]uint64 { return (*[8]uint64)(unsafe.Pointer(x)) }
+
+// BitsAt returns the bits of a float in a slice. It is one load, where math.Float64bits takes two steps.
+func BitsAt(floats []float64, i int) uint64 { return *(*uint64)(unsafe.Pointer(&floats[i])) }

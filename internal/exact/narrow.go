@@ -3,6 +3,8 @@ package exact
 import (
 	"math"
 	"math/bits"
+
+	"github.com/weighted/weighted/internal/inline"
 )
 
 // A narrow is an integer of up to narrowBits bits times a power of two, the unit, held in three floats.
@@ -17,8 +19,8 @@ import (
 //  2. The old and the new high have one exponent, so their difference is exact. It is w as rounded.
 //  3. What rounding an addition drops is itself a float, so the new w is exact. It is at most u₂/2.
 //  4. Steps 1 to 3 hold for middle and u₁ too, and leave at most u₁/2.
-//  5. w was at least low, so its last place was at least the unit. What is left of it is therefore
-//     a multiple of the unit, and low + w is exact.
+//  5. w was a multiple of the unit, as any float is that is at least low. So is what is left of it,
+//     and low + w is exact.
 //
 // By steps 3 and 4, a plus and a minus together move each of the two lower limbs by at most 2^38.
 type narrow struct{ high, middle, low float64 }
@@ -65,7 +67,7 @@ func (n narrow) integer() (hi, lo uint64, unitExp int) {
 // takes reports whether w is positive, and so large that it is a whole number of units.
 func (n narrow) takes(w float64) bool { return w >= n.low }
 
-// plus returns n + w, which is exact if |w| is 0 or n takes it, and the result's high is under limit.
+// plus returns n + w, which is exact if w is a whole number of units, and the result's high is under limit.
 func (n narrow) plus(w float64) narrow {
 	high := n.high + w
 	w += n.high - high
@@ -107,20 +109,19 @@ func (n narrow) plusAll(weights []float64) (sum narrow, hasZero, ok bool) {
 // from 1.79 to 1.96, which is between the two.
 func (n narrow) limit() float64 { return n.middle * (1.25 * (1 << limbBits)) }
 
-// rounded returns n rounded to nearest, ties to even. Its leading 63 bits convert
-// alike if the last of them is set whenever any bit below is.
-func (n narrow) rounded() float64 {
-	hi, lo, unitExp := n.integer()
-	if hi == 0 { // 32 more leading bits are enough, since then no bit is dropped before the conversion
-		hi = lo >> 32
-		lo <<= 32
-		unitExp -= 32
-	}
-	shift := uint(bits.LeadingZeros64(hi)-1) & 63
-	leading := hi<<shift | lo>>1>>(63-shift) | uint64(Bit(lo<<shift != 0))
-	if leading == 0 {
-		return 0
-	}
-	exp := unitExp + 64 - int(shift)
-	return math.Float64frombits(math.Float64bits(float64(int64(leading))) + uint64(exp)<<fractionBits)
+// estimate returns n rounded to nearest, ties to even, unless rounding twice leaves that in doubt.
+//
+// The limbs come off their biases exactly. The sum of the lower two is off by at most 2^-53 of itself,
+// so it is between the two products. Rounding is monotonic: if both give one result, so does the exact sum.
+func (n narrow) estimate() (total float64, sure bool) {
+	return inline.Try(func() (float64, bool) {
+		bias := math.Float64frombits(math.Float64bits(n.low)&^fractionMask | biasFraction)
+		low := n.low - bias
+		middle := n.middle - bias*(1<<limbBits)
+		high := n.high - bias*(1<<(2*limbBits))
+		lower := middle + low
+		// A tie fails the first test, but then the lower sum is usually exact. Its error is
+		// low - (lower - middle), since middle is a multiple of low's last place (Dekker).
+		return high + lower, high+lower*(1+0x1p-51) == high+lower*(1-0x1p-51) || lower-middle == low
+	})
 }

@@ -61,5 +61,5 @@ func PowerOfTwo(exp int) float64 {
 	return math.Float64frombits(uint64(exp+exponentBias) << fractionBits)
 }
 
-// MinOrdinary is the least weight that Sum.TrySwap takes. Its last bit is the least unit of a narrow sum.
+// MinOrdinary is the least weight that Sum.CanSwap allows. Its last bit is the least unit of a narrow sum.
 const MinOrdinary = 0x1p-970

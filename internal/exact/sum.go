@@ -17,7 +17,8 @@ import (
 type Sum struct {
 	narrow      narrow // the zero value if the sum is wide
 	wide        *wide  // 0 while the sum is narrow; nil counts as 0
-	changesLeft uint32 // until a narrow sum must carry, or a wide one tries to be narrow
+	changesLeft uint32 // until a narrow sum must carry; 0 if it is wide
+	wideLeft    uint32 // changes until a wide sum tries to be narrow; 0 if it is narrow
 }
 
 const (
@@ -31,49 +32,92 @@ const (
 
 func (s *Sum) isNarrow() bool { return s.narrow.low != 0 }
 
-// TrySwap replaces terms[i] by w, there and in the sum, if that takes nothing but
-// additions. Both are then at least MinOrdinary, and the sum is well short of overflow.
-// Otherwise it changes nothing.
-func (s *Sum) TrySwap(terms []float64, i int, w float64) (old float64, ok bool) {
-	return inline.Try(func() (float64, bool) {
-		if uint(i) >= uint(len(terms)) {
-			return 0, false
-		}
-		n, old := s.narrow, terms[i]
-		more := n.plus(w)
-		if n.takes(w) && n.takes(old) && more.high < n.limit() && s.changesLeft > 0 {
-			s.narrow = more.minus(old)
-			terms[i] = w
-			s.changesLeft--
-			return old, true
-		}
-		if s.isNarrow() {
-			return 0, false
-		}
-		return s.trySwapWide(&terms[i], w)
+// CanSwap reports whether the sum is narrow, and replacing a term by w takes nothing but additions.
+// Both are then at least MinOrdinary, and the sum stays well short of overflow.
+func (s *Sum) CanSwap(old, w float64) bool {
+	return s.narrow.takes(w) && s.narrow.takes(old) && s.canAdd(w)
+}
+
+// Swap is Replace, if CanSwap.
+func (s *Sum) Swap(old, w float64) {
+	inline.Do(func() {
+		s.narrow = s.narrow.plus(w).minus(old)
+		s.changesLeft--
 	})
 }
 
-// trySwapWide is TrySwap for a wide sum.
-func (s *Sum) trySwapWide(term *float64, w float64) (old float64, ok bool) {
-	// Limb 32 counts from 2^974. While it is 0, and w is under that too, the sum is under 2^975.
-	const topLimb, topLimbUnit = 32, 0x1p974
-	old = *term
-	ordinary := old >= MinOrdinary && w >= MinOrdinary && w < topLimbUnit
-	if !ordinary || s.changesLeft == 0 || s.wide[topLimb] != 0 {
-		return 0, false
-	}
+// CanNudge is CanSwap for a term that is within a factor of 2 of w. Two such floats have an exact
+// difference (Sterbenz), so the sum takes one addition in place of two.
+func (s *Sum) CanNudge(old, w float64) bool {
+	return s.narrow.takes(w) && s.narrow.takes(old) && s.canAdd(w-old)
+}
+
+// Nudge is Replace, if CanNudge.
+func (s *Sum) Nudge(old, w float64) {
+	s.narrow = s.narrow.plus(w - old)
 	s.changesLeft--
-	*term = w
+}
+
+// canAdd reports whether a narrow sum may take one more change, which raises it by d at most.
+func (s *Sum) canAdd(d float64) bool { return s.narrow.high+d < s.narrow.limit() && s.changesLeft > 0 }
+
+// TrySwapWide is CanSwap and Swap for a wide sum.
+func (s *Sum) TrySwapWide(old, w float64) bool {
+	if !s.takesWide(old, w) {
+		return false
+	}
+	s.wideLeft--
 	s.wide.add(unpackNormal(w))
 	s.wide.subtract(unpackNormal(old))
-	return old, true
+	return true
+}
+
+// TryNudgeWide is CanNudge and Nudge for a wide sum, and a w that is not the term.
+func (s *Sum) TryNudgeWide(old, w float64) bool {
+	return inline.Check(func() bool {
+		if !s.takesWide(old, w) {
+			return false
+		}
+		s.wideLeft--
+		s.wide.addSigned(w - old) // both are multiples of the least normal float, so this is normal
+		return true
+	})
+}
+
+func (s *Sum) takesWide(old, w float64) bool {
+	// Limb 32 counts from 2^974. While it is 0, and w is under that too, the sum is under 2^975.
+	const topLimb, topLimbUnit = 32, 0x1p974
+	return s.wideLeft > 0 && old >= MinOrdinary && w >= MinOrdinary && w < topLimbUnit && s.wide[topLimb] == 0
+}
+
+// Add is Replace for a new term.
+func (s *Sum) Add(w float64) {
+	inline.Do(func() {
+		if s.narrow.takes(w) && s.canAdd(w) {
+			s.narrow = s.narrow.plus(w)
+			s.changesLeft--
+		} else {
+			s.Replace(0, w)
+		}
+	})
+}
+
+// Subtract is Replace for a term that goes.
+func (s *Sum) Subtract(old float64) {
+	inline.Do(func() {
+		if s.narrow.takes(old) && s.changesLeft > 0 {
+			s.narrow = s.narrow.minus(old)
+			s.changesLeft--
+		} else {
+			s.Replace(old, 0)
+		}
+	})
 }
 
 // Replace adds w and takes away old, which must be 0 or a term of the sum.
 func (s *Sum) Replace(old, w float64) {
-	if s.changesLeft > 0 && !s.isNarrow() {
-		s.changesLeft--
+	if s.wideLeft > 0 {
+		s.wideLeft--
 	} else {
 		if s.replaceNarrow(old, w) {
 			return
@@ -89,16 +133,11 @@ func (s *Sum) Replace(old, w float64) {
 }
 
 func (s *Sum) replaceNarrow(old, w float64) bool {
-	return inline.Call(func() bool {
-		n := s.narrow
-		more := n.plus(w)
-		if (n.takes(w) || w == 0) && (n.takes(old) || old == 0) && more.high < n.limit() && s.changesLeft > 0 {
-			s.narrow = more.minus(old)
-			s.changesLeft--
-			return true
-		}
-		return false
-	})
+	if (s.narrow.takes(w) || w == 0) && (s.narrow.takes(old) || old == 0) && s.canAdd(w) {
+		s.Swap(old, w)
+		return true
+	}
+	return false
 }
 
 // chooseUnit makes the sum narrow, in a unit at which it can take two terms, and reports
@@ -136,6 +175,7 @@ func (s *Sum) clearWide() {
 	if !s.isNarrow() && s.wide != nil {
 		*s.wide = wide{}
 	}
+	s.wideLeft = 0
 }
 
 func (s *Sum) widen() {
@@ -145,7 +185,7 @@ func (s *Sum) widen() {
 		s.wide.add(lo, uint(unitExp-minExp))
 		s.wide.add(hi, uint(unitExp+64-minExp))
 	}
-	s.narrow, s.changesLeft = narrow{}, wideWait
+	*s = Sum{wide: s.wide, wideLeft: wideWait}
 }
 
 // Reserve makes room for any sum, so that no later call allocates.
@@ -163,7 +203,7 @@ func (s *Sum) CopyTo(c *Sum) {
 	} else if c.wide != nil {
 		*c.wide = wide{}
 	}
-	c.narrow, c.changesLeft = s.narrow, s.changesLeft
+	c.narrow, c.changesLeft, c.wideLeft = s.narrow, s.changesLeft, s.wideLeft
 }
 
 // Set makes s the sum of weights, and reports whether any of them is 0. If one is
@@ -281,9 +321,17 @@ func (s *Sum) Floor(exp int) uint64 {
 
 // Float64 returns s rounded to nearest, ties to even; +Inf past the range.
 func (s *Sum) Float64() float64 {
-	if s.isNarrow() {
-		return s.narrow.rounded()
-	}
+	return inline.Call(func() float64 {
+		if s.isNarrow() {
+			if total, sure := s.narrow.estimate(); sure {
+				return total
+			}
+		}
+		return s.rounded()
+	})
+}
+
+func (s *Sum) rounded() float64 {
 	top := s.Log2()
 	switch {
 	case top > exponentBias:
@@ -293,8 +341,10 @@ func (s *Sum) Float64() float64 {
 	}
 	half := top - fractionBits - 1 // exponent of the first bit that is dropped
 	m := s.Floor(half)
-	// Round up if that bit is set, and either the one above it or any below is too.
-	m += m & (m>>1 | uint64(Bit(s.lowestBit() < half))) & 1
+	// Round up if that bit is set, and either the one above it or any below is too. The next
+	// 64 bits nearly always tell.
+	isPastHalf := s.Floor(half-64) != 0 || s.lowestBit() < half
+	m += m & (m>>1 | uint64(Bit(isPastHalf))) & 1
 	// The mantissa's leading bit and any carry both add to the exponent field.
 	return math.Float64frombits(uint64(top+exponentBias-1)<<fractionBits + m>>1)
 }

@@ -126,9 +126,78 @@ func TestSumCarriesAcrossEveryLimb(t *testing.T) {
 	require.Equal(t, uint64(math.MaxUint64), sum.Floor(0))
 }
 
+// swaps replaces a term by one of the short ways, if any will do.
 func swaps(sum *exact.Sum, terms []float64, i int, w float64) bool {
-	_, ok := sum.TrySwap(terms, i, w)
-	return ok
+	old := terms[i]
+	isNear := w != old && w/2 <= old && old/2 <= w
+	switch {
+	case isNear && sum.CanNudge(old, w):
+		sum.Nudge(old, w)
+	case isNear && sum.TryNudgeWide(old, w):
+	case sum.CanSwap(old, w):
+		sum.Swap(old, w)
+	case sum.TrySwapWide(old, w):
+	default:
+		return false
+	}
+	terms[i] = w
+	return true
+}
+
+// Terms rise and fall a little, and go to and from 0, in sums that are narrow and wide.
+func TestNudgesAgainstBig(t *testing.T) {
+	r := samplertest.Seeded(1)
+	for _, regime := range regimes {
+		var sum exact.Sum
+		terms, want := make([]float64, 6), new(big.Int)
+		for range samplertest.Effort(2000, 20_000) {
+			i := r.IntN(len(terms))
+			old, w := terms[i], min(terms[i]*math.Exp2(2*r.Float64()-1), math.MaxFloat64)
+			switch {
+			case old == 0:
+				w = regime(r)
+				sum.Add(w)
+			case r.IntN(20) == 0:
+				w = 0
+				sum.Subtract(old)
+			case !swaps(&sum, terms, i, w):
+				sum.Replace(old, w)
+			}
+			terms[i] = w
+			requireSum(t, want.Sub(want, samplertest.Units(old)).Add(want, samplertest.Units(w)), &sum, r)
+		}
+	}
+}
+
+func TestANudgeBorrowsAndCarriesAcrossLimbs(t *testing.T) {
+	var sum exact.Sum
+	terms := []float64{0x1p900 - 0x1p847, 0x1.8p-854}
+	for exp := 847; exp > -850; exp -= 50 { // these fill every bit from 2^-853 up
+		terms = append(terms, math.Ldexp(1-0x1p-50, exp))
+	}
+	sum.Set(terms)
+	for _, w := range []float64{0x1p-853, 0x1.8p-854} {
+		require.True(t, swaps(&sum, terms, 1, w))
+		require.Equal(t, 899+exact.Bit(w == 0x1p-853), sum.Log2())
+	}
+}
+
+// The sum is a tie, or misses one by a term of any smaller size, in whatever unit.
+func TestSumsNearATie(t *testing.T) {
+	r := samplertest.Seeded(1)
+	for range samplertest.Effort(3000, 100_000) {
+		small := math.Ldexp(1+float64(r.IntN(2))*r.Float64(), -54-r.IntN(80))
+		terms := []float64{1 + r.Float64(), 0x1p-53, small}
+		if r.IntN(2) == 0 && small >= 0x1p-105 {
+			terms[1], terms[2] = 0x1p-53-small, 0
+		}
+		var sum exact.Sum
+		want := new(big.Int)
+		for _, k := range r.Perm(len(terms)) {
+			sum.Add(terms[k])
+			requireSum(t, want.Add(want, samplertest.Units(terms[k])), &sum, r)
+		}
+	}
 }
 
 // Each term leaves the lower limbs almost half a place of the limb above, always

@@ -58,6 +58,23 @@ func (x *wide) subtract(m uint64, e uint) {
 	})
 }
 
+// addSigned adds a normal float of either sign, with no branch on that. The result must not be negative.
+func (x *wide) addSigned(d float64) {
+	inline.Do(func() {
+		m, e := unpackNormal(math.Abs(d))
+		sign := int64(math.Float64bits(d)) >> 63
+		signed := int64(m) ^ sign - sign
+		i := e >> 6 & 31
+		var carry uint64
+		x[i], carry = bits.Add64(x[i], uint64(signed<<(e&63)), 0)
+		x[i+1], carry = bits.Add64(x[i+1], uint64(signed>>1>>(^e&63)), carry)
+		// A negative number's further limbs are all ones, which a carry cancels.
+		for i += 2; carry+uint64(sign) != 0; i++ {
+			x[i], carry = bits.Add64(x[i], uint64(sign), carry)
+		}
+	})
+}
+
 // addAll adds weights, each of which is zero or has an exponent field from low to
 // high. It sums the mantissas of each exponent in a plain integer first, which makes
 // a build 1.4 times as fast as adding the weights one by one.

@@ -6,8 +6,8 @@
 // slower and still right, and TestTheFastPathsAreInlined fails. Keep it to a few fast paths with
 // few callers.
 //
-// A Call within a Call looks recursive, and is not inlined. That is why Eval and Run are here
-// beside Call and Do.
+// A Call within a Call looks recursive, and is not inlined. That is why some of these differ only in
+// their names.
 package inline
 
 // Call returns f().
@@ -27,3 +27,12 @@ func Do(f func()) { f() }
 
 // Run calls f, which may have a Do within it.
 func Run(f func()) { f() }
+
+// Check returns f(), and may be within any of the others.
+func Check(f func() bool) bool { return f() }
+
+// Pair returns f().
+func Pair[T, U any](f func() (T, U)) (T, U) { return f() }
+
+// Each calls f, which may have any of the others within it.
+func Each(f func()) { f() }

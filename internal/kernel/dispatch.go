@@ -47,15 +47,6 @@ func Propose(b Buckets, words []uint64, dst []int) (kept int, doubt bool) {
 	return kept, doubt
 }
 
-// Keep appends to dst[:kept] the accepted items of the attempts from i up to len(dst), and
-// stops at the first whose coin ties. It may scribble on the rest of dst. kept is at most i.
-func (a *Attempts) Keep(i int, mask uint32, dst []int, kept int) (tie, nowKept int) {
-	if n := VectorPart(len(a.Entries[i:len(dst)])) &^ (Group - 1); n > 0 {
-		i, kept = keepVector(a, i, mask, dst[:i+n], kept)
-	}
-	return keepPortable(a, i, mask, dst, kept)
-}
-
 // ListSetBits returns a table that lists the bits of each set of Group, lowest first. The vector
 // loops use it to move the chosen values of a group to the front.
 func ListSetBits() (table [1 << Group][Group]uint8) {

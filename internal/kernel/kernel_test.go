@@ -66,28 +66,6 @@ func compareVersions(t *testing.T, seed uint64, size int, words []uint64) {
 	fillPortable(&twin, wantFilled)
 	require.Equal(t, wantFilled, filled)
 	require.Equal(t, twin, x)
-
-	compareKeeps(t, r, b.Mask)
-}
-
-// compareKeeps has some coins on or next to their thresholds.
-func compareKeeps(t *testing.T, r *rand.Rand, mask uint32) {
-	var a Attempts
-	for i := range Block {
-		a.Entries[i], a.Coins[i] = r.Uint32(), r.Uint32()
-		if r.IntN(8) == 0 {
-			a.Coins[i] = a.Entries[i] ^ r.Uint32()&mask + (r.Uint32N(3)-1)*(mask+1)
-		}
-	}
-	n := r.IntN(Block + 1)
-	got, want := make([]int, n, Block+Group), make([]int, n)
-	for i, kept := 0, 0; i <= n; i++ {
-		wantTie, wantKept := keepPortable(&a, i, mask, want, kept)
-		i, kept = a.Keep(i, mask, got, kept)
-		require.Equal(t, wantTie, i)
-		require.Equal(t, want[:wantKept], got[:kept])
-	}
-	require.Zero(t, slices.Max(got[n:cap(got)]), "nothing is written past dst")
 }
 
 func awkwardWord(r *rand.Rand, b *Buckets) uint64 {

@@ -31,9 +31,7 @@ var compaction = func() (table [1 << Lanes][2 * Lanes]uint32) {
 	return table
 }()
 
-var setBits = ListSetBits() //nolint:unused // only the assembly reads it
-
-// In the next three, len(words) is a positive multiple of Lanes.
+// In the next two, len(words) is a positive multiple of Lanes.
 
 //go:noescape
 func fillVector(x *Xoshiro, words []uint64)
@@ -44,8 +42,3 @@ func proposeVector(b *Buckets, words []uint64, dst []int) (kept int, doubt bool)
 
 //go:noescape
 func proposeAVX2(b *Buckets, words []uint64, dst []int, compaction *[1 << Lanes][2 * Lanes]uint32) (kept int, doubt bool)
-
-// keepVector stops before the first group with a tie. len(dst)-i is a positive multiple of Group.
-//
-//go:noescape
-func keepVector(a *Attempts, i int, mask uint32, dst []int, kept int) (next, nowKept int)

@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/mem"
 )
 
@@ -77,16 +78,22 @@ func (l *Ledger) Positives() int { return int(l.positives) }
 // Span returns one more than the highest index in use.
 func (l *Ledger) Span() int { return int(l.span) }
 
-// Weights returns the weights by index, Cap of them, for reading only.
+// Weights returns the weights by index, Cap of them, for reading, or as Total says.
 // A free index has +0 and an item of weight 0 has -0, so both compare equal to 0.
 func (l *Ledger) Weights() []float64 { return l.weights }
 
-// Total returns the exact sum of the weights, for reading only.
+// Total returns the exact sum of the weights. A caller that changes it must change one of Weights to match,
+// from one positive weight to another.
 func (l *Ledger) Total() *exact.Sum { return &l.total }
 
 // Has reports whether an index is in use.
 func (l *Ledger) Has(index int) bool {
 	return uint(index) < uint(len(l.weights)) && math.Float64bits(l.weights[index]) != 0
+}
+
+// Holds reports whether an index is in use and has the weight w, so that an update would change nothing.
+func (l *Ledger) Holds(index int, w float64) bool {
+	return uint(index) < uint(len(l.weights)) && math.Float64bits(l.weights[index]) == math.Float64bits(stored(w))
 }
 
 // Weight returns an item's weight, or false if the index is not in use.
@@ -99,10 +106,25 @@ func (l *Ledger) Weight(index int) (float64, bool) {
 
 // CheckUpdates returns the first error that these updates would.
 func (l *Ledger) CheckUpdates(indices []int, weights []float64) error {
-	weights = weights[:len(indices)]
-	noneFree := l.count == l.span // and so no weight need be loaded
+	return inline.Call(func() error {
+		if l.count != l.span {
+			return l.checkEach(indices, weights)
+		}
+		// No index is free, so no weight need be loaded. A valid weight other than -0 has its bits below those of +Inf.
+		span := uint(l.span)
+		weights = weights[:len(indices)]
+		for k, index := range indices {
+			if uint(index) >= span || exact.BitsAt(weights, k)>>52 >= 1<<11-1 {
+				return l.checkEach(indices, weights)
+			}
+		}
+		return nil
+	})
+}
+
+func (l *Ledger) checkEach(indices []int, weights []float64) error {
 	for k, index := range indices {
-		if uint(index) >= uint(l.span) || !exact.Valid(weights[k]) || !noneFree && !l.Has(index) {
+		if !l.Has(index) || !exact.Valid(weights[k]) {
 			return l.checkUpdate(index, weights[k])
 		}
 	}
@@ -124,47 +146,64 @@ func NotFound(index int, w float64) error {
 // TryUpdate is a short way through Update for an ordinary change, after which both
 // weights are known to be at least exact.MinOrdinary, and the total to be far from overflow.
 // Any other is left to Update.
-func (l *Ledger) TryUpdate(index int, w float64) (old float64, ordinary bool) {
-	return l.total.TrySwap(l.weights, index, w)
+func (l *Ledger) TryUpdate(index int, w float64) bool {
+	return inline.Eval(func() bool {
+		if uint(index) >= uint(len(l.weights)) {
+			return false
+		}
+		if old := l.weights[index]; l.total.CanSwap(old, w) {
+			l.total.Swap(old, w)
+		} else if !l.total.TrySwapWide(old, w) {
+			return false
+		}
+		l.weights[index] = w
+		return true
+	})
 }
 
 // Update sets an item's weight and returns the old one.
 func (l *Ledger) Update(index int, w float64) (old float64, err error) {
-	if !l.Has(index) || !exact.Valid(w) {
-		return 0, l.checkUpdate(index, w)
-	}
-	old = l.weights[index]
-	l.store(index, old, w)
-	if old == 0 && w > 0 {
-		l.rebound = max(l.rebound, l.positives)
-	}
-	return old, nil
+	return inline.OrError(func() (float64, error) {
+		if !l.Has(index) || !exact.Valid(w) {
+			return 0, l.checkUpdate(index, w)
+		}
+		old := l.weights[index]
+		l.weights[index] = stored(w)
+		switch {
+		case old == 0 && w > 0:
+			l.rebound = max(l.rebound, l.positives+1)
+			l.addPositive(index, w)
+		case old > 0 && w == 0:
+			l.removePositive(index, old)
+		case !l.total.TrySwapWide(old, w):
+			l.total.Replace(old, w)
+		}
+		return old, nil
+	})
 }
 
-func (l *Ledger) store(index int, old, w float64) {
-	l.weights[index] = stored(w)
-	l.total.Replace(old, w)
-	switch {
-	case old == 0 && w > 0:
+func (l *Ledger) addPositive(index int, w float64) {
+	inline.Run(func() {
 		l.positives++
 		if l.sets != nil {
 			l.sets.positive.Add(index)
 		}
-	case old > 0 && w == 0:
+		l.total.Add(w)
+	})
+}
+
+func (l *Ledger) removePositive(index int, old float64) {
+	inline.Run(func() {
 		l.positives--
 		if l.sets != nil {
 			l.sets.positive.Remove(index)
 		}
-	}
+		l.total.Subtract(old)
+	})
 }
 
-// stored returns a valid weight as the ledger keeps it, which is with -0 for 0.
-func stored(w float64) float64 {
-	if w == 0 {
-		return math.Float64frombits(1 << 63)
-	}
-	return w
-}
+// stored returns a weight as the ledger keeps it, which is with -0 for 0. Either zero, taken from 0, gives +0.
+func stored(w float64) float64 { return -(0 - w) }
 
 // Insert adds an item at the lowest free index. Cap may grow.
 // With an error, the index is -1.
@@ -185,7 +224,10 @@ func (l *Ledger) Insert(w float64) (index int, err error) {
 	}
 	l.count++
 	l.span = max(l.span, int32(index+1))
-	l.store(index, 0, w)
+	l.weights[index] = stored(w)
+	if w > 0 {
+		l.addPositive(index, w)
+	}
 	return index, nil
 }
 
@@ -195,7 +237,9 @@ func (l *Ledger) Remove(index int) (old float64, err error) {
 		return 0, fmt.Errorf("%w: %d", ErrNotFound, index)
 	}
 	old = l.weights[index]
-	l.store(index, old, 0)
+	if old > 0 {
+		l.removePositive(index, old)
+	}
 	l.weights[index] = 0
 	l.count--
 	if l.sets != nil {

@@ -48,7 +48,7 @@ const (
 	// HalfLine is the size of the least tree.
 	HalfLine = FanOut / 2
 
-	// A fifth tier would leave draws at less than a third of the speed of a table.
+	// A fifth tier would be slower than a cascade.
 	maxTiers = 4
 	// MaxSize is the most weights that a tree is over.
 	MaxSize = 1 << (3 * maxTiers)
@@ -79,23 +79,20 @@ const (
 	minTotal = exact.MinOrdinary
 
 	// ScaleWait is how many changes a tree keeps a scale for. They pay for the pass over all its
-	// lines that tries to do without, if it has no more weights than that.
+	// lines that tries to do without, if it has no more than twice as many weights.
 	ScaleWait = math.MaxUint8
 )
 
 // Size returns the number of weights that the tree has room for.
 func (t *Tree) Size() int { return int(t.size) }
 
-// Total returns about the sum of the weights, times Scale. It is 0 only if they all are.
+// Total returns about the sum of the weights, times the scale. It is 0 only if they all are.
 func (t *Tree) Total() float64 { return t.top[FanOut] }
-
-// Scale returns the factor on the weights.
-func (t *Tree) Scale() float64 { return factors[t.scale] }
 
 // Margin returns more than any sum in the tree, or any point, is off by.
 func (t *Tree) Margin() float64 { return exact.Margin(t.Total(), roundings) }
 
-// IsScaled reports whether Scale is other than 1.
+// IsScaled reports whether the scale is other than 1.
 func (t *Tree) IsScaled() bool { return t.scale != unscaled }
 
 // Choose returns what exact.Choose would for a word.
@@ -117,6 +114,13 @@ func (t *Tree) Filter(weights []float64, word uint64) (index int, sure bool) {
 		if t.isSurelyLatest(weights, word) {
 			return int(t.latest), true
 		}
+		return t.Search(word)
+	})
+}
+
+// Search is Filter, without its short way for a weight that has just changed.
+func (t *Tree) Search(word uint64) (index int, sure bool) {
+	return inline.Pair(func() (int, bool) {
 		offset := exact.Point(word, t.Total())
 		l, lines := &t.top, t.lines
 		var part uint
@@ -134,16 +138,6 @@ func (t *Tree) Filter(weights []float64, word uint64) (index int, sure bool) {
 		}
 		return int(node) - len(lines), exact.Inside(offset, l[part&7], l[part&7+1], t.Total(), roundings)
 	})
-}
-
-// SureFirstEnd returns a number such that a word must choose the first weight if its exact.Point is
-// under it. That weight's share starts at exactly 0, so only its end is in doubt.
-func (t *Tree) SureFirstEnd() float64 {
-	leaf := &t.top
-	if len(t.lines) > 0 {
-		leaf = &t.lines[t.firstLeaf()]
-	}
-	return leaf[1] - t.Margin()
 }
 
 // firstLeaf returns the node of the first leaf, in a tree that has more lines than its top.
@@ -197,23 +191,15 @@ func (l *line) search(point float64) uint {
 	return inline.Eval(func() uint {
 		// Two counts, so that each chain of additions is half as long.
 		starts, at := exact.BitsOf((*[FanOut]float64)(l[:])), math.Float64bits(point)
-		odd := countIfLess(0, starts[1], at)
-		even := countIfLess(0, starts[2], at)
-		odd = countIfLess(odd, starts[3], at)
-		even = countIfLess(even, starts[4], at)
-		odd = countIfLess(odd, starts[5], at)
-		even = countIfLess(even, starts[6], at)
-		odd = countIfLess(odd, starts[7], at)
+		odd := exact.CountIfLess(0, starts[1], at)
+		even := exact.CountIfLess(0, starts[2], at)
+		odd = exact.CountIfLess(odd, starts[3], at)
+		even = exact.CountIfLess(even, starts[4], at)
+		odd = exact.CountIfLess(odd, starts[5], at)
+		even = exact.CountIfLess(even, starts[6], at)
+		odd = exact.CountIfLess(odd, starts[7], at)
 		return uint(odd + even)
 	})
-}
-
-// countIfLess returns count + 1 if a < b, and otherwise count. It compiles to a subtraction and an
-// addition with carry.
-func countIfLess(count, a, b uint64) uint64 {
-	_, borrow := bits.Sub64(a, b, 0)
-	count, _ = bits.Add64(count, 0, borrow)
-	return count
 }
 
 // accumulate sets a line from its parts. It adds by pairs, because the next draw waits for the
@@ -386,9 +372,12 @@ func (t *Tree) resumTop() {
 	})
 }
 
+// SizeFor returns the Size of a tree over n weights.
+func SizeFor(n int) int { return 1 << bits.Len(uint(max(n, HalfLine)-1)) }
+
 // shapeFor returns the size of a tree over n weights, the parts of its top, and its other lines.
 func shapeFor(n int) (size, topParts, lines int) {
-	size = 1 << bits.Len(uint(max(n, HalfLine)-1))
+	size = SizeFor(n)
 	topParts = size
 	for topParts > FanOut {
 		topParts /= FanOut
@@ -430,9 +419,9 @@ func (t *Tree) Reserve(n int) {
 	t.lines = mem.Reserve(t.lines, lines)
 }
 
-// Clone returns an independent copy.
-func (t *Tree) Clone() Tree {
-	clone := *t
-	clone.lines = mem.WithLen(t.lines, len(t.lines))
-	return clone
+// CopyTo makes c an independent copy of t, and reuses its memory.
+func (t *Tree) CopyTo(c *Tree) {
+	lines := append(c.lines[:0], t.lines...)
+	*c = *t
+	c.lines = lines
 }

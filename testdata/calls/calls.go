@@ -28,6 +28,7 @@ func main() {
 	} {
 		fmt.Println(s.Update(0, 1))
 		fmt.Println(s.Sample(nil))
+		fmt.Println(weighted.UpdateMany(s, nil, nil))
 	}
 	fmt.Println(pickFunc(nil))
 	addAll(weighted.NewReservoir[item](1), nil)

@@ -65,6 +65,17 @@ var cases = []check{
 			sub.Inspect(t, s)
 		}
 	}},
+	{"SlowSlide", func(t *testing.T, sub Subject) {
+		s, weight := sub.Must(t, 100, 100), 100.0
+		for step := range 2 * 459 { // 0.99^459 is under 1/100
+			weight *= []float64{0.99, 1 / 0.99}[step/459]
+			require.NoError(t, s.Update(0, weight))
+			require.Equal(t, 100+weight, s.Total())
+			if step%Effort(25, 1) == 0 {
+				sub.Inspect(t, s)
+			}
+		}
+	}},
 	{"EdgeOfTheRange", func(t *testing.T, sub Subject) {
 		for n := range 40 {
 			ones := &Script{Words: slices.Repeat([]uint64{math.MaxUint64}, n), Then: Seeded(1)}

@@ -3,6 +3,7 @@ package workload
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // Stepped is what a Program needs of a sampler.
@@ -26,12 +27,14 @@ var Programs = []Program{
 	{"Bandit", bandit},
 	{"Recency", recency},
 	{"Queue", queue},
+	{"Reactions", reactions},
+	{"Gibbs", gibbs},
 }
 
 // A Run is a Program under way.
 type Run struct {
 	Weights []float64 // what the sampler has been given
-	Step    func()    // makes one draw, and the updates that follow from it
+	Step    func()    // makes one draw, and the updates that go with it
 	Misses  int       // draws that gave no item, or one of weight 0
 
 	sampler Stepped
@@ -189,5 +192,66 @@ func queue(r *Run) func() {
 			r.set(vacant[len(vacant)-1], priority())
 			vacant = vacant[:len(vacant)-1]
 		}
+	}
+}
+
+// reactions is Gillespie's direct method, on a chain of species. Each pair of neighbours turns into the
+// next pair and back, with a constant from 6 decades. A reaction changes four counts by one, and so
+// ten rates a little. No count falls below 1.
+func reactions(r *Run) func() {
+	n, constant := len(r.Weights), r.decades(6)
+	counts, constants := slices.Repeat([]float64{50}, n/2+4), make([]float64, n)
+	for i := range constants {
+		constants[i] = constants[i&^1]
+		if i%2 == 0 {
+			constants[i] = constant()
+		}
+	}
+	// Reaction i takes species i/2 + 2·(i%2) and the one after it.
+	taken := func(i int) int { return i/2 + 2*(i%2) }
+	rate := func(i int) float64 { return constants[i] * counts[taken(i)] * counts[taken(i)+1] }
+	for i := range n {
+		r.Weights[i] = rate(i)
+	}
+	return func() {
+		fired := r.draw()
+		from, to := taken(fired), taken(fired^1)
+		if counts[from] > 1 && counts[from+1] > 1 {
+			counts[from]--
+			counts[from+1]--
+			counts[to]++
+			counts[to+1]++
+		}
+		first := fired / 2
+		for pair := first - 1; pair <= first+3; pair++ {
+			for _, i := range [...]int{2 * pair, 2*(pair-2) + 1} {
+				if i >= 0 && i < n {
+					r.set(i, rate(i))
+				}
+			}
+		}
+	}
+}
+
+// gibbs sweeps over the points of a mixture, ten for each cluster. A point leaves its cluster, and joins
+// one that is drawn by its size, plus a prior.
+func gibbs(r *Run) func() {
+	const prior = 0.5
+	n := len(r.Weights)
+	clusters, point := make([]int32, 10*n), 0
+	for i := range r.Weights {
+		r.Weights[i] = prior
+	}
+	for k := range clusters {
+		clusters[k] = int32(r.random.IntN(1 + r.any()))
+		r.Weights[clusters[k]]++
+	}
+	return func() {
+		left := int(clusters[point])
+		r.set(left, r.Weights[left]-1)
+		joined := r.draw()
+		r.set(joined, r.Weights[joined]+1)
+		clusters[point] = int32(joined)
+		point = (point + 1) % len(clusters)
 	}
 }

@@ -1,0 +1,144 @@
+package cascade
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/testkit/samplertest"
+	"github.com/weighted/weighted/internal/testkit/workload"
+)
+
+// Each sequence is meant to wear the table out, or to open levels, as fast as it can.
+func TestNoSequenceMakesTheTableThrash(t *testing.T) {
+	const n, steps = 1000, 30_000
+	type sequence func(s samplertest.Sampler, r *rand.Rand, step int) (int, float64)
+	drawn := func(s samplertest.Sampler, r *rand.Rand) int {
+		index, _ := s.Sample(r)
+		return index
+	}
+	for name, next := range map[string]sequence{
+		"swing": func(_ samplertest.Sampler, _ *rand.Rand, step int) (int, float64) {
+			return 0, []float64{1e300, 1}[step%2]
+		},
+		"half the total": func(_ samplertest.Sampler, _ *rand.Rand, step int) (int, float64) {
+			return 0, []float64{n * n / 2, 1}[step%2]
+		},
+		"ever heavier": func(_ samplertest.Sampler, _ *rand.Rand, step int) (int, float64) {
+			return 0, math.Ldexp(1, step%2000-1000)
+		},
+		"ever lighter": func(_ samplertest.Sampler, _ *rand.Rand, step int) (int, float64) {
+			return step % n, math.Ldexp(1, 1000-step%2000)
+		},
+		"each heavier": func(_ samplertest.Sampler, _ *rand.Rand, step int) (int, float64) {
+			return step % n, math.Ldexp(1, step%2000-1000)
+		},
+		"on and off": func(_ samplertest.Sampler, _ *rand.Rand, step int) (int, float64) {
+			return step % n, float64(step / n % 2)
+		},
+		"level by level": func(_ samplertest.Sampler, _ *rand.Rand, step int) (int, float64) {
+			return step % n, math.Pow(1.2, float64(step/n))
+		},
+		"anywhere": func(_ samplertest.Sampler, r *rand.Rand, _ int) (int, float64) {
+			return r.IntN(n), workload.Spread.Weight(r, 0, n)
+		},
+		"the heaviest goes": func(s samplertest.Sampler, r *rand.Rand, step int) (int, float64) {
+			if step/n%2 == 0 {
+				return step % n, math.Ldexp(1, step%n)
+			}
+			return drawn(s, r), 1e-9
+		},
+	} {
+		s, r := Subject.Must(t, workload.Noisy.Weights(n, 1)...), samplertest.Seeded(1)
+		_, c := levelsOf(t, s)
+		tables := 0
+		for step := range steps {
+			// A table that is built leaves no mark in its first slot.
+			const mark = 1
+			index, weight := next(s, r, step)
+			slots := c.table.slots[:1]
+			slots[0] = mark
+			require.NoError(t, s.Update(index, weight))
+			if c.table.slots[:1][0] != mark {
+				tables++
+			}
+			c.table.slots[:1][0] = tailID
+			if step%6007 == 0 {
+				inspect(t, s)
+			}
+		}
+		require.LessOrEqual(t, tables, (maxCredit+2*steps)/tablePrice, name)
+		// A compaction copies 16 entries at most for each that was asked for. Here that is about one a step.
+		require.Less(t, float64(c.arena.copies)/steps, 16.0, name)
+	}
+}
+
+func TestOrdinaryChangesKeepTheTable(t *testing.T) {
+	const n, steps = 5000, 50_000
+	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Lognormal} {
+		s, r := Subject.Must(t, kind.Weights(n, 1)...), samplertest.Seeded(1)
+		for range steps {
+			require.NoError(t, s.Update(r.IntN(n), kind.Weight(r, 0, n)))
+			require.Equal(t, byTable, stateOf(s).picker, kind.Name)
+		}
+	}
+}
+
+// requireFreshTable checks that draws cost about what a new sampler's do.
+func requireFreshTable(t *testing.T, s samplertest.Sampler) {
+	require.Equal(t, state{byTable, false}, stateOf(s))
+	require.Less(t, samplertest.WordsPerDraw(s), 1.8)
+}
+
+func TestAFewChangesLeaveNoTrace(t *testing.T) {
+	for _, n := range []int{someLevels, 8000} {
+		s := Subject.Must(t, samplertest.Repeat(1.000001, n)...)
+		requireFreshTable(t, s)
+		for _, w := range []float64{1e6, 1, 1e6, 1, math.MaxFloat64} {
+			require.NoError(t, s.Update(0, w))
+			requireFreshTable(t, s)
+		}
+
+		weights := make([]float64, n)
+		for i := range weights {
+			weights[i] = 1 / (float64(i+1) * float64(i+1))
+		}
+		s = Subject.Must(t, weights...)
+		samplertest.SetAll(t, s, make([]float64, 10)...)
+		requireFreshTable(t, s)
+	}
+}
+
+// Changes earn the credit that brings the table back, even those that have room.
+func TestTheTableComesBack(t *testing.T) {
+	s, r := Subject.Must(t, samplertest.Repeat(1, 1000)...), samplertest.Seeded(1)
+	swing(t, s, movesPerRound)
+	require.Equal(t, byScan, stateOf(s).picker)
+	for range tablePrice {
+		wander(t, s, r)
+	}
+	require.Equal(t, byTable, stateOf(s).picker)
+	inspect(t, s)
+}
+
+// The item's new level has room for it, so nothing but the table's emptiness calls for a new one.
+func TestTheTableDoesNotOutliveADominantItem(t *testing.T) {
+	s := Subject.Must(t, append([]float64{1e6}, samplertest.Repeat(1, 999)...)...)
+	require.NoError(t, s.Update(0, 1))
+	inspect(t, s)
+}
+
+// Light items pour into the tail, each as heavy as the tail allows, beside a table that stands.
+func TestTheTailHoldsAllThatMayJoinIt(t *testing.T) {
+	s := Subject.Must(t, samplertest.Repeat(1, someLevels)...)
+	_, c := levelsOf(t, s)
+	for i := range samplertest.Effort(5000, 40_000) {
+		_, err := s.Insert(math.Ldexp(perOctave, tileExp(c.table.lightest)))
+		require.NoError(t, err)
+		if i&(i-1) == 0 || s.Len() == c.window.mostItems {
+			inspect(t, s)
+		}
+	}
+}

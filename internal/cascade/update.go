@@ -1,0 +1,172 @@
+package cascade
+
+// Room makes a small change nearly free, and costs a draw a third more attempts and a look at the
+// weight. So the moves are counted in rounds, and each round gives room only if the one before had
+// many small changes. New contents give none, so a few changes leave the draws as they were.
+//
+// A change takes constant time, amortized:
+//   - One that has room is a store and a nudge of the total.
+//   - In the tree form, a move sums three lines at most. The end of a round may sum all maxTreeSpan
+//     ceilings, which is 2 for each of its moves.
+//   - In the level form, a move writes two entries and two records. It may copy entries (arena.go
+//     bounds those), move the window (a fixed number of octaves), or write to the table (table.go).
+//   - cascade.go says what pays for a switch of form.
+//
+// Update has two short ways, which need the ledger's total to take the change by additions alone.
+// Whether it does may differ from one platform to another, so follow must end in the same state.
+
+import (
+	"math"
+
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
+	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/prefix"
+)
+
+const (
+	movesPerRound = math.MaxUint8 + 1
+
+	// A weight under minRoomy gets no room. So one that has room is a normal float, and has the key of one.
+	minRoomy = exact.MinOrdinary
+)
+
+// Update sets an item's weight, in the ledger too. It fails as the ledger does.
+//
+// Every call that it makes is the last thing on its way, so no register has to be saved.
+func (c *Cascade) Update(items *ledger.Ledger, index int, weight float64) error {
+	return inline.Call(func() error {
+		weights := items.Weights()
+		if uint(index) >= uint(len(weights)) {
+			return c.updateAny(items, index, weight)
+		}
+		old := weights[index]
+		if old == weight && exact.BitsAt(weights, index) != 0 { // a free index has +0
+			return nil
+		}
+		if !c.givesRoom {
+			if c.moves < movesPerRound-1 && items.Total().CanSwap(old, weight) {
+				items.Total().Swap(old, weight)
+				weights[index] = weight
+				c.moveTightly(items, index, old, weight)
+				return nil
+			}
+		} else if c.inLevels {
+			if c.levels.records[index].hasRoomFor(old, weight) {
+				return c.nudge(items, index, &weights[index], old, weight)
+			}
+		} else if c.ceilings.hasRoomFor(index, weight) {
+			return c.nudge(items, index, &weights[index], old, weight)
+		}
+		return c.updateAny(items, index, weight)
+	})
+}
+
+// nudge is Update for a change that has room, if the weights are valid and at least minRoomy.
+func (c *Cascade) nudge(items *ledger.Ledger, index int, stored *float64, old, weight float64) error {
+	return inline.Eval(func() error {
+		total := items.Total()
+		if !total.CanNudge(old, weight) {
+			return c.nudgeWide(items, index, weight)
+		}
+		total.Nudge(old, weight)
+		*stored = weight
+		c.smallChanges++
+		return nil
+	})
+}
+
+func (c *Cascade) nudgeWide(items *ledger.Ledger, index int, weight float64) error {
+	stored := &items.Weights()[index]
+	if !items.Total().TryNudgeWide(*stored, weight) {
+		return c.updateAny(items, index, weight)
+	}
+	*stored = weight
+	c.smallChanges++
+	return nil
+}
+
+// moveTightly is follow while no room is given, for a change that the total has swapped.
+func (c *Cascade) moveTightly(items *ledger.Ledger, index int, old, weight float64) {
+	inline.Run(func() {
+		before, after := normalKey(old), normalKey(weight)
+		c.count(before, after)
+		switch {
+		case c.inLevels:
+			if !c.levels.tryMove(index, before, after) {
+				c.levels.move(items, index, old, weight, false)
+			}
+		case c.tree.IsScaled():
+			c.tree.Update(items.Weights(), index)
+		case c.tree.Size() == prefix.HalfLine:
+			c.tree.ResumHalfLine(items.Weights(), index)
+		default:
+			c.tree.ResumUnscaled(items.Weights(), index)
+		}
+	})
+}
+
+func (c *Cascade) updateAny(items *ledger.Ledger, index int, weight float64) error {
+	old, err := items.Update(index, weight)
+	if err == nil {
+		c.follow(items, index, old, weight)
+	}
+	return err
+}
+
+// follow follows any change of weight. Either weight may be 0.
+func (c *Cascade) follow(items *ledger.Ledger, index int, old, weight float64) {
+	inline.Run(func() {
+		if c.givesRoom && old >= minRoomy && weight >= minRoomy && c.hasRoomFor(index, old, weight) {
+			c.smallChanges++
+			return
+		}
+		c.count(normalKey(old), normalKey(weight))
+		switch {
+		case c.inLevels:
+			c.levels.move(items, index, old, weight, c.givesRoom)
+		case c.givesRoom:
+			c.ceilings.set(index, weight)
+			c.tree.Update(c.ceilings.byIndex, index)
+		default:
+			c.tree.Update(items.Weights(), index)
+		}
+		if c.moves == 0 {
+			c.endRound(items)
+		}
+	})
+}
+
+// hasRoomFor reports whether an item may keep its ceiling, if both weights are at least minRoomy.
+// They are then within a factor of 2. The cascade must be giving room.
+func (c *Cascade) hasRoomFor(index int, old, weight float64) bool {
+	if c.inLevels {
+		return c.levels.records[index].hasRoomFor(old, weight)
+	}
+	return c.ceilings.hasRoomFor(index, weight)
+}
+
+// count counts a move. A change is small if it takes the tight ceiling no further than to the next.
+func (c *Cascade) count(before, after key) {
+	c.moves++
+	c.smallChanges += uint32(exact.Bit(uint(after.ceiling()-before.ceiling()+1) <= 2))
+}
+
+// endRound decides whether the next round gives room. It starts to once over 5/8 of the changes are
+// small. One that has room is small and is no move, so it goes on while over 5/13 have that.
+func (c *Cascade) endRound(items *ledger.Ledger) {
+	givesRoom := c.smallChanges > movesPerRound*5/8
+	changes := movesPerRound + int(min(c.smallChanges, maxCredit))
+	c.smallChanges = 0
+	switch {
+	case c.inLevels:
+		c.givesRoom = givesRoom
+		c.levels.earn(items, changes)
+		if !c.levels.hasTable() && items.Span() <= maxTreeSpan && items.Positives() > 0 {
+			c.build(items, false)
+		}
+	case givesRoom != c.givesRoom && c.tree.Size() > prefix.FanOut: // one line is summed as fast as room is found
+		c.givesRoom = givesRoom
+		c.resetCeilings(items)
+	}
+}

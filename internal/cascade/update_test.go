@@ -1,0 +1,174 @@
+package cascade
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/weighted/weighted/internal/testkit/samplertest"
+	"github.com/weighted/weighted/internal/testkit/workload"
+)
+
+// Each weight slides by a hundredth at a time, down through its room and up again.
+func TestEveryStepOfASlowSlide(t *testing.T) {
+	for _, st := range states {
+		for _, start := range []float64{100, 2 * minRoomy, math.MaxFloat64} {
+			s, weight := Subject.Must(t, samplertest.Repeat(start, st.size())...), start
+			for step := range 240 {
+				st.steer(s)
+				weight = min(weight*[]float64{0.99, 1.01}[step/120], math.MaxFloat64)
+				require.NoError(t, s.Update(0, weight))
+				if step%samplertest.Effort(7, 1) == 0 {
+					inspect(t, s)
+				}
+			}
+		}
+	}
+}
+
+// A weight may take the very ends of its room, and no more.
+func TestTheEndsOfTheRoom(t *testing.T) {
+	for _, st := range []state{{byTree, true}, {byTable, true}} {
+		for start := 1.0; start < 2; start += 0.11 {
+			for _, side := range []float64{0, math.Inf(1)} {
+				s := Subject.Must(t, samplertest.Repeat(3, st.size())...)
+				_, c := PartsOf(s)
+				st.steer(s)
+				require.NoError(t, s.Update(0, start))
+				end := endOfRoom(c, start, side)
+				for moves, weight := range []float64{end, math.Nextafter(end, side)} {
+					before := c.moves
+					require.NoError(t, s.Update(0, weight))
+					require.Equal(t, moves, int(c.moves-before))
+					inspect(t, s)
+				}
+			}
+		}
+	}
+}
+
+func endOfRoom(c *Cascade, weight, side float64) float64 {
+	var top, room uint64
+	if c.InLevels() {
+		top, room = uint64(keyOf(weight).ceiling()+headroom+1)<<tileBits, roomLevels<<tileBits
+	} else {
+		top, room = math.Float64bits(c.ceilings.byIndex[0]), treeRoom
+	}
+	if side == 0 {
+		top -= room - 1
+	}
+	return math.Float64frombits(top)
+}
+
+func TestDrawsAreCheapWithEveryItemLow(t *testing.T) {
+	for _, st := range []state{{byTree, true}, {byTable, true}, {byScan, true}} {
+		s := Subject.Must(t, samplertest.Repeat(3, st.size())...)
+		_, c := PartsOf(s)
+		for index := range st.size() {
+			st.steer(s)
+			require.NoError(t, s.Update(index, 1.4))
+			require.NoError(t, s.Update(index, endOfRoom(c, 1.4, 0)))
+			if st.picker == byTree {
+				require.NoError(t, s.Update(0, 3))
+				require.NoError(t, s.Update(0, 1.4))
+			}
+		}
+		inspect(t, s)
+		require.InDelta(t, 1.9, samplertest.WordsPerDraw(s), 0.65, st)
+	}
+}
+
+func TestRoomFollowsTheKindOfChange(t *testing.T) {
+	for _, n := range []int{16, 1000} {
+		s, r := Subject.Must(t, workload.Noisy.Weights(n, 1)...), samplertest.Seeded(1)
+		for range 2 * movesPerRound {
+			wander(t, s, r)
+		}
+		require.True(t, stateOf(s).givesRoom)
+		inspect(t, s)
+		for range 3 * movesPerRound {
+			require.NoError(t, s.Update(r.IntN(n), 0.5+r.Float64()*r.Float64()*100))
+		}
+		require.False(t, stateOf(s).givesRoom)
+		inspect(t, s)
+	}
+}
+
+func TestDrawsAreCheapAfterEveryStepOfPrograms(t *testing.T) {
+	for _, program := range workload.Programs {
+		t.Run(program.Name, func(t *testing.T) {
+			t.Parallel()
+			for _, n := range []int{40, maxTreeSpan + 1} {
+				var s samplertest.Sampler
+				run := program.Start(n, func(weights []float64) workload.Stepped {
+					s = Subject.Must(t, weights...)
+					return s
+				})
+				for range samplertest.Effort(200, 1500) {
+					run.Step()
+					requireCheapDraws(t, s)
+				}
+				inspect(t, s)
+				require.Zero(t, run.Misses)
+			}
+		})
+	}
+}
+
+// longWay makes every update without the short ways.
+type longWay struct{ samplertest.Sampler }
+
+func (s longWay) Update(index int, weight float64) error {
+	items, c := PartsOf(s.Sampler)
+	if items.Holds(index, weight) {
+		return nil
+	}
+	return c.updateAny(items, index, weight)
+}
+
+// The state depends on the calls made, and not on spare memory or on which way an update takes.
+func TestDrawsDependOnTheCallsAlone(t *testing.T) {
+	t.Parallel()
+	for _, program := range workload.Programs {
+		for _, n := range []int{40, someLevels, 5000} {
+			runWith := func(prepare func([]float64) workload.Stepped) []float64 {
+				run := program.Start(n, prepare)
+				for range samplertest.Effort(15_000, 100_000) {
+					run.Step()
+				}
+				return run.Weights
+			}
+			want := runWith(func(weights []float64) workload.Stepped { return Subject.Must(t, weights...) })
+			require.True(t, slices.Equal(want, runWith(func(weights []float64) workload.Stepped {
+				s := Subject.Must(t, workload.Spread.Weights(4*n, 1)...).(samplertest.Full)
+				require.NoError(t, s.Reset(weights))
+				s.Grow(10 * n)
+				return longWay{s}
+			})), "%s of %d", program.Name, n)
+		}
+	}
+}
+
+// A batch may take one pass over a tree, and still counts towards room.
+func TestUpdateAllInEachState(t *testing.T) {
+	for _, st := range states {
+		s, r := wandered(t, st, workload.Noisy.Weights(st.size(), 1)), samplertest.Seeded(1)
+		items, c := PartsOf(s)
+		for _, size := range slices.Repeat([]int{1, 5, 30, 300}, 2) {
+			indices, weights := make([]int, size), make([]float64, size)
+			want := slices.Clone(items.Weights())
+			for k := range indices {
+				indices[k] = r.IntN(st.size())
+				want[indices[k]] *= []float64{1, 0.99, 1.01, 1.02, 0.98}[r.IntN(5)]
+				weights[k] = want[indices[k]]
+			}
+			c.UpdateAll(items, indices, weights)
+			require.Equal(t, want, items.Weights())
+			require.Equal(t, samplertest.Round(samplertest.TotalUnits(s)), s.Total())
+			inspect(t, s)
+		}
+		require.True(t, c.givesRoom, st)
+	}
+}
