@@ -20,5 +20,5 @@ func BenchmarkInsertRemove(b *testing.B) { benchmarks.Run(b, types, benchmarks.I
 func BenchmarkDrawUpdate(b *testing.B)   { benchmarks.Run(b, types, benchmarks.DrawUpdate) }
 
 func BenchmarkProgram(b *testing.B) {
-	benchmarks.Programs(b, []catalog.Type{peers.SumTree, peers.Categorical, catalog.New, catalog.BinaryTree})
+	benchmarks.Programs(b, []catalog.Type{peers.SumTree, peers.Groups, peers.Categorical, catalog.New, catalog.BinaryTree})
 }

@@ -15,11 +15,12 @@ import (
 )
 
 func programs(set settings) table {
-	t := table{{"program", "n", "a plain tree, ns", "New", "Map", "BinaryTree", "gonum"}}
+	t := table{{"program", "n", "a plain tree, ns", "composition-rejection", "New", "Map", "BinaryTree", "gonum"}}
 	for _, program := range workload.Programs {
 		for _, n := range set.programSizes {
 			trials := []measure.Trial{
 				steps(program.Start(n, peers.SumTree.Stepped), set.ops),
+				steps(program.Start(n, peers.Groups.Stepped), set.ops),
 				steps(program.Start(n, catalog.New.Stepped), set.ops),
 				steps(program.Start(n, newKeyed), set.ops),
 				steps(program.Start(n, catalog.BinaryTree.Stepped), set.ops),

@@ -14,6 +14,7 @@ import (
 
 	"github.com/weighted/weighted"
 	"github.com/weighted/weighted/internal/testkit/catalog"
+	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 // The peers.
@@ -41,7 +42,10 @@ var (
 	// two parts, so unlike gonum's it does not drift.
 	SumTree = catalog.Type{Name: "SumTree", New: newSumTree}
 
-	Types = []catalog.Type{Categorical, Weighted, PrefixSums, SumTree}
+	// Groups is composition-rejection, which people who simulate reactions write by hand.
+	Groups = catalog.Type{Name: "CompositionRejection", New: newGroups}
+
+	Types = []catalog.Type{Categorical, Weighted, PrefixSums, SumTree, Groups}
 )
 
 // A core has a fixed number of items.
@@ -94,6 +98,19 @@ func (a *adapter) Insert(weight float64) (int, error) {
 	a.free = a.free[:len(a.free)-1]
 	return index, a.Update(index, weight)
 }
+
+// direct is the core of a peer that has Sample and Update of its own. It serves the adapter's other methods.
+type direct struct {
+	peer workload.Stepped
+	src  rand.Source
+}
+
+func (d *direct) draw() int {
+	index, _ := d.peer.Sample(d.src)
+	return index
+}
+
+func (d *direct) reweight(index int, weight float64) { _ = d.peer.Update(index, weight) }
 
 type categorical struct{ distuv.Categorical }
 

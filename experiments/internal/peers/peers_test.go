@@ -5,7 +5,10 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted"
+	"github.com/weighted/weighted/internal/testkit/catalog"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
+	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 func TestPeersDoTheJobThatIsTimed(t *testing.T) {
@@ -18,5 +21,23 @@ func TestPeersDoTheJobThatIsTimed(t *testing.T) {
 		_, err := s.Insert(5)
 		require.NoError(t, err)
 		samplertest.RequireShares(t, s, 4, 5, 3)
+	}
+}
+
+// A peer that drifted would change what a program does, and so what is timed.
+func TestTheHandWrittenPeersLastThroughThePrograms(t *testing.T) {
+	for _, of := range []catalog.Type{SumTree, Groups} {
+		for _, program := range workload.Programs {
+			var s weighted.Sampler
+			run := program.Start(100, func(weights []float64) workload.Stepped {
+				s = of.Must(weights)
+				return s
+			})
+			for range 50_000 {
+				run.Step()
+			}
+			require.Zero(t, run.Misses, "%s in %s", of.Name, program.Name)
+			samplertest.RequireShares(t, s, run.Weights...)
+		}
 	}
 }

@@ -17,7 +17,7 @@ type sumTree struct {
 
 func newSumTree(weights []float64) (weighted.Sampler, error) {
 	t := &sumTree{sums: make([]float64, 2<<bits.Len(uint(len(weights)-1)))}
-	t.adapter = adapter{core: &treeCore{t, rand.NewPCG(1, 2)}, n: len(weights)}
+	t.adapter = adapter{core: &direct{t, rand.NewPCG(1, 2)}, n: len(weights)}
 	leaves := len(t.sums) / 2
 	copy(t.sums[leaves:], weights)
 	for i := leaves - 1; i > 0; i-- {
@@ -46,16 +46,3 @@ func (t *sumTree) Update(index int, weight float64) error {
 	}
 	return nil
 }
-
-// treeCore serves the adapter's other methods.
-type treeCore struct {
-	tree *sumTree
-	src  rand.Source
-}
-
-func (c *treeCore) draw() int {
-	index, _ := c.tree.Sample(c.src)
-	return index
-}
-
-func (c *treeCore) reweight(index int, weight float64) { _ = c.tree.Update(index, weight) }
