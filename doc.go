@@ -37,8 +37,8 @@
 // a [Source]'s words are fixed for good.
 //
 // The draws of an AliasTable, a ProposalArray or a BinaryTree depend on its present weights and
-// indices, and not on its history. In the other types and in Map, any change may alter
-// later draws, even an Update to the same weight.
+// indices, and not on its history. In the other types and in Map, a change may alter
+// later draws even after it is undone. An Update to the same weight alters nothing.
 //
 // # Errors
 //

@@ -96,7 +96,7 @@ func (m *dynamicArray) sidesFrom(outerFirst bool) (first, second *side) {
 }
 
 // roundingCharge is what each change takes from the slack beyond its units. It pays for the one bucket
-// that the change may add by rounding; see ceilingSlope.
+// that the change may add by rounding; see quotaSlope.
 const roundingCharge = oneBucket / 4
 
 // tryUpdate is a short way through an ordinary change, in the ledger too, while the slack

@@ -19,7 +19,7 @@ type ProposalArrayStar struct {
 	contents
 
 	// Invariants, between changes: if both sides have buckets, one capacity is twice the other.
-	// Each side is within its ceilings, so the mean is from 1/2 to 4 of any capacity in use.
+	// Each side is within its quotas, so the mean is from 1/2 to 4 of any capacity in use.
 	array dynamicArray
 	spill spill
 }

@@ -1,7 +1,7 @@
 package weighted
 
 // A migration moves items from one side to the other, a few with each change, so that the capacity
-// follows the mean. Two ceilings on a side's number of buckets say when. For n items and a side of
+// follows the mean. Two quotas on a side's number of buckets say when. For n items and a side of
 // capacity c, let r = mean/c. If that side held every item, it would have under (r + 1)·n buckets.
 //
 //	rising    25/16·(4 - r)·n                  items over it move to a capacity of 2c
@@ -9,7 +9,7 @@ package weighted
 //
 // 1. They are 0 at r = 4 and at r = 1/2, so no bucket is left when the mean is that far from its capacity.
 //
-// 2. The rising ceiling is over (r + 1)·n up to r = 84/41, which is just past 2. With a slope of 3/2
+// 2. The rising quota is over (r + 1)·n up to r = 84/41, which is just past 2. With a slope of 3/2
 // it would be 2 exactly, and 25/16 leaves room for the rounding of units. The falling one is 2n at
 // r = 1, and from there up grows faster than (r + 1)·n. So neither binds while r is from 1 to 2.
 //
@@ -17,10 +17,10 @@ package weighted
 // only when r is under 1, which is under 2 for c/2. By step 2 the other side could then hold
 // everything, so nothing goes back until the mean does.
 //
-// 4. A change of Δ moves r·n by Δ/c, and n by 1 at most. So it moves a ceiling by O(1 + Δ/c), and
+// 4. A change of Δ moves r·n by Δ/c, and n by 1 at most. So it moves a quota by O(1 + Δ/c), and
 // that is all the buckets that it has to move.
 //
-// 5. The falling ceiling's slope goes from 16/3 at r = 1/2 to 8/3 at r = 1. That halves as r doubles,
+// 5. The falling quota's slope goes from 16/3 at r = 1/2 to 8/3 at r = 1. That halves as r doubles,
 // as a logarithm's slope does, so changes of the same relative size ask for about the same work.
 
 import (
@@ -29,12 +29,12 @@ import (
 	"github.com/weighted/weighted/internal/multiset"
 )
 
-// ceilingSlope is more than the room under a ceiling can lose for each unit that comes or goes. A
-// ceiling moves by at most 16/3 for it, or by 2·25/16 for a unit of the large side, and the side
-// grows by 1. A change may also add one bucket by rounding, which ceilingSlope·roundingCharge covers.
-const ceilingSlope = 7
+// quotaSlope is more than the room under a quota can lose for each unit that comes or goes. A
+// quota moves by at most 16/3 for it, or by 2·25/16 for a unit of the large side, and the side
+// grows by 1. A change may also add one bucket by rounding, which quotaSlope·roundingCharge covers.
+const quotaSlope = 7
 
-const _ = uint(ceilingSlope*roundingCharge - oneBucket) // the charge must cover a bucket
+const _ = uint(quotaSlope*roundingCharge - oneBucket) // the charge must cover a bucket
 
 // A spill is the part of one heavy item that has gone ahead to the other side, so that
 // no call need move all of it. Its full buckets are in the list under spillID.
@@ -46,9 +46,9 @@ type spill struct {
 // perLarge returns how many buckets of one side make a large one.
 func perLarge(s, other *side) int { return 1 + exact.Bit(s.exp < other.exp) }
 
-// migrate moves items between the sides until both are within their ceilings, and sets the slack.
-// Only the small side can be over its rising ceiling, and only the large one, or a lone one, over
-// its falling ceiling.
+// migrate moves items between the sides until both are within their quotas, and sets the slack.
+// Only the small side can be over its rising quota, and only the large one, or a lone one, over
+// its falling quota.
 func (p *ProposalArrayStar) migrate() {
 	m, n := &p.array, units(p.ledger.Positives())
 	even := n * oneBucket
@@ -58,7 +58,7 @@ func (p *ProposalArrayStar) migrate() {
 		most := small.units + 2*large.units
 		least := most - 2*n
 
-		risingRoom := risingCeiling(most, even) - units(small.size)*oneBucket
+		risingRoom := risingQuota(most, even) - units(small.size)*oneBucket
 		if excess := excessOf(small, risingRoom); excess > 0 {
 			large.setExp(small.exp + 1)
 			p.transfer(small, large, excess)
@@ -71,14 +71,14 @@ func (p *ProposalArrayStar) migrate() {
 		} else {
 			from, to = small, large
 		}
-		fallingRoom := fallingCeiling(least, even) - units(from.size)*oneBucket
+		fallingRoom := fallingQuota(least, even) - units(from.size)*oneBucket
 		if excess := excessOf(from, fallingRoom); excess > 0 {
 			to.setExp(from.exp - 1)
 			p.transfer(from, to, excess)
 			continue
 		}
 
-		m.slack = min(risingRoom, fallingRoom)/ceilingSlope - oneBucket
+		m.slack = min(risingRoom, fallingRoom)/quotaSlope - oneBucket
 		if p.spill.larges > 0 { // tryUpdate knows nothing of spills
 			m.slack = 0
 		}
@@ -86,12 +86,12 @@ func (p *ProposalArrayStar) migrate() {
 	}
 }
 
-// risingCeiling returns a side's ceiling, in its units. total is that of all the items in those
+// risingQuota returns a side's quota, in its units. total is that of all the items in those
 // units, and even is what it would be at r = 1.
-func risingCeiling(total, even units) units { return 25 * (4*even - total) >> 4 }
+func risingQuota(total, even units) units { return 25 * (4*even - total) >> 4 }
 
-// fallingCeiling is as risingCeiling.
-func fallingCeiling(total, even units) units {
+// fallingQuota is as risingQuota.
+func fallingQuota(total, even units) units {
 	if total >= even {
 		return (8*total - 2*even) / 3
 	}
@@ -100,7 +100,7 @@ func fallingCeiling(total, even units) units {
 	return (8*over - 2*units(t*float64(over))) / 3
 }
 
-// excessOf returns how many buckets a side must lose, given the room under its ceiling in units.
+// excessOf returns how many buckets a side must lose, given the room under its quota in units.
 func excessOf(s *side, room units) int { return int(min(-(room >> unitBits), units(s.size))) }
 
 // transfer takes at least excess buckets off one side, and only a few more. It walks

@@ -401,8 +401,8 @@ func (t *Tree) Build(weights []float64, n int) {
 	t.Rescale(weights)
 }
 
-// IsTooLargeFor reports whether a tree over n weights had better be built afresh. It then gets
-// a quarter of its size, and so can double before it is too large again.
+// IsTooLargeFor reports whether a tree over n weights had better be built afresh. The new tree
+// fits n. So n must halve before that one is too large.
 func (t *Tree) IsTooLargeFor(n int) bool { return t.size > FanOut && n <= int(t.size)/4 }
 
 // Trim gives back the memory of lines that a tree over n weights would not need. A tree that
