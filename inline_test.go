@@ -26,8 +26,8 @@ func TestTheFastPathsAreInlined(t *testing.T) {
 	mayCall := map[string]string{
 		"weighted.(*LogCascade).Sample":           sourceOrSlow + `(settleTable|SampleScan|fillsExactly)$|exact\.Choose`,
 		"cascade.(*Levels).SampleScan":            sourceOrSlow + `settleScan$`,
-		"weighted.(*LogCascade).Update":           `(updateAny|nudgeWide|Levels\)\.move|Tree\)\.(resum|Update))$`,
-		"weighted.UpdateMany":                     `(updateAny|nudgeWide|Levels\)\.move|Tree\)\.(resum|Update)|updateMany|checkEach|updateLeaves)$`,
+		"weighted.(*LogCascade).Update":           `(updateAny|updateWide|Levels\)\.move|Tree\)\.(resum|Update))$`,
+		"weighted.UpdateMany":                     `(updateAny|updateWide|Levels\)\.move|Tree\)\.(resum|Update)|updateMany|checkEach|updateLeaves)$`,
 		"weighted.(*AliasTable).Sample":           sourceOrSlow + `(refresh|locked)$`,
 		"weighted.(*ProposalArray).Sample":        sourceOrSlow + `(refresh|locked|settle|chooseFromLedger)$`,
 		"weighted.(*DynamicProposalArray).Sample": sourceOrSlow + `(settle|chooseFromLedger)$`,

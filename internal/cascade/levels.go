@@ -57,7 +57,7 @@ func (r record) ceiling(tight ceiling) ceiling {
 
 func (r record) hasRoomFor(old, weight float64) bool {
 	below := uint(r.ceiling(normalKey(old).ceiling()) - normalKey(weight).ceiling())
-	return r&isTight == 0 && below < roomLevels
+	return int32(r) >= 0 && below < roomLevels // isTight is the sign bit
 }
 
 // leave takes an item out of its level, whose last entry closes the gap.

@@ -34,7 +34,7 @@ func (t *treeCeilings) set(index int, weight float64) {
 }
 
 func (t *treeCeilings) hasRoomFor(index int, weight float64) bool {
-	return uint(index) < uint(len(t.byIndex)) && exact.BitsAt(t.byIndex, index)-math.Float64bits(weight) < treeRoom
+	return exact.BitsAt(t.byIndex, index)-math.Float64bits(weight) < treeRoom
 }
 
 func (t *treeCeilings) clone() *treeCeilings { return &treeCeilings{slices.Clone(t.byIndex)} }

@@ -12,7 +12,7 @@ package cascade
 //     bounds those), move the window (a fixed number of octaves), or write to the table (table.go).
 //   - cascade.go says what pays for a switch of form.
 //
-// Update has two short ways, which need the ledger's total to take the change by additions alone.
+// Update has three short ways, which need the ledger's total to take the change by additions alone.
 // Whether it does may differ from one platform to another, so follow must end in the same state.
 
 import (
@@ -36,53 +36,66 @@ const (
 // Every call that it makes is the last thing on its way, so no register has to be saved.
 func (c *Cascade) Update(items *ledger.Ledger, index int, weight float64) error {
 	return inline.Call(func() error {
-		weights := items.Weights()
-		if uint(index) >= uint(len(weights)) {
+		if uint(index) >= uint(items.Cap()) {
 			return c.updateAny(items, index, weight)
 		}
-		old := weights[index]
-		if old == weight && exact.BitsAt(weights, index) != 0 { // a free index has +0
+		stored := &items.Weights()[index]
+		old := *stored
+		if old == weight && exact.BitsAt(items.Weights(), index) != 0 { // a free index has +0
 			return nil
 		}
 		if !c.givesRoom {
 			if c.moves < movesPerRound-1 && items.Total().CanSwap(old, weight) {
 				items.Total().Swap(old, weight)
-				weights[index] = weight
+				*stored = weight
 				c.moveTightly(items, index, old, weight)
 				return nil
 			}
+			if items.Total().IsWide() {
+				return c.updateWide(items, index, weight)
+			}
 		} else if c.inLevels {
 			if c.levels.records[index].hasRoomFor(old, weight) {
-				return c.nudge(items, index, &weights[index], old, weight)
+				return c.nudge(items, index, stored, old, weight)
 			}
-		} else if c.ceilings.hasRoomFor(index, weight) {
-			return c.nudge(items, index, &weights[index], old, weight)
+		} else if index < len(c.ceilings.byIndex) && c.ceilings.hasRoomFor(index, weight) {
+			return c.nudge(items, index, stored, old, weight)
 		}
 		return c.updateAny(items, index, weight)
 	})
 }
 
-// nudge is Update for a change that has room, if the weights are valid and at least minRoomy.
+// nudge is Update for a change that seems to have room. It has, if the new weight is valid and at
+// least minRoomy: the old one is then near that, and so is positive and has a ceiling.
 func (c *Cascade) nudge(items *ledger.Ledger, index int, stored *float64, old, weight float64) error {
 	return inline.Eval(func() error {
 		total := items.Total()
-		if !total.CanNudge(old, weight) {
-			return c.nudgeWide(items, index, weight)
+		if total.IsReady() && total.CanNudge(old, weight) {
+			total.Nudge(old, weight)
+			*stored = weight
+			c.smallChanges++
+			return nil
 		}
-		total.Nudge(old, weight)
-		*stored = weight
-		c.smallChanges++
-		return nil
+		if total.IsWide() && weight >= minRoomy && weight <= math.MaxFloat64 {
+			*stored = weight
+			c.smallChanges++
+			total.NudgeWide(old, weight)
+			return nil
+		}
+		return c.updateAny(items, index, weight)
 	})
 }
 
-func (c *Cascade) nudgeWide(items *ledger.Ledger, index int, weight float64) error {
+// updateWide is Update for an index in range, while no room is given and the total is wide.
+func (c *Cascade) updateWide(items *ledger.Ledger, index int, weight float64) error {
 	stored := &items.Weights()[index]
-	if !items.Total().TryNudgeWide(*stored, weight) {
+	old := *stored
+	if c.moves == movesPerRound-1 || !items.Total().CanSwapWide(old, weight) {
 		return c.updateAny(items, index, weight)
 	}
 	*stored = weight
-	c.smallChanges++
+	items.Total().SwapWide(old, weight)
+	c.moveTightly(items, index, old, weight)
 	return nil
 }
 

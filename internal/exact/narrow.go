@@ -9,8 +9,7 @@ import (
 
 // A narrow is an integer of up to narrowBits bits times a power of two, the unit, held in three floats.
 //
-// A sum in integers takes as long. But this one leaves the integer registers free, which was measured
-// to make an update 1.3 to 1.6 times as fast as a wide sum does.
+// It is held in floats so that an update keeps the integer registers for the structure's own work.
 //
 // Float k, from low up, has a last place of uₖ = unit·2^(38k). It holds a signed limb plus a bias of
 // 1.5·2^52·uₖ, so it keeps that last place as long as its limb is within ±2^51. plus is then exact:

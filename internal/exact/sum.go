@@ -46,10 +46,16 @@ func (s *Sum) Swap(old, w float64) {
 	})
 }
 
-// CanNudge is CanSwap for a term that is within a factor of 2 of w. Two such floats have an exact
-// difference (Sterbenz), so the sum takes one addition in place of two.
+// IsReady reports whether the sum is narrow, and may take another change before it carries.
+func (s *Sum) IsReady() bool { return s.changesLeft > 0 }
+
+// IsWide reports whether the sum is wide, and may take another change before it tries to be narrow.
+func (s *Sum) IsWide() bool { return s.wideLeft > 0 }
+
+// CanNudge is CanSwap for a sum that IsReady, and a term that is within a factor of 2 of w. Two such
+// floats have an exact difference (Sterbenz), so the sum takes one addition in place of two.
 func (s *Sum) CanNudge(old, w float64) bool {
-	return s.narrow.takes(w) && s.narrow.takes(old) && s.canAdd(w-old)
+	return s.narrow.takes(w) && s.narrow.takes(old) && s.narrow.high+(w-old) < s.narrow.limit()
 }
 
 // Nudge is Replace, if CanNudge.
@@ -63,32 +69,35 @@ func (s *Sum) canAdd(d float64) bool { return s.narrow.high+d < s.narrow.limit()
 
 // TrySwapWide is CanSwap and Swap for a wide sum.
 func (s *Sum) TrySwapWide(old, w float64) bool {
-	if !s.takesWide(old, w) {
+	if !s.CanSwapWide(old, w) {
 		return false
 	}
-	s.wideLeft--
-	s.wide.add(unpackNormal(w))
-	s.wide.subtract(unpackNormal(old))
+	s.SwapWide(old, w)
 	return true
 }
 
-// TryNudgeWide is CanNudge and Nudge for a wide sum, and a w that is not the term.
-func (s *Sum) TryNudgeWide(old, w float64) bool {
-	return inline.Check(func() bool {
-		if !s.takesWide(old, w) {
-			return false
-		}
-		s.wideLeft--
-		s.wide.addSigned(w - old) // both are multiples of the least normal float, so this is normal
-		return true
-	})
-}
-
-func (s *Sum) takesWide(old, w float64) bool {
+// CanSwapWide is CanSwap for a wide sum.
+func (s *Sum) CanSwapWide(old, w float64) bool {
 	// Limb 32 counts from 2^974. While it is 0, and w is under that too, the sum is under 2^975.
 	const topLimb, topLimbUnit = 32, 0x1p974
 	return s.wideLeft > 0 && old >= MinOrdinary && w >= MinOrdinary && w < topLimbUnit && s.wide[topLimb] == 0
 }
+
+// SwapWide is Replace, if CanSwapWide.
+func (s *Sum) SwapWide(old, w float64) {
+	inline.Each(func() {
+		s.wideLeft--
+		x := s.wide
+		x.add(unpackNormal(w))
+		x.subtract(unpackNormal(old))
+	})
+}
+
+// NudgeWide is Nudge for a sum that IsWide. The term and w differ, and are at least MinOrdinary. So they
+// are multiples of the least normal float, and their difference is normal.
+//
+// It leaves the range of the terms about as it was, and so earns no try at being narrow.
+func (s *Sum) NudgeWide(old, w float64) { s.wide.addSigned(w - old) }
 
 // Add is Replace for a new term.
 func (s *Sum) Add(w float64) {
@@ -332,6 +341,11 @@ func (s *Sum) Float64() float64 {
 }
 
 func (s *Sum) rounded() float64 {
+	if s.IsWide() {
+		if total, sure := s.wide.estimate(); sure {
+			return total
+		}
+	}
 	top := s.Log2()
 	switch {
 	case top > exponentBias:

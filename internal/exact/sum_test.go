@@ -131,9 +131,10 @@ func swaps(sum *exact.Sum, terms []float64, i int, w float64) bool {
 	old := terms[i]
 	isNear := w != old && w/2 <= old && old/2 <= w
 	switch {
-	case isNear && sum.CanNudge(old, w):
+	case isNear && sum.IsReady() && sum.CanNudge(old, w):
 		sum.Nudge(old, w)
-	case isNear && sum.TryNudgeWide(old, w):
+	case isNear && sum.IsWide() && min(old, w) >= exact.MinOrdinary:
+		sum.NudgeWide(old, w)
 	case sum.CanSwap(old, w):
 		sum.Swap(old, w)
 	case sum.TrySwapWide(old, w):

@@ -102,16 +102,40 @@ func (x *wide) addAll(weights []float64, low, high uint) {
 	}
 }
 
+// topLimb returns the index of the highest limb that is not 0, or else 0.
+func (x *wide) topLimb() int {
+	i := len(x) - 1
+	for i >= 4 && x[i]|x[i-1]|x[i-2]|x[i-3] == 0 {
+		i -= 4
+	}
+	for i > 0 && x[i] == 0 {
+		i--
+	}
+	return i
+}
+
 // bitLen returns the number of bits up to the highest that is set.
 func (x *wide) bitLen() int {
 	if x == nil {
 		return 0
 	}
-	i := len(x) - 1
-	for i > 0 && x[i] == 0 {
-		i--
-	}
+	i := x.topLimb()
 	return i*64 + bits.Len64(x[i])
+}
+
+// estimate returns x rounded to nearest, unless its leading 64 bits look like a tie, or it is near an end of the range.
+func (x *wide) estimate() (total float64, sure bool) {
+	const dropped = 63 - fractionBits
+	i := x.topLimb()
+	if i < 1 || i > 31 {
+		return 0, false
+	}
+	top := uint(bits.Len64(x[i]) - 1)
+	leading := x[i]<<(^top&63) | x[i-1]>>1>>(top&63)
+	// The significand's leading bit and any carry both add to the exponent field.
+	exponent := uint64(i*64+minExp+exponentBias-1) + uint64(top)
+	rounded := exponent<<fractionBits + (leading>>(dropped-1)+1)>>1
+	return math.Float64frombits(rounded), leading%(1<<dropped) != 1<<(dropped-1)
 }
 
 func (x *wide) trailingZeros() int {
