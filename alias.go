@@ -100,16 +100,6 @@ func (a *AliasTable) Reset(weights []float64) error {
 	return thenBuild(a.ledger.Reset(weights), a.load)
 }
 
-// UnmarshalBinary replaces all items by those of a snapshot.
-// It fails with [ErrCorrupt].
-func (a *AliasTable) UnmarshalBinary(data []byte) error {
-	return thenBuild(a.ledger.Restore(data), a.load)
-}
-
-// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
-// takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (a *AliasTable) UnmarshalJSON(data []byte) error { return a.loadJSON(data, a.load) }
-
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (a *AliasTable) Grow(n int) {

@@ -122,16 +122,6 @@ func (b *BinaryTree) Reset(weights []float64) error {
 	return thenBuild(b.ledger.Reset(weights), b.build)
 }
 
-// UnmarshalBinary replaces all items by those of a snapshot.
-// It fails with [ErrCorrupt].
-func (b *BinaryTree) UnmarshalBinary(data []byte) error {
-	return thenBuild(b.ledger.Restore(data), b.build)
-}
-
-// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
-// takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (b *BinaryTree) UnmarshalJSON(data []byte) error { return b.loadJSON(data, b.build) }
-
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (b *BinaryTree) Grow(n int) {

@@ -1,11 +1,14 @@
 package weighted
 
 import (
+	"encoding/xml"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/weighted/weighted/internal/alias"
+	"github.com/weighted/weighted/internal/codec"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
@@ -16,9 +19,9 @@ import (
 //
 // It is an [AliasTable] that keeps only what a draw reads: a copy of the items, and at most 16
 // bytes for each. Each item gets its share to within 2⁻⁴⁵. It does not keep the weights, so it
-// cannot be saved; save the items and weights that it was made from.
+// cannot be saved or loaded, and trying is an error. Save the items and weights that it was made from.
 //
-// Only [NewChooser] and [NewChooserFunc] make one that can be drawn from.
+// Only [NewChooser] and [NewChooserFunc] make one that can be drawn from. A draw from the zero value panics.
 type Chooser[T any] struct {
 	items []T
 	table alias.Table
@@ -65,15 +68,20 @@ func NewChooserFunc[T any, W Number](items []T, weight func(T) W) (*Chooser[T], 
 // Sample draws an item.
 func (c *Chooser[T]) Sample(src rand.Source) T { return c.items[sampleIndex(&c.table, src)] }
 
+const zeroChooser = "weighted: a draw from a Chooser that did not come from NewChooser or NewChooserFunc"
+
 // sampleIndex is not generic, so it is compiled in this package, where its calls are inlined.
 func sampleIndex(table *alias.Table, src rand.Source) int {
+	if len(*table) == 0 {
+		panic(zeroChooser)
+	}
 	word := exact.OrGlobal(src).Uint64()
 	return table.Pick(word)
 }
 
 // SampleInto fills dst with independent draws.
 func (c *Chooser[T]) SampleInto(src rand.Source, dst []T) {
-	if len(dst) < minBatch {
+	if len(dst) < minBatch || len(c.table) == 0 {
 		for i := range dst {
 			dst[i] = c.Sample(src)
 		}
@@ -86,4 +94,48 @@ func (c *Chooser[T]) SampleInto(src rand.Source, dst []T) {
 			part[i] = c.items[indices[i]]
 		}
 	}
+}
+
+var errChooserFormat = errors.New("weighted: a Chooser cannot be saved or loaded; keep its items and weights, and call NewChooser")
+
+// MarshalText fails, so that no encoder saves a Chooser as an empty value. The zero value has a blank text.
+func (c Chooser[T]) MarshalText() ([]byte, error) {
+	if c.IsZero() {
+		return []byte{}, nil
+	}
+	return nil, errChooserFormat
+}
+
+// IsZero reports whether the Chooser is the zero value. Encoders ask that of a field
+// that is tagged omitempty or omitzero.
+func (c Chooser[T]) IsZero() bool { return len(c.items) == 0 }
+
+// UnmarshalText fails unless the text is blank, so that no decoder drops contents in silence.
+func (c *Chooser[T]) UnmarshalText(text []byte) error { return refuseUnless(codec.IsBlank(text)) }
+
+// UnmarshalJSON fails unless the value is null, "" or {}.
+func (c *Chooser[T]) UnmarshalJSON(data []byte) error {
+	return refuseUnless(codec.IsNull(data) || codec.IsEmptyObject(data) || string(codec.Trim(data)) == `""`)
+}
+
+// UnmarshalXML fails unless the element is empty.
+func (c *Chooser[T]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
+	return refuseUnless(codec.FromXML(c, d, start) == nil)
+}
+
+// UnmarshalYAML fails unless the value is null, "" or {}.
+func (c *Chooser[T]) UnmarshalYAML(unmarshal func(any) error) error {
+	return refuseUnless(codec.FromYAML(c, unmarshal) == nil)
+}
+
+// UnmarshalTOML fails unless the value is "" or an empty table.
+func (c *Chooser[T]) UnmarshalTOML(value any) error {
+	return refuseUnless(codec.FromDecoded(c, value) == nil)
+}
+
+func refuseUnless(isEmpty bool) error {
+	if isEmpty {
+		return nil
+	}
+	return errChooserFormat
 }

@@ -8,3 +8,5 @@ require (
 )
 
 require go.yaml.in/yaml/v3 v3.0.5
+
+require github.com/BurntSushi/toml v1.6.0

@@ -114,16 +114,6 @@ func (c *LogCascade) Reset(weights []float64) error {
 	return thenBuild(c.ledger.Reset(weights), c.build)
 }
 
-// UnmarshalBinary replaces all items by those of a snapshot.
-// It fails with [ErrCorrupt].
-func (c *LogCascade) UnmarshalBinary(data []byte) error {
-	return thenBuild(c.ledger.Restore(data), c.build)
-}
-
-// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
-// takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (c *LogCascade) UnmarshalJSON(data []byte) error { return c.loadJSON(data, c.build) }
-
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (c *LogCascade) Grow(n int) {

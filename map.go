@@ -23,7 +23,7 @@ import (
 // for every position up to the last one in use. So if most keys are deleted but a late one stays,
 // the Map stays large until new keys fill the gaps. To shrink it, Set what All yields in a new Map.
 //
-// It saves and loads with encoding/json, encoding/gob and the usual YAML packages.
+// It saves and loads through JSON, gob, YAML, TOML and XML.
 // The zero value is an empty Map. Do not copy one; use Clone.
 type Map[K comparable] struct {
 	_ ledger.NoCopy
@@ -119,6 +119,35 @@ func (m *Map[K]) Set(key K, weight float64) error {
 	if index, ok := m.find(key); ok {
 		return m.sampler.Update(index, weight)
 	}
+	return m.insert(key, weight)
+}
+
+// Add adds delta to a key's weight, as m[key] += delta would in a Go map, and returns the sum. A key
+// that is absent counts as 0, and is added. One whose weight becomes 0 stays.
+//
+// It fails as [Map.Set] would on that sum, and then returns 0.
+func (m *Map[K]) Add(key K, delta float64) (weight float64, err error) {
+	index, found := m.find(key)
+	if found {
+		weight, _ = m.sampler.Weight(index)
+	}
+	weight += delta
+	switch {
+	case !exact.Valid(weight):
+		err = invalidForKey(key, weight)
+	case found:
+		err = m.sampler.Update(index, weight)
+	default:
+		err = m.insert(key, weight)
+	}
+	if err != nil {
+		return 0, err
+	}
+	return weight, nil
+}
+
+// insert adds a key that is absent.
+func (m *Map[K]) insert(key K, weight float64) error {
 	if err := checkKey(key); err != nil {
 		return err
 	}
@@ -317,7 +346,9 @@ func (m *Map[K]) Len() int { return m.toRead().Len() }
 // change the Map.
 func (m *Map[K]) All() iter.Seq2[K, float64] {
 	return func(yield func(K, float64) bool) {
-		for index, weight := range m.toRead().All() {
+		// A decoder may replace the sampler along with the keys, so each step looks it up afresh.
+		for index := m.toRead().ledger.NextUsed(0); index >= 0; index = m.toRead().ledger.NextUsed(index + 1) {
+			weight, _ := m.sampler.Weight(index)
 			if !yield(m.keys[index], weight) {
 				return
 			}

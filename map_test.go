@@ -217,3 +217,26 @@ func TestNewMap(t *testing.T) {
 	_, err = NewMap(map[float64]int{math.NaN(): 1})
 	require.ErrorContains(t, err, "not equal to itself")
 }
+
+func TestMapAdd(t *testing.T) {
+	m, counts, r := new(Map[int]), map[int]float64{}, samplertest.Seeded(1)
+	for range 3000 {
+		key := r.IntN(400)
+		delta := []float64{0.1, 1, 0, -counts[key], -counts[key] / 3}[r.IntN(5)]
+		counts[key] += delta
+		weight, err := m.Add(key, delta)
+		require.NoError(t, err)
+		require.Equal(t, counts[key], weight)
+	}
+	require.NoError(t, m.Set(0, math.MaxFloat64))
+	counts[0] = math.MaxFloat64
+	for key, delta := range map[int]float64{0: math.MaxFloat64, 1: -1e9, 2: math.NaN(), -1: -5e-324} {
+		weight, err := m.Add(key, delta)
+		require.Zero(t, weight)
+		require.ErrorIs(t, err, ErrInvalidWeight)
+		require.EqualError(t, err, m.Set(key, counts[key]+delta).Error())
+	}
+	require.Equal(t, counts, maps.Collect(m.All()))
+	_, err := new(Map[float64]).Add(math.NaN(), 1)
+	require.ErrorContains(t, err, "not equal to itself")
+}

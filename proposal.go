@@ -78,16 +78,6 @@ func (p *ProposalArray) Reset(weights []float64) error {
 	return thenBuild(p.ledger.Reset(weights), p.load)
 }
 
-// UnmarshalBinary replaces all items by those of a snapshot.
-// It fails with [ErrCorrupt].
-func (p *ProposalArray) UnmarshalBinary(data []byte) error {
-	return thenBuild(p.ledger.Restore(data), p.load)
-}
-
-// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
-// takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (p *ProposalArray) UnmarshalJSON(data []byte) error { return p.loadJSON(data, p.load) }
-
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (p *ProposalArray) Grow(n int) {

@@ -101,16 +101,6 @@ func (p *ProposalArrayStar) Reset(weights []float64) error {
 	return thenBuild(p.ledger.Reset(weights), p.build)
 }
 
-// UnmarshalBinary replaces all items by those of a snapshot.
-// It fails with [ErrCorrupt].
-func (p *ProposalArrayStar) UnmarshalBinary(data []byte) error {
-	return thenBuild(p.ledger.Restore(data), p.build)
-}
-
-// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
-// takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (p *ProposalArrayStar) UnmarshalJSON(data []byte) error { return p.loadJSON(data, p.build) }
-
 // Grow makes room for n more items, and keeps it until Reset. While the items fit
 // that room, no change allocates or copies, whatever the weights.
 // It panics if n is negative or there would be more than [MaxLen].

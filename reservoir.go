@@ -20,28 +20,49 @@ import (
 //
 // Unlike the samplers, it rounds. Each Add is off by less than 2⁻⁴⁵ in the probability that it
 // keeps its item, and so is each comparison in the order of Items, whatever the scale of the weights.
-// It cannot be saved. The zero value holds no items, as if k were 0.
 //
-// Add, Merge and Clear need exclusive access. Do not copy a Reservoir.
+// It saves and loads through JSON, gob, YAML, TOML and XML, and then goes on and merges exactly as the original
+// would, on any platform. So shards may be on different machines. In TOML and XML the items are saved as JSON.
+//
+// The zero value holds no items, as if k were 0. Add, Merge, Clear and loading need exclusive access.
+// Do not copy a Reservoir.
 type Reservoir[T any] struct {
-	// This is the method of Efraimidis and Spirakis, with exponential jumps. Each item runs a race,
-	// and finishes at the time E/weight, for an E that is exponential with mean 1. The first k to
-	// finish are successive draws without replacement.
-	//
-	// Once k are held, a new item gets in if E < weight·cutoff, where the cutoff is the last time
-	// among those held. The product is the item's hazard. An E that is not under the hazard is, less
-	// the hazard, exponential again. So one E serves item after item, until one of them gets in.
+	_ ledger.NoCopy
+	race[T]
+}
 
-	_       ledger.NoCopy
-	unspent int64      // what is left of the present E, in hazard units, or 0 if there is none
-	cutoff  [2]float64 // times hazardUnits, as two factors since it may be out of range; +Inf while there is room
-	added   uint64     // the index in the stream of the next item
-	k       int
+// A race is the method of Efraimidis and Spirakis, with exponential jumps. Each item finishes at the
+// time E/weight, for an E that is exponential with mean 1. The first k to finish are successive draws
+// without replacement.
+//
+// Once k are held, a new item gets in if E < weight·cutoff, where the cutoff is the last time
+// among those held. The product is the item's hazard. An E that is not under the hazard is, less
+// the hazard, exponential again. So one E serves item after item, until one of them gets in.
+//
+// The methods that save take a race by value, as those of contents do and for the same reason.
+type race[T any] struct {
+	unspent int64       // what is left of the present E, in hazard units, or 0 if there is none
+	cutoff  [2]float64  // times hazardUnits, as two factors since it may be out of range; +Inf while there is room
+	added   int64       // the index in the stream of the next item
+	k       int64       // not an int, so that any Reservoir loads on any platform
 	held    []runner[T] // a heap, with the last to finish on top
 }
 
 // Hazards and E count in whole units, of which this many make 1. Each Add waits for the subtraction
 // of the one before, and in integers that takes a third of the time. An E is under 2^6, so it fits.
+//
+// An Add keeps its item if E is between two sums of hazards, H and H + h. In exact arithmetic that has the
+// probability e^-H·(1 - e^-h). The roundings change it as follows.
+//
+//  1. E is -ln U, for a U that stands for a range of 2^-52. That moves each end's probability by 2^-53.
+//  2. E is within 4 last places of the logarithm, which is 2^-50·E, and is cut to a unit. Its density
+//     is e^-E, and E·e^-E ≤ 1/e, so each end moves by under 2^-51 + 2^-56.
+//  3. h is two products, of which one is by a power of two, and is cut to a unit. Since h·e^-h ≤ 1/e, that
+//     is under 2^-54 + 2^-56. The same rounding of H only moves both ends along an exponential, which has no memory.
+//  4. A time is rounded by the conversion of E, by a quotient, and to 51 bits, so by under 2^-50 of itself. A
+//     time t is before another with probability 1 - e^-(w·t), which that moves by under 2^-50/e. So is a hazard, by the cutoff.
+//
+// The sum is under 2^-48, and 2^-45 is promised.
 const (
 	hazardUnits = 1 << 56
 	pastAnyE    = 1 << 62
@@ -84,7 +105,8 @@ func NewReservoir[T any](k int) *Reservoir[T] {
 	if k < 0 {
 		panic(fmt.Sprintf("weighted: a Reservoir cannot hold %d items", k))
 	}
-	r := &Reservoir[T]{k: k}
+	r := new(Reservoir[T])
+	r.k = int64(k)
 	r.noteCutoff()
 	return r
 }
@@ -137,9 +159,11 @@ func (r *Reservoir[T]) add(src rand.Source, item T, weight float64) (kept bool, 
 	return true, nil
 }
 
+func (r *Reservoir[T]) hasRoom() bool { return int64(len(r.held)) < r.k }
+
 // hold adds a runner, in place of the last to finish if there is no room.
 func (r *Reservoir[T]) hold(newcomer runner[T]) {
-	if len(r.held) < r.k {
+	if r.hasRoom() {
 		r.held = append(r.held, newcomer)
 		r.siftUp(newcomer)
 	} else {
@@ -174,7 +198,7 @@ func (r *Reservoir[T]) siftDown(newcomer runner[T]) {
 }
 
 func (r *Reservoir[T]) noteCutoff() {
-	if len(r.held) < r.k || r.k == 0 {
+	if r.hasRoom() || r.k == 0 {
 		r.cutoff = [2]float64{math.Inf(1), math.Inf(1)}
 	} else {
 		r.cutoff = r.held[0].time.factors()
@@ -193,7 +217,7 @@ func (r *Reservoir[T]) Merge(other *Reservoir[T]) error {
 		return fmt.Errorf("weighted: a Reservoir of %d cannot merge with one of only %d", r.k, other.k)
 	}
 	for _, newcomer := range other.held {
-		if len(r.held) < r.k || r.k > 0 && newcomer.time < r.held[0].time {
+		if r.hasRoom() || r.k > 0 && newcomer.time < r.held[0].time {
 			r.hold(newcomer)
 		}
 	}
@@ -201,7 +225,8 @@ func (r *Reservoir[T]) Merge(other *Reservoir[T]) error {
 	return nil
 }
 
-// Items returns the items in a new slice, in the order in which they count as drawn.
+// Items returns the items in a new slice, in the order in which they count as drawn. So its
+// first n are a sample of n.
 func (r *Reservoir[T]) Items() []T {
 	ordered := slices.Clone(r.held)
 	slices.SortStableFunc(ordered, func(a, b runner[T]) int { return cmp.Compare(a.time, b.time) })

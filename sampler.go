@@ -70,8 +70,8 @@ type Sampler interface {
 // It is a [*LogCascade], and always will be. To have Reset, Clone and Grow, which
 // Sampler lacks, call [NewLogCascade].
 //
-// The sampler can be saved: it implements [encoding.BinaryMarshaler],
-// [encoding.BinaryUnmarshaler], [encoding/json.Marshaler] and [encoding/json.Unmarshaler].
+// The sampler saves and loads through JSON, gob, YAML, TOML and XML, and implements
+// [encoding.BinaryMarshaler] and [encoding.BinaryUnmarshaler].
 //
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func New(weights []float64) (Sampler, error) {

@@ -3,7 +3,6 @@ package weighted
 import (
 	"iter"
 
-	"github.com/weighted/weighted/internal/jsonweight"
 	"github.com/weighted/weighted/internal/ledger"
 )
 
@@ -29,25 +28,6 @@ func (s *contents) Len() int { return s.ledger.Len() }
 // All yields each item's index and weight, by ascending index. The loop may
 // change the sampler; it then sees the changes at indices it has yet to reach.
 func (s *contents) All() iter.Seq2[int, float64] { return s.ledger.All() }
-
-// MarshalBinary returns a snapshot of the indices and weights. Each of the six
-// samplers loads it, on every platform and in every later release.
-// The error is always nil.
-func (s contents) MarshalBinary() ([]byte, error) { return s.ledger.Snapshot(), nil }
-
-// MarshalJSON returns an array of the weights by index, with null at a free index:
-// [1,null,0.5]. The error is always nil.
-func (s contents) MarshalJSON() ([]byte, error) { return s.ledger.JSON(), nil }
-
-// String returns the weights by index, as a slice would print, with <nil> at a free index.
-func (s contents) String() string { return s.ledger.String() }
-
-func (s *contents) loadJSON(data []byte, build func()) error {
-	if jsonweight.IsNull(data) {
-		return nil
-	}
-	return thenBuild(s.ledger.RestoreJSON(data), build)
-}
 
 // thenBuild calls build unless the ledger refused the new contents.
 func thenBuild(err error, build func()) error {

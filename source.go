@@ -4,9 +4,10 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"encoding/json"
+	"encoding/xml"
 	"fmt"
 
-	"github.com/weighted/weighted/internal/jsonweight"
+	"github.com/weighted/weighted/internal/codec"
 	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
 )
@@ -132,26 +133,61 @@ func (s *Source) UnmarshalBinary(data []byte) error {
 	return nil
 }
 
-// MarshalJSON returns a string that has the state of MarshalBinary in base 64.
-// The error is always nil.
-func (s Source) MarshalJSON() ([]byte, error) {
+// MarshalText returns the state of MarshalBinary in base 64. The error is always nil.
+func (s Source) MarshalText() ([]byte, error) {
 	state, _ := s.MarshalBinary()
-	return json.Marshal(state)
+	return base64.StdEncoding.AppendEncode(nil, state), nil
+}
+
+// UnmarshalText restores a state that MarshalText returned, and takes a blank text for no change.
+// It fails with [ErrCorrupt].
+func (s *Source) UnmarshalText(text []byte) error {
+	if codec.IsBlank(text) {
+		return nil
+	}
+	return s.loadBase64(codec.Trim(text))
+}
+
+func (s *Source) loadBase64(text []byte) error {
+	state, err := base64.StdEncoding.AppendDecode(nil, text)
+	if err != nil {
+		return fmt.Errorf("%w: a Source's state is damaged: %w", ErrCorrupt, err)
+	}
+	return s.UnmarshalBinary(state)
+}
+
+// MarshalJSON returns what MarshalText does, as a string.
+func (s Source) MarshalJSON() ([]byte, error) {
+	text, _ := s.MarshalText()
+	return json.Marshal(string(text))
 }
 
 // UnmarshalJSON restores a state that MarshalJSON returned. It takes null for no change, and
 // likewise {}, which earlier releases wrote for any Source. It fails with [ErrCorrupt].
 func (s *Source) UnmarshalJSON(data []byte) error {
-	if jsonweight.IsNull(data) || jsonweight.IsEmptyObject(data) {
+	if codec.IsNull(data) || codec.IsEmptyObject(data) {
 		return nil
 	}
 	var text string
 	if err := json.Unmarshal(data, &text); err != nil {
 		return fmt.Errorf("%w: a Source in JSON is a string: %w", ErrCorrupt, err)
 	}
-	state, err := base64.StdEncoding.DecodeString(text)
-	if err != nil {
-		return fmt.Errorf("%w: a Source's state is damaged: %w", ErrCorrupt, err)
-	}
-	return s.UnmarshalBinary(state)
+	return s.loadBase64([]byte(text))
 }
+
+// UnmarshalXML is UnmarshalText for an element, which must have nothing but text.
+func (s *Source) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
+	return asCorrupt(codec.FromXML(s, d, start))
+}
+
+// UnmarshalYAML is UnmarshalText for a string, and takes {} for no change.
+func (s *Source) UnmarshalYAML(unmarshal func(any) error) error {
+	return asCorrupt(codec.FromYAML(s, unmarshal))
+}
+
+// UnmarshalTOML is UnmarshalText for a string, and takes an empty table for no change.
+func (s *Source) UnmarshalTOML(value any) error { return asCorrupt(codec.FromDecoded(s, value)) }
+
+// IsZero reports whether the Source is still the zero value. Encoders ask that of a field
+// that is tagged omitempty or omitzero.
+func (s Source) IsZero() bool { return s == Source{} }

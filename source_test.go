@@ -1,10 +1,12 @@
 package weighted
 
 import (
+	"encoding/json"
 	"math/bits"
 	"math/rand/v2"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -110,4 +112,16 @@ func TestGoldenSourceState(t *testing.T) {
 	state[4] = 2
 	require.ErrorContains(t, resumed.UnmarshalBinary(withChecksum(state[:len(state)-4])), "newer version")
 	require.Equal(t, before, resumed)
+}
+
+func TestASourceFromJSON(t *testing.T) {
+	src := NewSource(1)
+	for _, noChange := range []string{"{}", " { } ", "null"} {
+		require.NoError(t, json.Unmarshal([]byte(noChange), src))
+	}
+	saved := jsonOf(t, NewSource(2))
+	for _, bad := range []string{`""`, `"?"`, "1", "[]", `{"a":1}`, saved[:41] + `"`, strings.Replace(saved, "V1NS", "V1NT", 1)} {
+		require.ErrorIs(t, json.Unmarshal([]byte(bad), src), ErrCorrupt, bad)
+	}
+	require.Equal(t, NewSource(1), src)
 }

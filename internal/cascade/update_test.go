@@ -172,3 +172,27 @@ func TestUpdateAllInEachState(t *testing.T) {
 		require.True(t, c.givesRoom, st)
 	}
 }
+
+// +Inf is the next float after MaxFloat64, and so looks as if it were under that one's ceiling.
+func TestRoomLetsNoInvalidWeightIn(t *testing.T) {
+	for _, st := range states {
+		for _, light := range []float64{math.MaxFloat64 / 2, 1} { // the second makes the total wide
+			s := Subject.Must(t, samplertest.Repeat(light, st.size())...)
+			st.steer(s)
+			require.NoError(t, s.Update(0, 0.99*math.MaxFloat64))
+			for _, bad := range []float64{math.Inf(1), math.Float64frombits(math.Float64bits(math.Inf(1)) + 1), -math.MaxFloat64} {
+				require.Error(t, s.Update(0, bad))
+			}
+			inspect(t, s)
+		}
+	}
+}
+
+// The greatest ceiling of the window, added to the greatest sum, must not overflow.
+func TestAJumpOfEverySize(t *testing.T) {
+	for exp := range 80 {
+		s := Subject.Must(t, samplertest.Repeat(1, someLevels)...)
+		require.NoError(t, s.Update(0, math.Ldexp(1, exp)))
+		inspect(t, s)
+	}
+}

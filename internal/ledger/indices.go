@@ -55,8 +55,8 @@ func (s *indexSets) release(index int) {
 	s.freed.Add(index)
 }
 
-// nextUsed returns the least index in use that is i or more, or -1.
-func (l *Ledger) nextUsed(i int) int {
+// NextUsed returns the least index in use that is i or more, or -1.
+func (l *Ledger) NextUsed(i int) int {
 	for ; i < l.Span(); i++ {
 		if l.Has(i) {
 			return i
@@ -113,7 +113,7 @@ func (l *Ledger) positiveRun(i int) (from, to int) {
 // All yields the items by ascending index. The ledger may change meanwhile.
 func (l *Ledger) All() iter.Seq2[int, float64] {
 	return func(yield func(int, float64) bool) {
-		for i := l.nextUsed(0); i >= 0; i = l.nextUsed(i + 1) {
+		for i := l.NextUsed(0); i >= 0; i = l.NextUsed(i + 1) {
 			if !yield(i, math.Abs(l.weights[i])) {
 				return
 			}

@@ -36,7 +36,13 @@ type Ledger struct {
 	sets  *indexSets
 }
 
+// incomparable is a field of no size that keeps a struct from being compared. For a field tagged omitempty,
+// BurntSushi/toml compares the structs within it up to the first number, and panics if they are unexported.
+type incomparable [0]func()
+
 type counts struct {
+	_ incomparable
+
 	count     int32 // items
 	positives int32 // items of positive weight
 	span      int32 // one past the highest index in use
@@ -48,7 +54,7 @@ type counts struct {
 //
 // It is beside the Ledger and not in it, so that a method that only reads the ledger can take it
 // by value. An encoder finds such a method even on a sampler that is held by value.
-type NoCopy struct{}
+type NoCopy struct{ _ incomparable }
 
 // Lock is what go vet looks for.
 func (*NoCopy) Lock() {}
@@ -68,6 +74,9 @@ func Check(index int, w float64) error {
 func Invalid[W exact.Number](index int, w W) error {
 	return fmt.Errorf("%w: %v at index %d", ErrInvalidWeight, w, index)
 }
+
+// IsZero reports whether the ledger has never been given contents, not even empty ones.
+func (l *Ledger) IsZero() bool { return l.weights == nil }
 
 // Len returns the number of items.
 func (l *Ledger) Len() int { return int(l.count) }

@@ -17,7 +17,7 @@ func (l *Ledger) Reset(weights []float64) error {
 	if !ok {
 		return CheckAll(weights)
 	}
-	if n := RoundUp(len(weights)); n > cap(l.weights) {
+	if n := RoundUp(len(weights)); n > cap(l.weights) || l.IsZero() {
 		l.weights = mem.WithLen(weights, n)
 	} else {
 		l.weights = l.weights[:n]
@@ -37,7 +37,7 @@ func (l *Ledger) Reset(weights []float64) error {
 // load replaces the contents by those of span indices. weight returns a valid
 // one, or false for a free index, which the last is not.
 func (l *Ledger) load(span int, weight func(index int) (float64, bool)) {
-	if n := RoundUp(span); n > cap(l.weights) {
+	if n := RoundUp(span); n > cap(l.weights) || l.IsZero() {
 		l.weights = make([]float64, n)
 	} else {
 		l.weights = l.weights[:n]

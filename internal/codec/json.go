@@ -1,6 +1,6 @@
-// Package jsonweight is what the JSON of a sampler and that of a Map have in common.
-// The formats are specified in docs/snapshots.md.
-package jsonweight
+// Package codec has the pieces that the text formats share: JSON's weights and keys, XML's elements,
+// and the values that YAML and TOML packages decode. The formats are specified in docs/snapshots.md.
+package codec
 
 import (
 	"bytes"

@@ -2,124 +2,96 @@ package weighted
 
 import (
 	"bytes"
-	"encoding/gob"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"log/slog"
 	"maps"
+	"math"
 	"net/netip"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/BurntSushi/toml"
 	"github.com/stretchr/testify/require"
 	"go.yaml.in/yaml/v3"
 
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-func gobOf[T any](t testing.TB, value T) []byte {
-	var wire bytes.Buffer
-	require.NoError(t, gob.NewEncoder(&wire).Encode(value))
-	return wire.Bytes()
+func keysOf[K comparable](m *Map[K]) (keys []K) {
+	for key := range m.All() {
+		keys = append(keys, key)
+	}
+	return keys
 }
 
-func fromGob[T any](t testing.TB, data []byte) (value T) {
-	require.NoError(t, gob.NewDecoder(bytes.NewReader(data)).Decode(&value))
-	return value
+func TestMapKeysAreSpeltAsAGoMaps(t *testing.T) {
+	type name string
+	requireKeys(t, "b", "a", "", `"`, "<&>", "\u2028", "\x00", "日本", ",:{}")
+	requireKeys[name](t, "y", "x")
+	requireKeys[int8](t, 127, -128, 0, 1, 2, 3, 4, 5, 6, 7)
+	requireKeys[uint64](t, math.MaxUint64)
+	requireKeys(t, netip.MustParseAddr("::1"), netip.MustParseAddr("192.0.2.1"))
+	requireKeys[string](t)
+	requireKeys[shouted](t, "a", "b")
+	requireKeys(t, slog.LevelWarn, slog.LevelInfo)
+
+	var out strings.Builder
+	encoder, m := json.NewEncoder(&out), new(Map[string])
+	encoder.SetEscapeHTML(false)
+	require.NoError(t, m.Set("<a>", 1))
+	require.NoError(t, encoder.Encode(m))
+	require.Equal(t, `{"<a>":1}`+"\n", out.String())
+
+	refuseKey(t, 1.5)
+	refuseKey(t, [2]int{})
+	refuseKey(t, true)
 }
 
-func fromJSON[T any](t testing.TB, document string) (value T) {
-	require.NoError(t, json.Unmarshal([]byte(document), &value))
-	return value
+// shouted is a string whose text is another, in one direction only.
+type shouted string
+
+func (s *shouted) UnmarshalText(text []byte) error {
+	*s = shouted(bytes.ToLower(text))
+	return nil
 }
 
-// requireSavedByValue holds values in a Go map, where they have no address.
-func requireSavedByValue[T any](t *testing.T, first, second string) {
-	document := `{"the":` + first + `,"then":` + second + `}`
-	held := fromJSON[map[string]T](t, document)
-	require.Equal(t, document, jsonOf(t, held))
-	require.Equal(t, document, jsonOf(t, fromGob[map[string]T](t, gobOf(t, held))))
-	require.Equal(t, `{"Field":`+first+`}`, jsonOf(t, struct{ Field T }{held["the"]}))
-}
-
-func TestSavingWorksHoweverAValueIsHeld(t *testing.T) {
-	requireSavedByValue[Map[string]](t, `{"cat":2}`, `{"b":1,"a":0.5}`)
-	requireSavedByValue[Source](t, jsonOf(t, NewSource(1)), jsonOf(t, NewSource(2)))
-	for _, test := range []func(*testing.T, string, string){
-		requireSavedByValue[AliasTable], requireSavedByValue[ProposalArray], requireSavedByValue[DynamicProposalArray],
-		requireSavedByValue[ProposalArrayStar], requireSavedByValue[LogCascade], requireSavedByValue[BinaryTree],
-	} {
-		test(t, "[1,null,0.5]", "[3]")
+func requireKeys[K comparable](t *testing.T, keys ...K) {
+	m, loaded := new(Map[K]), new(Map[K])
+	var members []string
+	for i, key := range keys {
+		require.NoError(t, m.Set(key, float64(i)))
+		member := jsonOf(t, map[K]int{key: i})
+		members = append(members, member[1:len(member)-1])
+	}
+	require.Equal(t, "{"+strings.Join(members, ",")+"}", jsonOf(t, m))
+	require.NoError(t, json.Unmarshal([]byte(jsonOf(t, m)), loaded))
+	require.Equal(t, keys, keysOf(loaded))
+	for i, key := range keys {
+		w, _ := loaded.Weight(key)
+		require.Equal(t, float64(i), w)
 	}
 }
 
-func TestACheckpointResumesTheRun(t *testing.T) {
-	type checkpoint struct {
-		Weights *Map[int]
-		Source  *Source
-	}
-	goOn := func(c checkpoint) (drawn []int) {
-		for step := range 500 {
-			key, _ := c.Weights.Sample(c.Source)
-			require.NoError(t, c.Weights.Set(key, float64(step)))
-			drawn = append(drawn, key)
+// refuseKey checks that a Map fails wherever a Go map does. Which keys those are depends on the
+// version of encoding/json.
+func refuseKey[K comparable](t *testing.T, key K) {
+	m, plain := new(Map[K]), map[K]int{}
+	for range 2 { // empty, and not
+		_, err := m.MarshalJSON()
+		if _, refusal := json.Marshal(plain); refusal != nil {
+			require.ErrorContains(t, err, "weighted: key")
+		} else {
+			require.NoError(t, err)
 		}
-		return drawn
+		if json.Unmarshal([]byte("{}"), new(map[K]int)) != nil {
+			require.ErrorContains(t, m.UnmarshalJSON([]byte("{}")), "keys of type")
+		}
+		require.NoError(t, m.Set(key, 1))
+		plain[key] = 1
 	}
-	run := checkpoint{mapOf(t, 1, 2, 3, 0, 5), NewSource(7)}
-	run.Source.Uint64()
-	byJSON, byGob := fromJSON[checkpoint](t, jsonOf(t, run)), fromGob[checkpoint](t, gobOf(t, run))
-	want := goOn(run)
-	require.Equal(t, want, goOn(byJSON))
-	require.Equal(t, want, goOn(byGob))
-}
-
-func TestASourceFromJSON(t *testing.T) {
-	src := NewSource(1)
-	for _, noChange := range []string{"{}", " { } ", "null"} {
-		require.NoError(t, json.Unmarshal([]byte(noChange), src))
-	}
-	saved := jsonOf(t, NewSource(2))
-	for _, bad := range []string{`""`, `"?"`, "1", "[]", `{"a":1}`, saved[:41] + `"`, strings.Replace(saved, "V1NS", "V1NT", 1)} {
-		require.ErrorIs(t, json.Unmarshal([]byte(bad), src), ErrCorrupt, bad)
-	}
-	require.Equal(t, NewSource(1), src)
-}
-
-func readGolden(t *testing.T, name string) []byte {
-	data, err := os.ReadFile(filepath.Join("testdata", name))
-	require.NoError(t, err)
-	return data
-}
-
-// The files are never rewritten: every later release must open them.
-func TestGoldenFormats(t *testing.T) {
-	var want Source
-	require.NoError(t, want.UnmarshalBinary(readGolden(t, "source-v1.bin")))
-	document := string(readGolden(t, "source-v1.json"))
-	require.Equal(t, want, fromJSON[Source](t, document))
-	require.Equal(t, document, jsonOf(t, want)+"\n")
-
-	inJSON := fromJSON[*Map[string]](t, string(readGolden(t, "map-v1.json")))
-	require.Equal(t, jsonOf(t, inJSON), jsonOf(t, fromGob[*Map[string]](t, readGolden(t, "map-v1.gob"))))
-
-	var inYAML Map[string]
-	require.NoError(t, yaml.Unmarshal(readGolden(t, "map-v1.yaml"), &inYAML))
-	require.Equal(t, maps.Collect(inJSON.All()), maps.Collect(inYAML.All()))
-	saved, err := yaml.Marshal(&inYAML)
-	require.NoError(t, err)
-	require.Equal(t, string(readGolden(t, "map-v1.yaml")), string(saved))
-
-	// Commit e5f54820433d wrote this one, by the methods that it had on pointers only.
-	old := fromGob[struct {
-		Weights *LogCascade
-		Source  *Source
-	}](t, readGolden(t, "checkpoint-v1.gob"))
-	require.Equal(t, "[1 0 3]", old.Weights.String())
-	require.Equal(t, NewSource(1), old.Source)
 }
 
 func requireGobKeys[K comparable](t *testing.T, keys ...K) {
@@ -249,14 +221,38 @@ func FuzzMapFormats(f *testing.F) {
 	})
 }
 
-func TestPrintingShowsTheWeights(t *testing.T) {
-	weights := []float64{1, 0, 0.5, 1e21}
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s := sub.Must(t, weights...)
-		require.Equal(t, fmt.Sprint(weights), fmt.Sprint(s))
-		require.NoError(t, s.Remove(1))
-		require.Equal(t, "[1 <nil> 0.5 1e+21] []", fmt.Sprint(s, sub.Zero()))
-	})
-	require.Equal(t, "map[0:3 1:0.5] map[]", fmt.Sprint(mapOf(t, 3, 0.5), new(Map[int])))
-	require.Equal(t, "map[the:map[cat:2]]", fmt.Sprint(fromJSON[map[string]Map[string]](t, `{"the":{"cat":2}}`)))
+func TestATOMLTable(t *testing.T) {
+	var config struct {
+		Backends Map[string]
+		Ports    *Map[uint16]
+	}
+	unused, err := toml.Decode("ports = {443 = 0.5, 80 = 1e3}\n[backends]\nwest = 1\neast = 3\n'<\"' = 0", &config)
+	require.NoError(t, err)
+	require.Empty(t, unused.Undecoded())
+	const want = `{"Backends":{"\u003c\"":0,"east":3,"west":1},"Ports":{"80":1000,"443":0.5}}`
+	require.Equal(t, want, jsonOf(t, &config))
+
+	for table, cause := range map[string]string{
+		"{1 = -2}": "invalid weight: -2 for key 1", "{1 = nan}": "invalid weight: NaN", "{1 = true}": `bool for key "1"`,
+		"{a = 1}": `key "a"`, "{70000 = 1}": `key "70000"`, "{1 = 1, 01 = 2}": "two spellings of key 1",
+	} {
+		require.ErrorContains(t, config.Ports.UnmarshalTOML(decodedTOML(t, table)), cause)
+	}
+	require.Equal(t, want, jsonOf(t, &config))
+}
+
+// After the load, the loop sees the new keys at the positions that it has yet to reach.
+func TestLoadingInALoop(t *testing.T) {
+	for _, e := range encoders {
+		for loaded, want := range map[string]string{`{"x":9}`: "a1", `{"w":6,"x":7,"y":8,"z":9}`: "a1x7y8z9"} {
+			m, seen := fromJSON[*held[Map[string]]](t, `{"Field":{"a":1,"b":2,"c":3}}`), ""
+			for key, weight := range m.Field.All() {
+				if seen == "" {
+					e.copy(t, held[*Map[string]]{fromJSON[*Map[string]](t, loaded)}, m)
+				}
+				seen += fmt.Sprint(key, weight)
+			}
+			require.Equal(t, want, seen, e.name)
+		}
+	}
 }

@@ -1,4 +1,4 @@
-package jsonweight
+package codec
 
 import (
 	"encoding/json"
