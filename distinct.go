@@ -3,6 +3,7 @@ package weighted
 import (
 	"math/rand/v2"
 
+	"github.com/weighted/weighted/internal/dealer"
 	"github.com/weighted/weighted/internal/inline"
 )
 
@@ -34,33 +35,29 @@ func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
 // no item can be drawn twice, so heavy ones get less than their share.
 //
 // SampleDistinct only reads s, so it is safe beside other draws. On what [New] returns it takes
-// O(len(dst)) time whatever the weights. The other types take that time while the items drawn
-// hold a small share of the weight, and otherwise copy the positive weights. Its working memory is pooled.
+// O(len(dst)) time, and O(len(dst)·log n) if the items drawn hold most of the weight. The other types take the
+// former while those hold a small share, and otherwise copy the positive weights. Its working memory is pooled.
 func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
-	wanted := min(len(dst), mostPositives(s))
-	if wanted == 0 {
-		return 0
+	return dealers.Deal(stockOf(s), src, dst)
+}
+
+var dealers dealer.Pool[Sampler]
+
+func stockOf(s Sampler) dealer.Stock[Sampler] {
+	if c, ok := s.(*LogCascade); ok {
+		return dealer.Stock[Sampler]{Sampler: s, Items: &c.ledger, Cascade: &c.cascade}
 	}
-	d := dealerPool.Get(wanted)
-	defer d.finish(wanted)
-	d.start(s, src, wanted)
-	for ; n < wanted; n++ {
-		index, ok := d.next(wanted)
-		if !ok {
-			break
-		}
-		dst[n] = index
-	}
-	return n
+	_, isTree := s.(*BinaryTree)
+	return dealer.Stock[Sampler]{Sampler: s, Items: ledgerOf(s), IsSlow: isTree}
 }
 
 // SampleIf draws among the items that keep accepts, in proportion to their weights and as exactly
 // as s does. It returns -1, false if keep refuses every item of positive weight.
 //
 // It calls keep at most once for an item, and never for one of weight 0. It only reads s, and keep
-// must not change s. On what [New] returns, it takes time in proportion to the number of items
+// must not change s. On what [New] returns, it takes O(log n) time at most for each item
 // refused, however heavy they are. The other types may copy their positive weights, as in
-// [SampleDistinct].
+// [SampleDistinct]. Its working memory is pooled.
 func SampleIf(s Sampler, src rand.Source, keep func(index int) bool) (index int, ok bool) {
 	// Inlined into its caller, the first draw has keep inlined in turn.
 	return inline.Try(func() (int, bool) {
@@ -75,15 +72,5 @@ func SampleIf(s Sampler, src rand.Source, keep func(index int) bool) (index int,
 // sampleAfterRefusal goes on with draws without replacement. In their order, each item that keep
 // accepts is ahead of the others with probability in proportion to its weight.
 func sampleAfterRefusal(s Sampler, src rand.Source, keep func(index int) bool, refused int) (index int, ok bool) {
-	const usualDraws = 2
-	d := dealerPool.Get(usualDraws)
-	defer d.finish(usualDraws)
-	d.start(s, src, usualDraws)
-	d.add(refused)
-	for {
-		index, ok = d.next(len(d.dealt) + 1)
-		if !ok || keep(index) {
-			return index, ok
-		}
-	}
+	return dealers.DealUntil(stockOf(s), src, refused, keep)
 }

@@ -14,42 +14,11 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// orderedOutcomes returns the probability of each sequence of k successive draws
-// without replacement, numbered as its digits in base len(weights).
-func orderedOutcomes(weights []float64, k int) []float64 {
-	if k == 0 {
-		return []float64{1}
-	}
-	var outcomes []float64
-	for i, share := range samplertest.Shares(weights) {
-		rest := slices.Clone(weights)
-		rest[i] = 0
-		for _, p := range orderedOutcomes(rest, k-1) {
-			outcomes = append(outcomes, share*p)
-		}
-	}
-	return outcomes
-}
-
-func requireOrderedOutcomes(t *testing.T, weights []float64, k int, draw func(dst []int)) {
-	outcomes, dst := make([]int, samplertest.Effort(4000, 10_000)), make([]int, k)
-	for i := range outcomes {
-		draw(dst)
-		for _, index := range dst {
-			outcomes[i] = outcomes[i]*len(weights) + index
-		}
-	}
-	samplertest.RequireFit(t, outcomes, orderedOutcomes(weights, k)...)
-}
-
-// The inputs end by redrawing, by copying, and by either as chance has it.
-var distinctInputs = [][]float64{{1, 2, 3, 4}, {2, 1e300, 0, 1, 3e-300, 1e-300}, {1, 2, 80, 3}}
-
 func TestSampleDistinctOrderedOutcomes(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
-		for _, weights := range distinctInputs {
+		for _, weights := range samplertest.DistinctInputs {
 			s, src := sub.Must(t, weights...), NewSource(1)
-			requireOrderedOutcomes(t, weights, 4, func(dst []int) { require.Equal(t, 4, SampleDistinct(s, src, dst)) })
+			samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) { require.Equal(t, 4, SampleDistinct(s, src, dst)) })
 			require.Equal(t, snapshotOf(t, sub.Must(t, weights...)), snapshotOf(t, s))
 		}
 	})
@@ -57,9 +26,9 @@ func TestSampleDistinctOrderedOutcomes(t *testing.T) {
 
 func TestTakeOrderedOutcomes(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
-		weights := distinctInputs[0]
+		weights := samplertest.DistinctInputs[0]
 		s, src := sub.Must(t, weights...), NewSource(1)
-		requireOrderedOutcomes(t, weights, 3, func(dst []int) {
+		samplertest.RequireOrderedOutcomes(t, weights, 3, func(dst []int) {
 			samplertest.SetAll(t, s, weights...)
 			for i := range dst {
 				var weight float64
@@ -134,9 +103,7 @@ func TestSampleDistinctBesideOtherDraws(t *testing.T) {
 }
 
 func TestSampleDistinctDoesNotAllocate(t *testing.T) {
-	if samplertest.Race {
-		t.Skip("the race detector makes pools forget")
-	}
+	samplertest.NeedPools(t)
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{200, 2000} {
 			var s Sampler = sub.Must(t, workload.Skewed.Weights(n, 1)...)
@@ -162,6 +129,7 @@ func TestNoLargeScratchOutlivesItsCall(t *testing.T) {
 			func() { SampleDistinct(c, nil, dst) },
 			func() { m.SampleDistinct(nil, dst) },
 			func() { _ = UpdateMany(foreign{tree}, dst, weights) },
+			func() { SampleIf(c, nil, func(int) bool { return false }) },
 			func() { _, _ = PickDistinct(nil, weights, dst) },
 			func() { _, _ = PickFunc(nil, weights, identity) },
 			func() { _, _ = PickFunc(nil, dst, identity) },
@@ -225,9 +193,9 @@ func TestDistinctDrawsHaveNoCliff(t *testing.T) {
 
 // The items under test are in levels, among others that are too light ever to come up.
 func TestDistinctDrawsFromLevels(t *testing.T) {
-	for _, weights := range append(distinctInputs, []float64{1, 1.1, 1.15, 1e9}) {
+	for _, weights := range append(samplertest.DistinctInputs, []float64{1, 1.1, 1.15, 1e9}) {
 		s, src := cascadeSubject.Must(t, slices.Concat(weights, samplertest.Repeat(5e-324, 300))...), NewSource(1)
-		requireOrderedOutcomes(t, weights, 4, func(dst []int) { require.Equal(t, 4, SampleDistinct(s, src, dst)) })
+		samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) { require.Equal(t, 4, SampleDistinct(s, src, dst)) })
 	}
 }
 

@@ -36,7 +36,7 @@ func TestGoldenStreams(t *testing.T) {
 		record(sub.Name+" PCG", samplertest.Draws(s, rand.NewPCG(1, 2), 50_000))
 		record(sub.Name+" Source", samplertest.Draws(s, NewSource(1), 50_000))
 		distinct := make([]int, 300)
-		SampleDistinct(sub.Must(t, workload.Skewed.Weights(300, 1)...), NewSource(1), distinct)
+		SampleDistinct(sub.Must(t, workload.Skewed.Weights(5000, 1)...), NewSource(1), distinct)
 		record(sub.Name+" distinct", distinct)
 
 		var drawn []int

@@ -36,7 +36,7 @@ func TestTheFastPathsAreInlined(t *testing.T) {
 		"weighted.(*ProposalArrayStar).Update":    sourceOrSlow + `(push|pop|change|publish)$`,
 		"weighted.(*BinaryTree).Update":           sourceOrSlow + `Tree\)\.Update$`,
 		"prefix.(*Tree).resum":                    `^$`,
-		"main.pickFunc":                           `weighted\.(Pick\[|borrowWords)|giveBack$`,
+		"main.pickFunc":                           `^[A-Z0-9]+$|weighted\.Pick\[|ChooseSmall\[|(borrow|giveBack)Words$`,
 		"main.addAll":                             `\)\.add$`,
 	}
 	var names []string

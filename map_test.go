@@ -70,7 +70,7 @@ func TestMapDraws(t *testing.T) {
 		drawn[i], _ = m.Sample(src)
 	}
 	samplertest.RequireFit(t, drawn, weights...)
-	requireOrderedOutcomes(t, weights, 3, func(dst []int) { m.SampleDistinct(src, dst) })
+	samplertest.RequireOrderedOutcomes(t, weights, 3, func(dst []int) { m.SampleDistinct(src, dst) })
 	require.Equal(t, 4, m.SampleDistinct(src, drawn))
 	samplertest.RequireNoAllocation(t, func() {
 		m.Sample(src)

@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
-	"unsafe"
 
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
@@ -38,14 +37,19 @@ var ErrNoWeight = errors.New("weighted: no weight is positive")
 // returns -1.
 func Pick[W Number](src rand.Source, weights []W) (index int, err error) {
 	src = exact.OrGlobal(src)
+	if !exact.IsFloat[W]() {
+		if total := exact.SmallSum(weights); total > 0 {
+			return exact.ChooseSmall(weights, total, src.Uint64(), src), nil
+		}
+	}
 	return choose(weights,
 		func() uint64 { return src.Uint64() },
-		func(word uint64, _ float64) int { return exact.Choose(weights, word, src) })
+		func(word uint64, _ float64, _ int) int { return exact.Choose(weights, word, src) })
 }
 
 // choose checks the weights, and then looks for the choice that starts with firstWord. If the filter
-// is in doubt it calls settle, with that word and the rounded total. Both functions are inlined with it.
-func choose[W Number](weights []W, firstWord func() uint64, settle func(word uint64, total float64) int) (index int, err error) {
+// is in doubt it calls settle, with that word, the rounded total and what it found. Both functions are inlined with it.
+func choose[W Number](weights []W, firstWord func() uint64, settle func(word uint64, total float64, guess int) int) (index int, err error) {
 	return inline.OrError(func() (index int, err error) {
 		var parts exact.Parts
 		var total float64
@@ -66,7 +70,7 @@ func choose[W Number](weights []W, firstWord func() uint64, settle func(word uin
 			index, sure = exact.SearchLong(&parts, weights, word, total)
 		}
 		if !sure {
-			index = settle(word, total)
+			index = settle(word, total, index)
 		}
 		return index, nil
 	})
@@ -87,22 +91,34 @@ func checkForPick[W Number](weights []W, total float64) error {
 // hash % n. Over all k below n, item i comes ⌊n·wᵢ/W⌋ or ⌈n·wᵢ/W⌉ times. The result is the same on
 // every platform and in every release. A change of one weight moves buckets between other items too.
 //
+// Give percentages as integers: 999 and 1, not 99.9 and 0.1. Those floats are not quite the decimals
+// that they spell, and the second is under 1/1000 of their sum, so it gets none of 1,000 buckets.
+//
 // It fails as Pick does, or if k ≥ n, and then returns -1.
 func PickAt[W Number](weights []W, k, n uint64) (index int, err error) {
 	if k >= n {
 		return -1, fmt.Errorf("weighted: PickAt takes a k below n, and %d is not below %d", k, n)
 	}
+	if !exact.IsFloat[W]() {
+		if total := exact.SmallSum(weights); total > 0 {
+			return exact.FindSmall(weights, exact.PointAt(total, k, n)), nil
+		}
+	}
 	// This word is k/n to 64 digits, so a filter that is sure of it is sure of k/n.
 	word, _ := bits.Div64(k, 0, n)
 	return choose(weights,
 		func() uint64 { return word },
-		func(_ uint64, total float64) int { return exact.ChooseAt(weights, total, k, n) })
+		func(_ uint64, total float64, guess int) int { return exact.ChooseAt(weights, total, guess, k, n) })
 }
 
 // PickSystematic fills dst[j] with the item at (j + U)/len(dst), exactly, for one U that it reads as
 // [Pick] does. So dst ascends, and with k = len(dst), item i comes ⌊k·wᵢ/W⌋ or ⌈k·wᵢ/W⌉ times, and
-// k·wᵢ/W times on average. That resamples a particle filter, or stratifies a batch. If no weight is
-// over W/k, the items are distinct, and each is included with probability proportional to its weight.
+// k·wᵢ/W times on average. That resamples a particle filter. If no weight is over W/k,
+// the items are distinct, and each is included with probability proportional to its weight.
+//
+// Its points move in lockstep: of 8 equal weights, it takes 4 as all the even items or all the odd
+// ones. So where the order of the items has a period, a batch may have one phase of it only. For a
+// stratified batch, as from a replay buffer, use [BinaryTree.Quantile], which is also far faster.
 //
 // It takes O(len(weights) + k) time. The result is the same on every platform and in every release.
 // It fails as Pick does, before it reads a word or writes to dst. With an empty dst it reads no word.
@@ -123,45 +139,30 @@ func PickSystematic[W Number](src rand.Source, weights []W, dst []int) error {
 // It allocates nothing in steady use.
 func PickFunc[T any, W Number](src rand.Source, items []T, weight func(T) W) (index int, err error) {
 	// Inlined into its caller, the loop has the weight function inlined in turn.
-	return inline.OrError(func() (int, error) {
-		var room scratch[W]
-		weights := room.borrow(len(items))
-		for i := range weights {
-			weights[i] = weight(items[i])
+	return inline.OrError(func() (index int, err error) {
+		var room mem.Scratch[W]
+		var weights []W
+		if n := len(items); n > mem.FewNumbers && n <= maxOnStack { // only these pay for clearing that much
+			weights = new([maxOnStack]W)[:n]
+		} else {
+			weights = room.Borrow(n)
 		}
-		index, err := Pick(src, weights)
-		room.giveBack()
+		var adder exact.SmallAdder[W]
+		for i := range weights {
+			w := weight(items[i])
+			weights[i] = w
+			adder = adder.Plus(w)
+		}
+		if total := adder.Sum(len(weights)); total > 0 {
+			src := exact.OrGlobal(src)
+			index = exact.ChooseSmall(weights, total, src.Uint64(), src)
+		} else {
+			index, err = Pick(src, weights)
+		}
+		room.GiveBack()
 		return index, err
 	})
 }
 
-// A scratch is room for a copy of some weights: on the stack for a few, and otherwise from a pool.
-// If a panic keeps it from being given back, the collector takes it.
-type scratch[W Number] struct {
-	few    [exact.MaxParts]W
-	pooled *[]uint64
-}
-
-// wordPool serves every Number, since each fits in a uint64 and none has a pointer.
-var wordPool mem.Pool[[]uint64]
-
-// borrow returns room for n weights, with any contents.
-func (s *scratch[W]) borrow(n int) []W {
-	if n <= len(s.few) {
-		return s.few[:n]
-	}
-	s.pooled = borrowWords(n)
-	return unsafe.Slice((*W)(unsafe.Pointer(&(*s.pooled)[0])), n)
-}
-
-func borrowWords(n int) *[]uint64 {
-	words := wordPool.Get(n)
-	*words = mem.Reuse(*words, n)
-	return words
-}
-
-func (s *scratch[W]) giveBack() {
-	if s.pooled != nil {
-		wordPool.Put(len(*s.pooled), s.pooled)
-	}
-}
+// maxOnStack is the most weights for which a pool is a large part of a draw.
+const maxOnStack = 64

@@ -1,9 +1,9 @@
 package weighted
 
 import (
-	"errors"
 	"math/rand/v2"
 
+	"github.com/weighted/weighted/internal/blocks"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/ledger"
@@ -29,28 +29,34 @@ func PickDistinct[W Number](src rand.Source, weights []W, dst []int) (n int, err
 		return 0, ledger.CheckLen(len(weights))
 	}
 	dst = dst[:min(len(dst), len(weights))]
-	switch {
-	case len(dst) == 0:
+	if len(dst) == 0 {
 		return 0, ledger.CheckAll(weights)
-	case len(weights) > maxPickedWeights && len(dst) > maxPickedWork/len(weights):
-		return pickByBlocks(src, weights, dst)
 	}
-	var room scratch[W]
-	left := room.borrow(len(weights))
+	total := exact.SmallSum(weights)
+	if total == 0 && len(weights) > maxPickedWeights && len(dst) > maxPickedWork/len(weights) {
+		return blocks.Pick(exact.OrGlobal(src), weights, dst)
+	}
+	var room mem.Scratch[W]
+	left := room.Borrow(len(weights))
 	copy(left, weights)
-	for ; n < len(dst); n++ {
-		var index int
-		index, err = Pick(src, left)
-		if err != nil {
+	src = exact.OrGlobal(src)
+	var tally exact.Tally[W]
+	for isSmall := !exact.IsFloat[W]() && total > 0; n < len(dst); n++ {
+		index := -1
+		if !isSmall {
+			index = tally.Take(left, src)
+		} else if total > 0 {
+			index = exact.ChooseSmall(left, total, src.Uint64(), src)
+			total -= uint64(left[index])
+			left[index] = 0
+		}
+		if index < 0 {
+			err = ledger.CheckAll(left)
 			break
 		}
 		dst[n] = index
-		left[index] = 0
 	}
-	room.giveBack()
-	if err != nil && errors.Is(err, ErrNoWeight) {
-		return n, nil
-	}
+	room.GiveBack()
 	return n, err
 }
 
@@ -65,33 +71,45 @@ func Shuffle[T any, W Number](src rand.Source, items []T, weight func(T) W) erro
 		if len(items) > MaxLen {
 			return ledger.CheckLen(len(items))
 		}
-		var room scratch[W]
-		weights := room.borrow(len(items))
+		var room mem.Scratch[W]
+		weights := room.Borrow(len(items))
 		for i := range weights {
 			weights[i] = weight(items[i])
 		}
-		if len(items) <= maxPickedWeights { // and so nothing was taken from the pool
-			return shuffleFew(src, items, weights)
-		}
-		err := shuffleMany(src, items, weights)
-		room.giveBack()
+		err := shuffle(src, items, weights)
+		room.GiveBack()
 		return err
 	})
 }
 
-// shuffleFew picks each item from those after it. It spoils weights.
-func shuffleFew[T any, W Number](src rand.Source, items []T, weights []W) error {
+// shuffle draws each item from those after it, if they are few. It spoils weights.
+func shuffle[T any, W Number](src rand.Source, items []T, weights []W) error {
+	src = exact.OrGlobal(src)
+	if total := exact.SmallSum(weights); total > 0 {
+		for ; len(items) > 1 && total > 0; items, weights = items[1:], weights[1:] {
+			i := exact.ChooseSmall(weights, total, src.Uint64(), src)
+			total -= uint64(weights[i])
+			items[0], items[i] = items[i], items[0]
+			weights[i] = weights[0]
+		}
+		shuffleEvenly(src, items)
+		return nil
+	}
+	if len(items) > maxPickedWeights {
+		return shuffleMany(src, items, weights)
+	}
 	if len(items) == 1 {
 		return ledger.CheckAll(weights)
 	}
+	var tally exact.Tally[W]
 	for ; len(items) > 1; items, weights = items[1:], weights[1:] {
-		i, err := Pick(src, weights)
-		if err != nil {
-			if !errors.Is(err, ErrNoWeight) {
-				return err
+		i := tally.Take(weights, src)
+		if i < 0 {
+			err := ledger.CheckAll(weights)
+			if err == nil {
+				shuffleEvenly(src, items)
 			}
-			shuffleEvenly(src, items)
-			return nil
+			return err
 		}
 		items[0], items[i] = items[i], items[0]
 		weights[i] = weights[0]
@@ -104,7 +122,7 @@ func shuffleMany[T any, W Number](src rand.Source, items []T, weights []W) error
 	pooled := indexPool.Get(n)
 	defer indexPool.Put(n, pooled)
 	*pooled = mem.Reuse(*pooled, 2*n)
-	positives, err := pickByBlocks(src, weights, (*pooled)[:n])
+	positives, err := blocks.Pick(exact.OrGlobal(src), weights, (*pooled)[:n])
 	if err != nil {
 		return err
 	}

@@ -2,14 +2,12 @@ package weighted
 
 import (
 	"math"
-	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/prefix"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
@@ -17,16 +15,23 @@ import (
 
 func TestPickDistinctAndShuffleOrderedOutcomes(t *testing.T) {
 	src := NewSource(1)
-	for _, weights := range distinctInputs {
-		requireOrderedOutcomes(t, weights, 4, func(dst []int) { _, _ = PickDistinct(src, weights, dst) })
-		requireOrderedOutcomes(t, weights, 4, func(dst []int) {
+	for _, weights := range samplertest.DistinctInputs {
+		samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) { _, _ = PickDistinct(src, weights, dst) })
+		samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) {
 			items := []int{0, 1, 2, 3, 4, 5}[:len(weights)]
 			_ = Shuffle(src, items, func(i int) float64 { return weights[i] })
 			copy(dst, items)
 		})
 	}
+	small := []uint8{1, 2, 0, 80, 3}
+	samplertest.RequireOrderedOutcomes(t, []float64{1, 2, 0, 80, 3}, 4, func(dst []int) { _, _ = PickDistinct(src, small, dst) })
+	samplertest.RequireOrderedOutcomes(t, []float64{1, 2, 0, 80, 3}, 4, func(dst []int) {
+		items := []int{0, 1, 2, 3, 4}
+		_ = Shuffle(src, items, func(i int) uint8 { return small[i] })
+		copy(dst, items)
+	})
 	huge := []uint64{math.MaxUint64, 1<<63 + 1, 1<<62 - 1, 0, 1}
-	requireOrderedOutcomes(t, []float64{4, 2, 1, 0, 0x1p-62}, 4, func(dst []int) { _, _ = PickDistinct(src, huge, dst) })
+	samplertest.RequireOrderedOutcomes(t, []float64{4, 2, 1, 0, 0x1p-62}, 4, func(dst []int) { _, _ = PickDistinct(src, huge, dst) })
 }
 
 func TestPickDistinctStopsWhenTheWeightsRunOut(t *testing.T) {
@@ -40,43 +45,15 @@ func TestPickDistinctStopsWhenTheWeightsRunOut(t *testing.T) {
 
 func TestShufflePutsZerosLastInUniformOrder(t *testing.T) {
 	src := NewSource(1)
-	requireOrderedOutcomes(t, []float64{1, 1e300, 1, 1}, 4, func(dst []int) {
+	samplertest.RequireOrderedOutcomes(t, []float64{1, 1e300, 1, 1}, 4, func(dst []int) {
 		copy(dst, []int{0, 1, 2, 3})
 		require.NoError(t, Shuffle(src, dst, func(i int) int { return []int{0, 5, 0, 0}[i] }))
 	})
+	samplertest.RequireOrderedOutcomes(t, []float64{1, 1e300, 1, 1}, 4, func(dst []int) {
+		copy(dst, []int{0, 1, 2, 3})
+		require.NoError(t, Shuffle(src, dst, func(i int) float64 { return []float64{0, 5, 0, 0}[i] }))
+	})
 	require.NoError(t, Shuffle(src, []int(nil), identity))
-}
-
-// Each way has its own code: a Pick for each draw, a card for each weight in a tree and in a
-// cascade, and a card for each block. Four weights stand among others that are too light to come up.
-func TestEachWayOfPickDistinct(t *testing.T) {
-	for _, c := range []struct{ n, k, blockSize int }{{100, 20, 1}, {300, 4, 8}, {5000, 4, 35}} {
-		require.Equal(t, c.blockSize, blockSize(c.n, c.k))
-		require.Greater(t, c.n*c.k, maxPickedWork)
-		at := []int{0, c.n - 3, c.n - 2, c.n - 1}
-		requireFour := func(want []float64, pick func(dst []int)) {
-			all := make([]int, c.k)
-			requireOrderedOutcomes(t, want, 4, func(dst []int) {
-				pick(all)
-				for i := range dst {
-					dst[i] = slices.Index(at, all[i])
-				}
-			})
-		}
-		src := NewSource(1)
-		for _, scale := range []float64{1, 5e-324, math.MaxFloat64 / 80} {
-			weights, integers, four := make([]float64, c.n), make([]uint64, c.n), []float64{1, 2, 80, 3}
-			for i, w := range four {
-				weights[at[i]], integers[at[i]] = w*scale, uint64(w)<<57+1
-			}
-			if scale == 1 {
-				requireFour(four, func(dst []int) { _, _ = PickDistinct(src, integers, dst) })
-			}
-			if scale == 1 || c.n < 5000 {
-				requireFour(four, func(dst []int) { _, _ = PickDistinct(src, weights, dst) })
-			}
-		}
-	}
 }
 
 func TestPickDistinctGivesEachPositiveWeightOnce(t *testing.T) {
@@ -91,23 +68,6 @@ func TestPickDistinctGivesEachPositiveWeightOnce(t *testing.T) {
 			got, err := PickDistinct(NewSource(1), weights, dst)
 			require.NoError(t, err)
 			require.ElementsMatch(t, want, dst[:got])
-		}
-	}
-}
-
-// A weight past 2^53 gets a card that is a little heavier, and stands only for its share of that.
-func TestIntegersPast2ToThe53AreExact(t *testing.T) {
-	for _, weight := range []uint64{1<<53 + 1, 1<<63 + 1, math.MaxUint64} {
-		weights := append([]uint64{weight, 1 << 52}, make([]uint64, 30)...)
-		require.Equal(t, 1, blockSize(len(weights), len(weights)))
-		bound, _ := new(big.Float).SetFloat64(exact.Bound(weights[:1])).Int(nil)
-		share := new(big.Int).Lsh(new(big.Int).SetUint64(weight), 64)
-		word := share.Quo(share, bound).Uint64()
-		for second, want := range map[uint64]int{word - 1: 0, word + 1: 1} {
-			dst := make([]int, len(weights))
-			_, err := PickDistinct(&samplertest.Script{Words: []uint64{1 << 60, second, math.MaxUint64 - 1<<40}}, weights, dst)
-			require.NoError(t, err)
-			require.Equal(t, want, dst[0])
 		}
 	}
 }
@@ -132,9 +92,9 @@ func TestLongShufflesFollowTheWeights(t *testing.T) {
 		require.Equal(t, slices.Sorted(slices.Values(samplertest.Seeded(1).Perm(n))), slices.Sorted(slices.Values(weights)))
 	}
 	src, zeros := NewSource(1), []int{0, 1, 2}
-	requireOrderedOutcomes(t, []float64{1, 1, 1}, 3, func(dst []int) {
+	samplertest.RequireOrderedOutcomes(t, []float64{1, 1, 1}, 3, func(dst []int) {
 		items := append(slices.Repeat([]int{3}, maxPickedWeights), zeros...)
-		require.NoError(t, Shuffle(src, items, func(item int) int { return item / 3 }))
+		require.NoError(t, Shuffle(src, items, func(item int) float32 { return float32(item / 3) }))
 		copy(dst, items[maxPickedWeights:])
 	})
 }

@@ -161,3 +161,29 @@ func TestProportionalInclusion(t *testing.T) {
 	require.NoError(t, PickSystematic(nil, []int{1}, nil))
 	samplertest.RequireNoAllocation(t, func() { _ = PickSystematic(src, []int{1, 1, 2}, dst) })
 }
+
+// The floats 99.9 and 0.1 are not in the ratio of 999 to 1.
+func TestDecimalPercents(t *testing.T) {
+	decimal, _ := PickAt([]float64{99.9, 0.1}, 999, 1000)
+	whole, _ := PickAt([]float64{999, 1}, 999, 1000)
+	require.Equal(t, [2]int{0, 1}, [2]int{decimal, whole})
+}
+
+func TestEveryBucketOnABoundary(t *testing.T) {
+	for _, w := range []float64{1, 0.1, 1e-300, 1e300} {
+		floats, singles := samplertest.Repeat(w, 3000), slices.Repeat([]float32{0.1, 0, 0}, 1000)
+		for k := range uint64(100) {
+			first, _ := PickAt(floats, k, 100)
+			second, _ := PickAt(singles, k, 100)
+			require.Equal(t, [2]int{30 * int(k), 30 * int(k)}, [2]int{first, second})
+		}
+	}
+}
+
+func TestSystematicPointsMoveInLockstep(t *testing.T) {
+	src, dst := NewSource(1), make([]int, 4)
+	for range 20 {
+		require.NoError(t, PickSystematic(src, samplertest.Repeat(1, 8), dst))
+		require.Contains(t, [][]int{{0, 2, 4, 6}, {1, 3, 5, 7}}, dst)
+	}
+}

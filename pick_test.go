@@ -75,6 +75,7 @@ func TestPickFollowsItsDefinition(t *testing.T) {
 	requireDefinition(t, integers[int16](15))
 	requireDefinition(t, integers[int32](31))
 	requireDefinition(t, integers[int64](63))
+	requireDefinition(t, integers[int64](48))
 	requireDefinition(t, integers[int](31))
 	requireDefinition(t, integers[uint8](8))
 	requireDefinition(t, integers[namedInteger](16))
@@ -205,10 +206,8 @@ func TestWeightIsCalledOnceInOrderAndMayDraw(t *testing.T) {
 }
 
 func TestOneOffDrawsDoNotAllocate(t *testing.T) {
-	if samplertest.Race {
-		t.Skip("the race detector makes pools forget")
-	}
-	for _, n := range []int{3, 100, 5000} {
+	samplertest.NeedPools(t)
+	for _, n := range []int{3, 50, 100, 5000} {
 		floats, ints, dst := workload.Noisy.Weights(n, 1), samplertest.Seeded(1).Perm(n), make([]int, 3)
 		src := rand.NewPCG(1, 2)
 		samplertest.RequireNoAllocation(t, func() {

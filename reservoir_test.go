@@ -22,7 +22,7 @@ func feed(t *testing.T, r *Reservoir[int], src rand.Source, weights []float64, f
 	}
 }
 
-var streams = append(slices.Clone(distinctInputs),
+var streams = append(slices.Clone(samplertest.DistinctInputs),
 	[]float64{4, 3, 2, 1, 1, 2}, []float64{1e300, 1e-300, 3e-300}, []float64{5e-324, 1e-323, 0, 1.5e-323},
 	[]float64{math.MaxFloat64, 5e-324, math.MaxFloat64 / 3, 1e-323})
 
@@ -32,14 +32,14 @@ func TestReservoirOrderedOutcomes(t *testing.T) {
 	for _, weights := range streams {
 		for k := 1; k <= 3; k++ {
 			r, other := NewReservoir[int](k), NewReservoir[int](k+1)
-			requireOrderedOutcomes(t, weights, k, func(dst []int) {
+			samplertest.RequireOrderedOutcomes(t, weights, k, func(dst []int) {
 				r.Clear()
 				feed(t, r, src, weights, 0)
 				copy(dst, r.Items())
 			})
 			// The first stream goes on after the second is merged into it.
 			last := len(weights) - 1
-			requireOrderedOutcomes(t, weights, k, func(dst []int) {
+			samplertest.RequireOrderedOutcomes(t, weights, k, func(dst []int) {
 				r.Clear()
 				other.Clear()
 				feed(t, r, src, weights[:last/2], 0)

@@ -111,3 +111,17 @@ func TestSampleIfOutlivesItsCallback(t *testing.T) {
 		}
 	})
 }
+
+func TestARareFilterDoesNotAllocate(t *testing.T) {
+	samplertest.NeedPools(t)
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		var s Sampler = sub.Must(t, workload.Noisy.Weights(30_000, 1)...)
+		src := rand.NewPCG(1, 2)
+		samplertest.RequireNoAllocation(t, func() {
+			src.Seed(1, 2)
+			for _, one := range []int{1000, 1000, 1000, 10_000, 30_000} {
+				SampleIf(s, src, func(index int) bool { return index%one == one-1 })
+			}
+		})
+	})
+}

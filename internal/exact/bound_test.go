@@ -59,3 +59,23 @@ func TestBoundsAndTheirShares(t *testing.T) {
 	// The rounded sum drops every light weight.
 	requireBound(t, append([]float64{1}, samplertest.Repeat(0x1.fp-57, exact.MaxBounded-1)...), samplertest.Units)
 }
+
+func TestScaledBoundsAndTheirShares(t *testing.T) {
+	const shift = 18
+	for _, weights := range [][]float64{
+		{math.MaxFloat64}, {math.MaxFloat64, 5e-324, math.MaxFloat64}, samplertest.Repeat(math.MaxFloat64, exact.MaxBounded),
+		append([]float64{math.MaxFloat64}, samplertest.Repeat(0x1.fp969, exact.MaxBounded-1)...), {1, 3}, {0x1p-883}, {0x1p-890, 5e-324},
+	} {
+		sum := new(big.Int)
+		for _, w := range weights {
+			sum.Add(sum, samplertest.Units(w))
+		}
+		bound := exact.ScaledBound(weights, exact.Bound(weights))
+		edge := new(big.Int).Lsh(sum, 64-shift)
+		require.True(t, edge.Quo(edge, samplertest.Units(bound)).IsUint64())
+		for word, want := range map[uint64]bool{edge.Uint64() - 1: true, edge.Uint64() + 1: false} {
+			require.Equal(t, want, exact.FillsScaled(weights, bound, &samplertest.Script{Words: []uint64{word}}))
+		}
+	}
+	require.Zero(t, exact.ScaledBound([]float64{0}, 0))
+}

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"sort"
+	"unsafe"
 )
 
 // ends gives the exact ends of the items' shares, to compare with fractions of the total.
@@ -18,17 +19,57 @@ type ends struct {
 	low, high int
 }
 
-// startEnds adds the weights up. They are valid, and one is positive.
-func startEnds[W Number](e *ends, weights []W) {
+// startEnds adds the weights up, and makes the sum that of the first n. They are valid, and one is positive.
+func startEnds[W Number](e *ends, weights []W, roundedTotal float64, n int) {
 	e.low = len(e.total)
-	for _, w := range weights {
-		if w > 0 {
-			m, exp := term(w)
-			e.total.add(m, exp)
-			e.low = min(e.low, int(exp/64))
+	addToTotal(e, weights[:n], roundedTotal)
+	e.sum, e.summed = e.total, n
+	addToTotal(e, weights[n:], roundedTotal)
+	e.high = (e.total.bitLen() + 63) / 64
+}
+
+// addToTotal adds floats by way of a narrow sum where it can, which is several times as fast as one by one.
+// The unit leaves room for twice the rounded total.
+func addToTotal[W Number](e *ends, weights []W, roundedTotal float64) {
+	const fewest = 16 // that pay for a narrow sum
+	unitExp := int(exponentField(roundedTotal)) - exponentBias + 2 - narrowBits
+	isNarrow := IsFloat[W]() && unitExp >= minUnitExp && unitExp <= maxUnitExp
+	for len(weights) > 0 {
+		part := weights[:min(len(weights), carryPeriod&^(vectorLanes-1))]
+		weights = weights[len(part):]
+		if isNarrow && len(part) >= fewest {
+			part = part[addNarrowly(e, part, unitExp):]
+		}
+		for _, w := range part {
+			if w > 0 {
+				e.add(term(w))
+			}
 		}
 	}
-	e.high = (e.total.bitLen() + 63) / 64
+}
+
+// addNarrowly adds floats to the total up to the first that is too fine for a unit, and returns how many.
+func addNarrowly[W Number](e *ends, weights []W, unitExp int) (added int) {
+	sum := Sum{narrow: makeNarrow(0, 0, unitExp), changesLeft: carryPeriod}
+	if unsafe.Sizeof(weights[0]) == 8 {
+		added, _ = sum.addWhileNarrow(unsafe.Slice((*float64)(unsafe.Pointer(&weights[0])), len(weights)))
+	} else {
+		var floats [carryPeriod]float64
+		for i, w := range weights {
+			floats[i] = float64(w)
+		}
+		added, _ = sum.addWhileNarrow(floats[:len(weights)])
+	}
+	hi, lo, _ := sum.narrow.integer()
+	e.add(lo, uint(unitExp-minExp))
+	e.add(hi, uint(unitExp+64-minExp))
+	return added
+}
+
+// add adds m·2^exp to the total.
+func (e *ends) add(m uint64, exp uint) {
+	e.total.add(m, exp)
+	e.low = min(e.low, int(exp/64))
 }
 
 // moveEnds makes the sum that of the first n weights.
@@ -75,27 +116,38 @@ func mulAdd64(a, b, c uint64) (lo, hi uint64) {
 	return lo, hi + carry
 }
 
-// ChooseAt returns the choice for U = k/n, among valid weights of which one is positive.
-// roundedTotal is their sum as DivideShort or DivideLong gave it.
-func ChooseAt[W Number](weights []W, roundedTotal float64, k, n uint64) int {
-	// Percentages and other small integers often have k/n right on a boundary, so they get a short way.
-	// A rounded sum of integers that is under 2^53 is exact.
-	if !IsFloat[W]() && roundedTotal < 1<<53 {
-		hi, lo := bits.Mul64(k, uint64(roundedTotal))
-		point, _ := bits.Div64(hi, lo, n)
-		i := 0
-		for ; point >= uint64(weights[i]); i++ {
-			point -= uint64(weights[i])
-		}
-		return i
+// ChooseAt returns the choice for U = k/n, among valid weights of which one is positive. roundedTotal
+// is their sum as DivideShort or DivideLong gave it, and guess is the item that the search found.
+//
+// Percentages often have k/n right on a boundary. So this takes one fast pass, and not many slow ones.
+func ChooseAt[W Number](weights []W, roundedTotal float64, guess int, k, n uint64) int {
+	if !IsFloat[W]() && roundedTotal < 1<<53 { // a rounded sum of integers that is under 2^53 is exact
+		return FindSmall(weights, PointAt(uint64(roundedTotal), k, n))
 	}
 	var e ends
-	startEnds(&e, weights)
-	// Each step of the bisection moves half as far as the one before, so they take linear time in all.
-	return sort.Search(len(weights), func(i int) bool {
+	startEnds(&e, weights, roundedTotal, guess)
+	endsPast := func(i int) bool {
 		moveEnds(&e, weights, i+1)
 		return e.excess(k, n, nil) > 0
-	})
+	}
+	// The choice is nearly always the guess, or the next item of positive weight on one side.
+	// The last such item ends past any point, and the ones before the first do not.
+	for range 2 {
+		var step int
+		switch {
+		case !endsPast(guess):
+			step = 1
+		case endsPast(guess - 1):
+			step = -1
+		default:
+			return guess
+		}
+		for guess += step; weights[guess] == 0; {
+			guess += step
+		}
+	}
+	// Each step of the bisection moves half as far as the one before, so they take linear time in all.
+	return sort.Search(len(weights), endsPast)
 }
 
 // digits is a U that is read only as far as the comparisons with it need.

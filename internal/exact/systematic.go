@@ -43,6 +43,10 @@ func Systematic[W Number](weights []W, total float64, src rand.Source, dst []int
 	// The total is off by 64 roundings of 2^-53, and a term by four more, so a position is off by
 	// under 2^-46 of len(dst). Each term's fraction is cut by less than a unit, and so is U. A
 	// position that is no further than all that from a whole number is in doubt.
+	//
+	// With a total near MaxFloat64 the scale is subnormal. It is over 2^-1024, so it keeps 51 bits, and its
+	// rounding counts as four. A term that underflows loses under 2^-1022, which is far less than a unit.
+	// That makes 72 roundings of the 128 that 2^-46 allows.
 	margin := min(uint64(len(dst)), 1<<45)<<(positionBits-46) + uint64(len(weights)) + 1
 
 	clear(dst)
@@ -59,7 +63,7 @@ func Systematic[W Number](weights []W, total float64, src rand.Source, dst []int
 		if (fraction+margin)%positionOne <= 2*margin {
 			if exactly == nil {
 				exactly = new(ends)
-				startEnds(exactly, weights)
+				startEnds(exactly, weights, total/prescale, i)
 			}
 			moveEnds(exactly, weights, i)
 			before = int(exactly.pointsBefore(uint64(max(whole-1, 0)), uint64(len(dst)), &u, src))

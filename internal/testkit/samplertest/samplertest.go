@@ -97,6 +97,13 @@ func NeedLong(t *testing.T) {
 	}
 }
 
+// NeedPools skips a test that needs a pool to give back what it was given.
+func NeedPools(t *testing.T) {
+	if Race {
+		t.Skip("the race detector makes pools forget")
+	}
+}
+
 // NeedGoCommand skips a test that runs the go command, where an emulator may be in use. It skips
 // it under the race detector too, which would not see into what the command builds.
 func NeedGoCommand(t *testing.T) {
