@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	promptly  = 5 * time.Millisecond // a slower answer counts against a backend
-	smoothing = 0.1                  // how far one answer moves its backend's health
+	promptly  = 5 * time.Millisecond // no answer is better for being quicker than this
+	smoothing = 0.1                  // how far one answer moves an average
 	minHealth = 0.02                 // so that a backend that recovers is noticed
 	maxTries  = 3                    // so that one bad request cannot load every backend
 )
@@ -31,12 +31,15 @@ type balancer struct {
 	*httputil.ReverseProxy
 	transport http.RoundTripper
 	backends  map[string]*backend
+	now       func() time.Time
 
 	// Draws only read the weights, so any number share the read lock. Each needs a source
 	// of its own, or nil; this one is seeded and shared, so it has a lock too.
 	src     lockedSource
 	mu      sync.RWMutex
 	weights *weighted.Map[string] // configured × health
+
+	usualSpeed float64 // the average over all backends' good answers, in answers a second; guarded by mu
 }
 
 type backend struct {
@@ -65,6 +68,7 @@ func newBalancer(configured *weighted.Map[string], urls map[string]*url.URL, tra
 	b := &balancer{
 		transport: transport,
 		backends:  map[string]*backend{},
+		now:       time.Now,
 		src:       lockedSource{src: weighted.NewSource(seed)},
 		weights:   configured.Clone(),
 	}
@@ -122,49 +126,62 @@ func (b *balancer) pick(tried []string) (name string, ok bool) {
 	return b.weights.SampleIf(&b.src, func(name string) bool { return !slices.Contains(tried, name) })
 }
 
-// send makes one try, with no lock held. It judges the backend by the time to its headers, so that a
-// long stream does not count against it, and by whether its body then comes whole.
+// send makes one try, with no lock held. It judges the backend by whether its answer comes whole, and by the
+// time from the end of the upload to its headers. So neither a slow client nor a long stream counts against it.
 func (b *balancer) send(name string, r *http.Request) (*http.Response, error) {
 	r = r.Clone(r.Context())
 	r.URL.Scheme, r.URL.Host = b.backends[name].url.Scheme, b.backends[name].url.Host
-	upload := &watchedBody{ReadCloser: r.Body}
-	if r.Body != nil && r.Body != http.NoBody {
+	var sentAt atomic.Pointer[time.Time] // the transport uploads in a goroutine of its own
+	startClock := func(bool) {
+		now := b.now()
+		sentAt.Store(&now)
+	}
+	upload := &watchedBody{ReadCloser: r.Body, ended: startClock}
+	if r.Body == nil || r.Body == http.NoBody {
+		startClock(true)
+	} else {
 		r.Body = upload
 	}
-	fail := func() {
-		if r.Context().Err() == nil && !upload.broken.Load() { // or the client is to blame
-			b.record(name, 0, http.StatusBadGateway)
+
+	response, err := b.transport.RoundTrip(r)
+	start, answeredAt := sentAt.Load(), b.now()
+	judge := func(good bool) {
+		switch {
+		case good && start != nil: // an answer that came during the upload has no time
+			b.recordAnswer(name, answeredAt.Sub(*start))
+		case !good && r.Context().Err() == nil && !upload.broken.Load(): // or the client is to blame
+			b.recordFailure(name)
 		}
 	}
-
-	start := time.Now()
-	response, err := b.transport.RoundTrip(r)
-	took := time.Since(start)
 	switch {
-	case err != nil:
-		fail()
-	case response.StatusCode == http.StatusSwitchingProtocols, response.StatusCode >= http.StatusInternalServerError:
-		b.record(name, took, response.StatusCode) // the proxy needs an upgraded body as it is
+	case err != nil || response.StatusCode >= http.StatusInternalServerError:
+		judge(false)
+	case response.StatusCode == http.StatusSwitchingProtocols:
+		judge(true) // the proxy needs an upgraded body as it is
 	default:
-		response.Body = &watchedBody{ReadCloser: response.Body, ended: func(whole bool) {
-			if whole {
-				b.record(name, took, response.StatusCode)
-			} else {
-				fail()
-			}
-		}}
+		response.Body = &watchedBody{ReadCloser: response.Body, ended: judge}
 	}
 	return response, err
 }
 
-// record changes a weight, which takes the write lock.
-func (b *balancer) record(name string, took time.Duration, status int) {
-	score := float64(promptly) / float64(max(took, promptly))
-	if status >= http.StatusInternalServerError {
-		score = 0
-	}
+// recordAnswer scores a good answer against the usual speed. Against a fixed time, backends that
+// are all slow would sink to minHealth, and get no more than one that only fails.
+func (b *balancer) recordAnswer(name string, took time.Duration) {
+	speed := 1 / max(took, promptly).Seconds()
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	b.usualSpeed += smoothing * (speed - b.usualSpeed)
+	b.moveHealth(name, min(speed/b.usualSpeed, 1))
+}
+
+func (b *balancer) recordFailure(name string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.moveHealth(name, 0)
+}
+
+// moveHealth changes a weight, so its caller holds the write lock.
+func (b *balancer) moveHealth(name string, score float64) {
 	to := b.backends[name]
 	to.health = max(to.health+smoothing*(score-to.health), minHealth)
 	_ = b.weights.Set(name, to.configured*to.health) // a valid weight, so it cannot fail
@@ -173,7 +190,7 @@ func (b *balancer) record(name string, took time.Duration, status int) {
 // A watchedBody notes how a body ends, if it is read that far.
 type watchedBody struct {
 	io.ReadCloser
-	ended  func(whole bool) // called at most once, if not nil
+	ended  func(whole bool) // called at most once
 	broken atomic.Bool
 }
 

@@ -10,13 +10,29 @@ import (
 	"net/http/httptest"
 	"net/url"
 	"strconv"
+	"sync/atomic"
 	"testing"
 	"testing/iotest"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted"
 )
+
+// clock is the balancers' time. It moves only when a test says that something takes time.
+var clock atomic.Int64
+
+func takes(d time.Duration) http.HandlerFunc {
+	return func(_ http.ResponseWriter, r *http.Request) {
+		_, _ = io.Copy(io.Discard, r.Body)
+		clock.Add(int64(d))
+	}
+}
+
+func status(code int) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(code) }
+}
 
 // front starts a balancer over loopback backends, which are named 0, 1, …. Each is a billion times
 // as heavy as the next, so they are tried in order. Closing it waits for all its requests to end.
@@ -31,6 +47,7 @@ func front(t *testing.T, handlers ...http.HandlerFunc) (*balancer, *httptest.Ser
 	transport := new(http.Transport)
 	t.Cleanup(transport.CloseIdleConnections)
 	b := newBalancer(configured, urls, transport, 1)
+	b.now = func() time.Time { return time.Unix(0, clock.Load()) }
 	b.ErrorLog = log.New(io.Discard, "", 0)
 	proxy := httptest.NewServer(b)
 	t.Cleanup(proxy.Close)
@@ -119,9 +136,6 @@ func TestABrokenUploadDoesNotCount(t *testing.T) {
 }
 
 func TestOnlySafeRequestsAreRetried(t *testing.T) {
-	status := func(code int) http.HandlerFunc {
-		return func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(code) }
-	}
 	hangUp := func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }
 	fails, works := status(http.StatusInternalServerError), status(http.StatusOK)
 	for _, c := range []struct {
@@ -138,4 +152,57 @@ func TestOnlySafeRequestsAreRetried(t *testing.T) {
 		_, proxy := front(t, c.backends...)
 		require.Equal(t, c.want, ask(t, proxy, c.method, nil).StatusCode)
 	}
+}
+
+// shareOfFirst gives the backends equal weights, and returns the first one's share of the posts once it has settled.
+func shareOfFirst(t *testing.T, first http.HandlerFunc, others ...http.HandlerFunc) float64 {
+	const posts = 300
+	var served atomic.Int64
+	counted := func(w http.ResponseWriter, r *http.Request) {
+		served.Add(1)
+		first(w, r)
+	}
+	b, _ := front(t, append([]http.HandlerFunc{counted}, others...)...)
+	for name, to := range b.backends {
+		to.configured = 1
+		require.NoError(t, b.weights.Set(name, 1))
+	}
+	for range 2 {
+		served.Store(0)
+		for range posts {
+			b.ServeHTTP(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/", nil))
+		}
+	}
+	return float64(served.Load()) / posts
+}
+
+func TestSharesFollowHealthAtAnySpeed(t *testing.T) {
+	for _, usual := range []time.Duration{promptly, 300 * time.Millisecond, time.Minute} {
+		require.Less(t, shareOfFirst(t, status(http.StatusInternalServerError), takes(usual)), 0.05, usual)
+		require.InDelta(t, 0.1, shareOfFirst(t, takes(10*usual), takes(usual)), 0.05, usual)
+		require.InDelta(t, 0.5, shareOfFirst(t, takes(usual), takes(usual)), 0.1, usual)
+	}
+}
+
+// slowUpload is a body that takes a minute to arrive.
+type slowUpload struct{ parts int }
+
+func (s *slowUpload) Read(p []byte) (int, error) {
+	if s.parts == 60 {
+		return 0, io.EOF
+	}
+	s.parts++
+	clock.Add(int64(time.Second))
+	return copy(p, "part"), nil
+}
+
+func TestOnlyTheTimeAfterAnUploadCounts(t *testing.T) {
+	weightAfter := func(took time.Duration) float64 {
+		b, proxy := front(t, takes(took))
+		b.usualSpeed = 1 / promptly.Seconds()
+		b.ServeHTTP(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/", new(slowUpload)))
+		return firstWeight(b, proxy)
+	}
+	require.Equal(t, 1.0, weightAfter(promptly))
+	require.InDelta(t, 1-smoothing, weightAfter(time.Minute), 0.001)
 }

@@ -35,16 +35,21 @@ func TestWeightsFollowTheAnswers(t *testing.T) {
 	configured, err := load("")
 	require.NoError(t, err)
 	b := newBalancer(configured, nil, nil, 1)
-	answer := func(alpha time.Duration, beta int) map[string]float64 {
+	answer := func(alpha time.Duration, betaFails bool) map[string]float64 {
 		for range 200 {
-			b.record("alpha", alpha, http.StatusOK)
-			b.record("beta", 0, beta)
-			b.record("gamma", promptly, http.StatusNotFound)
+			b.recordAnswer("gamma", promptly)
+			b.recordAnswer("alpha", alpha)
+			if betaFails {
+				b.recordFailure("beta")
+			} else {
+				b.recordAnswer("beta", 0)
+			}
 		}
 		return maps.Collect(b.weights.All())
 	}
-	require.InDeltaMapValues(t, map[string]float64{"alpha": 0.4, "beta": 3 * minHealth, "gamma": 2, "delta": 1}, answer(slowly, http.StatusBadGateway), 1e-6)
-	require.InDeltaMapValues(t, maps.Collect(configured.All()), answer(0, http.StatusOK), 1e-6)
+	troubled := map[string]float64{"alpha": 0.76, "beta": 3 * minHealth, "gamma": 2, "delta": 1} // alpha has 0.1/0.53 of the usual speed
+	require.InDeltaMapValues(t, troubled, answer(slowly, true), 0.01)
+	require.InDeltaMapValues(t, maps.Collect(configured.All()), answer(0, false), 1e-6)
 }
 
 func TestNoWeightIsUnavailable(t *testing.T) {
