@@ -9,6 +9,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/weighted/weighted"
@@ -224,6 +225,19 @@ func ExampleBinaryTree_Quantile_sticky() {
 	// user-1 1
 }
 
+// A Map counts as a Go map does, and then draws by the counts.
+func ExampleMap_Add() {
+	var followers weighted.Map[string]
+	for _, word := range strings.Fields("cat sat cat ran cat") {
+		_, _ = followers.Add(word, 1)
+	}
+	fmt.Println(followers.Add("ran", -1)) // a key of weight 0 stays, and is never drawn
+	fmt.Println(&followers)
+	// Output:
+	// 0 <nil>
+	// map[cat:3 sat:1 ran:0]
+}
+
 func ExampleMap_Clone() {
 	var deck weighted.Map[string]
 	_ = deck.Set("ace", 4)
@@ -325,27 +339,49 @@ func ExampleMap_SampleIf() {
 	// trying standby
 }
 
-// Two shards each sample their own traces, by duration.
+// A sample of traces by duration, from a stream that is too long to keep.
 func ExampleReservoir() {
-	shards := []*weighted.Reservoir[string]{weighted.NewReservoir[string](2), weighted.NewReservoir[string](2)}
-	for i, shard := range shards {
-		src := weighted.NewSource(uint64(i))
-		for range 1000 {
-			_, _ = shard.Add(src, "quick", 0.001)
-		}
-		_, _ = shard.Add(src, fmt.Sprint("slow on shard ", i), 600)
+	traces, src := weighted.NewReservoir[string](2), weighted.NewSource(1)
+	for range 1000 {
+		_, _ = traces.Add(src, "quick", 0.001)
 	}
-	fmt.Println(shards[0].Merge(shards[1]), slices.Sorted(slices.Values(shards[0].Items())))
-	// Output: <nil> [slow on shard 0 slow on shard 1]
+	_, _ = traces.Add(src, "slow", 600)
+	fmt.Println(traces.Items())
+	// Output: [slow quick]
 }
 
-// A rollout by percent bucket, such as a user's id % 100.
+// Shards on different machines send their reservoirs as bytes, and one machine merges them.
+func ExampleReservoir_Merge() {
+	sampleShard := func(shard int) []byte {
+		traces, src := weighted.NewReservoir[string](2), weighted.NewSource(uint64(shard)) // a seed for each shard
+		for range 1000 {
+			_, _ = traces.Add(src, "quick", 0.001)
+		}
+		_, _ = traces.Add(src, fmt.Sprint("slow on shard ", shard), 600)
+		data, _ := json.Marshal(traces)
+		return data
+	}
+
+	all := weighted.NewReservoir[string](2)
+	for shard := range 2 {
+		var received weighted.Reservoir[string]
+		fmt.Println(json.Unmarshal(sampleShard(shard), &received), all.Merge(&received))
+	}
+	fmt.Println(slices.Sorted(slices.Values(all.Items())))
+	// Output:
+	// <nil> <nil>
+	// <nil> <nil>
+	// [slow on shard 0 slow on shard 1]
+}
+
+// A rollout by bucket, such as a user's id % 1000. Give the shares as integers: the floats 99.9
+// and 0.1 are not in the ratio of 999 to 1, and leave the canary no bucket.
 func ExamplePickAt() {
-	for _, bucket := range []uint64{0, 28, 29, 99} {
-		variant, _ := weighted.PickAt([]int{29, 71}, bucket, 100)
+	for _, bucket := range []uint64{0, 998, 999} {
+		variant, _ := weighted.PickAt([]int{999, 1}, bucket, 1000)
 		fmt.Print(variant, " ")
 	}
-	// Output: 0 0 1 1
+	// Output: 0 0 1
 }
 
 // Each particle is copied in proportion to its weight, as nearly as whole numbers allow.

@@ -129,13 +129,15 @@ func slide(s weighted.Sampler, words []string, seed uint64, windowSize int) (res
 }
 
 func report(out *strings.Builder, words []string, windowSize int, results []result) {
-	last, counts := words[max(len(words)-windowSize, 0):], map[string]int{}
+	last := words[max(len(words)-windowSize, 0):]
+	var counts weighted.Map[string]
 	for _, word := range last {
-		counts[word]++
+		_, _ = counts.Add(word, 1) // a count is a valid weight
 	}
-	top := slices.SortedFunc(maps.Keys(counts), func(a, b string) int {
-		return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b))
-	})[:min(len(counts), commonest)]
+	countOf := maps.Collect(counts.All())
+	top := slices.SortedFunc(maps.Keys(countOf), func(a, b string) int {
+		return cmp.Or(cmp.Compare(countOf[b], countOf[a]), cmp.Compare(a, b))
+	})[:min(counts.Len(), commonest)]
 
 	row := func(name string, share func(word string) float64) {
 		fmt.Fprintf(out, "\n%-20s", name)
@@ -143,12 +145,12 @@ func report(out *strings.Builder, words []string, windowSize int, results []resu
 			fmt.Fprintf(out, " %*.2f", max(columns(word), 6), 100*share(word))
 		}
 	}
-	fmt.Fprintf(out, "%d words; the last window has %d, %d of them different.\n\n", len(words), len(last), len(counts))
+	fmt.Fprintf(out, "%d words; the last window has %d, %d of them different.\n\n", len(words), len(last), counts.Len())
 	fmt.Fprintf(out, "%-20s", "share of draws, %")
 	for _, word := range top {
 		fmt.Fprintf(out, " %*s%s", max(6-columns(word), 0), "", word)
 	}
-	row("expected", func(word string) float64 { return float64(counts[word]) / float64(len(last)) })
+	row("expected", func(word string) float64 { return countOf[word] / counts.Total() })
 	for i, of := range structures {
 		row(of.name, func(word string) float64 { return results[i].observed[word] })
 	}
