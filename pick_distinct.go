@@ -13,7 +13,7 @@ import (
 // Up to these sizes, a Pick for each draw is faster than setting anything up.
 const (
 	maxPickedWeights = exact.MaxParts
-	maxPickedWork    = 512 // draws times weights
+	maxPickedWork    = 768 // draws times weights
 )
 
 // PickDistinct is [SampleDistinct] on a slice: it fills dst[:n] with different indices, as

@@ -18,9 +18,8 @@ import (
 )
 
 const (
-	// A draw reads its block three times, and a card costs about what ten weights do. Shorter
-	// blocks than minSize do not pay for that, and give way to a card for each weight.
-	minSize = 8
+	// With fewer weights than this for each draw, the blocks' reads cost more than a card for each weight.
+	minWeightsPerDraw = 32
 
 	// A tree holds the cards, so a block may be 1/prefix.MaxSize of the slice. This many draws
 	// then read the slice a dozen times over, which is what a card for each weight costs.
@@ -29,14 +28,14 @@ const (
 
 const _ = uint(exact.MaxBounded - ledger.MaxLen/prefix.MaxSize) // Bound must take the longest block
 
-// sizeFor returns the length of the blocks for k draws from n weights. Near √(n/k), the work of
-// the draws and that of the cards are alike.
+// sizeFor returns the length of the blocks for k draws from n weights. A card costs about what 16
+// weights of a block cost a draw, so at √(16n/k) the work of the cards and that of the draws are alike.
 func sizeFor(n, k int) int {
-	size := max(int(math.Sqrt(float64(n/k))), (n-1)/prefix.MaxSize+1)
-	if size < minSize || k > maxDraws {
+	if n/k < minWeightsPerDraw || k > maxDraws {
 		return 1
 	}
-	return size
+	size := max(4*int(math.Sqrt(float64(n/k))), (n-1)/prefix.MaxSize+1)
+	return ledger.RoundUp(size) // whole lines are added up faster
 }
 
 // Pick fills dst[:n] with successive draws, until the positive weights run out. dst is no longer than

@@ -14,7 +14,7 @@ import (
 
 // A card for each weight has other code than a card for each block. Four weights stand among others that are too light to come up.
 func TestEachWay(t *testing.T) {
-	for _, c := range []struct{ n, k, blockSize int }{{100, 20, 1}, {300, 4, 8}, {5000, 4, 35}} {
+	for _, c := range []struct{ n, k, blockSize int }{{100, 20, 1}, {300, 4, 32}, {5000, 4, 144}} {
 		require.Equal(t, c.blockSize, sizeFor(c.n, c.k))
 		at := []int{0, c.n - 3, c.n - 2, c.n - 1}
 		requireFour := func(want []float64, pick func(dst []int)) {
