@@ -3,6 +3,8 @@ package weighted
 import (
 	"math/rand/v2"
 
+	"github.com/weighted/weighted/internal/lazy"
+
 	"github.com/weighted/weighted/internal/alias"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
@@ -18,7 +20,7 @@ import (
 type AliasTable struct {
 	_ ledger.NoCopy
 	contents
-	lazy
+	guard   lazy.Guard
 	columns alias.Table
 }
 
@@ -29,34 +31,34 @@ func NewAliasTable(weights []float64) (*AliasTable, error) {
 }
 
 // Sample draws an item. It returns -1, false if no weight is positive.
-func (a *AliasTable) Sample(src rand.Source) (index int, ok bool) {
-	if a.stale.Load() {
-		a.refresh(a.build)
+func (s *AliasTable) Sample(src rand.Source) (index int, ok bool) {
+	if s.guard.IsStale() {
+		s.guard.Refresh(s.build)
 	}
-	if len(a.columns) == 0 {
+	if len(s.columns) == 0 {
 		return -1, false
 	}
 	word := exact.OrGlobal(src).Uint64()
-	return a.columns.Pick(word), true
+	return s.columns.Pick(word), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
-func (a *AliasTable) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if a.stale.Load() {
-		a.refresh(a.build)
+func (s *AliasTable) SampleInto(src rand.Source, dst []int) (ok bool) {
+	if s.guard.IsStale() {
+		s.guard.Refresh(s.build)
 	}
-	if len(a.columns) == 0 {
+	if len(s.columns) == 0 {
 		return false
 	}
 	src = exact.OrGlobal(src)
 	if len(dst) >= minBatch {
-		sampleAliases(a.columns, src, dst)
+		sampleAliases(s.columns, src, dst)
 		return true
 	}
 	for i := range dst {
 		word := src.Uint64()
-		dst[i] = a.columns.Pick(word)
+		dst[i] = s.columns.Pick(word)
 	}
 	return true
 }
@@ -73,54 +75,54 @@ func sampleAliases(table alias.Table, src rand.Source, dst []int) {
 
 // Update sets an item's weight in constant time; the next draw rebuilds, if the weight is new.
 // It fails with [ErrNotFound] or [ErrInvalidWeight].
-func (a *AliasTable) Update(index int, weight float64) error {
-	return a.update(&a.ledger, index, weight)
+func (s *AliasTable) Update(index int, weight float64) error {
+	return s.guard.Update(&s.ledger, index, weight)
 }
 
 // Insert adds an item at the lowest free index; the next draw rebuilds.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (a *AliasTable) Insert(weight float64) (index int, err error) {
-	index, err = a.ledger.Insert(weight)
-	return index, a.noteChange(err)
+func (s *AliasTable) Insert(weight float64) (index int, err error) {
+	index, err = s.ledger.Insert(weight)
+	return index, s.guard.NoteChange(err)
 }
 
 // Remove deletes an item and frees its index; the next draw rebuilds.
 // It fails with [ErrNotFound].
-func (a *AliasTable) Remove(index int) error {
-	_, err := a.ledger.Remove(index)
+func (s *AliasTable) Remove(index int) error {
+	_, err := s.ledger.Remove(index)
 	if err == nil {
-		trim(&a.lazy, &a.columns, alias.ColumnsFor(a.ledger.Cap()))
+		lazy.Trim(&s.guard, &s.columns, alias.ColumnsFor(s.ledger.Cap()))
 	}
-	return a.noteChange(err)
+	return s.guard.NoteChange(err)
 }
 
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (a *AliasTable) Reset(weights []float64) error {
-	return thenBuild(a.ledger.Reset(weights), a.load)
+func (s *AliasTable) Reset(weights []float64) error {
+	return thenBuild(s.ledger.Reset(weights), s.load)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
-func (a *AliasTable) Grow(n int) {
-	a.ledger.Grow(n)
-	need := alias.ColumnsFor(max(a.ledger.Span(), a.Len()+n))
-	a.locked(func() { a.columns = mem.Reserve(a.columns, need) })
+func (s *AliasTable) Grow(n int) {
+	s.ledger.Grow(n)
+	need := alias.ColumnsFor(max(s.ledger.Span(), s.Len()+n))
+	s.guard.Locked(func() { s.columns = mem.Reserve(s.columns, need) })
 }
 
-// Clone returns an independent copy that draws as a does.
-func (a *AliasTable) Clone() *AliasTable {
+// Clone returns an independent copy that draws as s does.
+func (s *AliasTable) Clone() *AliasTable {
 	c := new(AliasTable)
-	a.ledger.CopyTo(&c.ledger)
-	a.cloneInto(&c.lazy, func() { c.columns = cloneTable(&a.ledger, a.columns, alias.ColumnsFor(a.ledger.Cap())) })
+	s.ledger.CopyTo(&c.ledger)
+	s.guard.CloneInto(&c.guard, func() { c.columns = lazy.CloneTable(&s.ledger, s.columns, alias.ColumnsFor(s.ledger.Cap())) })
 	return c
 }
 
-func (a *AliasTable) load() { a.buildNow(a.build) }
+func (s *AliasTable) load() { s.guard.BuildNow(s.build) }
 
-func (a *AliasTable) build() {
-	a.columns = a.columns[:0]
-	if items := &a.ledger; items.Positives() > 0 {
-		a.columns = alias.Build(a.columns, items.Weights()[:items.Span()], items.Total(), items.Positives())
+func (s *AliasTable) build() {
+	s.columns = s.columns[:0]
+	if items := &s.ledger; items.Positives() > 0 {
+		s.columns = alias.Build(s.columns, items.Weights()[:items.Span()], items.Total(), items.Positives())
 	}
 }

@@ -27,17 +27,17 @@ func NewBinaryTree(weights []float64) (*BinaryTree, error) {
 }
 
 // Sample draws an item. It returns -1, false if no weight is positive.
-func (b *BinaryTree) Sample(src rand.Source) (index int, ok bool) {
-	if b.ledger.Positives() == 0 {
+func (s *BinaryTree) Sample(src rand.Source) (index int, ok bool) {
+	if s.ledger.Positives() == 0 {
 		return -1, false
 	}
-	return b.sums.Pick(exact.Fraction(exact.OrGlobal(src).Uint64())), true
+	return s.sums.Pick(exact.Fraction(exact.OrGlobal(src).Uint64())), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
-func (b *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if b.ledger.Positives() == 0 {
+func (s *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
+	if s.ledger.Positives() == 0 {
 		return false
 	}
 	src = exact.OrGlobal(src)
@@ -46,13 +46,13 @@ func (b *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
 		for i := range dst {
 			words[i] = src.Uint64()
 		}
-		b.sums.PickAll(words[:len(dst)], dst)
+		s.sums.PickAll(words[:len(dst)], dst)
 		return true
 	}
 	var block wordBlock
 	for len(dst) > 0 {
 		words := block.read(src, len(dst))
-		b.sums.PickAll(words, dst[:len(words)])
+		s.sums.PickAll(words, dst[:len(words)])
 		dst = dst[len(words):]
 	}
 	return true
@@ -71,71 +71,71 @@ func (b *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
 // the present weights only. The shares' ends are within 2⁻⁴⁵ of the exact ones; 0 gives the
 // first item of positive weight, and 1 the last. It returns -1, false if u is outside
 // [0, 1] or no weight is positive.
-func (b *BinaryTree) Quantile(u float64) (index int, ok bool) {
+func (s *BinaryTree) Quantile(u float64) (index int, ok bool) {
 	switch {
-	case !(u >= 0 && u <= 1) || b.ledger.Positives() == 0:
+	case !(u >= 0 && u <= 1) || s.ledger.Positives() == 0:
 		return -1, false
 	case u == 0:
-		return b.sums.First(), true
+		return s.sums.First(), true
 	case u == 1:
-		return b.sums.Last(), true
+		return s.sums.Last(), true
 	}
-	return b.sums.Pick(u), true
+	return s.sums.Pick(u), true
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
-func (b *BinaryTree) Update(index int, weight float64) error {
-	if b.ledger.Holds(index, weight) {
+func (s *BinaryTree) Update(index int, weight float64) error {
+	if s.ledger.Holds(index, weight) {
 		return nil
 	}
-	if !b.ledger.TryUpdate(index, weight) {
-		if _, err := b.ledger.Update(index, weight); err != nil {
+	if !s.ledger.TryUpdate(index, weight) {
+		if _, err := s.ledger.Update(index, weight); err != nil {
 			return err
 		}
 	}
-	b.sums.Update(index)
+	s.sums.Update(index)
 	return nil
 }
 
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (b *BinaryTree) Insert(weight float64) (index int, err error) {
-	index, err = b.ledger.Insert(weight)
-	if err == nil && !b.sums.Fit(&b.ledger) {
-		b.sums.Update(index)
+func (s *BinaryTree) Insert(weight float64) (index int, err error) {
+	index, err = s.ledger.Insert(weight)
+	if err == nil && !s.sums.Fit(&s.ledger) {
+		s.sums.Update(index)
 	}
 	return index, err
 }
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
-func (b *BinaryTree) Remove(index int) error {
-	_, err := b.ledger.Remove(index)
-	if err == nil && !b.sums.Fit(&b.ledger) {
-		b.sums.Update(index)
+func (s *BinaryTree) Remove(index int) error {
+	_, err := s.ledger.Remove(index)
+	if err == nil && !s.sums.Fit(&s.ledger) {
+		s.sums.Update(index)
 	}
 	return err
 }
 
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (b *BinaryTree) Reset(weights []float64) error {
-	return thenBuild(b.ledger.Reset(weights), b.build)
+func (s *BinaryTree) Reset(weights []float64) error {
+	return thenBuild(s.ledger.Reset(weights), s.build)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
-func (b *BinaryTree) Grow(n int) {
-	b.ledger.Grow(n)
-	b.sums.Fit(&b.ledger)
-	b.sums.ReserveHuge()
+func (s *BinaryTree) Grow(n int) {
+	s.ledger.Grow(n)
+	s.sums.Fit(&s.ledger)
+	s.sums.ReserveHuge()
 }
 
-// Clone returns an independent copy that draws as b does.
-func (b *BinaryTree) Clone() *BinaryTree {
+// Clone returns an independent copy that draws as s does.
+func (s *BinaryTree) Clone() *BinaryTree {
 	c := new(BinaryTree)
-	b.ledger.CopyTo(&c.ledger)
+	s.ledger.CopyTo(&c.ledger)
 	c.build()
 	return c
 }
 
-func (b *BinaryTree) build() { b.sums.Build(&b.ledger) }
+func (s *BinaryTree) build() { s.sums.Build(&s.ledger) }

@@ -3,8 +3,12 @@ package weighted
 import (
 	"math/rand/v2"
 
+	"github.com/weighted/weighted/internal/blocks"
 	"github.com/weighted/weighted/internal/dealer"
+	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
+	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/mem"
 )
 
 // Take draws an item and sets its weight to 0, so that it is not drawn again.
@@ -73,4 +77,157 @@ func SampleIf(s Sampler, src rand.Source, keep func(index int) bool) (index int,
 // accepts is ahead of the others with probability in proportion to its weight.
 func sampleAfterRefusal(s Sampler, src rand.Source, keep func(index int) bool, refused int) (index int, ok bool) {
 	return dealers.DealUntil(stockOf(s), src, refused, keep)
+}
+
+// Up to these sizes, a Pick for each draw is faster than setting anything up.
+const (
+	maxPickedWeights = exact.MaxParts
+	maxPickedWork    = 768 // draws times weights
+)
+
+// PickDistinct is [SampleDistinct] on a slice: it fills dst[:n] with different indices, as
+// successive exact draws without replacement would. n is less than len(dst) only if the
+// positive weights run out. Which indices a seed gives can depend on len(dst).
+//
+// It takes O(len(weights)) time, and its working memory is pooled. A few of many cost about
+// what one [Pick] does, and the weights are then not copied.
+//
+// It fails with [ErrInvalidWeight] or [ErrTooMany], before it reads a word or writes to dst.
+func PickDistinct[W Number](src rand.Source, weights []W, dst []int) (n int, err error) {
+	if len(weights) > MaxLen {
+		return 0, ledger.CheckLen(len(weights))
+	}
+	dst = dst[:min(len(dst), len(weights))]
+	if len(dst) == 0 {
+		return 0, ledger.CheckAll(weights)
+	}
+	total := exact.SmallSum(weights)
+	if total == 0 && len(weights) > maxPickedWeights && len(dst) > maxPickedWork/len(weights) {
+		return blocks.Pick(exact.OrGlobal(src), weights, dst)
+	}
+	var room mem.Scratch[W]
+	left := room.Borrow(len(weights))
+	copy(left, weights)
+	src = exact.OrGlobal(src)
+	var tally exact.Tally[W]
+	for isSmall := !exact.IsFloat[W]() && total > 0; n < len(dst); n++ {
+		index := -1
+		if !isSmall {
+			index = tally.Take(left, src)
+		} else if total > 0 {
+			index = exact.ChooseSmall(left, total, src.Uint64(), src)
+			total -= uint64(left[index])
+			left[index] = 0
+		}
+		if index < 0 {
+			err = ledger.CheckAll(left)
+			break
+		}
+		dst[n] = index
+	}
+	room.GiveBack()
+	return n, err
+}
+
+// Shuffle reorders items as successive exact draws without replacement would. Items of
+// weight 0 come last, in uniformly random order. It calls weight once for each item, in
+// order. It takes O(len(items)) time, and its working memory is pooled.
+//
+// It fails with [ErrInvalidWeight] or [ErrTooMany], before it reads a word or moves an item.
+func Shuffle[T any, W Number](src rand.Source, items []T, weight func(T) W) error {
+	// Inlined into its caller, the loop has the weight function inlined in turn.
+	return inline.Call(func() error {
+		if len(items) > MaxLen {
+			return ledger.CheckLen(len(items))
+		}
+		var room mem.Scratch[W]
+		weights := room.Borrow(len(items))
+		for i := range weights {
+			weights[i] = weight(items[i])
+		}
+		err := shuffle(src, items, weights)
+		room.GiveBack()
+		return err
+	})
+}
+
+// shuffle draws each item from those after it, if they are few. It spoils weights.
+func shuffle[T any, W Number](src rand.Source, items []T, weights []W) error {
+	src = exact.OrGlobal(src)
+	if total := exact.SmallSum(weights); total > 0 {
+		for ; len(items) > 1 && total > 0; items, weights = items[1:], weights[1:] {
+			i := exact.ChooseSmall(weights, total, src.Uint64(), src)
+			total -= uint64(weights[i])
+			items[0], items[i] = items[i], items[0]
+			weights[i] = weights[0]
+		}
+		shuffleEvenly(src, items)
+		return nil
+	}
+	if len(items) > maxPickedWeights {
+		return shuffleMany(src, items, weights)
+	}
+	if len(items) == 1 {
+		return ledger.CheckAll(weights)
+	}
+	var tally exact.Tally[W]
+	for ; len(items) > 1; items, weights = items[1:], weights[1:] {
+		i := tally.Take(weights, src)
+		if i < 0 {
+			err := ledger.CheckAll(weights)
+			if err == nil {
+				shuffleEvenly(src, items)
+			}
+			return err
+		}
+		items[0], items[i] = items[i], items[0]
+		weights[i] = weights[0]
+	}
+	return nil
+}
+
+func shuffleMany[T any, W Number](src rand.Source, items []T, weights []W) error {
+	n := len(items)
+	pooled := indexPool.Get(n)
+	defer indexPool.Put(n, pooled)
+	*pooled = mem.Reuse(*pooled, 2*n)
+	positives, err := blocks.Pick(exact.OrGlobal(src), weights, (*pooled)[:n])
+	if err != nil {
+		return err
+	}
+	order := (*pooled)[:positives]
+	for index, w := range weights {
+		if w == 0 {
+			order = append(order, index)
+		}
+	}
+	shuffleEvenly(src, order[positives:])
+	permute(items, order, (*pooled)[n:])
+	return nil
+}
+
+// shuffleEvenly is a Fisher–Yates shuffle. That of math/rand/v2 would need a *Rand, and an allocation.
+func shuffleEvenly[T any](src rand.Source, items []T) {
+	for last := len(items) - 1; last > 0; last-- {
+		i := exact.Below(uint64(last+1), exact.OrGlobal(src))
+		items[i], items[last] = items[last], items[i]
+	}
+}
+
+// permute moves items[order[k]] to items[k]. It spoils order, and rank, which is as long.
+//
+// It swaps each item into place in turn. Following the cycles would take fewer moves, but each of
+// those waits for the cache miss of the one before.
+func permute[T any](items []T, order, rank []int) {
+	for k, from := range order {
+		rank[from] = k
+	}
+	// The items before k are in place. For any later position p, the item that belongs there is
+	// at order[p], and the one that is there belongs at rank[p].
+	for k := range items {
+		from, displaced := order[k], rank[k]
+		items[k], items[from] = items[from], items[k]
+		order[displaced] = from
+		rank[from] = displaced
+	}
 }

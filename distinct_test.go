@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/prefix"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
@@ -232,4 +233,216 @@ func TestOvertakenDistinctDrawsEnd(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		samplertest.RequireOvertakenDrawsEnd(t, sub, func(s samplertest.Sampler, src rand.Source) { SampleDistinct(s, src, make([]int, 50)) })
 	})
+}
+
+// requireAmongKept checks the shares of draws that refuse some items, and what they ask.
+func requireAmongKept(t *testing.T, weights []float64, refused []int, draw func(keep func(int) bool) (int, bool)) {
+	kept, drawn := slices.Clone(weights), make([]int, 4000)
+	for _, index := range refused {
+		kept[index] = 0
+	}
+	for i := range drawn {
+		var asked []int
+		drawn[i], _ = draw(func(index int) bool {
+			if weights[index] == 0 || slices.Contains(asked, index) {
+				t.Fatalf("asked about %d after %v", index, asked)
+			}
+			asked = append(asked, index)
+			return kept[index] > 0
+		})
+	}
+	samplertest.RequireFit(t, drawn, kept...)
+}
+
+func TestSampleIfDrawsAmongTheKept(t *testing.T) {
+	src := NewSource(1)
+	for _, c := range []struct {
+		weights []float64
+		refused []int
+	}{
+		{[]float64{1e18, 1, 3}, []int{0}},
+		{[]float64{1, 2, 0, 3, 4}, []int{1, 4}},
+		{[]float64{5e-324, math.MaxFloat64, 1e-323, math.MaxFloat64, 1}, []int{1, 3, 4}},
+		{append([]float64{80, 1, 2, 1e300}, samplertest.Repeat(1e-300, 300)...), []int{0, 3}},
+	} {
+		forEach(t, subjects, func(t *testing.T, sub subject) {
+			for _, s := range []Sampler{sub.Must(t, c.weights...), foreign{sub.Must(t, c.weights...)}} {
+				requireAmongKept(t, c.weights, c.refused, func(keep func(int) bool) (int, bool) { return SampleIf(s, src, keep) })
+			}
+		})
+		m := mapOf(t, c.weights...)
+		requireAmongKept(t, c.weights, c.refused, func(keep func(int) bool) (int, bool) { return m.SampleIf(src, keep) })
+	}
+}
+
+func TestSampleIfThatRefusesAll(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		for _, n := range []int{0, 1, 50, 2000} {
+			for _, kind := range []workload.Kind{workload.Noisy, workload.Spread} {
+				s := sub.Must(t, append(kind.Weights(n, 1), 0)...)
+				for _, s := range []Sampler{s, foreign{s}} {
+					asked := 0
+					index, ok := SampleIf(s, NewSource(1), func(int) bool { asked++; return false })
+					require.True(t, index == -1 && !ok && asked == n)
+				}
+			}
+		}
+		_, ok := SampleIf(sub.Must(t, 1, 2), samplertest.Constant(0), func(int) bool { return false })
+		require.False(t, ok)
+	})
+	key, ok := new(Map[string]).SampleIf(nil, func(string) bool { return true })
+	require.True(t, key == "" && !ok)
+}
+
+func TestSampleIfCostsWhatItRefuses(t *testing.T) {
+	const heavy = 20
+	weights := samplertest.Repeat(1, 100_000)
+	for i := range heavy {
+		weights[i] = math.Ldexp(1, 40*(i+1))
+	}
+	s := cascadeSubject.Must(t, weights...)
+	draw := func(src rand.Source, _ []int) int {
+		index, _ := SampleIf(s, src, func(index int) bool { return index >= heavy })
+		return min(index, heavy)
+	}
+	words, bytes := counted(t, 0, heavy, draw)
+	require.Less(t, words, 3*heavy)
+	require.Less(t, bytes, uint64(20_000))
+	if !samplertest.Race {
+		src := rand.NewPCG(1, 2)
+		samplertest.RequireNoAllocation(t, func() {
+			src.Seed(1, 2)
+			draw(src, nil)
+		})
+	}
+}
+
+// keep makes the same call itself, and panics in the middle of it.
+func TestSampleIfOutlivesItsCallback(t *testing.T) {
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		for _, n := range []int{20, 400} {
+			weights := append([]float64{1e30, 1e20, 1e10}, samplertest.Repeat(1, n)...)
+			s, src := sub.Must(t, weights...), NewSource(1)
+			light := func(index int) bool { return index > 2 }
+			require.Panics(t, func() {
+				SampleIf(s, src, func(index int) bool {
+					SampleIf(s, src, light)
+					return light(index) && weights[index+len(weights)] > 0
+				})
+			})
+			requireAmongKept(t, weights, []int{0, 1, 2}, func(keep func(int) bool) (int, bool) { return SampleIf(s, src, keep) })
+		}
+	})
+}
+
+func TestARareFilterDoesNotAllocate(t *testing.T) {
+	samplertest.NeedPools(t)
+	forEach(t, subjects, func(t *testing.T, sub subject) {
+		var s Sampler = sub.Must(t, workload.Noisy.Weights(30_000, 1)...)
+		src := rand.NewPCG(1, 2)
+		samplertest.RequireNoAllocation(t, func() {
+			src.Seed(1, 2)
+			for _, one := range []int{1000, 1000, 1000, 10_000, 30_000} {
+				SampleIf(s, src, func(index int) bool { return index%one == one-1 })
+			}
+		})
+	})
+}
+
+func TestPickDistinctAndShuffleOrderedOutcomes(t *testing.T) {
+	src := NewSource(1)
+	for _, weights := range samplertest.DistinctInputs {
+		samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) { _, _ = PickDistinct(src, weights, dst) })
+		samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) {
+			items := []int{0, 1, 2, 3, 4, 5}[:len(weights)]
+			_ = Shuffle(src, items, func(i int) float64 { return weights[i] })
+			copy(dst, items)
+		})
+	}
+	small := []uint8{1, 2, 0, 80, 3}
+	samplertest.RequireOrderedOutcomes(t, []float64{1, 2, 0, 80, 3}, 4, func(dst []int) { _, _ = PickDistinct(src, small, dst) })
+	samplertest.RequireOrderedOutcomes(t, []float64{1, 2, 0, 80, 3}, 4, func(dst []int) {
+		items := []int{0, 1, 2, 3, 4}
+		_ = Shuffle(src, items, func(i int) uint8 { return small[i] })
+		copy(dst, items)
+	})
+	huge := []uint64{math.MaxUint64, 1<<63 + 1, 1<<62 - 1, 0, 1}
+	samplertest.RequireOrderedOutcomes(t, []float64{4, 2, 1, 0, 0x1p-62}, 4, func(dst []int) { _, _ = PickDistinct(src, huge, dst) })
+}
+
+func TestPickDistinctStopsWhenTheWeightsRunOut(t *testing.T) {
+	weights, err := FromLogs([]float64{-800, 0, -801})
+	require.NoError(t, err)
+	dst := []int{7, 7, 7, 7}
+	n, err := PickDistinct(nil, weights, dst)
+	require.NoError(t, err)
+	require.Equal(t, []int{1, 1, 7, 7, 7}, append([]int{n}, dst...))
+}
+
+func TestShufflePutsZerosLastInUniformOrder(t *testing.T) {
+	src := NewSource(1)
+	samplertest.RequireOrderedOutcomes(t, []float64{1, 1e300, 1, 1}, 4, func(dst []int) {
+		copy(dst, []int{0, 1, 2, 3})
+		require.NoError(t, Shuffle(src, dst, func(i int) int { return []int{0, 5, 0, 0}[i] }))
+	})
+	samplertest.RequireOrderedOutcomes(t, []float64{1, 1e300, 1, 1}, 4, func(dst []int) {
+		copy(dst, []int{0, 1, 2, 3})
+		require.NoError(t, Shuffle(src, dst, func(i int) float64 { return []float64{0, 5, 0, 0}[i] }))
+	})
+	require.NoError(t, Shuffle(src, []int(nil), identity))
+}
+
+func TestPickDistinctGivesEachPositiveWeightOnce(t *testing.T) {
+	for _, n := range []int{17, 1000, 3 * prefix.MaxSize, 100_000} {
+		weights, want := make([]int8, n), []int{}
+		for index := 0; index < n; index += 1 + index/2 {
+			weights[index] = int8(1 + index%100)
+			want = append(want, index)
+		}
+		for _, k := range []int{len(want) + 1, n} {
+			dst := make([]int, k)
+			got, err := PickDistinct(NewSource(1), weights, dst)
+			require.NoError(t, err)
+			require.ElementsMatch(t, want, dst[:got])
+		}
+	}
+}
+
+func TestFewOfManyAreNotCopied(t *testing.T) {
+	weights := slices.Repeat([]float32{1, 2, 3}, 2_000_000)
+	words, bytes := counted(t, 500, 500, func(src rand.Source, dst []int) int {
+		n, _ := PickDistinct(src, weights, dst)
+		return n
+	})
+	require.LessOrEqual(t, words, 3*500+10)
+	require.Less(t, bytes, uint64(200_000))
+}
+
+func TestLongShufflesFollowTheWeights(t *testing.T) {
+	for _, n := range []int{maxPickedWeights + 1, prefix.MaxSize + 1} {
+		weights := samplertest.Seeded(1).Perm(n)
+		require.NoError(t, Shuffle(NewSource(1), weights, func(rank int) float64 { return math.Ldexp(1, 1000-50*rank) }))
+		for rank := range min(n, 40) {
+			require.Equal(t, rank, weights[rank])
+		}
+		require.Equal(t, slices.Sorted(slices.Values(samplertest.Seeded(1).Perm(n))), slices.Sorted(slices.Values(weights)))
+	}
+	src, zeros := NewSource(1), []int{0, 1, 2}
+	samplertest.RequireOrderedOutcomes(t, []float64{1, 1, 1}, 3, func(dst []int) {
+		items := append(slices.Repeat([]int{3}, maxPickedWeights), zeros...)
+		require.NoError(t, Shuffle(src, items, func(item int) float32 { return float32(item / 3) }))
+		copy(dst, items[maxPickedWeights:])
+	})
+}
+
+func TestShuffleTakesFewWordsWhateverTheWeights(t *testing.T) {
+	n := samplertest.Effort(5000, 20_000)
+	for _, kind := range append(workload.Paper, workload.Spread) {
+		weights, src := kind.Weights(n, 1), &samplertest.Script{Then: NewSource(1)}
+		shuffled := slices.Clone(weights)
+		require.NoError(t, Shuffle(src, shuffled, identity))
+		require.Less(t, src.Taken, 3*n, kind.Name)
+		require.NoError(t, Shuffle(samplertest.Constant(0), shuffled, identity))
+		require.Equal(t, slices.Sorted(slices.Values(weights)), slices.Sorted(slices.Values(shuffled)))
+	}
 }

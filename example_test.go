@@ -235,7 +235,7 @@ func ExampleMap_Add() {
 	fmt.Println(&followers)
 	// Output:
 	// 0 <nil>
-	// map[cat:3 sat:1 ran:0]
+	// map[cat:3 ran:0 sat:1]
 }
 
 func ExampleMap_Clone() {

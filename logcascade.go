@@ -14,7 +14,7 @@ import (
 // no levels, and are kept as prefix sums. Draws are exact.
 //
 // A change takes amortized constant time, however far it moves a weight. While most changes
-// are small, as in a simulation, each weight gets room to rise and fall by about a fifth, within which a
+// are small, as in a simulation, each weight gets room to rise and fall a little, within which a
 // change only stores it. Draws then take a third more attempts. The zero value is an empty sampler.
 type LogCascade struct {
 	_ ledger.NoCopy
@@ -29,41 +29,41 @@ func NewLogCascade(weights []float64) (*LogCascade, error) {
 }
 
 // Sample draws an item. It returns -1, false if no weight is positive.
-func (c *LogCascade) Sample(src rand.Source) (index int, ok bool) {
+func (s *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 	src = exact.OrGlobal(src)
 	switch {
-	case c.cascade.HasTable():
-		return c.cascade.Levels().SampleTable(&c.ledger, src), true
-	case c.ledger.Positives() == 0:
+	case s.cascade.HasTable():
+		return s.cascade.Levels().SampleTable(&s.ledger, src), true
+	case s.ledger.Positives() == 0:
 		return -1, false
-	case c.cascade.InLevels():
-		return c.cascade.Levels().SampleScan(&c.ledger, src), true
+	case s.cascade.InLevels():
+		return s.cascade.Levels().SampleScan(&s.ledger, src), true
 	}
-	return c.cascade.SampleTree(&c.ledger, src), true
+	return s.cascade.SampleTree(&s.ledger, src), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
-func (c *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if c.ledger.Positives() == 0 {
+func (s *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
+	if s.ledger.Positives() == 0 {
 		return false
 	}
 	src = exact.OrGlobal(src)
 	if len(dst) >= minBatch {
-		dst = c.sampleBatches(src, dst)
+		dst = s.sampleBatches(src, dst)
 	}
 	switch {
-	case c.cascade.HasTable():
+	case s.cascade.HasTable():
 		for i := range dst {
-			dst[i] = c.cascade.Levels().SampleTable(&c.ledger, src)
+			dst[i] = s.cascade.Levels().SampleTable(&s.ledger, src)
 		}
-	case c.cascade.InLevels():
+	case s.cascade.InLevels():
 		for i := range dst {
-			dst[i] = c.cascade.Levels().SampleScan(&c.ledger, src)
+			dst[i] = s.cascade.Levels().SampleScan(&s.ledger, src)
 		}
 	default:
 		for i := range dst {
-			dst[i] = c.cascade.SampleTree(&c.ledger, src)
+			dst[i] = s.cascade.SampleTree(&s.ledger, src)
 		}
 	}
 	return true
@@ -71,62 +71,62 @@ func (c *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 
 // sampleBatches fills dst a block at a time while that pays, and returns what is left of it.
 // A block that keeps nothing ends it too, since the source may be one that only single draws accept.
-func (c *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
+func (s *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
 	var block wordBlock
 	for kept := 1; kept > 0 && len(dst) >= minNextBatch; dst = dst[kept:] {
 		words := block.read(src, len(dst))
-		if c.cascade.InLevels() {
-			kept = c.cascade.Levels().Attempt(&c.ledger, words, src, dst)
+		if s.cascade.InLevels() {
+			kept = s.cascade.Levels().Attempt(&s.ledger, words, src, dst)
 		} else {
-			kept = c.cascade.AttemptTree(&c.ledger, words, src, dst)
+			kept = s.cascade.AttemptTree(&s.ledger, words, src, dst)
 		}
 	}
 	return dst
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
-func (c *LogCascade) Update(index int, weight float64) error {
-	return c.cascade.Update(&c.ledger, index, weight)
+func (s *LogCascade) Update(index int, weight float64) error {
+	return s.cascade.Update(&s.ledger, index, weight)
 }
 
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (c *LogCascade) Insert(weight float64) (index int, err error) {
-	index, err = c.ledger.Insert(weight)
+func (s *LogCascade) Insert(weight float64) (index int, err error) {
+	index, err = s.ledger.Insert(weight)
 	if err == nil {
-		c.cascade.Insert(&c.ledger, index)
+		s.cascade.Insert(&s.ledger, index)
 	}
 	return index, err
 }
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
-func (c *LogCascade) Remove(index int) error {
-	old, err := c.ledger.Remove(index)
+func (s *LogCascade) Remove(index int) error {
+	old, err := s.ledger.Remove(index)
 	if err == nil {
-		c.cascade.Remove(&c.ledger, index, old)
+		s.cascade.Remove(&s.ledger, index, old)
 	}
 	return err
 }
 
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (c *LogCascade) Reset(weights []float64) error {
-	return thenBuild(c.ledger.Reset(weights), c.build)
+func (s *LogCascade) Reset(weights []float64) error {
+	return thenBuild(s.ledger.Reset(weights), s.build)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
-func (c *LogCascade) Grow(n int) {
-	c.ledger.Grow(n)
-	c.cascade.Grow(&c.ledger, c.Len()+n)
+func (s *LogCascade) Grow(n int) {
+	s.ledger.Grow(n)
+	s.cascade.Grow(&s.ledger, s.Len()+n)
 }
 
-// Clone returns an independent copy that draws as c does.
-func (c *LogCascade) Clone() *LogCascade {
+// Clone returns an independent copy that draws as s does.
+func (s *LogCascade) Clone() *LogCascade {
 	clone := new(LogCascade)
-	c.ledger.CopyTo(&clone.ledger)
-	c.cascade.CopyTo(&clone.ledger, &clone.cascade)
+	s.ledger.CopyTo(&clone.ledger)
+	s.cascade.CopyTo(&clone.ledger, &clone.cascade)
 	return clone
 }
 
-func (c *LogCascade) build() { c.cascade.Build(&c.ledger) }
+func (s *LogCascade) build() { s.cascade.Build(&s.ledger) }

@@ -23,13 +23,20 @@ import (
 // for every position up to the last one in use. So if most keys are deleted but a late one stays,
 // the Map stays large until new keys fill the gaps. To shrink it, Set what All yields in a new Map.
 //
-// It saves and loads through JSON, gob, YAML, TOML and XML.
+// It saves and loads through JSON, gob, YAML, TOML and XML. Beside the methods listed here, it has those that
+// encoders and fmt look for: MarshalJSON, MarshalText, MarshalXML, MarshalYAML, GobEncode, IsZero and String.
+// In JSON it is an object in the order of All, {"a":1,"b":0.5}, with keys spelt as [encoding/json] spells a Go map's.
+//
 // The zero value is an empty Map. Do not copy one; use Clone.
 type Map[K comparable] struct {
 	_ ledger.NoCopy
-	keyed[K]
+	keyedPart[K]
 	indexOf map[K]int32 // nil while the keys are few enough to search
 }
+
+// keyedPart keeps the methods of keyed out of the documentation, which does not follow an alias. It would show
+// them on a Map with no type parameter. They cannot be a Map's own, since go vet reports a receiver that copies one.
+type keyedPart[K comparable] = keyed[K]
 
 // keyed is the part of a Map that is saved. Its methods take it by value, as those of contents do
 // and for the same reason, so it holds the sampler by pointer.

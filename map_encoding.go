@@ -178,7 +178,7 @@ func (m *Map[K]) GobDecode(data []byte) error {
 	if err := loaded.loadGob(body); err != nil {
 		return fmt.Errorf("%w: a Map is damaged, or its keys are not of type %v: %w", ErrCorrupt, reflect.TypeFor[K](), err)
 	}
-	m.keyed, m.indexOf = loaded.keyed, loaded.indexOf
+	m.keyedPart, m.indexOf = loaded.keyedPart, loaded.indexOf
 	return nil
 }
 

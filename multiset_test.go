@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"github.com/weighted/weighted/internal/buckets"
+
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/exact"
@@ -13,7 +15,7 @@ import (
 
 var dynamicLimits = limits{lowRatio: 0.5, highRatio: 4, bucketsPerItem: 5, attempts: 3}
 
-func multisetOf(s samplertest.Sampler) *dynamicArray {
+func multisetOf(s samplertest.Sampler) *multiset {
 	if p, ok := s.(*DynamicProposalArray); ok {
 		return &p.array
 	}
@@ -29,38 +31,38 @@ func spillOf(s samplertest.Sampler) spill {
 
 // inspectMultiset checks that the lists hold every full bucket once, under its own item,
 // and that the sides' sizes and sums are those of the items.
-func inspectMultiset(t testing.TB, m *dynamicArray, items *ledger.Ledger, ahead spill) {
+func inspectMultiset(t testing.TB, m *multiset, items *ledger.Ledger, ahead spill) {
 	var sizes [2]uint32
-	var sums [2]units
-	walk := func(item, side int, above, id uint32) {
-		for ; id != noID; above, id = id, m.links[id].below {
-			onSide := []bool{id <= m.sides[inner].lastFull, id >= m.sides[outer].lastFull}[side]
-			if !onSide || m.fulls[id] != ^m.Mask|uint32(item) || m.links[id].above != above {
-				t.Fatalf("bucket %d does not belong to item %d, on side %d", id, item, side)
+	var sums [2]buckets.Units
+	walk := func(item, which int, above, id uint32) {
+		for ; id != buckets.NoID; above, id = id, m.Links[id].Below {
+			onSide := []bool{id <= m.Sides[buckets.Inner].LastFull, id >= m.Sides[buckets.Outer].LastFull}[which]
+			if !onSide || m.Fulls[id] != ^m.Mask|uint32(item) || m.Links[id].Above != above {
+				t.Fatalf("bucket %d does not belong to item %d, on side %d", id, item, which)
 			}
-			sizes[side]++
+			sizes[which]++
 		}
 	}
 	for item, w := range items.All() {
 		if w == 0 {
 			continue
 		}
-		r := m.records[item]
-		home, _ := m.sideOf(r.Place)
-		side := exact.Bit(home == &m.sides[outer])
+		r := m.Records[item]
+		home, _ := m.SideOf(r.Place)
+		which := exact.Bit(home == &m.Sides[buckets.Outer])
 		if int(m.Entries[r.Place]&m.Mask) != item {
 			t.Fatalf("item %d has lost its remainder", item)
 		}
-		sizes[side]++
-		sums[side] += unitsOf(w, m.sides[side].exp)
-		walk(item, side, noID, r.Value.top)
+		sizes[which]++
+		sums[which] += buckets.UnitsOf(w, m.Sides[which].Exp)
+		walk(item, which, buckets.NoID, r.Top)
 		if ahead.larges > 0 && ahead.index == item {
-			walk(item, 1-side, spillID, m.links[spillID].below)
+			walk(item, 1-which, buckets.SpillID, m.Links[buckets.SpillID].Below)
 		}
 	}
-	require.Equal(t, [2]uint32{m.sides[inner].size, m.sides[outer].size}, sizes)
-	require.Equal(t, [2]units{m.sides[inner].units, m.sides[outer].units}, sums)
-	require.Equal(t, sizes[inner]+sizes[outer], m.Small+m.Large)
+	require.Equal(t, [2]uint32{m.Sides[buckets.Inner].Size, m.Sides[buckets.Outer].Size}, sizes)
+	require.Equal(t, [2]buckets.Units{m.Sides[buckets.Inner].Units, m.Sides[buckets.Outer].Units}, sums)
+	require.Equal(t, sizes[buckets.Inner]+sizes[buckets.Outer], m.Small+m.Large)
 }
 
 func costOf(s samplertest.Sampler) (moves uint64, room int) {
@@ -80,7 +82,7 @@ func TestProposalArraysTakeConstantTime(t *testing.T) {
 func TestLongRunsOfBuckets(t *testing.T) {
 	t.Parallel()
 	forEach(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) {
-		const n = 4 * manyPops
+		const n = 4 * buckets.ManyPops
 		s, r := sub.Must(t, samplertest.Repeat(1, n)...), samplertest.Seeded(1)
 		mostPopped := 0
 		for step := range samplertest.Effort(75, 500) {
@@ -88,9 +90,9 @@ func TestLongRunsOfBuckets(t *testing.T) {
 			index := r.IntN(12) * 50
 			old, _ := s.Weight(index)
 			m := multisetOf(s)
-			exp, weight := m.exp, scale*r.Float64()
+			exp, weight := m.Exp, scale*r.Float64()
 			require.NoError(t, s.Update(index, weight))
-			if m.exp == exp {
+			if m.Exp == exp {
 				mostPopped = max(mostPopped, int(math.Ldexp(old-weight, -int(exp))))
 			}
 			inspectMultiset(t, m, ledgerOf(s), spillOf(s))
@@ -98,6 +100,6 @@ func TestLongRunsOfBuckets(t *testing.T) {
 				sub.Inspect(t, s)
 			}
 		}
-		require.Greater(t, mostPopped, manyPops)
+		require.Greater(t, mostPopped, buckets.ManyPops)
 	})
 }

@@ -24,7 +24,7 @@ type Number interface {
 var ErrNoWeight = errors.New("weighted: no weight is positive")
 
 // Pick draws an index with probability exactly proportional to its weight, with nothing
-// to build and no allocation. It reads all the weights once, and a fifteenth of them again.
+// to build and no allocation. It reads a long slice once, and a fifteenth of it again.
 // Integers past 2⁵³ and sums that overflow are exact too. To draw dozens of times from the
 // same weights, build a sampler.
 //

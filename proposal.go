@@ -1,10 +1,17 @@
 package weighted
 
 import (
+	"math"
+	"math/bits"
 	"math/rand/v2"
+
+	"github.com/weighted/weighted/internal/buckets"
+	"github.com/weighted/weighted/internal/lazy"
 
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/inline"
+	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )
@@ -18,8 +25,8 @@ import (
 type ProposalArray struct {
 	_ ledger.NoCopy
 	contents
-	lazy
-	array buckets
+	guard lazy.Guard
+	array buckets.Array
 }
 
 // NewProposalArray returns a ProposalArray that holds weights, in linear time.
@@ -29,85 +36,288 @@ func NewProposalArray(weights []float64) (*ProposalArray, error) {
 }
 
 // Sample draws an item. It returns -1, false if no weight is positive.
-func (p *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
-	if p.stale.Load() {
-		p.refresh(p.build)
+func (s *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
+	if s.guard.IsStale() {
+		s.guard.Refresh(s.build)
 	}
-	b := &p.array
+	b := &s.array
 	if b.Small == 0 {
 		return -1, false
 	}
-	return b.samplePlain(&p.ledger, exact.OrGlobal(src)), true
+	return samplePlain(b, &s.ledger, exact.OrGlobal(src)), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
-func (p *ProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if p.stale.Load() {
-		p.refresh(p.build)
+func (s *ProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
+	if s.guard.IsStale() {
+		s.guard.Refresh(s.build)
 	}
-	return p.array.sampleInto(&p.ledger, src, dst)
+	return sampleInto(&s.array, &s.ledger, src, dst)
 }
 
 // Update sets an item's weight in constant time; the next draw rebuilds, if the weight is new.
 // It fails with [ErrNotFound] or [ErrInvalidWeight].
-func (p *ProposalArray) Update(index int, weight float64) error {
-	return p.update(&p.ledger, index, weight)
+func (s *ProposalArray) Update(index int, weight float64) error {
+	return s.guard.Update(&s.ledger, index, weight)
 }
 
 // Insert adds an item at the lowest free index; the next draw rebuilds.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (p *ProposalArray) Insert(weight float64) (index int, err error) {
-	index, err = p.ledger.Insert(weight)
-	return index, p.noteChange(err)
+func (s *ProposalArray) Insert(weight float64) (index int, err error) {
+	index, err = s.ledger.Insert(weight)
+	return index, s.guard.NoteChange(err)
 }
 
 // Remove deletes an item and frees its index; the next draw rebuilds.
 // It fails with [ErrNotFound].
-func (p *ProposalArray) Remove(index int) error {
-	_, err := p.ledger.Remove(index)
+func (s *ProposalArray) Remove(index int) error {
+	_, err := s.ledger.Remove(index)
 	if err == nil {
-		trim(&p.lazy, &p.array.Entries, enoughToBuild(p.ledger.Cap()))
+		lazy.Trim(&s.guard, &s.array.Entries, enoughToBuild(s.ledger.Cap()))
 	}
-	return p.noteChange(err)
+	return s.guard.NoteChange(err)
 }
 
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (p *ProposalArray) Reset(weights []float64) error {
-	return thenBuild(p.ledger.Reset(weights), p.load)
+func (s *ProposalArray) Reset(weights []float64) error {
+	return thenBuild(s.ledger.Reset(weights), s.load)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
-func (p *ProposalArray) Grow(n int) {
-	p.ledger.Grow(n)
-	need := enoughToBuild(p.Len() + n)
-	p.locked(func() { p.array.Entries = mem.Reserve(p.array.Entries, need) })
+func (s *ProposalArray) Grow(n int) {
+	s.ledger.Grow(n)
+	need := enoughToBuild(s.Len() + n)
+	s.guard.Locked(func() { s.array.Entries = mem.Reserve(s.array.Entries, need) })
 }
 
-// Clone returns an independent copy that draws as p does.
-func (p *ProposalArray) Clone() *ProposalArray {
+// Clone returns an independent copy that draws as s does.
+func (s *ProposalArray) Clone() *ProposalArray {
 	c := new(ProposalArray)
-	p.ledger.CopyTo(&c.ledger)
-	p.cloneInto(&c.lazy, func() {
-		c.array = p.array
-		c.array.Entries = cloneTable(&p.ledger, p.array.Entries, enoughToBuild(p.ledger.Cap()))
+	s.ledger.CopyTo(&c.ledger)
+	s.guard.CloneInto(&c.guard, func() {
+		c.array = s.array
+		c.array.Entries = lazy.CloneTable(&s.ledger, s.array.Entries, enoughToBuild(s.ledger.Cap()))
 	})
 	return c
 }
 
-func (p *ProposalArray) load() { p.buildNow(p.build) }
+func (s *ProposalArray) load() { s.guard.BuildNow(s.build) }
 
-func (p *ProposalArray) build() {
-	b, n := &p.array, p.ledger.Positives()
+func (s *ProposalArray) build() {
+	b, n := &s.array, s.ledger.Positives()
 	b.Small = 0
 	if n > 0 {
-		fullRoom := b.plan(&p.ledger)
+		fullRoom := planBuckets(b, &s.ledger)
 		b.Entries = mem.Reuse(b.Entries, n+fullRoom)
-		b.Mask = entry.MaskFor(p.ledger.Cap())
-		b.firstFull = uint32(n)
-		b.fillBuckets(&p.ledger)
+		b.Mask = entry.MaskFor(s.ledger.Cap())
+		b.FirstFull = uint32(n)
+		fillBuckets(b, &s.ledger)
 	}
 	b.Entries = b.Entries[:b.Small]
+}
+
+// enoughToBuild returns the most room that fillBuckets needs for n items. The capacity is over half
+// the mean, so there are under 2n full buckets, beside the n remainder buckets.
+func enoughToBuild(n int) int { return 3*n + buckets.UsualFull }
+
+// planBuckets chooses the capacity, the power of two in (mean/2, mean], and returns the
+// room that the full buckets need. There must be a positive weight.
+func planBuckets(b *buckets.Array, items *ledger.Ledger) (fullRoom int) {
+	total := items.Total()
+	leadingExp := total.Log2() - 62 // of the total's leading 63 bits
+	mean := total.Floor(leadingExp) / uint64(items.Positives())
+	b.Exp = int32(leadingExp + bits.Len64(mean) - 1)
+	// There are under 2n full buckets. Saying so keeps a draw that rebuilds, and that a change has
+	// overtaken, from asking for more memory than there is.
+	return int(min(total.Floor(int(b.Exp)), 2*uint64(items.Positives()))) + buckets.UsualFull
+}
+
+// fillBuckets writes a remainder bucket for each item of positive weight, up to FirstFull,
+// and the full ones from there on. It returns the sum of the items' units.
+func fillBuckets(b *buckets.Array, items *ledger.Ledger) (total buckets.Units) {
+	start := int(b.FirstFull) - items.Positives()
+	next, end := start, int(b.FirstFull)
+	for from, to := range items.PositiveRuns() {
+		var sum buckets.Units
+		end, sum = fillRun(b, items.Weights()[from:to], uint32(from), b.Entries[next:], end)
+		next += to - from
+		total += sum
+	}
+	b.SmallStart = start
+	b.Small, b.Large = uint32(end-start), 0
+	return total
+}
+
+// fillRun is fillBuckets for consecutive items, from index on. Their full buckets start at end.
+func fillRun(b *buckets.Array, weights []float64, index uint32, remainders []uint32, end int) (newEnd int, total buckets.Units) {
+	entries, mask := b.Entries, b.Mask
+	scale := buckets.ScaleFor(b.Exp)
+	if scale > math.MaxFloat64 {
+		return fillTinyRun(b, weights, index, remainders, end)
+	}
+	remainders = remainders[:len(weights)]
+	for i, w := range weights {
+		u := buckets.Units(buckets.Scaled(w, scale)) + 1
+		total += u
+		remainders[i] = entry.Pack(int(index), u.Threshold(), mask)
+		full := entry.Full(index, mask)
+		*(*[buckets.UsualFull]uint32)(entries[end : end+buckets.UsualFull]) = [buckets.UsualFull]uint32{full, full, full, full}
+		for k := buckets.UsualFull; k < u.Fulls(); k++ {
+			entries[end+k] = full
+		}
+		end += u.Fulls()
+		index++
+	}
+	return end, total
+}
+
+// fillTinyRun is fillRun for a capacity so small that it has no scale.
+func fillTinyRun(b *buckets.Array, weights []float64, index uint32, remainders []uint32, end int) (newEnd int, total buckets.Units) {
+	for i, w := range weights {
+		u := buckets.UnitsOf(w, b.Exp)
+		total += u
+		remainders[i] = entry.Pack(int(index), u.Threshold(), b.Mask)
+		for range u.Fulls() {
+			b.Entries[end] = entry.Full(index, b.Mask)
+			end++
+		}
+		index++
+	}
+	return end, total
+}
+
+// maxAttempts is so many that a draw never needs them all, unless its source is not random or a
+// change has overtaken it. The array may then be in any state, since a draw may have been rebuilding it.
+const maxAttempts = 1 << 12
+
+// chooseFromLedger ends such a draw. A rejection says nothing of the item, so the draw is still exact.
+func chooseFromLedger(items *ledger.Ledger, src rand.Source) int {
+	return exact.Choose(items.Weights(), src.Uint64(), src)
+}
+
+// attemptAt makes one at a position that word has picked. It returns the item, and whether the coin
+// is under its threshold or over it. If neither, the attempt is for settle to decide.
+func attemptAt(b *buckets.Array, position int, word uint64) (index int, under, over bool) {
+	packed, coin := b.Entries[position], entry.Coin(word, b.Mask)
+	return int(packed & b.Mask), coin < packed, coin > packed|b.Mask
+}
+
+// samplePlain is sampleBuckets, if IsPlain. Not having to find the bucket's position saves a fifth of a draw.
+// Both are inlined, since a call would add as much again.
+func samplePlain(b *buckets.Array, items *ledger.Ledger, src rand.Source) int {
+	return inline.Call(func() int {
+		for range maxAttempts {
+			word := src.Uint64()
+			slot, sure := exact.Slot(word, b.Small)
+			index, under, over := attemptAt(b, b.SmallStart+int(slot), word)
+			if under && sure {
+				return index
+			}
+			if !over {
+				if index, ok := settle(b, items, word, src); ok {
+					return index
+				}
+			}
+		}
+		return chooseFromLedger(items, src)
+	})
+}
+
+// sampleBuckets draws from any array that has a bucket.
+func sampleBuckets(b *buckets.Array, items *ledger.Ledger, src rand.Source) int {
+	return inline.Call(func() int {
+		for range maxAttempts {
+			word := src.Uint64()
+			slot, sure := exact.Slot(word, b.Slots())
+			index, under, over := attemptAt(b, b.Position(slot), word)
+			if under && sure {
+				return index
+			}
+			if !over {
+				if index, ok := settle(b, items, word, src); ok {
+					return index
+				}
+			}
+		}
+		return chooseFromLedger(items, src)
+	})
+}
+
+// fillOf returns the item of a slot's bucket, and how full that is.
+func fillOf(b *buckets.Array, items *ledger.Ledger, slot uint32) (index int, fill exact.Chance) {
+	position := b.Position(slot)
+	index = int(b.Entries[position] & b.Mask)
+	if position >= int(b.FirstFull) {
+		return index, exact.Certain
+	}
+	// A weight's last bit is 53 below its first, and no item has 2^32 buckets. So the bit is far
+	// enough below the capacity for Divide.
+	capacityExp := int(b.Exp) + exact.Bit(slot >= b.Small)
+	_, fill = exact.Divide(items.Weights()[index], capacityExp)
+	return index, fill
+}
+
+// settle decides an attempt exactly. It is needed only when the slot is unsure,
+// or the coin ties with the threshold bits that the entry has room for.
+func settle(b *buckets.Array, items *ledger.Ledger, word uint64, src rand.Source) (index int, accepted bool) {
+	slot, sure := exact.Slot(word, b.Slots())
+	if !sure && !exact.SlotIsFair(word, b.Slots()) {
+		return -1, false
+	}
+	index, fill := fillOf(b, items, slot)
+	return index, fill.Flip(uint16(word), src)
+}
+
+func sampleInto(b *buckets.Array, items *ledger.Ledger, src rand.Source, dst []int) (ok bool) {
+	if b.Small == 0 {
+		return false
+	}
+	src = exact.OrGlobal(src)
+	if len(dst) >= minBatch || !b.IsPlain() {
+		sampleMany(b, items, src, dst)
+		return true
+	}
+	for i := range dst {
+		dst[i] = samplePlain(b, items, src)
+	}
+	return true
+}
+
+// sampleMany is sampleInto for any array that has a bucket, in batches if that pays.
+func sampleMany(b *buckets.Array, items *ledger.Ledger, src rand.Source, dst []int) {
+	if len(dst) >= minBatch {
+		var block wordBlock
+		// A block that keeps nothing leaves the rest to single draws, which always end.
+		for kept := 1; kept > 0 && len(dst) >= minNextBatch; {
+			words := block.read(src, len(dst)&^(kernel.Lanes-1))
+			var doubt bool
+			kept, doubt = kernel.Propose(b.Buckets, words, dst)
+			if doubt {
+				kept = settleAll(b, items, words, dst[:kept], src)
+			}
+			dst = dst[kept:]
+		}
+	}
+	for i := range dst {
+		dst[i] = sampleBuckets(b, items, src)
+	}
+}
+
+// settleAll decides the attempts that kernel.Propose left in doubt. Accepted ones keep their
+// order, since moving them to the end would bias the draws there.
+func settleAll(b *buckets.Array, items *ledger.Ledger, words []uint64, drawn []int, src rand.Source) (kept int) {
+	for _, index := range drawn {
+		accepted := true
+		if index < 0 {
+			index, accepted = settle(b, items, words[^index], src)
+		}
+		if accepted {
+			drawn[kept] = index
+			kept++
+		}
+	}
+	return kept
 }

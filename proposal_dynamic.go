@@ -3,6 +3,8 @@ package weighted
 import (
 	"math/rand/v2"
 
+	"github.com/weighted/weighted/internal/buckets"
+
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
 )
@@ -18,12 +20,12 @@ import (
 type DynamicProposalArray struct {
 	_ ledger.NoCopy
 	contents
-	array dynamicArray // only its inner side is in use
+	array multiset // only its inner side is in use
 
 	// builtMean is the units of an average item at the last rebuild, which is one or two buckets.
 	// Invariant: the mean is now from half of that to twice it. So an item has at most 5 buckets on
 	// average, and a draw takes at most 3 attempts.
-	builtMean units
+	builtMean buckets.Units
 }
 
 // NewDynamicProposalArray returns a DynamicProposalArray that holds weights, in
@@ -33,110 +35,110 @@ func NewDynamicProposalArray(weights []float64) (*DynamicProposalArray, error) {
 }
 
 // Sample draws an item. It returns -1, false if no weight is positive.
-func (p *DynamicProposalArray) Sample(src rand.Source) (index int, ok bool) {
-	b := &p.array
+func (s *DynamicProposalArray) Sample(src rand.Source) (index int, ok bool) {
+	b := &s.array.Array
 	if b.Small == 0 {
 		return -1, false
 	}
-	return b.samplePlain(&p.ledger, exact.OrGlobal(src)), true
+	return samplePlain(b, &s.ledger, exact.OrGlobal(src)), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
-func (p *DynamicProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
-	return p.array.sampleInto(&p.ledger, src, dst)
+func (s *DynamicProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
+	return sampleInto(&s.array.Array, &s.ledger, src, dst)
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
-func (p *DynamicProposalArray) Update(index int, weight float64) error {
-	if p.ledger.Holds(index, weight) {
+func (s *DynamicProposalArray) Update(index int, weight float64) error {
+	if s.ledger.Holds(index, weight) {
 		return nil
 	}
-	m := &p.array
-	if m.tryUpdate(&p.ledger, &m.sides[inner], index, weight) {
-		m.Small = m.sides[inner].size
+	m := &s.array
+	if m.tryUpdate(&s.ledger, &m.Sides[buckets.Inner], index, weight) {
+		m.Small = m.Sides[buckets.Inner].Size
 		return nil
 	}
-	old, err := p.ledger.Update(index, weight)
+	old, err := s.ledger.Update(index, weight)
 	if err == nil {
-		p.change(index, old, weight)
+		s.change(index, old, weight)
 	}
 	return err
 }
 
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (p *DynamicProposalArray) Insert(weight float64) (index int, err error) {
-	index, err = p.ledger.Insert(weight)
+func (s *DynamicProposalArray) Insert(weight float64) (index int, err error) {
+	index, err = s.ledger.Insert(weight)
 	if err == nil {
-		p.array.fitIndices(&p.ledger)
-		p.change(index, 0, weight)
+		s.array.FitIndices(&s.ledger)
+		s.change(index, 0, weight)
 	}
 	return index, err
 }
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
-func (p *DynamicProposalArray) Remove(index int) error {
-	old, err := p.ledger.Remove(index)
+func (s *DynamicProposalArray) Remove(index int) error {
+	old, err := s.ledger.Remove(index)
 	if err == nil {
-		p.change(index, old, 0)
-		p.array.fitIndices(&p.ledger)
+		s.change(index, old, 0)
+		s.array.FitIndices(&s.ledger)
 	}
 	return err
 }
 
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (p *DynamicProposalArray) Reset(weights []float64) error {
-	return thenBuild(p.ledger.Reset(weights), p.build)
+func (s *DynamicProposalArray) Reset(weights []float64) error {
+	return thenBuild(s.ledger.Reset(weights), s.build)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
-func (p *DynamicProposalArray) Grow(n int) {
-	p.ledger.Grow(n)
-	p.array.reserve(&p.ledger, p.Len()+n)
+func (s *DynamicProposalArray) Grow(n int) {
+	s.ledger.Grow(n)
+	s.array.reserve(&s.ledger, s.Len()+n)
 }
 
-// Clone returns an independent copy that draws as p does.
-func (p *DynamicProposalArray) Clone() *DynamicProposalArray {
-	c := &DynamicProposalArray{array: p.array.clone(), builtMean: p.builtMean}
-	p.ledger.CopyTo(&c.ledger)
+// Clone returns an independent copy that draws as s does.
+func (s *DynamicProposalArray) Clone() *DynamicProposalArray {
+	c := &DynamicProposalArray{array: s.array.clone(), builtMean: s.builtMean}
+	s.ledger.CopyTo(&c.ledger)
 	return c
 }
 
-func (p *DynamicProposalArray) build() {
-	p.array.reset(&p.ledger)
-	p.noteMean()
+func (s *DynamicProposalArray) build() {
+	s.array.reset(&s.ledger)
+	s.noteMean()
 }
 
-func (p *DynamicProposalArray) noteMean() {
-	p.builtMean = p.array.sides[inner].units / units(max(p.ledger.Positives(), 1))
+func (s *DynamicProposalArray) noteMean() {
+	s.builtMean = s.array.Sides[buckets.Inner].Units / buckets.Units(max(s.ledger.Positives(), 1))
 }
 
 // change is the paper's Update, for a change that the ledger already has.
-func (p *DynamicProposalArray) change(index int, old, weight float64) {
-	m := &p.array
-	s := &m.sides[inner]
-	have, want := s.unitsOf(old), s.unitsOf(weight)
-	s.units += want - have
-	if s.size == 0 || p.ledger.Positives() == 0 || p.slack() < 0 {
-		m.rebuild(&p.ledger)
-		p.noteMean()
+func (s *DynamicProposalArray) change(index int, old, weight float64) {
+	m := &s.array
+	side := &m.Sides[buckets.Inner]
+	have, want := side.UnitsOf(old), side.UnitsOf(weight)
+	side.Units += want - have
+	if side.Size == 0 || s.ledger.Positives() == 0 || s.slack() < 0 {
+		m.rebuild(&s.ledger)
+		s.noteMean()
 	} else if have != 0 || want != 0 {
-		m.refill(s, index, have, want)
+		m.refill(side, index, have, want)
 	}
-	m.slack = p.slack()
-	m.SmallStart, m.Small = int(s.lastRemainder), s.size
+	m.slack = s.slack()
+	m.SmallStart, m.Small = int(side.LastRemainder), side.Size
 	if weight == 0 {
-		m.trim(p.ledger.Expected())
+		m.Trim(s.ledger.Expected())
 	}
 }
 
 // slack returns how many units the total may move by before the mean has halved or doubled.
 // Each item's units were rounded up by less than 1, so the true total is over the sum less n.
-func (p *DynamicProposalArray) slack() units {
-	n, total := units(p.ledger.Positives()), p.array.sides[inner].units
-	built := p.builtMean * n
+func (s *DynamicProposalArray) slack() buckets.Units {
+	n, total := buckets.Units(s.ledger.Positives()), s.array.Sides[buckets.Inner].Units
+	built := s.builtMean * n
 	return min(total-n-(built+1)/2, 2*built-total)
 }

@@ -24,9 +24,9 @@ package weighted
 // as a logarithm's slope does, so changes of the same relative size ask for about the same work.
 
 import (
+	"github.com/weighted/weighted/internal/buckets"
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/multiset"
 )
 
 // quotaSlope is more than the room under a quota can lose for each unit that comes or goes. A
@@ -34,52 +34,52 @@ import (
 // grows by 1. A change may also add one bucket by rounding, which quotaSlope·roundingCharge covers.
 const quotaSlope = 7
 
-const _ = uint(quotaSlope*roundingCharge - oneBucket) // the charge must cover a bucket
+const _ = uint(quotaSlope*roundingCharge - buckets.OneBucket) // the charge must cover a bucket
 
 // A spill is the part of one heavy item that has gone ahead to the other side, so that
-// no call need move all of it. Its full buckets are in the list under spillID.
+// no call need move all of it. Its full buckets are in the list under buckets.SpillID.
 type spill struct {
 	index  int
 	larges int // how much it holds, in large capacities; 0 if there is no spill
 }
 
 // perLarge returns how many buckets of one side make a large one.
-func perLarge(s, other *side) int { return 1 + exact.Bit(s.exp < other.exp) }
+func perLarge(side, other *buckets.Side) int { return 1 + exact.Bit(side.Exp < other.Exp) }
 
 // migrate moves items between the sides until both are within their quotas, and sets the slack.
 // Only the small side can be over its rising quota, and only the large one, or a lone one, over
 // its falling quota.
-func (p *ProposalArrayStar) migrate() {
-	m, n := &p.array, units(p.ledger.Positives())
-	even := n * oneBucket
+func (s *ProposalArrayStar) migrate() {
+	m, n := &s.array, buckets.Units(s.ledger.Positives())
+	even := n * buckets.OneBucket
 	for {
-		small, large := m.bySize()
+		small, large := m.BySize()
 		// The total in small units is from least to most, since each item's units were rounded up.
-		most := small.units + 2*large.units
+		most := small.Units + 2*large.Units
 		least := most - 2*n
 
-		risingRoom := risingQuota(most, even) - units(small.size)*oneBucket
+		risingRoom := risingQuota(most, even) - buckets.Units(small.Size)*buckets.OneBucket
 		if excess := excessOf(small, risingRoom); excess > 0 {
-			large.setExp(small.exp + 1)
-			p.transfer(small, large, excess)
+			large.SetExp(small.Exp + 1)
+			s.transfer(small, large, excess)
 			continue
 		}
 
 		from, to := large, small
-		if large.size > 0 {
+		if large.Size > 0 {
 			least /= 2
 		} else {
 			from, to = small, large
 		}
-		fallingRoom := fallingQuota(least, even) - units(from.size)*oneBucket
+		fallingRoom := fallingQuota(least, even) - buckets.Units(from.Size)*buckets.OneBucket
 		if excess := excessOf(from, fallingRoom); excess > 0 {
-			to.setExp(from.exp - 1)
-			p.transfer(from, to, excess)
+			to.SetExp(from.Exp - 1)
+			s.transfer(from, to, excess)
 			continue
 		}
 
-		m.slack = min(risingRoom, fallingRoom)/quotaSlope - oneBucket
-		if p.spill.larges > 0 { // tryUpdate knows nothing of spills
+		m.slack = min(risingRoom, fallingRoom)/quotaSlope - buckets.OneBucket
+		if s.spill.larges > 0 { // tryUpdate knows nothing of spills
 			m.slack = 0
 		}
 		return
@@ -88,132 +88,135 @@ func (p *ProposalArrayStar) migrate() {
 
 // risingQuota returns a side's quota, in its units. total is that of all the items in those
 // units, and even is what it would be at r = 1.
-func risingQuota(total, even units) units { return 25 * (4*even - total) >> 4 }
+func risingQuota(total, even buckets.Units) buckets.Units { return 25 * (4*even - total) >> 4 }
 
 // fallingQuota is as risingQuota.
-func fallingQuota(total, even units) units {
+func fallingQuota(total, even buckets.Units) buckets.Units {
 	if total >= even {
 		return (8*total - 2*even) / 3
 	}
 	over := 2*total - even
 	t := float64(over) / float64(even)
-	return (8*over - 2*units(t*float64(over))) / 3
+	return (8*over - 2*buckets.Units(t*float64(over))) / 3
 }
 
 // excessOf returns how many buckets a side must lose, given the room under its quota in units.
-func excessOf(s *side, room units) int { return int(min(-(room >> unitBits), units(s.size))) }
+func excessOf(side *buckets.Side, room buckets.Units) int {
+	return int(min(-(room >> buckets.UnitBits), buckets.Units(side.Size)))
+}
 
 // transfer takes at least excess buckets off one side, and only a few more. It walks
 // the stacks from their ends, where the items are in order.
-func (p *ProposalArrayStar) transfer(from, to *side, excess int) {
-	m := &p.array
-	goal := from.size - uint32(excess)
-	for from.size > goal {
-		index := p.spill.index
-		if p.spill.larges == 0 {
-			m.transferLight(p.ledger.Weights(), from, to, from.size-goal)
-			if from.size == goal {
+func (s *ProposalArrayStar) transfer(from, to *buckets.Side, excess int) {
+	m := &s.array
+	goal := from.Size - uint32(excess)
+	for from.Size > goal {
+		index := s.spill.index
+		if s.spill.larges == 0 {
+			m.transferLight(s.ledger.Weights(), from, to, from.Size-goal)
+			if from.Size == goal {
 				return
 			}
-			index = int(m.Entries[from.lastRemainder] & m.Mask)
+			index = int(m.Entries[from.LastRemainder] & m.Mask)
 		}
 		// What is left to take, in large capacities and rounded up. each is 1 or 2.
 		each := perLarge(from, to)
-		larges := (int(from.size-goal) + each - 1) >> (each - 1)
-		p.transferFrom(index, from, to, larges)
+		larges := (int(from.Size-goal) + each - 1) >> (each - 1)
+		s.transferFrom(index, from, to, larges)
 	}
 }
 
 // transferFrom moves so many large capacities of an item, or all of it if it has no more than that.
-func (p *ProposalArrayStar) transferFrom(index int, from, to *side, larges int) {
-	m := &p.array
-	r := &m.records[index]
+func (s *ProposalArrayStar) transferFrom(index int, from, to *buckets.Side, larges int) {
+	m := &s.array
+	r := &m.Records[index]
 	fromEach, toEach := perLarge(from, to), perLarge(to, from)
-	if home, _ := m.sideOf(r.Place); home == to { // the mean has turned, and the spill goes home
-		larges = min(larges, p.spill.larges)
-		p.unspill(from, to, larges)
+	if home, _ := m.SideOf(r.Place); home == to { // the mean has turned, and the spill goes home
+		larges = min(larges, s.spill.larges)
+		s.unspill(from, to, larges)
 		m.restack(to, index, r, larges*toEach)
 		return
 	}
 
-	weight := p.ledger.Weights()[index]
-	have := unitsOf(weight, from.exp)
-	fulls := have.fulls() - p.spill.larges*fromEach
+	weight := s.ledger.Weights()[index]
+	have := buckets.UnitsOf(weight, from.Exp)
+	fulls := have.Fulls() - s.spill.larges*fromEach
 	if larges*fromEach <= fulls {
 		m.restack(from, index, r, -larges*fromEach)
 		m.growSpill(to, index, larges*toEach)
-		p.spill = spill{index, p.spill.larges + larges}
+		s.spill = spill{index, s.spill.larges + larges}
 		return
 	}
 
 	// All the rest of it moves, and the spill's list, which may be empty, becomes its own.
-	want := unitsOf(weight, to.exp)
+	want := buckets.UnitsOf(weight, to.Exp)
 	m.restack(from, index, r, -fulls)
 	m.dropRemainder(from, r.Place)
-	m.addRemainder(to, index, want.threshold())
-	r.Value.top = m.links[spillID].below
-	m.links[spillID].below = noID
-	m.links[r.Value.top].above = noID
-	m.restack(to, index, r, want.fulls()-p.spill.larges*toEach)
-	p.spill.larges = 0
-	from.units -= have
-	to.units += want
+	m.addRemainder(to, index, want.Threshold())
+	r.Top = m.Links[buckets.SpillID].Below
+	m.Links[buckets.SpillID].Below = buckets.NoID
+	m.Links[r.Top].Above = buckets.NoID
+	m.restack(to, index, r, want.Fulls()-s.spill.larges*toEach)
+	s.spill.larges = 0
+	from.Units -= have
+	to.Units += want
 }
 
 // growSpill is push for the spill. It makes room first, since the spill's top is held in an
 // array that making room may replace.
-func (m *dynamicArray) growSpill(s *side, index, n int) {
-	m.roomToPush(n)
-	m.push(s, index, &m.links[spillID].below, spillID, n)
+func (m *multiset) growSpill(side *buckets.Side, index, n int) {
+	m.RoomToPush(n)
+	m.push(side, index, &m.Links[buckets.SpillID].Below, buckets.SpillID, n)
 }
 
 // unspill takes some of the spill off the side that it is on.
-func (p *ProposalArrayStar) unspill(on, home *side, larges int) {
-	m := &p.array
-	m.pop(on, &m.links[spillID].below, spillID, larges*perLarge(on, home))
-	p.spill.larges -= larges
+func (s *ProposalArrayStar) unspill(on, home *buckets.Side, larges int) {
+	m := &s.array
+	m.pop(on, &m.Links[buckets.SpillID].Below, buckets.SpillID, larges*perLarge(on, home))
+	s.spill.larges -= larges
 }
 
 // leaveSpillOut turns the units that the spilt item has and wants into those of its part at home.
 // It first cuts the spill, if that would leave the remainder bucket nothing.
-func (p *ProposalArrayStar) leaveSpillOut(home, other *side, have, want units) (haveAtHome, wantAtHome units) {
-	each := units(perLarge(home, other)) * oneBucket
-	have -= units(p.spill.larges) * each
+func (s *ProposalArrayStar) leaveSpillOut(home, other *buckets.Side, have, want buckets.Units) (haveAtHome, wantAtHome buckets.Units) {
+	each := buckets.Units(perLarge(home, other)) * buckets.OneBucket
+	have -= buckets.Units(s.spill.larges) * each
 	mostLarges := int(max(want-1, 0) / each)
-	p.unspill(other, home, max(p.spill.larges-mostLarges, 0))
-	return have, want - units(p.spill.larges)*each
+	s.unspill(other, home, max(s.spill.larges-mostLarges, 0))
+	return have, want - buckets.Units(s.spill.larges)*each
 }
 
 // transferLight is the short way for up to n items that have no full bucket on either side. It stops
 // at the first other item.
-func (m *dynamicArray) transferLight(weights []float64, from, to *side, n uint32) {
+func (m *multiset) transferLight(weights []float64, from, to *buckets.Side, n uint32) {
 	entries, mask := m.Entries, m.Mask
-	records := m.records[:len(weights)]
-	fromScale, toScale := from.scale, to.scale
+	records := m.Records[:len(weights)]
+	fromScale, toScale := from.Scale, to.Scale
 	smallScale := max(fromScale, toScale)
 
 	// One stack shrinks as the other grows in the same direction, so each bucket moves the same distance.
-	at, step := from.lastRemainder, from.step
-	distance := to.lastRemainder - to.step - at
-	var left, arrived units // each short by 1 for each item moved
+	at, step := from.LastRemainder, from.Step
+	distance := to.LastRemainder - to.Step - at
+	var left, arrived buckets.Units // each short by 1 for each item moved
 	for end := at + n*step; at != end; at += step {
 		index := int(entries[at] & mask)
 		w := weights[index]
-		if !(scaled(w, smallScale) < oneBucket) {
+		if !(buckets.Scaled(w, smallScale) < buckets.OneBucket) {
 			break
 		}
-		threshold := units(scaled(w, toScale))
-		multiset.Put(entries, records, 0, at+distance, index, entry.Pack(index, uint16(threshold), mask))
-		left += units(scaled(w, fromScale))
+		threshold := buckets.Units(buckets.Scaled(w, toScale))
+		entries[at+distance] = entry.Pack(index, uint16(threshold), mask)
+		records[index].Place = at + distance
+		left += buckets.Units(buckets.Scaled(w, fromScale))
 		arrived += threshold
 	}
 
-	moved := (at - from.lastRemainder) * step
-	from.lastRemainder = at
-	from.size -= moved
-	from.units -= left + units(moved)
-	to.lastRemainder += moved * step
-	to.size += moved
-	to.units += arrived + units(moved)
+	moved := (at - from.LastRemainder) * step
+	from.LastRemainder = at
+	from.Size -= moved
+	from.Units -= left + buckets.Units(moved)
+	to.LastRemainder += moved * step
+	to.Size += moved
+	to.Units += arrived + buckets.Units(moved)
 	m.moves += 2 * uint64(moved)
 }

@@ -48,7 +48,7 @@ func TestStarBoundsEveryUpdate(t *testing.T) {
 	const n = 4000
 	for _, kind := range workload.Paper {
 		w := watchStar(t, kind.Weights(n, 1))
-		start := w.array.exp
+		start := w.array.Exp
 		for _, factor := range []float64{1.7, 1 / 1.7} {
 			for range 10 {
 				for i := range n {
@@ -56,7 +56,7 @@ func TestStarBoundsEveryUpdate(t *testing.T) {
 				}
 			}
 			inspectStar(t, w.ProposalArrayStar)
-			require.Equal(t, factor > 1, w.array.exp > start+4, "the capacity follows the mean")
+			require.Equal(t, factor > 1, w.array.Exp > start+4, "the capacity follows the mean")
 		}
 	}
 }

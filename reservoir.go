@@ -23,13 +23,18 @@ import (
 //
 // It saves and loads through JSON, gob, YAML, TOML and XML, and then goes on and merges exactly as the original
 // would, on any platform. So shards may be on different machines. In TOML and XML the items are saved as JSON.
+// Beside the methods listed here, it has those that encoders look for: MarshalJSON, MarshalText, MarshalXML,
+// MarshalYAML, GobEncode and IsZero.
 //
 // The zero value holds no items, as if k were 0. Add, Merge, Clear and loading need exclusive access.
 // Do not copy a Reservoir.
 type Reservoir[T any] struct {
 	_ ledger.NoCopy
-	race[T]
+	racePart[T]
 }
+
+// racePart is to a Reservoir what keyedPart is to a Map.
+type racePart[T any] = race[T]
 
 // A race is the method of Efraimidis and Spirakis, with exponential jumps. Each item finishes at the
 // time E/weight, for an E that is exponential with mean 1. The first k to finish are successive draws

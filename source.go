@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"encoding/xml"
 	"fmt"
+	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/codec"
 	"github.com/weighted/weighted/internal/kernel"
@@ -191,3 +192,26 @@ func (s *Source) UnmarshalTOML(value any) error { return asCorrupt(codec.FromDec
 // IsZero reports whether the Source is still the zero value. Encoders ask that of a field
 // that is tagged omitempty or omitzero.
 func (s Source) IsZero() bool { return s == Source{} }
+
+// A batch has to clear its block, which pays from minBatch draws. Once that is done,
+// a further pass pays from minNextBatch.
+const (
+	minBatch     = 64
+	minNextBatch = 8
+)
+
+// A wordBlock is a batch draw's room for random words.
+type wordBlock [kernel.Block]uint64
+
+// read returns the next n words of src, or as many as the block holds.
+func (b *wordBlock) read(src rand.Source, n int) []uint64 {
+	words := b[:min(n, len(b))]
+	if s, ok := src.(*Source); ok {
+		s.fill(words)
+		return words
+	}
+	for i := range words {
+		words[i] = src.Uint64()
+	}
+	return words
+}

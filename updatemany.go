@@ -76,9 +76,9 @@ func updateChecked(s Sampler, indices []int, weights []float64) {
 func prefetch(s Sampler, far, near []int) {
 	switch s := s.(type) {
 	case *DynamicProposalArray:
-		s.array.prefetch(far, near)
+		s.array.Prefetch(far, near)
 	case *ProposalArrayStar:
-		s.array.prefetch(far, near)
+		s.array.Prefetch(far, near)
 	case *BinaryTree:
 		s.sums.Prefetch(far)
 	case *LogCascade:

@@ -42,18 +42,18 @@ func NewWeightedIndex(weights []float64) (*WeightedIndex, error) {
 
 // Update sets an item's weight.
 // It fails with [weighted.ErrNotFound] or [weighted.ErrInvalidWeight].
-func (w *WeightedIndex) Update(index int, weight float64) error {
-	return w.update(weightedIndexShape, index, weight)
+func (f *WeightedIndex) Update(index int, weight float64) error {
+	return f.update(weightedIndexShape, index, weight)
 }
 
 // Insert adds an item at the lowest free index.
 // It fails with [weighted.ErrInvalidWeight] or [weighted.ErrTooMany].
-func (w *WeightedIndex) Insert(weight float64) (index int, err error) {
-	return w.insert(weightedIndexShape, weight)
+func (f *WeightedIndex) Insert(weight float64) (index int, err error) {
+	return f.insert(weightedIndexShape, weight)
 }
 
 // Remove deletes an item and frees its index. It fails with [weighted.ErrNotFound].
-func (w *WeightedIndex) Remove(index int) error { return w.remove(weightedIndexShape, index) }
+func (f *WeightedIndex) Remove(index int) error { return f.remove(weightedIndexShape, index) }
 
 // LayeredCascade is the structure of Hagerup, Mehlhorn and Munro as the paper's
 // appendix has it. Items group into ranges between powers of two, and those ranges
@@ -83,15 +83,15 @@ func NewLayeredCascade(weights []float64, layers int) (*LayeredCascade, error) {
 
 // Update sets an item's weight.
 // It fails with [weighted.ErrNotFound] or [weighted.ErrInvalidWeight].
-func (c *LayeredCascade) Update(index int, weight float64) error {
-	return c.update(c.shape, index, weight)
+func (f *LayeredCascade) Update(index int, weight float64) error {
+	return f.update(f.shape, index, weight)
 }
 
 // Insert adds an item at the lowest free index.
 // It fails with [weighted.ErrInvalidWeight] or [weighted.ErrTooMany].
-func (c *LayeredCascade) Insert(weight float64) (index int, err error) {
-	return c.insert(c.shape, weight)
+func (f *LayeredCascade) Insert(weight float64) (index int, err error) {
+	return f.insert(f.shape, weight)
 }
 
 // Remove deletes an item and frees its index. It fails with [weighted.ErrNotFound].
-func (c *LayeredCascade) Remove(index int) error { return c.remove(c.shape, index) }
+func (f *LayeredCascade) Remove(index int) error { return f.remove(f.shape, index) }

@@ -24,14 +24,14 @@ func inspect(t testing.TB, s samplertest.Sampler, f *forest, rule shape) {
 	descend = func(depth int, g *group, mass *big.Int) {
 		l, sum := f.layers[depth], new(big.Int)
 		for _, c := range g.children {
-			sum.Add(sum, new(big.Int).SetUint64(l.items[c.item].Value.unpack().mantissa))
+			sum.Add(sum, new(big.Int).SetUint64(l.items[c.item].magnitude.unpack().mantissa))
 		}
 		if promoted := len(g.children) >= rule.minChildren && depth+1 < rule.depth; promoted == g.isRoot {
 			t.Fatalf("a range of %d children in layer %d: isRoot is %v", len(g.children), depth, g.isRoot)
 		}
 		for place, c := range g.children {
-			it := l.items[c.item].Value.unpack()
-			if int(l.items[c.item].Place) != place || it.exp != g.exp || c.threshold != chanceOf(it.mantissa).Threshold() {
+			it := l.items[c.item].magnitude.unpack()
+			if int(l.items[c.item].place) != place || it.exp != g.exp || c.threshold != chanceOf(it.mantissa).Threshold() {
 				t.Fatalf("item %d of layer %d is out of place", c.item, depth)
 			}
 			share := new(big.Int).SetUint64(it.mantissa)

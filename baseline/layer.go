@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/multiset"
 )
 
 const (
@@ -48,7 +47,10 @@ type layer struct {
 
 // An item has its magnitude, which is the zero value if it is in no range, and its place among its
 // range's children.
-type item = multiset.Record[packedMagnitude]
+type item struct {
+	magnitude packedMagnitude
+	place     uint32
+}
 
 // A packedMagnitude is a magnitude in 12 bytes, so that an item takes 16.
 type packedMagnitude struct {
@@ -87,25 +89,26 @@ func chanceOf(mantissa uint64) exact.Chance {
 // set moves an item to the range of its new magnitude, or to none.
 func (l *layer) set(id int, m magnitude) {
 	it := &l.items[id]
-	old := it.Value.unpack()
+	old := it.magnitude.unpack()
 	if old == m {
 		return
 	}
-	it.Value = m.pack()
+	it.magnitude = m.pack()
 	var carry uint64
 	if old.mantissa != 0 {
 		g := l.touch(old.exp)
-		last := uint32(len(g.children) - 1)
-		multiset.Remove(g.children, l.items, 0, it.Place, last, func(c child) int { return int(c.item) })
+		last := len(g.children) - 1
+		moved := g.children[last]
+		g.children[it.place] = moved
+		l.items[moved.item].place = it.place
 		g.children = g.children[:last]
 		g.low, carry = bits.Sub64(g.low, old.mantissa, 0)
 		g.high -= carry
 	}
 	if m.mantissa != 0 {
 		g := l.touch(m.exp)
-		place := uint32(len(g.children))
-		g.children = append(g.children, child{})
-		multiset.Put(g.children, l.items, 0, place, id, child{uint32(id), chanceOf(m.mantissa).Threshold()})
+		it.place = uint32(len(g.children))
+		g.children = append(g.children, child{uint32(id), chanceOf(m.mantissa).Threshold()})
 		g.low, carry = bits.Add64(g.low, m.mantissa, 0)
 		g.high += carry
 	}
@@ -166,7 +169,7 @@ func (l *layer) pickChild(g *group, src rand.Source) int {
 			continue
 		}
 		c, coin := g.children[place], uint16(word)
-		if coin < c.threshold || coin == c.threshold && chanceOf(l.items[c.item].Value.unpack().mantissa).Flip(coin, src) {
+		if coin < c.threshold || coin == c.threshold && chanceOf(l.items[c.item].magnitude.unpack().mantissa).Flip(coin, src) {
 			return int(c.item)
 		}
 	}

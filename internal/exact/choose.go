@@ -3,8 +3,6 @@ package exact
 import (
 	"math/bits"
 	"math/rand/v2"
-
-	"github.com/weighted/weighted/internal/mem"
 )
 
 // A choice among weights reads words as the binary digits of a number U in [0, 1),
@@ -12,8 +10,12 @@ import (
 // floating point, from Point on. If Inside does not vouch for what they find, Choose
 // decides with the same word.
 
-// Number is every integer and float type.
-type Number = mem.Number
+// Number is every integer and float type. weighted.Number spells them out again, for its readers.
+type Number interface {
+	~int | ~int8 | ~int16 | ~int32 | ~int64 |
+		~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~uintptr |
+		~float32 | ~float64
+}
 
 // IsFloat reports whether W is a float type.
 func IsFloat[W Number]() bool { return W(1)/2 != 0 }

@@ -1,25 +1,22 @@
 package mem
 
-import "unsafe"
+import (
+	"unsafe"
 
-// Number is every integer and float type. Each fits in a uint64, and none has a pointer.
-type Number interface {
-	~int | ~int8 | ~int16 | ~int32 | ~int64 |
-		~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~uintptr |
-		~float32 | ~float64
-}
+	"github.com/weighted/weighted/internal/exact"
+)
 
 // FewNumbers is how many a Scratch holds in itself.
 const FewNumbers = 16
 
 // A Scratch is room for some numbers: on the stack for a few, and otherwise from a pool.
 // If a panic keeps it from being given back, the collector takes it.
-type Scratch[W Number] struct {
+type Scratch[W exact.Number] struct {
 	few    [FewNumbers]W
 	pooled *[]uint64
 }
 
-// wordPool serves every Number.
+// wordPool serves every Number, since each fits in a uint64 and none has a pointer.
 var wordPool Pool[[]uint64]
 
 // Borrow returns room for n numbers, with any contents.

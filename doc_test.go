@@ -46,26 +46,40 @@ func docsOf(t *testing.T, dir string) *doc.Package {
 	return docs
 }
 
-// go/doc drops a method that is embedded two levels deep.
+// go/doc drops a method that is embedded two levels deep, or through an alias. Its type's doc must then name it.
 func TestDocsListEveryMethod(t *testing.T) {
 	for dir, types := range structs {
-		want, got := map[string][]string{}, map[string][]string{}
-		for _, of := range types {
-			name, _, _ := strings.Cut(of.Name(), "[")
-			for i := range reflect.PointerTo(of).NumMethod() {
-				want[name] = append(want[name], reflect.PointerTo(of).Method(i).Name)
-			}
-		}
+		documented := map[string]*doc.Type{}
 		for _, of := range docsOf(t, dir).Types {
 			if _, isStruct := of.Decl.Specs[0].(*ast.TypeSpec).Type.(*ast.StructType); isStruct {
-				got[of.Name] = nil
-			}
-			for _, method := range of.Methods {
-				got[of.Name] = append(got[of.Name], method.Name)
-				require.NotEmpty(t, method.Doc, "%s.%s", of.Name, method.Name)
+				documented[of.Name] = of
 			}
 		}
-		require.Equal(t, want, got)
+		require.Len(t, documented, len(types))
+		for _, of := range types {
+			name, _, _ := strings.Cut(of.Name(), "[")
+			docs := documented[name]
+			for i := range reflect.PointerTo(of).NumMethod() {
+				method := reflect.PointerTo(of).Method(i).Name
+				if at := slices.IndexFunc(docs.Methods, func(f *doc.Func) bool { return f.Name == method }); at >= 0 {
+					require.NotEmpty(t, docs.Methods[at].Doc, "%s.%s", name, method)
+				} else {
+					require.Contains(t, docs.Doc, method, name)
+				}
+			}
+		}
+	}
+}
+
+func TestATypeIsShownWithOneReceiver(t *testing.T) {
+	for dir := range structs {
+		for _, of := range docsOf(t, dir).Types {
+			receivers := map[string]bool{}
+			for _, method := range of.Methods {
+				receivers[method.Decl.Recv.List[0].Names[0].Name+" "+strings.TrimPrefix(method.Recv, "*")] = true
+			}
+			require.LessOrEqual(t, len(receivers), 1, "%v", receivers)
+		}
 	}
 }
 

@@ -1,10 +1,10 @@
-package weighted
+package buckets
 
 // A run is full buckets that follow one another both in their list and in the array, as those of one
 // push do. Moving runs whole makes a Proposal Array* 1.7 times as fast when each change is 10⁴ means.
 const (
-	// manyPops is the number from which pop looks for runs. With fewer, looking costs more than it saves.
-	manyPops = 256
+	// ManyPops is the number from which pop looks for runs. With fewer, looking costs more than it saves.
+	ManyPops = 256
 
 	// maxRun limits how far a run is followed, since the walk is wasted if its partner is short.
 	maxRun = 256
@@ -16,16 +16,16 @@ const (
 )
 
 // runFrom returns the length of the run from an id down, up to most.
-func runFrom(links []link, id, step, most uint32) uint32 {
+func runFrom(links []Link, id, step, most uint32) uint32 {
 	at, end := id, id-(most-1)*step
-	for at != end && links[at].below == at-step {
+	for at != end && links[at].Below == at-step {
 		at -= step
 	}
 	return (id-at)*step + 1
 }
 
-// popRuns is pop, a run at a time while they are long. It returns how many are left to take.
-func (m *dynamicArray) popRuns(s *side, top *uint32, aboveTop uint32, n int) (left int) {
+// PopRuns is pop, a run at a time while they are long. It returns how many are left to take.
+func (m *Store) PopRuns(s *Side, top *uint32, aboveTop uint32, n int) (left int) {
 	for debt := 0; n > 0 && debt < maxDebt; {
 		length := m.popRun(s, top, aboveTop, uint32(min(n, maxRun)))
 		n -= length
@@ -36,9 +36,9 @@ func (m *dynamicArray) popRuns(s *side, top *uint32, aboveTop uint32, n int) (le
 
 // popRun takes up to most buckets off the top of a list, and closes their gap with as long a run from
 // the side's end. The links within the gap are already those of a run, so only its two ends need mending.
-func (m *dynamicArray) popRun(s *side, top *uint32, aboveTop, most uint32) int {
-	links, step := m.links, s.step
-	gap, last := *top, s.lastFull
+func (m *Store) popRun(s *Side, top *uint32, aboveTop, most uint32) int {
+	links, step := m.Links, s.Step
+	gap, last := *top, s.LastFull
 	length := most
 	if gap != last { // the two runs must not overlap
 		length = runFrom(links, last, step, min(length, (last-gap)*step))
@@ -46,21 +46,31 @@ func (m *dynamicArray) popRun(s *side, top *uint32, aboveTop, most uint32) int {
 	length = runFrom(links, gap, step, length)
 	gapEnd, lastEnd := gap-(length-1)*step, last-(length-1)*step
 
-	*top = links[gapEnd].below
-	links[*top].above = aboveTop
-	s.lastFull = lastEnd - step
+	*top = links[gapEnd].Below
+	links[*top].Above = aboveTop
+	s.LastFull = lastEnd - step
 	if gap == last {
 		return int(length)
 	}
 
-	moved, gaps := m.fulls[last], m.fulls[min(gap, gapEnd):][:length]
+	moved, gaps := m.Fulls[last], m.Fulls[min(gap, gapEnd):][:length]
 	for k := range gaps {
 		gaps[k] = moved
 	}
-	above, below := links[last].above, links[lastEnd].below
-	links[gap].above = above
-	links[gapEnd].below = below
-	links[below].above = gapEnd
-	*m.referrer(moved, above) = gap
+	above, below := links[last].Above, links[lastEnd].Below
+	links[gap].Above = above
+	links[gapEnd].Below = below
+	links[below].Above = gapEnd
+	*m.Referrer(moved, above) = gap
 	return int(length)
+}
+
+// Referrer returns what holds the id of a full bucket: the link of the one above, or else its
+// item's record. Both addresses are found first, so that choosing takes no branch.
+func (m *Store) Referrer(packed, above uint32) *uint32 {
+	referrer, itsTop := &m.Links[above].Below, &m.Records[packed&m.Mask].Top
+	if above == NoID {
+		referrer = itsTop
+	}
+	return referrer
 }

@@ -1,4 +1,4 @@
-package weighted_test
+package inline_test
 
 import (
 	"os/exec"
@@ -19,7 +19,7 @@ func TestTheFastPathsAreInlined(t *testing.T) {
 	samplertest.NeedGoCommand(t)
 	t.Parallel()
 	program := filepath.Join(t.TempDir(), "calls")
-	built, err := exec.Command("go", "build", "-o", program, "testdata/calls/calls.go").CombinedOutput()
+	built, err := exec.Command("go", "build", "-o", program, "testdata/calls.go").CombinedOutput()
 	require.NoError(t, err, "%s", built)
 
 	const sourceOrSlow = `^[A-Z0-9]+$|Sum\)\.(TrySwapWide|Replace)$|checkUpdate$|` // an indirect call is to the source
@@ -28,12 +28,12 @@ func TestTheFastPathsAreInlined(t *testing.T) {
 		"cascade.(*Levels).SampleScan":            sourceOrSlow + `settleScan$`,
 		"weighted.(*LogCascade).Update":           `(updateAny|updateWide|Levels\)\.move|Tree\)\.(resum|Update))$`,
 		"weighted.UpdateMany":                     `(updateAny|updateWide|Levels\)\.move|Tree\)\.(resum|Update)|updateMany|checkEach|updateLeaves)$`,
-		"weighted.(*AliasTable).Sample":           sourceOrSlow + `(refresh|locked)$`,
-		"weighted.(*ProposalArray).Sample":        sourceOrSlow + `(refresh|locked|settle|chooseFromLedger)$`,
+		"weighted.(*AliasTable).Sample":           sourceOrSlow + `(Refresh|Locked)$`,
+		"weighted.(*ProposalArray).Sample":        sourceOrSlow + `(Refresh|Locked|settle|chooseFromLedger)$`,
 		"weighted.(*DynamicProposalArray).Sample": sourceOrSlow + `(settle|chooseFromLedger)$`,
 		"weighted.(*DynamicProposalArray).Update": sourceOrSlow + `(push|pop|change)$`,
 		"weighted.(*ProposalArrayStar).Sample":    sourceOrSlow + `(settle|chooseFromLedger)$`,
-		"weighted.(*ProposalArrayStar).Update":    sourceOrSlow + `(push|pop|change|publish)$`,
+		"weighted.(*ProposalArrayStar).Update":    sourceOrSlow + `(push|pop|change|Publish)$`,
 		"weighted.(*BinaryTree).Update":           sourceOrSlow + `Tree\)\.Update$`,
 		"prefix.(*Tree).resum":                    `^$`,
 		"main.pickFunc":                           `^[A-Z0-9]+$|weighted\.Pick\[|ChooseSmall\[|(borrow|giveBack)Words$`,

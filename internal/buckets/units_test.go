@@ -1,0 +1,30 @@
+package buckets
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+func TestScaledRoundsEveryWeightUp(t *testing.T) {
+	t.Parallel()
+	r := rand.New(rand.NewPCG(1, 2))
+	for exp := UnitBits - 1023; exp <= 1023; exp++ {
+		scale := ScaleFor(int32(exp))
+		for _, amount := range []float64{
+			0x1p-60, 0.5, 1, 2, 3, OneBucket - 1, OneBucket, 3 * OneBucket, MaxScaled - 1, MaxScaled,
+			float64(1 + r.Int64N(1<<r.IntN(52))), math.Ldexp(1+r.Float64(), r.IntN(52)),
+		} {
+			on := math.Ldexp(amount, exp-UnitBits)
+			for _, w := range []float64{math.Nextafter(on, 0), on, math.Nextafter(on, math.Inf(1))} {
+				if w == 0 || w > math.MaxFloat64 {
+					continue
+				}
+				want := max(math.Ceil(math.Ldexp(w, UnitBits-exp)), 1)
+				if got := Scaled(w, scale); (got < MaxScaled) != (want <= MaxScaled) || got < MaxScaled && Units(got)+1 != Units(want) {
+					t.Fatalf("%x in buckets of 2^%d is scaled to %x, and its units are %x", w, exp, got, want)
+				}
+			}
+		}
+	}
+}
