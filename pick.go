@@ -50,7 +50,7 @@ func Pick[W Number](src rand.Source, weights []W) (index int, err error) {
 // choose checks the weights, and then looks for the choice that starts with firstWord. If the filter
 // is in doubt it calls settle, with that word, the rounded total and what it found. Both functions are inlined with it.
 func choose[W Number](weights []W, firstWord func() uint64, settle func(word uint64, total float64, guess int) int) (index int, err error) {
-	return inline.OrError(func() (index int, err error) {
+	return inline.Pair(func() (index int, err error) {
 		var parts exact.Parts
 		var total float64
 		if len(weights) <= exact.MaxParts {
@@ -139,7 +139,7 @@ func PickSystematic[W Number](src rand.Source, weights []W, dst []int) error {
 // It allocates nothing in steady use.
 func PickFunc[T any, W Number](src rand.Source, items []T, weight func(T) W) (index int, err error) {
 	// Inlined into its caller, the loop has the weight function inlined in turn.
-	return inline.OrError(func() (index int, err error) {
+	return inline.Pair(func() (index int, err error) {
 		var room mem.Scratch[W]
 		var weights []W
 		if n := len(items); n > mem.FewNumbers && n <= maxOnStack { // only these pay for clearing that much

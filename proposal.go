@@ -206,7 +206,7 @@ func attemptAt(b *buckets.Array, position int, word uint64) (index int, under, o
 }
 
 // samplePlain is sampleBuckets, if IsPlain. Not having to find the bucket's position saves a fifth of a draw.
-// Both are inlined, since a call would add as much again.
+// It is inlined, since a call would add as much again.
 func samplePlain(b *buckets.Array, items *ledger.Ledger, src rand.Source) int {
 	return inline.Call(func() int {
 		for range maxAttempts {
@@ -228,22 +228,20 @@ func samplePlain(b *buckets.Array, items *ledger.Ledger, src rand.Source) int {
 
 // sampleBuckets draws from any array that has a bucket.
 func sampleBuckets(b *buckets.Array, items *ledger.Ledger, src rand.Source) int {
-	return inline.Call(func() int {
-		for range maxAttempts {
-			word := src.Uint64()
-			slot, sure := exact.Slot(word, b.Slots())
-			index, under, over := attemptAt(b, b.Position(slot), word)
-			if under && sure {
+	for range maxAttempts {
+		word := src.Uint64()
+		slot, sure := exact.Slot(word, b.Slots())
+		index, under, over := attemptAt(b, b.Position(slot), word)
+		if under && sure {
+			return index
+		}
+		if !over {
+			if index, ok := settle(b, items, word, src); ok {
 				return index
 			}
-			if !over {
-				if index, ok := settle(b, items, word, src); ok {
-					return index
-				}
-			}
 		}
-		return chooseFromLedger(items, src)
-	})
+	}
+	return chooseFromLedger(items, src)
 }
 
 // fillOf returns the item of a slot's bucket, and how full that is.

@@ -122,7 +122,7 @@ func NewReservoir[T any](k int) *Reservoir[T] {
 // It reads about one word for each item that it keeps, so most calls on a long stream read none.
 // It fails with [ErrInvalidWeight], which names the item's index in the stream.
 func (r *Reservoir[T]) Add(src rand.Source, item T, weight float64) (kept bool, err error) {
-	return inline.OrError(func() (bool, error) {
+	return inline.Pair(func() (bool, error) {
 		if r.passesOver(weight) {
 			return false, nil
 		}

@@ -153,32 +153,30 @@ var reciprocals = [perOctave]uint64{math.MaxUint64 / 5, math.MaxUint64 / 6, math
 // estimateByScan returns the level that a word picks, and about where. It returns tailID if the
 // point is past the octaves that an estimate passes. It starts at an octave that no item is above.
 func (c *Levels) estimateByScan(word, end uint64, octave int) (id uint, at spot) {
-	return inline.Pair(func() (uint, spot) {
-		w := &c.window
-		whole, places := bits.Mul64(word, end)
-		for last := max(c.scanTop(end)-estimatedOctaves, w.unit); whole >= w.byOctave[uint(octave)%ring]; octave-- {
-			if octave <= last {
-				return tailID, 0
-			}
-			whole -= w.byOctave[uint(octave)%ring]
+	w := &c.window
+	whole, places := bits.Mul64(word, end)
+	for last := max(c.scanTop(end)-estimatedOctaves, w.unit); whole >= w.byOctave[uint(octave)%ring]; octave-- {
+		if octave <= last {
+			return tailID, 0
 		}
-		l, first := c.levelsOf(octave)
-		var starts [perOctave]uint64
-		starts[1] = uint64(l[0].count) * l[0].units
-		starts[2] = uint64(l[1].count)*l[1].units + starts[1]
-		starts[3] = uint64(l[2].count)*l[2].units + starts[2]
-		later := exact.CountIfLess(0, whole, starts[1])
-		later = exact.CountIfLess(later, whole, starts[2])
-		later = exact.CountIfLess(later, whole, starts[3])
-		step := (perOctave - 1 - later) % perOctave
-		whole -= starts[step]
+		whole -= w.byOctave[uint(octave)%ring]
+	}
+	l, first := c.levelsOf(octave)
+	var starts [perOctave]uint64
+	starts[1] = uint64(l[0].count) * l[0].units
+	starts[2] = uint64(l[1].count)*l[1].units + starts[1]
+	starts[3] = uint64(l[2].count)*l[2].units + starts[2]
+	later := exact.CountIfLess(0, whole, starts[1])
+	later = exact.CountIfLess(later, whole, starts[2])
+	later = exact.CountIfLess(later, whole, starts[3])
+	step := (perOctave - 1 - later) % perOctave
+	whole -= starts[step]
 
-		// The point in tiles, with coinBits places, is a 96-bit number shifted right.
-		shift := uint(octave-w.unit) % 64
-		tiles := (whole<<coinBits|places>>coinBits)>>shift | whole>>coinBits<<1<<(63-shift)
-		estimate, _ := bits.Mul64(tiles, reciprocals[step])
-		return first + uint(step), spot(estimate)
-	})
+	// The point in tiles, with coinBits places, is a 96-bit number shifted right.
+	shift := uint(octave-w.unit) % 64
+	tiles := (whole<<coinBits|places>>coinBits)>>shift | whole>>coinBits<<1<<(63-shift)
+	estimate, _ := bits.Mul64(tiles, reciprocals[step])
+	return first + uint(step), spot(estimate)
 }
 
 // SampleScan draws an item with no table. A weight must be positive.

@@ -80,7 +80,7 @@ func (c *Levels) join(to *level, index int, threshold uint32, step uint) {
 // tryMove is a short way through move, from one tight ceiling to another, for two normal weights.
 // It changes nothing if the move would leave something to mend.
 func (c *Levels) tryMove(index int, before, after key) bool {
-	return inline.Check(func() bool {
+	return inline.Eval(func() bool {
 		w, to := &c.window, &c.levels[c.normalID(after)]
 		if to.count >= to.limit || after.ceiling() > w.last {
 			return false

@@ -85,7 +85,7 @@ func (s *Sum) CanSwapWide(old, w float64) bool {
 
 // SwapWide is Replace, if CanSwapWide.
 func (s *Sum) SwapWide(old, w float64) {
-	inline.Each(func() {
+	inline.Run(func() {
 		s.wideLeft--
 		x := s.wide
 		x.add(unpackNormal(w))

@@ -6,33 +6,26 @@
 // slower and still right, and TestTheFastPathsAreInlined fails. Keep it to a few fast paths with
 // few callers.
 //
-// A Call within a Call looks recursive, and is not inlined. That is why some of these differ only in
-// their names.
+// A Call within a Call looks recursive, and is not inlined. That is why each function has a twin.
 package inline
-
-// Call returns f().
-func Call[T any](f func() T) T { return f() }
-
-// Eval returns f(), and may be within a Call.
-func Eval[T any](f func() T) T { return f() }
-
-// Try returns f().
-func Try[T any](f func() (T, bool)) (T, bool) { return f() }
-
-// OrError returns f().
-func OrError[T any](f func() (T, error)) (T, error) { return f() }
 
 // Do calls f.
 func Do(f func()) { f() }
 
-// Run calls f, which may have a Do within it.
+// Run is the twin of Do.
 func Run(f func()) { f() }
 
-// Check returns f(), and may be within any of the others.
-func Check(f func() bool) bool { return f() }
+// Call returns f().
+func Call[T any](f func() T) T { return f() }
+
+// Eval is the twin of Call.
+func Eval[T any](f func() T) T { return f() }
 
 // Pair returns f().
 func Pair[T, U any](f func() (T, U)) (T, U) { return f() }
 
-// Each calls f, which may have any of the others within it.
+// Try is the twin of Pair.
+func Try[T, U any](f func() (T, U)) (T, U) { return f() }
+
+// Each is a third Do, for a loop that has both of the others within it.
 func Each(f func()) { f() }

@@ -25,14 +25,14 @@ func TestTheFastPathsAreInlined(t *testing.T) {
 	const sourceOrSlow = `^[A-Z0-9]+$|Sum\)\.(TrySwapWide|Replace)$|checkUpdate$|` // an indirect call is to the source
 	mayCall := map[string]string{
 		"weighted.(*LogCascade).Sample":           sourceOrSlow + `(settleTable|SampleScan|fillsExactly)$|exact\.Choose`,
-		"cascade.(*Levels).SampleScan":            sourceOrSlow + `settleScan$`,
+		"cascade.(*Levels).SampleScan":            sourceOrSlow + `(estimateByScan|settleScan)$`,
 		"weighted.(*LogCascade).Update":           `(updateAny|updateWide|Levels\)\.move|Tree\)\.(resum|Update))$`,
 		"weighted.UpdateMany":                     `(updateAny|updateWide|Levels\)\.move|Tree\)\.(resum|Update)|updateMany|checkEach|updateLeaves)$`,
 		"weighted.(*AliasTable).Sample":           sourceOrSlow + `(Refresh|Locked)$`,
 		"weighted.(*ProposalArray).Sample":        sourceOrSlow + `(Refresh|Locked|settle|chooseFromLedger)$`,
 		"weighted.(*DynamicProposalArray).Sample": sourceOrSlow + `(settle|chooseFromLedger)$`,
 		"weighted.(*DynamicProposalArray).Update": sourceOrSlow + `(push|pop|change)$`,
-		"weighted.(*ProposalArrayStar).Sample":    sourceOrSlow + `(settle|chooseFromLedger)$`,
+		"weighted.(*ProposalArrayStar).Sample":    sourceOrSlow + `(sampleBuckets|settle|chooseFromLedger)$`,
 		"weighted.(*ProposalArrayStar).Update":    sourceOrSlow + `(push|pop|change|Publish)$`,
 		"weighted.(*BinaryTree).Update":           sourceOrSlow + `Tree\)\.Update$`,
 		"prefix.(*Tree).resum":                    `^$`,

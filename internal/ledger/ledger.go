@@ -172,7 +172,7 @@ func (l *Ledger) TryUpdate(index int, w float64) bool {
 
 // Update sets an item's weight and returns the old one.
 func (l *Ledger) Update(index int, w float64) (old float64, err error) {
-	return inline.OrError(func() (float64, error) {
+	return inline.Pair(func() (float64, error) {
 		if !l.Has(index) || !exact.Valid(w) {
 			return 0, l.checkUpdate(index, w)
 		}
