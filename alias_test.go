@@ -1,15 +1,12 @@
 package weighted
 
 import (
-	"math"
 	"math/bits"
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/testkit/samplertest"
-	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 // splitColumn returns a column's alias, and how many of its 2^(64-b) words it keeps.
@@ -47,18 +44,4 @@ func TestAliasDrawsFollowTheColumns(t *testing.T) {
 		got := samplertest.Draws(a, &samplertest.Script{Words: append(words, words...)}, len(words))
 		require.Equal(t, append(want, want...), got)
 	})
-}
-
-// Equal weights all round the same way, and so do weights below one unit, which is 2^-62 of the total.
-func TestAliasRoundingDoesNotPileUp(t *testing.T) {
-	t.Parallel()
-	n := samplertest.Effort(10_003, 100_003)
-	for _, weights := range [][]float64{
-		samplertest.Repeat(0.1, n),
-		append(samplertest.Repeat(math.Ldexp(0.9, -62), n), 1, 0),
-		workload.Delta.Weights(n, 1),
-		slices.Sorted(slices.Values(workload.Noisy.Weights(n, 1))), // the two sweeps are far apart
-	} {
-		aliasSubject.Inspect(t, aliasSubject.Must(t, weights...))
-	}
 }

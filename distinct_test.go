@@ -154,12 +154,12 @@ func TestNoLargeScratchOutlivesItsCall(t *testing.T) {
 	runtime.KeepAlive(weights)
 }
 
-// counted returns how many words some distinct draws take, and how many bytes with no pool to help.
-func counted(t *testing.T, asked, want int, draw func(rand.Source, []int) int) (words int, bytes uint64) {
+// counted returns how many words some distinct draws take, and what they allocate with no pool to help.
+func counted(t *testing.T, asked, want int, draw func(rand.Source, []int) int) (words int, allocated samplertest.Allocations) {
 	src, dst := &samplertest.Script{Then: NewSource(1)}, make([]int, asked)
 	samplertest.LiveBytes()
-	bytes = samplertest.AllocatedBytes(func() { require.Equal(t, want, draw(src, dst)) })
-	return src.Taken, bytes
+	allocated = samplertest.Allocated(func() { require.Equal(t, want, draw(src, dst)) })
+	return src.Taken, allocated
 }
 
 func TestDistinctDrawsHaveNoCliff(t *testing.T) {
@@ -174,17 +174,17 @@ func TestDistinctDrawsHaveNoCliff(t *testing.T) {
 			func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) },
 			mapOf(t, weights...).SampleDistinct,
 		} {
-			words, bytes := counted(t, k, k, draw)
+			words, allocated := counted(t, k, k, draw)
 			require.Less(t, words, 20+10*k)
-			require.Less(t, bytes, uint64(20_000+6000*k), "nothing of size n")
+			allocated.RequireAtMost(t, 20_000+6000*k) // nothing of size n
 		}
 	}
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		s := sub.Must(t, append(make([]float64, n), 1, 2, 1e9)...)
 		draw := func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) }
-		words, bytes := counted(t, 5, 3, draw)
+		words, allocated := counted(t, 5, 3, draw)
 		require.Less(t, words, 40, "it stops when the positive weights run out")
-		require.Less(t, bytes, uint64(10_000))
+		allocated.RequireAtMost(t, 10_000)
 
 		s = sub.Must(t, dominant...)
 		words, _ = counted(t, 2, 2, draw)
@@ -223,9 +223,9 @@ func TestTwoOfAPeakedSoftmaxCopyLittle(t *testing.T) {
 		weights, err := FromLogs(logs)
 		require.NoError(t, err)
 		s := cascadeSubject.Must(t, weights...)
-		words, bytes := counted(t, 2, 2, func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) })
+		words, allocated := counted(t, 2, 2, func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) })
 		require.Less(t, words, 12)
-		require.Less(t, bytes, uint64(6000+min(n, 37_000)), "a small tree, or four bytes a level, once for the pool")
+		allocated.RequireAtMost(t, 6000+min(n, 37_000)) // a small tree, or four bytes a level, once for the pool
 	}
 }
 
@@ -305,9 +305,9 @@ func TestSampleIfCostsWhatItRefuses(t *testing.T) {
 		index, _ := SampleIf(s, src, func(index int) bool { return index >= heavy })
 		return min(index, heavy)
 	}
-	words, bytes := counted(t, 0, heavy, draw)
+	words, allocated := counted(t, 0, heavy, draw)
 	require.Less(t, words, 3*heavy)
-	require.Less(t, bytes, uint64(20_000))
+	allocated.RequireAtMost(t, 20_000)
 	if !samplertest.Race {
 		src := rand.NewPCG(1, 2)
 		samplertest.RequireNoAllocation(t, func() {
@@ -410,12 +410,12 @@ func TestPickDistinctGivesEachPositiveWeightOnce(t *testing.T) {
 
 func TestFewOfManyAreNotCopied(t *testing.T) {
 	weights := slices.Repeat([]float32{1, 2, 3}, 2_000_000)
-	words, bytes := counted(t, 500, 500, func(src rand.Source, dst []int) int {
+	words, allocated := counted(t, 500, 500, func(src rand.Source, dst []int) int {
 		n, _ := PickDistinct(src, weights, dst)
 		return n
 	})
 	require.LessOrEqual(t, words, 3*500+10)
-	require.Less(t, bytes, uint64(200_000))
+	allocated.RequireAtMost(t, 200_000)
 }
 
 func TestLongShufflesFollowTheWeights(t *testing.T) {

@@ -119,7 +119,7 @@ func TestCorruptSnapshots(t *testing.T) {
 		}
 		boastful := frame(1, MaxLen, recordOf(1))
 		refuses(boastful, "truncated")
-		require.Less(t, samplertest.AllocatedBytes(func() { _ = s.UnmarshalBinary(boastful) }), uint64(2000))
+		samplertest.Allocated(func() { _ = s.UnmarshalBinary(boastful) }).RequireAtMost(t, 2000)
 
 		require.Equal(t, map[int]float64{0: 1, 1: 2}, maps.Collect(s.All()))
 		require.Equal(t, before, samplertest.Draws(s, NewSource(1), 50))
@@ -130,7 +130,7 @@ func TestLoadingAllocatesASmallMultipleOfTheSnapshot(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		for _, kind := range workload.Paper {
 			data, s := snapshotOf(t, sub.Must(t, kind.Weights(10_000, 1)...)), sub.Zero().(samplertest.Full)
-			require.Less(t, samplertest.AllocatedBytes(func() { require.NoError(t, s.UnmarshalBinary(data)) }), uint64(7*len(data)))
+			samplertest.Allocated(func() { require.NoError(t, s.UnmarshalBinary(data)) }).RequireAtMost(t, 7*len(data))
 		}
 	})
 }
@@ -360,7 +360,7 @@ func FuzzJSON(f *testing.F) {
 
 func TestARefusedArrayTakesNoRoom(t *testing.T) {
 	document, s := []byte(`[1,"`+strings.Repeat(",", 1_000_000)+`"]`), new(LogCascade)
-	require.Less(t, samplertest.AllocatedBytes(func() { require.Error(t, s.UnmarshalJSON(document)) }), uint64(10_000))
+	samplertest.Allocated(func() { require.Error(t, s.UnmarshalJSON(document)) }).RequireAtMost(t, 10_000)
 }
 
 func gobOf[T any](t testing.TB, value T) []byte {

@@ -168,7 +168,7 @@ func TestMapGrowAndClear(t *testing.T) {
 		}
 		m.Grow(n)
 		m = m.Clone()
-		require.Zero(t, samplertest.AllocatedBytes(fill))
+		samplertest.Allocated(fill).RequireAtMost(t, 0)
 		require.Equal(t, n, m.Len())
 		require.Panics(t, func() { m.Grow(-1) })
 
@@ -191,13 +191,13 @@ func TestMapKeepsItsRoomAfterClear(t *testing.T) {
 	m := mapOf(t, samplertest.Repeat(1, 10_000)...)
 	m.Clear()
 	m.Grow(1000)
-	require.Zero(t, samplertest.AllocatedBytes(func() {
+	samplertest.Allocated(func() {
 		_ = m.Set(-1, 1)
 		m.Delete(-1)
 		for key := range 1000 {
 			_ = m.Set(key, 1)
 		}
-	}))
+	}).RequireAtMost(t, 0)
 	require.Equal(t, 1000, m.Len())
 }
 

@@ -3,31 +3,17 @@ package weighted
 import (
 	"fmt"
 	"math"
-	"math/big"
 	"math/rand/v2"
 	"slices"
-	"sort"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 func identity[W Number](w W) W { return w }
-
-func choiceOf[W Number](weights []W) samplertest.Choice {
-	units := make([]*big.Int, len(weights))
-	for i, w := range weights {
-		units[i] = samplertest.Units(float64(w))
-		if !exact.IsFloat[W]() {
-			units[i].SetUint64(uint64(w))
-		}
-	}
-	return samplertest.ChoiceOf(units)
-}
 
 // requireDefinition checks Pick, PickFunc, PickAt and PickSystematic on both sides of every boundary, at sizes that
 // take no division into parts, one, and two.
@@ -40,11 +26,11 @@ func requireDefinition[W Number](t *testing.T, weight func(*rand.Rand) W) {
 				weights[i] = weight(r) * W(min(r.IntN(6), 1))
 			}
 		}
-		choiceOf(weights).Require(t, n <= 100, func(src rand.Source) int {
+		samplertest.ChoiceAmong(weights).Require(t, n <= 100, func(src rand.Source) int {
 			index, _ := Pick(src, weights)
 			return index
 		})
-		choiceOf(weights).Require(t, false, func(src rand.Source) int {
+		samplertest.ChoiceAmong(weights).Require(t, false, func(src rand.Source) int {
 			index, _ := PickFunc(src, weights, identity)
 			return index
 		})
@@ -84,19 +70,6 @@ func TestPickFollowsItsDefinition(t *testing.T) {
 	requireDefinition(t, integers[uint64](64))
 	requireDefinition(t, integers[uint](32))
 	requireDefinition(t, integers[uintptr](32))
-}
-
-// The sums of the first part drop every light weight, and so stray as far as they can.
-func TestPickOnALongSliceAtTheFiltersMargin(t *testing.T) {
-	const lights, light = 1 << 20, 0x1.fp-55
-	weights := append(samplertest.Repeat(1, 4), samplertest.Repeat(light, lights)...)
-	boundary := math.MaxUint64 - uint64(lights*light/4*(1<<64)) // about where the light ones start
-	for distance := uint64(1 << 8); distance < 1<<28; distance *= 4 {
-		for _, word := range []uint64{boundary - distance, boundary + distance} {
-			index, _ := Pick(&samplertest.Script{Words: []uint64{word}}, weights)
-			require.Equal(t, word > boundary, index >= 4)
-		}
-	}
 }
 
 // These results are promised for good. No flag rewrites them.
@@ -224,84 +197,6 @@ func TestOneOffDrawsDoNotAllocate(t *testing.T) {
 	}
 }
 
-// requirePickAt checks the k on both sides of every boundary, for small and large n.
-func requirePickAt[W Number](t *testing.T, weights []W) {
-	ends := choiceOf(weights)
-	total := ends[len(ends)-1]
-	ns := []uint64{1, 100, 1 << 63, math.MaxUint64}
-	if total.IsUint64() { // so that every boundary is a point
-		ns = append(ns, total.Uint64())
-	}
-	for _, n := range ns {
-		bigN := new(big.Int).SetUint64(n)
-		for _, end := range ends {
-			near := new(big.Int).Mul(end, bigN)
-			near.Quo(near, total)
-			for _, k := range []uint64{near.Uint64() - 1, near.Uint64(), near.Uint64() + 1} {
-				k %= n
-				point := new(big.Int).SetUint64(k)
-				point.Mul(point, total).Quo(point, bigN)
-				want := sort.Search(len(ends), func(i int) bool { return ends[i].Cmp(point) > 0 })
-				if got, err := PickAt(weights, k, n); got != want || err != nil {
-					t.Fatalf("%d/%d of %v gives %d, %v; want %d", k, n, weights, got, err, want)
-				}
-			}
-		}
-	}
-}
-
-// systematic is the definition of PickSystematic. It reads words until both ends of U's range give the same.
-func systematic(ends samplertest.Choice, k int, src rand.Source) []int {
-	total, digits := ends[len(ends)-1], new(big.Int)
-	for shift := uint(64); ; shift += 64 {
-		digits.Lsh(digits, 64).Add(digits, new(big.Int).SetUint64(src.Uint64()))
-		low := new(big.Int).Mul(digits, total)
-		high := new(big.Int).Add(low, total)
-		high.Sub(high, big.NewInt(1))
-		var results [2][]int
-		for side, scaled := range []*big.Int{low, high} {
-			for j := range k {
-				point := new(big.Int).Mul(big.NewInt(int64(j)), total)
-				point.Add(point, new(big.Int).Rsh(scaled, shift)).Quo(point, big.NewInt(int64(k)))
-				results[side] = append(results[side], sort.Search(len(ends), func(i int) bool { return ends[i].Cmp(point) > 0 }))
-			}
-		}
-		if slices.Equal(results[0], results[1]) {
-			return results[0]
-		}
-	}
-}
-
-// requireSystematic puts a point on both sides of boundaries, as near as can be and past the filter's margin.
-func requireSystematic[W Number](t *testing.T, weights []W) {
-	ends := choiceOf(weights)
-	total := ends[len(ends)-1]
-	for _, k := range []int{1, 7} {
-		check := func(then rand.Source, words ...uint64) {
-			defined, read := &samplertest.Script{Words: words, Then: then}, &samplertest.Script{Words: words, Then: then}
-			want, got := systematic(ends, k, defined), slices.Repeat([]int{len(weights)}, k)
-			require.NoError(t, PickSystematic(read, weights, got))
-			if !slices.Equal(want, got) || defined.Taken != read.Taken {
-				t.Fatalf("words %x on %v give %v after %d; want %v after %d", words, weights, got, read.Taken, want, defined.Taken)
-			}
-		}
-		ones := samplertest.Constant(math.MaxUint64)
-		check(nil)
-		check(ones)
-		for i := 0; i < len(ends); i += 1 + len(ends)/8 {
-			// The U that puts a point on this boundary is the fraction of k·end/total.
-			fraction := new(big.Int).Mul(ends[i], big.NewInt(int64(k)))
-			words := samplertest.Choice{fraction.Mod(fraction, total), total}.Digits(0, total.BitLen()/64+2)
-			check(nil, words...)
-			check(ones, words...)
-			for distance := uint64(1); distance < 1<<26; distance *= 32 {
-				check(nil, words[0]+distance)
-				check(nil, words[0]-distance)
-			}
-		}
-	}
-}
-
 // These results are promised for good. No flag rewrites them.
 func TestPickAtAndPickSystematicAreFrozen(t *testing.T) {
 	t.Parallel()
@@ -353,13 +248,6 @@ func TestEvenPoints(t *testing.T) {
 	}
 }
 
-// The sums drop every light weight, and so stray as far as they can.
-func TestPickSystematicOnALongSlice(t *testing.T) {
-	t.Parallel()
-	weights := append(samplertest.Repeat(1, 4), samplertest.Repeat(0x1.fp-55, 5000)...)
-	requireSystematic(t, append(weights, 3))
-}
-
 func TestProportionalInclusion(t *testing.T) {
 	src, dst, firsts := NewSource(1), make([]int, 2), make([]int, 10_000)
 	for i := range firsts {
@@ -396,4 +284,17 @@ func TestSystematicPointsMoveInLockstep(t *testing.T) {
 		require.NoError(t, PickSystematic(src, samplertest.Repeat(1, 8), dst))
 		require.Contains(t, [][]int{{0, 2, 4, 6}, {1, 3, 5, 7}}, dst)
 	}
+}
+
+func requirePickAt[W Number](t *testing.T, weights []W) {
+	samplertest.ChoiceAmong(weights).RequireAt(t, func(k, n uint64) int {
+		index, _ := PickAt(weights, k, n)
+		return index
+	})
+}
+
+func requireSystematic[W Number](t *testing.T, weights []W) {
+	samplertest.ChoiceAmong(weights).RequireSystematic(t, func(src rand.Source, dst []int) {
+		require.NoError(t, PickSystematic(src, weights, dst))
+	})
 }

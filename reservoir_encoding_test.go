@@ -103,7 +103,7 @@ func TestAReservoirThatCannotBe(t *testing.T) {
 func TestLoadingTakesNoRoomForK(t *testing.T) {
 	const document = `{"version":1,"k":9223372036854775807,"added":1,"unspent":"0","times":["1"],"items":["a"]}`
 	r := fromJSON[*Reservoir[string]](t, document)
-	require.Less(t, samplertest.AllocatedBytes(func() { require.NoError(t, r.UnmarshalJSON([]byte(document))) }), uint64(10_000))
+	samplertest.Allocated(func() { require.NoError(t, r.UnmarshalJSON([]byte(document))) }).RequireAtMost(t, 10_000)
 	require.Equal(t, document, jsonOf(t, r))
 }
 

@@ -136,3 +136,33 @@ func TestAReservoirLetsGo(t *testing.T) {
 	require.Nil(t, items[1].Value())
 	runtime.KeepAlive(r)
 }
+
+// The probability that an Add keeps its item is read back from the least word that keeps it.
+func TestAnAddIsWithinItsBound(t *testing.T) {
+	t.Parallel()
+	const firstWord = 0xa000 << 48
+	firstE := -math.Log(firstWord / 0x1p64)
+	for _, scale := range []float64{0x1p-1000, 1, 0x1p1000} {
+		for _, weight := range []float64{1e-13, 1e-9, 1e-3, 0.3, 1, 7, 50} {
+			keeps := func(word uint64) bool {
+				r, src := NewReservoir[int](1), &samplertest.Script{Words: []uint64{firstWord, word}}
+				_, _ = r.Add(src, 0, scale)
+				kept, _ := r.Add(src, 1, weight*scale)
+				return kept
+			}
+			var lastRefused uint64
+			for bit := uint64(1 << 63); bit > 0; bit >>= 1 {
+				if !keeps(lastRefused | bit) {
+					lastRefused |= bit
+				}
+			}
+			require.InDelta(t, math.Exp(-weight*firstE), float64(lastRefused)/0x1p64, 0x1p-48)
+		}
+	}
+}
+
+func TestTimesOrderWeightsThatAreNearlyEqual(t *testing.T) {
+	for _, weight := range []float64{0x1p-1000, 0.7, 1, 0x1p1000} {
+		require.Less(t, timeOf(hazardUnits, weight*(1+0x1p-49)), timeOf(hazardUnits, weight))
+	}
+}

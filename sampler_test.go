@@ -281,7 +281,7 @@ func TestResetForgetsHowLargeItWas(t *testing.T) {
 			require.NoError(t, shrink())
 			require.Less(t, inUse(reflect.ValueOf(s)), inUse(reflect.ValueOf(fresh))+20)
 			sub.Inspect(t, s)
-			require.Zero(t, samplertest.AllocatedBytes(func() { _ = s.Reset(weights) }), "refilling reuses the memory")
+			samplertest.Allocated(func() { _ = s.Reset(weights) }).RequireAtMost(t, 0) // refilling reuses the memory
 		}
 
 		// The memory holds the earlier weights, and none may come back as it is used again.
@@ -324,7 +324,7 @@ func TestMemoryFollowsUse(t *testing.T) {
 			require.NoError(t, s.Remove(10+i))
 		}
 		src := NewSource(1)
-		require.Zero(t, samplertest.AllocatedBytes(func() { s.Sample(src) }), "a draw does not shrink")
+		samplertest.Allocated(func() { s.Sample(src) }).RequireAtMost(t, 0) // a draw does not shrink
 		sub.Inspect(t, s)
 		require.Less(t, samplertest.LiveBytes()-before, int64(32<<10))
 		runtime.KeepAlive(s)
@@ -337,7 +337,7 @@ func TestGrowMakesRoom(t *testing.T) {
 		for _, kind := range append(workload.Paper, workload.Spread) {
 			s, src, weights := sub.Must(t, 1, 2).(samplertest.Full), NewSource(1), kind.Weights(n, 1)
 			s.Grow(n)
-			require.Zero(t, samplertest.AllocatedBytes(func() {
+			samplertest.Allocated(func() {
 				for _, w := range weights {
 					_, _ = s.Insert(w)
 				}
@@ -351,7 +351,7 @@ func TestGrowMakesRoom(t *testing.T) {
 					_ = s.Remove(n + 1 - i)
 				}
 				s.Sample(src)
-			}), kind.Name)
+			}).RequireAtMost(t, 0)
 			require.Equal(t, 3, s.Len())
 			sub.Inspect(t, s)
 		}
@@ -413,7 +413,7 @@ func TestRaisingAndZeroingDoesNotAllocate(t *testing.T) {
 func TestShrinkingAndGrowingForgetsHowLargeItWas(t *testing.T) {
 	weights := workload.Noisy.Weights(samplertest.Effort(20_000, 1_000_000), 1)
 	forEach(t, subjects, func(t *testing.T, sub subject) {
-		cost := func(s samplertest.Sampler) uint64 {
+		cost := func(s samplertest.Sampler) samplertest.Allocations {
 			round := func() {
 				for s.Len() > 128 {
 					_ = s.Remove(s.Len() - 1)
@@ -424,11 +424,11 @@ func TestShrinkingAndGrowingForgetsHowLargeItWas(t *testing.T) {
 				s.Sample(nil)
 			}
 			round()
-			return samplertest.AllocatedBytes(round)
+			return samplertest.Allocated(round)
 		}
 		once := sub.Must(t, weights...).(samplertest.Full)
 		require.NoError(t, once.Reset(weights[:300]))
-		require.LessOrEqual(t, cost(once), cost(sub.Must(t, weights[:300]...)))
+		cost(once).RequireAtMost(t, int(cost(sub.Must(t, weights[:300]...)).Bytes()))
 	})
 }
 

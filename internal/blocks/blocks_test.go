@@ -88,7 +88,7 @@ func TestTheLargestFloatCostsWhatAnyOtherDoes(t *testing.T) {
 		}
 		src := &samplertest.Script{Then: samplertest.Seeded(1)}
 		samplertest.LiveBytes() // empties the pools
-		require.Less(t, samplertest.AllocatedBytes(func() { _, _ = Pick(src, weights, dst) }), uint64(50_000))
+		samplertest.Allocated(func() { _, _ = Pick(src, weights, dst) }).RequireAtMost(t, 50_000)
 		require.Equal(t, 3*len(dst), src.Taken)
 
 		weights[len(weights)-1] = math.Inf(1)

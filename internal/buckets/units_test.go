@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/stretchr/testify/require"
 )
 
 func TestScaledRoundsEveryWeightUp(t *testing.T) {
@@ -25,6 +27,15 @@ func TestScaledRoundsEveryWeightUp(t *testing.T) {
 					t.Fatalf("%x in buckets of 2^%d is scaled to %x, and its units are %x", w, exp, got, want)
 				}
 			}
+		}
+	}
+}
+
+func TestUnitsOfRoundsUp(t *testing.T) {
+	for _, exp := range []int{-1050, 0, 1000} {
+		for buckets, want := range map[float64][2]int{0x1p-20: {0, 0}, 0.5: {0, 1<<15 - 1}, 1: {0, 1<<16 - 1}, 3 + 0x1p-20: {3, 0}} {
+			u := UnitsOf(math.Ldexp(buckets, exp), int32(exp))
+			require.Equal(t, want, [2]int{u.Fulls(), int(u.Threshold())})
 		}
 	}
 }

@@ -119,7 +119,7 @@ func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 		inspectTreeWithRoom(t, s, widely)
 		return
 	}
-	choice := samplertest.ChoiceOfFloats(items.Weights()[:items.Span()])
+	choice := samplertest.ChoiceAmong(items.Weights()[:items.Span()])
 	choice.Require(t, widely, func(src rand.Source) int {
 		index, _ := s.Sample(src)
 		return index

@@ -23,7 +23,7 @@ func inspectTreeWithRoom(t testing.TB, s samplertest.Sampler, widely bool) {
 			t.Fatalf("item %d of weight %v has a ceiling of %v", index, weight, ceiling)
 		}
 	}
-	choice := samplertest.ChoiceOfFloats(ceilings)
+	choice := samplertest.ChoiceAmong(ceilings)
 	choice.Require(t, widely, func(src rand.Source) int { return c.tree.Choose(ceilings, src.Uint64(), src) })
 
 	r := samplertest.Seeded(uint64(c.smallChanges) + math.Float64bits(s.Total()))
@@ -63,7 +63,7 @@ func TestACoinIsExact(t *testing.T) {
 			if k%2 == 0 { // on a coin's own boundary, or a float from it
 				weight = math.Float64frombits(math.Float64bits(ceiling*(float64(1400+3*k)/(1<<treeCoinBits))) + r.Uint64N(3) - 1)
 			}
-			samplertest.ChoiceOfFloats([]float64{weight, ceiling - weight}).Require(t, k < 10, func(src rand.Source) int {
+			samplertest.ChoiceAmong([]float64{weight, ceiling - weight}).Require(t, k < 10, func(src rand.Source) int {
 				u := src.Uint64()
 				if fills(weight, ceiling, u>>(64-treeCoinBits), &samplertest.Script{Words: []uint64{u << treeCoinBits}, Then: src}) {
 					return 0
@@ -78,7 +78,7 @@ func TestACoinIsExact(t *testing.T) {
 func TestADoubtfulChoiceTakesAFreshCoin(t *testing.T) {
 	s := wandered(t, state{byTree, true}, samplertest.Repeat(1, 16))
 	_, c := PartsOf(s)
-	word := samplertest.ChoiceOfFloats(c.ceilings.byIndex).Digits(7, 1)[0]&^(1<<treeCoinBits-1) - 1
+	word := samplertest.ChoiceAmong(c.ceilings.byIndex).Digits(7, 1)[0]&^(1<<treeCoinBits-1) - 1
 	src := &samplertest.Script{Words: []uint64{word, 0}, Then: samplertest.Seeded(1)}
 	index, _ := s.Sample(src)
 	require.Equal(t, [2]int{7, 2}, [2]int{index, src.Taken})

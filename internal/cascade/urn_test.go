@@ -32,7 +32,7 @@ func TestAnUrnOfATreeChoosesAmongTheItemsLeft(t *testing.T) {
 			for _, index := range takeSome(&urn, s, n) {
 				left[index] = 0
 			}
-			samplertest.ChoiceOfFloats(left).Require(t, false, func(src rand.Source) int {
+			samplertest.ChoiceAmong(left).Require(t, false, func(src rand.Source) int {
 				takeSome(&urn, s, n)
 				return urn.Take(c, items, src)
 			})

@@ -15,7 +15,7 @@ import (
 func requireTakes(t *testing.T, weights []float64, src rand.Source) {
 	var tally exact.Tally[float64]
 	for slices.Max(weights) > 0 {
-		samplertest.ChoiceOfFloats(weights).Require(t, true, func(src rand.Source) int {
+		samplertest.ChoiceAmong(weights).Require(t, true, func(src rand.Source) int {
 			twin := tally
 			return twin.Take(slices.Clone(weights), src)
 		})

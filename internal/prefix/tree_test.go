@@ -1,6 +1,8 @@
 package prefix
 
 import (
+	"math"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -32,5 +34,69 @@ func TestVectorMatchesPortable(t *testing.T) {
 			require.Equal(t, want, got)
 			require.NotContains(t, got, inDoubt)
 		}
+	}
+}
+
+func chooser(tree *Tree, weights []float64) func(rand.Source) int {
+	return func(src rand.Source) int { return tree.Choose(weights, src.Uint64(), src) }
+}
+
+// batchChooser takes the assembly's way, where there is one. The first word is the one under test.
+func batchChooser(tree *Tree, weights []float64) func(rand.Source) int {
+	return func(src rand.Source) int {
+		words, dst := make([]uint64, 8), make([]int, 8)
+		words[0] = src.Uint64()
+		tree.ChooseAll(weights, words, src, dst)
+		return dst[0]
+	}
+}
+
+// Each line on the way up from the first weight drops three light ones, so the total strays as far as it can.
+func TestTheMarginCoversEveryRounding(t *testing.T) {
+	weights := make([]float64, MaxSize)
+	for tier := 1; tier < MaxSize; tier *= FanOut {
+		weights[tier], weights[2*tier], weights[4*tier] = 0x1.fep-54, 0x1.fep-54, 0x1.fep-54
+	}
+	weights[0], weights[1] = 1, 0x1p-10
+	var tree Tree
+	tree.Build(weights, len(weights))
+	samplertest.ChoiceAmong(weights).RequireAround(t, 0, chooser(&tree, weights))
+	samplertest.ChoiceAmong(weights).RequireAround(t, 0, batchChooser(&tree, weights))
+}
+
+func TestChoicesAfterUpdatesFollowTheirDefinition(t *testing.T) {
+	r := samplertest.Seeded(1)
+	for _, size := range []int{HalfLine, FanOut, 16, 32, 128} {
+		weights := samplertest.Repeat(1, size)
+		var tree Tree
+		tree.Build(weights, size)
+		samplertest.EachInput(size, func(next []float64) {
+			for _, index := range r.Perm(size) {
+				weights[index] = next[index]
+				tree.Update(weights, index)
+			}
+			var twin Tree
+			tree.CopyTo(&twin)
+			samplertest.ChoiceAmong(weights).Require(t, true, chooser(&twin, weights))
+		})
+	}
+}
+
+func TestAWeightThatDominatesLeavesTheOthersTheirShare(t *testing.T) {
+	for heavy := 40.0; heavy < 100; heavy++ {
+		for _, weights := range [][]float64{{1, heavy, 0, 0}, {0, heavy, 1, 0}} {
+			var tree Tree
+			tree.Build(weights, len(weights))
+			tree.Update(weights, 1)
+			samplertest.ChoiceAmong(weights).Require(t, false, chooser(&tree, weights))
+		}
+	}
+}
+
+func TestEveryScaleBringsTheTotalIntoRange(t *testing.T) {
+	for _, weights := range [][]float64{samplertest.Repeat(math.MaxFloat64, MaxSize), {5e-324, 0, 0, 0}} {
+		var tree Tree
+		tree.Build(weights, len(weights))
+		require.True(t, tree.Total() >= minTotal && tree.Total() <= math.MaxFloat64, tree.Total())
 	}
 }

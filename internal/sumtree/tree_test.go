@@ -1,24 +1,11 @@
 package sumtree
 
 import (
-	"math"
-	"slices"
 	"testing"
-
-	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
-
-func TestStepNeverEndsOnZero(t *testing.T) {
-	for positives := 1; positives < len(line{}); positives++ {
-		var l line
-		copy(l[:], slices.Repeat([]float64{0.1}, positives))
-		k, _ := step(&l, &l, new(line), math.Nextafter(sum(&l), 1))
-		require.Equal(t, positives-1, k)
-	}
-}
 
 func TestEveryNodeIsTheSumOfItsChildren(t *testing.T) {
 	r := samplertest.Seeded(1)

@@ -2,6 +2,8 @@ package samplertest
 
 import (
 	"errors"
+	"maps"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -12,25 +14,68 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// AllocatedBytes returns how much work allocates.
-func AllocatedBytes(work func()) uint64 { return allocatedAfter(func() {}, work) }
+// Allocations has bytes by the stack that allocated them, which has a function on each line, innermost first.
+type Allocations map[string]int64
+
+// Bytes returns the sum.
+func (a Allocations) Bytes() (sum int64) {
+	for _, bytes := range a {
+		sum += bytes
+	}
+	return sum
+}
+
+// RequireAtMost prints the stacks, if they have allocated more than a limit. It allows any amount in a
+// build for a debugger, where closures and iterators go on the heap.
+func (a Allocations) RequireAtMost(t testing.TB, limit int) {
+	t.Helper()
+	if a.Bytes() <= int64(limit) || forDebugger {
+		return
+	}
+	for _, stack := range slices.Sorted(maps.Keys(a)) {
+		t.Logf("%d bytes from\n%s", a[stack], stack)
+	}
+	t.Fatalf("%d bytes were allocated, and the limit is %d", a.Bytes(), limit)
+}
+
+var forDebugger = slices.ContainsFunc(strings.FieldsFunc(buildSetting("-gcflags"), func(c rune) bool { return c == ' ' || c == '=' }),
+	func(flag string) bool { return flag == "-N" || flag == "-l" })
+
+// Allocated returns what work allocates.
+func Allocated(work func()) Allocations { return allocatedAfter(func() {}, work) }
 
 // allocatedAfter reads the heap profile, since the runtime's totals include what its own
 // goroutines allocate now and then.
-func allocatedAfter(warmUp, work func()) uint64 {
+func allocatedAfter(warmUp, work func()) Allocations {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // so that a pool gives back what it was given
 	defer func(rate int) { runtime.MemProfileRate = rate }(runtime.MemProfileRate)
 	runtime.MemProfileRate = 0
-	before := profiledBytes()
-	warmUp()
+	before := profile()
+	runUnmeasured(warmUp)
 	runtime.MemProfileRate = 1
 	work()
 	runtime.MemProfileRate = 0
-	return profiledBytes() - before
+	after := profile()
+
+	allocated := Allocations{}
+	for stack, bytes := range after {
+		if bytes == before[stack] {
+			continue
+		}
+		if functions := functionsOf(stack); isOurs(functions) {
+			allocated[strings.Join(functions, "\n")] += bytes - before[stack]
+		}
+	}
+	return allocated
 }
 
-// profiledBytes returns what this module has allocated, as far as it was profiled.
-func profiledBytes() (bytes uint64) {
+// runUnmeasured marks a stack, since the first allocation after a change of rate is profiled whatever the rate.
+func runUnmeasured(work func()) { work() }
+
+type stack = [32]uintptr
+
+// profile returns the bytes that each stack has allocated, as far as they were profiled.
+func profile() map[stack]int64 {
 	runtime.GC()
 	var records []runtime.MemProfileRecord
 	n, ok := runtime.MemProfile(nil, true)
@@ -38,30 +83,30 @@ func profiledBytes() (bytes uint64) {
 		records = make([]runtime.MemProfileRecord, 2*n)
 		n, ok = runtime.MemProfile(records, true)
 	}
+	bytes := make(map[stack]int64, n)
 	for i := range n {
-		if isOurs(&records[i]) {
-			bytes += uint64(records[i].AllocBytes)
-		}
+		bytes[records[i].Stack0] += records[i].AllocBytes
 	}
 	return bytes
 }
 
-// ours remembers what isOurs has said of each stack, since looking up names is most of the cost of a measurement.
-var ours = map[[32]uintptr]bool{}
-
-// isOurs reports whether this module made an allocation. It leaves out those of profiledBytes,
-// since the first allocation after a change of rate is profiled whatever the rate.
-func isOurs(r *runtime.MemProfileRecord) bool {
-	verdict, known := ours[r.Stack0]
-	if !known {
-		verdict = calls(r.Stack(), "/weighted") && !calls(r.Stack(), ".profiledBytes")
-		ours[r.Stack0] = verdict
+func functionsOf(s stack) (functions []string) {
+	frames := runtime.CallersFrames((&runtime.MemProfileRecord{Stack0: s}).Stack())
+	for more := true; more; {
+		var frame runtime.Frame
+		frame, more = frames.Next()
+		functions = append(functions, frame.Function)
 	}
-	return verdict
+	return functions
 }
 
-func calls(stack []uintptr, name string) bool {
-	return slices.ContainsFunc(stack, func(pc uintptr) bool { return strings.Contains(runtime.FuncForPC(pc).Name(), name) })
+// notOurs matches the measurement itself, and what the runtime may allocate under any frame when the
+// machine is busy: a record for a goroutine that waits, a thread, or the collector's workers.
+var notOurs = regexp.MustCompile(`samplertest\.(profile|runUnmeasured)$|^runtime\.(acquireSudog|allocm|malg|gc[A-Z]\w*|GOMAXPROCS)$`)
+
+func isOurs(functions []string) bool {
+	inModule := func(function string) bool { return strings.Contains(function, "/weighted") }
+	return slices.ContainsFunc(functions, inModule) && !slices.ContainsFunc(functions, notOurs.MatchString)
 }
 
 // LiveBytes returns the size of the reachable heap.
@@ -77,7 +122,7 @@ func LiveBytes() int64 {
 // allocates nothing. An average over many runs would round a rare allocation away.
 func RequireNoAllocation(t testing.TB, work func()) {
 	t.Helper()
-	require.Zero(t, allocatedAfter(work, work))
+	allocatedAfter(work, work).RequireAtMost(t, 0)
 }
 
 func drawsDoNotAllocate(t *testing.T, sub Subject) {

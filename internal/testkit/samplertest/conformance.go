@@ -164,7 +164,7 @@ func tooMany(t *testing.T, sub Subject) {
 	// The length must be refused before any weight is read, so none need exist.
 	weights := unsafe.Slice(new(float64), ledger.MaxLen+1)
 	var err error
-	require.Less(t, AllocatedBytes(func() { _, err = sub.New(weights) }), uint64(1<<16))
+	Allocated(func() { _, err = sub.New(weights) }).RequireAtMost(t, 1<<16)
 	require.ErrorIs(t, err, ledger.ErrTooMany)
 }
 

@@ -66,10 +66,18 @@ func (sub Subject) Must(t testing.TB, weights ...float64) Sampler {
 var Long = os.Getenv("WEIGHTED_LONG") != ""
 
 // Race reports whether the race detector is on.
-var Race = func() bool {
-	info, ok := debug.ReadBuildInfo()
-	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
-}()
+var Race = buildSetting("-race") == "true"
+
+func buildSetting(key string) string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, setting := range info.Settings {
+			if setting.Key == key {
+				return setting.Value
+			}
+		}
+	}
+	return ""
+}
 
 // Effort returns how much of something to try: a little in the short loop, and all of it if Long.
 func Effort(short, long int) int {

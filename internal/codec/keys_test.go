@@ -1,0 +1,42 @@
+package codec
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"net/netip"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// requireKeys takes keys in ascending order.
+func requireKeys[K comparable](t *testing.T, keys ...K) {
+	speller := NewKeySpeller[K]()
+	require.NoError(t, errors.Join(speller.CanAppend(), speller.CanParse()))
+	for _, key := range keys {
+		name, err := speller.Append(nil, &key)
+		require.NoError(t, err)
+		want, _ := json.Marshal(map[K]int{key: 0})
+		require.Equal(t, string(want), fmt.Sprintf("{%s:0}", name))
+
+		var parsed K
+		require.NoError(t, speller.Parse(name, !bytes.ContainsRune(name, '\\'), &parsed))
+		require.Equal(t, key, parsed)
+	}
+	require.Negative(t, CompareKeys(keys[0], keys[1]))
+	require.True(t, slices.IsSortedFunc(keys, CompareKeys))
+}
+
+func TestKeysAreSpeltAsByPackageJSON(t *testing.T) {
+	requireKeys(t, "", "\n", `"`, `\`, "é", "\u2028")
+	requireKeys[int8](t, -128, -9, 9, 127)
+	requireKeys[uint64](t, 9, 10, math.MaxUint64)
+	requireKeys(t, netip.MustParseAddr("10.0.0.1"), netip.MustParseAddr("10.0.0.2"))
+
+	require.Error(t, NewKeySpeller[int8]().Parse([]byte(`"128"`), true, new(int8)))
+	require.Error(t, NewKeySpeller[uint8]().Parse([]byte(`"-1"`), true, new(uint8)))
+}
