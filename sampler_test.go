@@ -387,7 +387,9 @@ func TestHoveringAtACapacityDoesNotResize(t *testing.T) {
 				require.NoError(t, s.Remove(s.Len()-1))
 			}
 			hover()
-			require.Zero(t, testing.AllocsPerRun(4, hover), "with %d items", s.Len())
+			if testing.AllocsPerRun(4, hover) > 0 { // which is far quicker, but counts the runtime's own too
+				samplertest.RequireNoAllocation(t, hover)
+			}
 		}
 	})
 }

@@ -200,6 +200,16 @@ func TestAPointPastTheLevelsIsRejected(t *testing.T) {
 	})
 }
 
+// Each light item has the greatest ceiling that the window leaves out.
+func TestAScanReachesAllThatIsBelowTheWindow(t *testing.T) {
+	s := Subject.Must(t, append(make([]float64, 1000), 1)...)
+	items, c := levelsOf(t, s)
+	unit := c.window.unit
+	samplertest.SetAll(t, s, samplertest.Repeat(samplertest.Round(inTiles(2*perOctave, unit-1)), 1000)...)
+	require.Equal(t, unit, c.window.unit)
+	require.GreaterOrEqual(t, inTiles(c.scanEnd(items), unit).Cmp(samplertest.TotalUnits(s)), 0)
+}
+
 // hugeLevels returns levels with the counts given for the weights. They have no entries, which estimates do not read.
 func hugeLevels(counts map[float64]uint32) *Levels {
 	c := new(Levels)

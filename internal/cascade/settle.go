@@ -63,6 +63,8 @@ func (l *level) accepts(weight float64, depth uint64) bool {
 // is then under 8·2^29·2^refinement, since it is not past all that is left.
 const refinement = 24
 
+const _ = uint(64 - (levelBits + 1 + placeBits + refinement)) // the whole part must fit
+
 // scanExactly lays the levels end to end, from an octave down. It returns the level at a point, and
 // makes the point count from its start. If the point is past them all, it returns an empty level.
 //

@@ -65,6 +65,7 @@ func TestScaledBoundsAndTheirShares(t *testing.T) {
 	for _, weights := range [][]float64{
 		{math.MaxFloat64}, {math.MaxFloat64, 5e-324, math.MaxFloat64}, samplertest.Repeat(math.MaxFloat64, exact.MaxBounded),
 		append([]float64{math.MaxFloat64}, samplertest.Repeat(0x1.fp969, exact.MaxBounded-1)...), {1, 3}, {0x1p-883}, {0x1p-890, 5e-324},
+		{0x1.00001p-1045},
 	} {
 		sum := new(big.Int)
 		for _, w := range weights {
@@ -73,8 +74,8 @@ func TestScaledBoundsAndTheirShares(t *testing.T) {
 		bound := exact.ScaledBound(weights, exact.Bound(weights))
 		edge := new(big.Int).Lsh(sum, 64-shift)
 		require.True(t, edge.Quo(edge, samplertest.Units(bound)).IsUint64())
-		for word, want := range map[uint64]bool{edge.Uint64() - 1: true, edge.Uint64() + 1: false} {
-			require.Equal(t, want, exact.FillsScaled(weights, bound, &samplertest.Script{Words: []uint64{word}}))
+		for _, word := range []uint64{edge.Uint64() - 1, edge.Uint64() + 1} {
+			require.Equal(t, word < edge.Uint64(), exact.FillsScaled(weights, bound, &samplertest.Script{Words: []uint64{word}}))
 		}
 	}
 	require.Zero(t, exact.ScaledBound([]float64{0}, 0))

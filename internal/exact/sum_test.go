@@ -216,3 +216,34 @@ func TestSumCarriesBetweenLimbs(t *testing.T) {
 		requireSum(t, want.Mul(want, big.NewInt(40_000)).Add(want, samplertest.Units(1)), &sum, r)
 	}
 }
+
+// The terms span every number of bits near the most that a narrow sum holds.
+func TestSumsThatJustFitOrDoNot(t *testing.T) {
+	const light = 1 + 0x1p-52
+	r := samplertest.Seeded(1)
+	for exp := 60; exp < 80; exp++ {
+		var sum exact.Sum
+		heavy, want := math.Ldexp(2-0x1p-52, exp), samplertest.Units(light)
+		sum.Add(light)
+		for range 9 {
+			sum.Add(heavy)
+			requireSum(t, want.Add(want, samplertest.Units(heavy)), &sum, r)
+		}
+		for range 9 {
+			sum.Subtract(heavy)
+		}
+		require.Equal(t, light, sum.Float64())
+	}
+}
+
+func TestTheShortWaysOfAWideSumAtTheEndsOfTheirRange(t *testing.T) {
+	var sum exact.Sum
+	next := math.Nextafter(exact.MinOrdinary, 1)
+	sum.Add(1)
+	sum.Add(exact.MinOrdinary)
+	require.True(t, sum.IsWide())
+	sum.NudgeWide(exact.MinOrdinary, next)
+	require.False(t, sum.CanSwapWide(1, math.MaxFloat64/4), "the sum must stay far from overflow")
+	sum.Subtract(1)
+	require.Equal(t, next, sum.Float64())
+}

@@ -19,7 +19,8 @@ func TestTheFastPathsAreInlined(t *testing.T) {
 	samplertest.NeedGoCommand(t)
 	t.Parallel()
 	program := filepath.Join(t.TempDir(), "calls")
-	built, err := exec.Command("go", "build", "-o", program, "testdata/calls.go").CombinedOutput()
+	// The flags undo any in GOFLAGS that turn inlining off.
+	built, err := exec.Command("go", "build", "-cover=false", "-gcflags=all=-dwarf=false", "-o", program, "testdata/calls.go").CombinedOutput()
 	require.NoError(t, err, "%s", built)
 
 	const sourceOrSlow = `^[A-Z0-9]+$|Sum\)\.(TrySwapWide|Replace)$|checkUpdate$|` // an indirect call is to the source
