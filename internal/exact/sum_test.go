@@ -227,6 +227,9 @@ func TestSumsThatJustFitOrDoNot(t *testing.T) {
 		sum.Add(light)
 		for range 9 {
 			sum.Add(heavy)
+			for range 300 { // so that a wide sum tries to be narrow
+				sum.Replace(light, light)
+			}
 			requireSum(t, want.Add(want, samplertest.Units(heavy)), &sum, r)
 		}
 		for range 9 {

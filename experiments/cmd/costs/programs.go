@@ -19,15 +19,15 @@ func programs(set settings) table {
 	for _, program := range workload.Programs {
 		for _, n := range set.programSizes {
 			trials := []measure.Trial{
-				steps(program.Start(n, peers.SumTree.Stepped), set.ops),
-				steps(program.Start(n, peers.Groups.Stepped), set.ops),
-				steps(program.Start(n, catalog.New.Stepped), set.ops),
-				steps(program.Start(n, newKeyed), set.ops),
-				steps(program.Start(n, catalog.BinaryTree.Stepped), set.ops),
+				measure.Steps(program.Start(n, peers.SumTree.Stepped), set.ops),
+				measure.Steps(program.Start(n, peers.Groups.Stepped), set.ops),
+				measure.Steps(program.Start(n, catalog.New.Stepped), set.ops),
+				measure.Steps(program.Start(n, newKeyed), set.ops),
+				measure.Steps(program.Start(n, catalog.BinaryTree.Stepped), set.ops),
 			}
 			failure := gonumFailure(program, n, (set.rounds+1)*set.ops)
 			if failure == "" {
-				trials = append(trials, steps(program.Start(n, newGonum), set.ops))
+				trials = append(trials, measure.Steps(program.Start(n, newGonum), set.ops))
 			}
 			times := measure.Interleave(set.rounds, trials...)
 			row := []string{program.Name, size(n), figure(measure.Median(times[0]))}
@@ -41,16 +41,6 @@ func programs(set settings) table {
 		}
 	}
 	return t
-}
-
-func steps(run *workload.Run, ops int) measure.Trial {
-	return func() float64 {
-		return measure.PerOp(ops, func() {
-			for range ops {
-				run.Step()
-			}
-		})
-	}
 }
 
 // keyed is a Map whose keys are the indices.

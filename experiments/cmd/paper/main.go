@@ -1,5 +1,5 @@
 // Paper runs the eight experiments of section 7 of Allendorf's "Maintaining Discrete
-// Probability Distributions in Practice", and one that compares the dynamic types by size.
+// Probability Distributions in Practice", and one that times whole programs.
 // It writes each figure as CSV and SVG as soon as it is finished.
 package main
 
@@ -47,7 +47,7 @@ var experiments = []experiment{
 	{"insertion", insertion},
 	{"removal", removal},
 	{"patterns", patterns},
-	{"sizes", sizes},
+	{"programs", programs},
 }
 
 // A lab is what an experiment works with.
@@ -73,7 +73,7 @@ func main() {
 func run(args []string, progress io.Writer) error {
 	flags := flag.NewFlagSet("paper", flag.ContinueOnError)
 	size := flags.String("scale", "default", "default (about five minutes), paper (its sizes: hours unless -steps is lowered, and 8 GB) or tiny")
-	only := flags.String("only", "", "comma-separated `experiments`: construction, static, growing, constant, layers, insertion, removal, patterns, sizes")
+	only := flags.String("only", "", "comma-separated `experiments`: construction, static, growing, constant, layers, insertion, removal, patterns, programs")
 	steps := flags.Int("steps", 0, "updates an item in the patterns experiment; 0 takes the scale's (the paper's is 100)")
 	patternNames := flags.String("patterns", "", "comma-separated `patterns` of that experiment: random-increase, polya-urn, single-increase")
 	dir := flags.String("out", "results", "`directory` for the CSV and SVG files")

@@ -41,6 +41,8 @@ var styles = map[string]style{
 	"LayeredCascade(2)":    {color.NRGBA{213, 94, 0, 255}, draw.SquareGlyph{}},
 	"LayeredCascade(3)":    {color.NRGBA{204, 121, 167, 255}, draw.TriangleGlyph{}},
 	"LayeredCascade(4)":    {color.NRGBA{0, 114, 178, 255}, draw.PlusGlyph{}},
+	"CompositionRejection": {color.NRGBA{204, 121, 167, 255}, draw.CircleGlyph{}},
+	"SumTree":              {color.NRGBA{0, 0, 0, 255}, draw.SquareGlyph{}},
 	"gonum.Categorical":    {color.NRGBA{0, 0, 0, 255}, draw.CrossGlyph{}},
 }
 

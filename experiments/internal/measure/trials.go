@@ -78,6 +78,17 @@ func DrawsAndUpdates(s weighted.Sampler, src rand.Source, kind workload.Kind, op
 	})
 }
 
+// Steps times the steps of a whole program.
+func Steps(run *workload.Run, ops int) Trial {
+	return func() float64 {
+		return PerOp(ops, func() {
+			for range ops {
+				run.Step()
+			}
+		})
+	}
+}
+
 // GonumDraws times Rand. The call is direct, so gonum pays for no interface.
 func GonumDraws(c distuv.Categorical, ops int) Trial {
 	return func() float64 {
