@@ -108,7 +108,7 @@ func stretchesOf(items *ledger.Ledger, c *Levels, r *rand.Rand) map[uint]stretch
 		scanned = inSlots(tailID)
 	}
 	all := map[uint]stretch{}
-	for _, id := range scanOrder(&c.directory, maxOctaves) {
+	for _, id := range scanOrder(&c.directory) {
 		if l := &c.levels[id]; c.hasTable() && l.octave() >= c.table.lightest {
 			all[id] = inSlots(id)
 		} else {
@@ -190,7 +190,7 @@ func TestDrawsAtTheEndsOfFullSlots(t *testing.T) {
 func TestAPointPastTheLevelsIsRejected(t *testing.T) {
 	inLevels(t, func(t *testing.T, s samplertest.Sampler) {
 		items, c := levelsOf(t, s)
-		ids := scanOrder(&c.directory, maxOctaves)
+		ids := scanOrder(&c.directory)
 		last := ids[len(ids)-1]
 		in := stretchesOf(items, c, samplertest.Seeded(1))[last]
 		if past := new(big.Int).Add(in.start, c.levels[last].ceilings(c.levels[last].count)); past.Cmp(in.end) < 0 {

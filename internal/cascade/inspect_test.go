@@ -158,10 +158,10 @@ func (l *level) ceilings(count uint32) *big.Int {
 	return inTiles(uint64(count)*ceiling(l.ceiling).tiles(), l.octave())
 }
 
-// scanOrder returns the levels that have items and are below an octave, as a scan meets them.
-func scanOrder(d *directory, below int) (ids []uint) {
+// scanOrder returns the levels that have items, as a scan meets them.
+func scanOrder(d *directory) (ids []uint) {
 	for id := range uint(len(d.levels)) {
-		if l := &d.levels[id]; l.count > 0 && l.octave() < below {
+		if l := &d.levels[id]; l.count > 0 {
 			ids = append(ids, id)
 		}
 	}
@@ -174,7 +174,7 @@ func scanOrder(d *directory, below int) (ids []uint) {
 func inspectLevels(t testing.TB, s samplertest.Sampler) {
 	items, c := levelsOf(t, s)
 	masses := samplertest.Masses{}
-	for _, id := range scanOrder(&c.directory, maxOctaves) {
+	for _, id := range scanOrder(&c.directory) {
 		inspectLevel(t, items, c, id, masses)
 	}
 	masses.RequireExact(t, s)
@@ -299,7 +299,7 @@ func requireCheapDraws(t testing.TB, s samplertest.Sampler) {
 	length := inTiles(end, l.window.unit)
 	require.Less(t, ratio(length, total), slack*129/128, "attempts a draw")
 	var passed, estimated float64
-	for _, id := range scanOrder(&l.directory, maxOctaves) {
+	for _, id := range scanOrder(&l.directory) {
 		level := &l.levels[id]
 		if depth := l.scanTop(end) - level.octave(); depth <= estimatedOctaves && level.units > 0 {
 			share := ratio(level.ceilings(level.count), length)

@@ -77,25 +77,30 @@ func (c *Levels) join(to *level, index int, threshold uint32, step uint) {
 	c.records[index] = record(threshold&isTight | uint32(step)<<placeBits | place)
 }
 
-// tryMove is a short way through move, from one tight ceiling to another, for two normal weights.
-// It changes nothing if the move would leave something to mend.
-func (c *Levels) tryMove(index int, before, after key) bool {
+// tryLeave is the first half of move, for a normal weight whose ceiling is tight.
+func (c *Levels) tryLeave(index int, k key) bool {
 	return inline.Eval(func() bool {
-		w, to := &c.window, &c.levels[c.normalID(after)]
-		if to.count >= to.limit || after.ceiling() > w.last {
+		r, from := c.records[index], &c.levels[c.normalID(k)]
+		if r&isTight == 0 {
 			return false
 		}
-		r, from := c.records[index], &c.levels[c.normalID(before)]
-		lost, gained := from.units, to.units
-		sum := w.sum - lost + gained
-		if r&isTight == 0 || !w.allows(sum) {
-			return false
-		}
-		w.sum = sum
-		*w.sumOf(before.ceiling()) -= lost
-		*w.sumOf(after.ceiling()) += gained
+		c.window.sum -= from.units
+		*c.window.sumOf(k.ceiling()) -= from.units
 		c.leave(from, r)
-		c.join(to, index, tightThreshold(after)|isTight, after.ceiling().step())
+		return true
+	})
+}
+
+// tryJoin is the second half, for such a weight. It changes nothing if there would be something to mend.
+func (c *Levels) tryJoin(index int, k key) bool {
+	return inline.Eval(func() bool {
+		w, to := &c.window, &c.levels[c.normalID(k)]
+		if to.count >= to.limit || k.ceiling() > w.last || !w.allows(w.sum+to.units) {
+			return false
+		}
+		w.sum += to.units
+		*w.sumOf(k.ceiling()) += to.units
+		c.join(to, index, tightThreshold(k)|isTight, k.ceiling().step())
 		return true
 	})
 }

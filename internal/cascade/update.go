@@ -12,7 +12,7 @@ package cascade
 //     bounds those), move the window (a fixed number of octaves), or write to the table (table.go).
 //   - cascade.go says what pays for a switch of form.
 //
-// Update has three short ways, which need the ledger's total to take the change by additions alone.
+// Update has four short ways, which need the ledger's total to take the change by additions alone.
 // Whether it does may differ from one platform to another, so follow must end in the same state.
 
 import (
@@ -44,21 +44,20 @@ func (c *Cascade) Update(items *ledger.Ledger, index int, weight float64) error 
 		if old == weight && exact.BitsAt(items.Weights(), index) != 0 { // a free index has +0
 			return nil
 		}
-		if !c.givesRoom {
+		switch {
+		case !c.givesRoom:
 			if c.moves < movesPerRound-1 && items.Total().CanSwap(old, weight) {
 				items.Total().Swap(old, weight)
 				*stored = weight
 				c.moveTightly(items, index, old, weight)
 				return nil
 			}
-			if items.Total().IsWide() {
-				return c.updateWide(items, index, weight)
-			}
-		} else if c.inLevels {
+			return c.updateTightly(items, index, weight)
+		case c.inLevels:
 			if c.levels.records[index].hasRoomFor(old, weight) {
 				return c.nudge(items, index, stored, old, weight)
 			}
-		} else if index < len(c.ceilings.byIndex) && c.ceilings.hasRoomFor(index, weight) {
+		case index < len(c.ceilings.byIndex) && c.ceilings.hasRoomFor(index, weight):
 			return c.nudge(items, index, stored, old, weight)
 		}
 		return c.updateAny(items, index, weight)
@@ -86,16 +85,29 @@ func (c *Cascade) nudge(items *ledger.Ledger, index int, stored *float64, old, w
 	})
 }
 
-// updateWide is Update for an index in range, while no room is given and the total is wide.
-func (c *Cascade) updateWide(items *ledger.Ledger, index int, weight float64) error {
-	stored := &items.Weights()[index]
-	old := *stored
-	if c.moves == movesPerRound-1 || !items.Total().CanSwapWide(old, weight) {
+// updateTightly is Update for an index in range while no room is given. It is quick if the total is wide,
+// and for a change to or from 0, which is never small.
+func (c *Cascade) updateTightly(items *ledger.Ledger, index int, weight float64) error {
+	old, endsRound := items.Weights()[index], c.moves == movesPerRound-1
+	if !endsRound && items.Total().CanSwapWide(old, weight) {
+		items.Weights()[index] = weight
+		items.Total().SwapWide(old, weight)
+		c.moveTightly(items, index, old, weight)
+		return nil
+	}
+	if endsRound || !items.TryToggle(index, weight) {
 		return c.updateAny(items, index, weight)
 	}
-	*stored = weight
-	items.Total().SwapWide(old, weight)
-	c.moveTightly(items, index, old, weight)
+	c.moves++
+	switch l := c.levels; {
+	case !c.inLevels:
+		c.tree.Update(items.Weights(), index)
+	case weight > 0 && l.tryJoin(index, normalKey(weight)):
+	case weight > 0 || !l.tryLeave(index, normalKey(old)):
+		l.move(items, index, old, weight, false)
+	case !l.window.allows(l.window.sum) || l.arena.isTooLargeFor(items.Expected()):
+		l.move(items, index, 0, 0, false) // which only mends
+	}
 	return nil
 }
 
@@ -106,8 +118,10 @@ func (c *Cascade) moveTightly(items *ledger.Ledger, index int, old, weight float
 		c.count(before, after)
 		switch {
 		case c.inLevels:
-			if !c.levels.tryMove(index, before, after) {
+			if !c.levels.tryLeave(index, before) {
 				c.levels.move(items, index, old, weight, false)
+			} else if !c.levels.tryJoin(index, after) {
+				c.levels.move(items, index, 0, weight, false)
 			}
 		case c.tree.IsScaled():
 			c.tree.Update(items.Weights(), index)

@@ -196,3 +196,13 @@ func TestAJumpOfEverySize(t *testing.T) {
 		inspect(t, s)
 	}
 }
+
+func TestZeroingGivesMemoryBackAtOnce(t *testing.T) {
+	const n = 20_000
+	s := Subject.Must(t, workload.Noisy.Weights(n, 1)...)
+	items, c := levelsOf(t, s)
+	for index := range n - 1 {
+		require.NoError(t, s.Update(index, 0))
+		require.False(t, c.arena.isTooLargeFor(items.Expected()))
+	}
+}

@@ -70,7 +70,7 @@ func probeUrn(t *testing.T, urn *Urn, s samplertest.Sampler, n int) {
 		return noItem
 	}
 	at, total := new(big.Int), new(big.Int)
-	for _, id := range scanOrder(&c.directory, maxOctaves) {
+	for _, id := range scanOrder(&c.directory) {
 		l := &c.levels[id]
 		for place := range l.count - urn.taken[id] {
 			index := int(urn.entryAt(c, l.start+place) & c.mask)

@@ -58,7 +58,7 @@ func (s *Sum) CanNudge(old, w float64) bool {
 	return s.narrow.takes(w) && s.narrow.takes(old) && s.narrow.high+(w-old) < s.narrow.limit()
 }
 
-// Nudge is Replace, if CanNudge.
+// Nudge is Replace, if CanNudge. It also takes one term that is 0, if the other CanSwap with itself.
 func (s *Sum) Nudge(old, w float64) {
 	s.narrow = s.narrow.plus(w - old)
 	s.changesLeft--

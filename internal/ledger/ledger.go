@@ -170,6 +170,29 @@ func (l *Ledger) TryUpdate(index int, w float64) bool {
 	})
 }
 
+// TryToggle is a short way through Update, for an index in range and a change to or from 0. Any other
+// is left to Update, as is one that the total cannot take by additions alone.
+func (l *Ledger) TryToggle(index int, w float64) bool {
+	return inline.Eval(func() bool {
+		const storedZero = 1 << 63
+		old := l.weights[index]
+		if math.Float64bits(old) == storedZero && l.total.CanSwap(w, w) {
+			l.rebound = max(l.rebound, l.positives+1)
+			l.countPositive(index)
+			l.total.Nudge(0, w)
+			l.weights[index] = w
+			return true
+		}
+		if w == 0 && l.total.CanSwap(old, old) {
+			l.discountPositive(index)
+			l.total.Nudge(old, 0)
+			l.weights[index] = stored(w)
+			return true
+		}
+		return false
+	})
+}
+
 // Update sets an item's weight and returns the old one.
 func (l *Ledger) Update(index int, w float64) (old float64, err error) {
 	return inline.Pair(func() (float64, error) {
@@ -181,9 +204,11 @@ func (l *Ledger) Update(index int, w float64) (old float64, err error) {
 		switch {
 		case old == 0 && w > 0:
 			l.rebound = max(l.rebound, l.positives+1)
-			l.addPositive(index, w)
+			l.countPositive(index)
+			l.total.Add(w)
 		case old > 0 && w == 0:
-			l.removePositive(index, old)
+			l.discountPositive(index)
+			l.total.Subtract(old)
 		case !l.total.TrySwapWide(old, w):
 			l.total.Replace(old, w)
 		}
@@ -191,23 +216,21 @@ func (l *Ledger) Update(index int, w float64) (old float64, err error) {
 	})
 }
 
-func (l *Ledger) addPositive(index int, w float64) {
+func (l *Ledger) countPositive(index int) {
 	inline.Run(func() {
 		l.positives++
 		if l.sets != nil {
 			l.sets.positive.Add(index)
 		}
-		l.total.Add(w)
 	})
 }
 
-func (l *Ledger) removePositive(index int, old float64) {
+func (l *Ledger) discountPositive(index int) {
 	inline.Run(func() {
 		l.positives--
 		if l.sets != nil {
 			l.sets.positive.Remove(index)
 		}
-		l.total.Subtract(old)
 	})
 }
 
@@ -235,7 +258,8 @@ func (l *Ledger) Insert(w float64) (index int, err error) {
 	l.span = max(l.span, int32(index+1))
 	l.weights[index] = stored(w)
 	if w > 0 {
-		l.addPositive(index, w)
+		l.countPositive(index)
+		l.total.Add(w)
 	}
 	return index, nil
 }
@@ -247,7 +271,8 @@ func (l *Ledger) Remove(index int) (old float64, err error) {
 	}
 	old = l.weights[index]
 	if old > 0 {
-		l.removePositive(index, old)
+		l.discountPositive(index)
+		l.total.Subtract(old)
 	}
 	l.weights[index] = 0
 	l.count--

@@ -81,7 +81,7 @@ func eachState(t *testing.T, check func(model, *ledger.Ledger)) {
 			require.ErrorIs(t, err, ledger.ErrNotFound)
 			_, err = l.Remove(index)
 			require.ErrorIs(t, err, ledger.ErrNotFound)
-			require.False(t, l.TryUpdate(index, weight) || l.Holds(index, 0))
+			require.False(t, l.TryUpdate(index, weight) || l.Holds(index, 0) || index < l.Cap() && l.TryToggle(index, weight))
 		case kind < 8:
 			if kind < 6 {
 				index = len(m) - 1
@@ -90,7 +90,7 @@ func eachState(t *testing.T, check func(model, *ledger.Ledger)) {
 			require.NoError(t, err)
 			require.Equal(t, m[index], old)
 			m[index] = math.NaN()
-		case kind == 8 && l.TryUpdate(index, weight):
+		case kind == 8 && (l.TryUpdate(index, weight) || l.TryToggle(index, weight)):
 			m[index] = weight
 		default:
 			old, err := l.Update(index, weight)
@@ -129,7 +129,7 @@ func TestWhatFailsChangesNothing(t *testing.T) {
 				require.ErrorIs(t, err, ledger.ErrInvalidWeight)
 				require.ErrorContains(t, err, fmt.Sprint(bad, " at index"))
 			}
-			require.False(t, l.TryUpdate(0, bad))
+			require.False(t, l.TryUpdate(0, bad) || l.TryToggle(2, bad))
 		}
 		require.ErrorIs(t, l.CheckUpdates([]int{-1}, []float64{1}), ledger.ErrNotFound)
 		require.ErrorIs(t, l.CheckUpdates([]int{3}, []float64{1}), ledger.ErrNotFound)

@@ -52,4 +52,10 @@ func TestExpectedCountsWeightsThatWereRaised(t *testing.T) {
 		}
 	}
 	require.Equal(t, [2]int{0, 3}, [2]int{l.Positives(), l.Expected()})
+	for _, weight := range []float64{1, 0} {
+		for index := range 4 {
+			require.True(t, l.TryToggle(index, weight))
+		}
+	}
+	require.Equal(t, [2]int{0, 4}, [2]int{l.Positives(), l.Expected()})
 }

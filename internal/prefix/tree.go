@@ -421,7 +421,8 @@ func (t *Tree) Reserve(n int) {
 
 // CopyTo makes c an independent copy of t, and reuses its memory.
 func (t *Tree) CopyTo(c *Tree) {
-	lines := append(c.lines[:0], t.lines...)
+	lines := mem.Reuse(c.lines, len(t.lines))
+	copy(lines, t.lines)
 	*c = *t
 	c.lines = lines
 }
