@@ -68,7 +68,7 @@ var cases = []check{
 	{"SlowSlide", func(t *testing.T, sub Subject) {
 		s, weight := sub.Must(t, 100, 100), 100.0
 		for step := range 2 * 459 { // 0.99^459 is under 1/100
-			weight *= []float64{0.99, 1 / 0.99}[step/459]
+			weight = float64(weight * []float64{0.99, 1 / 0.99}[step/459]) // the conversion forbids a fused multiply-add
 			require.NoError(t, s.Update(0, weight))
 			require.Equal(t, 100+weight, s.Total())
 			if step%Effort(25, 1) == 0 {
