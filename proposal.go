@@ -198,7 +198,7 @@ func chooseFromLedger(items *ledger.Ledger, src rand.Source) int {
 	return exact.Choose(items.Weights(), src.Uint64(), src)
 }
 
-// attemptAt makes one at a position that word has picked. It returns the item, and whether the coin
+// attemptAt makes an attempt at a position that word has picked. It returns the item, and whether the coin
 // is under its threshold or over it. If neither, the attempt is for settle to decide.
 func attemptAt(b *buckets.Array, position int, word uint64) (index int, under, over bool) {
 	packed, coin := b.Entries[position], entry.Coin(word, b.Mask)

@@ -11,7 +11,7 @@ import (
 const MaxFullPerItem = 5
 
 // fullRoomFor returns the most room that the full buckets of n items need. The constant covers what
-// push and fillBuckets write past the end, and the few buckets by which a transfer overshoots.
+// a push and a build write past the end, and the few buckets by which a transfer overshoots.
 func fullRoomFor(n int) int { return MaxFullPerItem*n + 4*UsualFull }
 
 // Reset forgets all buckets and any reservation, for a ledger that has new contents. ClearRoom must follow.
@@ -175,7 +175,7 @@ func (m *Store) TouchFreeRoom() {
 	clear(m.Links[in.LastFull+1 : out.LastFull])
 }
 
-// PushOverrun is how many full buckets push writes, needed or not, so that a usual number takes
+// PushOverrun is how many full buckets a push writes, needed or not, so that a usual number takes
 // no branch of its own. Those past the ones needed land on free ids, where they mean nothing.
 const PushOverrun = 3
 

@@ -3,14 +3,14 @@ package buckets
 // A run is full buckets that follow one another both in their list and in the array, as those of one
 // push do. Moving runs whole makes a Proposal Array* 1.7 times as fast when each change is 10⁴ means.
 const (
-	// ManyPops is the number from which pop looks for runs. With fewer, looking costs more than it saves.
+	// ManyPops is the number from which PopRuns is worth calling. With fewer, looking for runs costs more than it saves.
 	ManyPops = 256
 
 	// maxRun limits how far a run is followed, since the walk is wasted if its partner is short.
 	maxRun = 256
 
 	// Each run that is shorter than shortRun adds what it lacks to a debt, and each longer one pays
-	// it off. At maxDebt the list is too scattered, and pop takes the rest one by one.
+	// it off. At maxDebt the list is too scattered, and the caller takes the rest one by one.
 	shortRun = 4
 	maxDebt  = 8
 )
@@ -24,7 +24,8 @@ func runFrom(links []Link, id, step, most uint32) uint32 {
 	return (id-at)*step + 1
 }
 
-// PopRuns is pop, a run at a time while they are long. It returns how many are left to take.
+// PopRuns takes up to n full buckets off the top of a list, a run at a time while those are long, and returns how
+// many are left. top holds the id of the top bucket, and aboveTop is what that links to. The side's Size is the caller's to change.
 func (m *Store) PopRuns(s *Side, top *uint32, aboveTop uint32, n int) (left int) {
 	for debt := 0; n > 0 && debt < maxDebt; {
 		length := m.popRun(s, top, aboveTop, uint32(min(n, maxRun)))
