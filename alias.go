@@ -13,7 +13,7 @@ import (
 
 // AliasTable is Walker's alias method, for weights that do not change. A draw takes one
 // random word and one cache line, and gives each item its share to within 2⁻⁴⁵. It is the
-// fastest sampler while it fits the cache; at 10⁷ items, [New] is level or ahead.
+// fastest sampler while it fits the cache.
 //
 // A change is recorded in constant time, and the next draw rebuilds the table in
 // linear time. The zero value is an empty sampler.
