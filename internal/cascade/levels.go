@@ -62,11 +62,11 @@ func (r record) hasRoomFor(old, weight float64) bool {
 
 // leave takes an item out of its level, whose last entry closes the gap.
 func (c *Levels) leave(from *level, r record) {
-	entries, count := c.arena.entries, from.count-1
-	last := entries[from.start+count]
-	entries[from.start+r.place()] = last
+	from.count--
+	entries, start := c.arena.entries, from.start
+	last := entries[start+from.count]
+	entries[start+r.place()] = last
 	c.records[last&c.mask] = r&^isTight | record(last&isTight)
-	from.count = count
 }
 
 // join puts an item into a level that is under its limit.
@@ -77,17 +77,17 @@ func (c *Levels) join(to *level, index int, threshold uint32, step uint) {
 	c.records[index] = record(threshold&isTight | uint32(step)<<placeBits | place)
 }
 
-// tryLeave is the first half of move, for a normal weight whose ceiling is tight.
-func (c *Levels) tryLeave(index int, k key) bool {
-	return inline.Eval(func() bool {
+// isTight reports whether an item of positive weight has its tight ceiling.
+func (c *Levels) isTight(index int) bool { return c.records[index]&isTight != 0 }
+
+// leaveTight is the first half of move, for a normal weight whose ceiling is tight.
+func (c *Levels) leaveTight(index int, k key) {
+	inline.Do(func() {
 		r, from := c.records[index], &c.levels[c.normalID(k)]
-		if r&isTight == 0 {
-			return false
-		}
-		c.window.sum -= from.units
-		*c.window.sumOf(k.ceiling()) -= from.units
+		units := from.units
+		c.window.sum -= units
+		*c.window.sumOf(k.ceiling()) -= units
 		c.leave(from, r)
-		return true
 	})
 }
 
@@ -95,11 +95,12 @@ func (c *Levels) tryLeave(index int, k key) bool {
 func (c *Levels) tryJoin(index int, k key) bool {
 	return inline.Eval(func() bool {
 		w, to := &c.window, &c.levels[c.normalID(k)]
-		if to.count >= to.limit || k.ceiling() > w.last || !w.allows(w.sum+to.units) {
+		units := to.units
+		if to.count >= to.limit || k.ceiling() > w.last || !w.allows(w.sum+units) {
 			return false
 		}
-		w.sum += to.units
-		*w.sumOf(k.ceiling()) += to.units
+		w.sum += units
+		*w.sumOf(k.ceiling()) += units
 		c.join(to, index, tightThreshold(k)|isTight, k.ceiling().step())
 		return true
 	})

@@ -103,10 +103,13 @@ func (c *Cascade) updateTightly(items *ledger.Ledger, index int, weight float64)
 	case !c.inLevels:
 		c.tree.Update(items.Weights(), index)
 	case weight > 0 && l.tryJoin(index, normalKey(weight)):
-	case weight > 0 || !l.tryLeave(index, normalKey(old)):
+	case weight > 0 || !l.isTight(index):
 		l.move(items, index, old, weight, false)
-	case !l.window.allows(l.window.sum) || l.arena.isTooLargeFor(items.Expected()):
-		l.move(items, index, 0, 0, false) // which only mends
+	default:
+		l.leaveTight(index, normalKey(old))
+		if !l.window.allows(l.window.sum) || l.arena.isTooLargeFor(items.Expected()) {
+			l.move(items, index, 0, 0, false) // which only mends
+		}
 	}
 	return nil
 }
@@ -118,10 +121,14 @@ func (c *Cascade) moveTightly(items *ledger.Ledger, index int, old, weight float
 		c.count(before, after)
 		switch {
 		case c.inLevels:
-			if !c.levels.tryLeave(index, before) {
-				c.levels.move(items, index, old, weight, false)
-			} else if !c.levels.tryJoin(index, after) {
-				c.levels.move(items, index, 0, weight, false)
+			l := c.levels
+			if !l.isTight(index) {
+				l.move(items, index, old, weight, false)
+				return
+			}
+			l.leaveTight(index, before)
+			if !l.tryJoin(index, after) {
+				l.move(items, index, 0, weight, false)
 			}
 		case c.tree.IsScaled():
 			c.tree.Update(items.Weights(), index)
