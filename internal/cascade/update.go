@@ -46,13 +46,19 @@ func (c *Cascade) Update(items *ledger.Ledger, index int, weight float64) error 
 		}
 		switch {
 		case !c.givesRoom:
-			if c.moves < movesPerRound-1 && items.Total().CanSwap(old, weight) {
+			if c.moves == movesPerRound-1 { // only follow ends a round
+				return c.updateAny(items, index, weight)
+			}
+			if items.Total().CanSwap(old, weight) {
 				items.Total().Swap(old, weight)
 				*stored = weight
 				c.moveTightly(items, index, old, weight)
 				return nil
 			}
-			return c.updateTightly(items, index, weight)
+			if items.Total().IsWide() {
+				return c.updateWide(items, index, old, weight)
+			}
+			return c.toggle(items, index, old, weight)
 		case c.inLevels:
 			if c.levels.records[index].hasRoomFor(old, weight) {
 				return c.nudge(items, index, stored, old, weight)
@@ -85,17 +91,20 @@ func (c *Cascade) nudge(items *ledger.Ledger, index int, stored *float64, old, w
 	})
 }
 
-// updateTightly is Update for an index in range while no room is given. It is quick if the total is wide,
-// and for a change to or from 0, which is never small.
-func (c *Cascade) updateTightly(items *ledger.Ledger, index int, weight float64) error {
-	old, endsRound := items.Weights()[index], c.moves == movesPerRound-1
-	if !endsRound && items.Total().CanSwapWide(old, weight) {
-		items.Weights()[index] = weight
-		items.Total().SwapWide(old, weight)
-		c.moveTightly(items, index, old, weight)
-		return nil
+// updateWide is Update for a wide total, while no room is given and the round goes on.
+func (c *Cascade) updateWide(items *ledger.Ledger, index int, old, weight float64) error {
+	if !items.Total().CanSwapWide(old, weight) {
+		return c.updateAny(items, index, weight)
 	}
-	if endsRound || !items.TryToggle(index, weight) {
+	items.Weights()[index] = weight
+	items.Total().SwapWide(old, weight)
+	c.moveTightly(items, index, old, weight)
+	return nil
+}
+
+// toggle is updateWide for any other total. It is quick for a change to or from 0, which is never small.
+func (c *Cascade) toggle(items *ledger.Ledger, index int, old, weight float64) error {
+	if !items.TryToggle(index, weight) {
 		return c.updateAny(items, index, weight)
 	}
 	c.moves++

@@ -27,8 +27,8 @@ func TestTheFastPathsAreInlined(t *testing.T) {
 	mayCall := map[string]string{
 		"weighted.(*LogCascade).Sample":           sourceOrSlow + `(settleTable|SampleScan|fillsExactly)$|exact\.Choose`,
 		"cascade.(*Levels).SampleScan":            sourceOrSlow + `(estimateByScan|settleScan)$`,
-		"weighted.(*LogCascade).Update":           `(updateAny|updateTightly|Levels\)\.move|Tree\)\.(resum|Update))$`,
-		"weighted.UpdateMany":                     `(updateAny|updateTightly|Levels\)\.move|Tree\)\.(resum|Update)|updateMany|checkEach|updateLeaves)$`,
+		"weighted.(*LogCascade).Update":           `(updateAny|updateWide|toggle|Levels\)\.move|Tree\)\.(resum|Update))$`,
+		"weighted.UpdateMany":                     `(updateAny|updateWide|toggle|Levels\)\.move|Tree\)\.(resum|Update)|updateMany|checkEach|updateLeaves)$`,
 		"weighted.(*AliasTable).Sample":           sourceOrSlow + `(Refresh|Locked)$`,
 		"weighted.(*ProposalArray).Sample":        sourceOrSlow + `(Refresh|Locked|settle|chooseFromLedger)$`,
 		"weighted.(*DynamicProposalArray).Sample": sourceOrSlow + `(settle|chooseFromLedger)$`,
