@@ -17,6 +17,7 @@ type figure struct {
 	name, title    string
 	xLabel, yLabel string
 	logX, logY     bool
+	ratios         bool     // and not nanoseconds
 	categories     []string // if set, x is an index into it
 	series         []*series
 }
@@ -47,7 +48,11 @@ func (f *figure) add(name string, x int, ys ...float64) {
 
 func (f *figure) csv() ([]byte, error) {
 	rows := [][]string{{"series", f.xLabel, f.yLabel, "95% half-width", "measurements"}}
-	number := func(x float64) string { return strconv.FormatFloat(x, 'f', 1, 64) }
+	decimals := 1
+	if f.ratios {
+		decimals = 2
+	}
+	number := func(x float64) string { return strconv.FormatFloat(x, 'f', decimals, 64) }
 	for _, s := range f.series {
 		for _, p := range s.points {
 			x := strconv.FormatFloat(p.x, 'f', 0, 64)

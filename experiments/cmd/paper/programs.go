@@ -9,10 +9,11 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// programs is not one of the paper's experiments. Its figure is the README's.
+// programs is not one of the paper's experiments. Its figure is the README's. It shows ratios, since
+// the machine's speed swings from one size to the next.
 func programs(l *lab) error {
 	f := &figure{name: "programs", title: "A step of seven whole programs, as their geometric mean",
-		xLabel: "items", yLabel: "ns a step (lower is faster)", logX: true}
+		xLabel: "items", yLabel: "times as fast as a sum tree", logX: true, ratios: true}
 	types := []catalog.Type{catalog.New, peers.Groups, peers.SumTree}
 	const rounds = 11
 	for _, n := range []int{16, 40, 100, 300, 1e3, 3e3, 1e4, 3e4, 1e5, 3e5, 1e6} {
@@ -32,9 +33,10 @@ func programs(l *lab) error {
 				}
 			}
 		}
+		tree := logSums[len(types)-1]
 		for i, of := range types {
-			for _, logSum := range logSums[i] {
-				f.add(of.Name, n, math.Exp(logSum/float64(len(workload.Programs))))
+			for round, logSum := range logSums[i] {
+				f.add(of.Name, n, math.Exp((tree[round]-logSum)/float64(len(workload.Programs))))
 			}
 		}
 	}
