@@ -139,18 +139,10 @@ func (c *Levels) giveSlots(id uint, slots uint64) {
 	}
 	l.slots = uint16(slots)
 	t.slots = mem.Reserve(t.slots, n+int(more))[:n+int(more)]
-	fill(t.slots[n:], uint16(id))
+	added := t.slots[n:]
+	for k := range added {
+		added[k] = uint16(id)
+	}
 	capacity := uint64(len(t.slots)) << t.slotBits
 	c.window.setLeast(max(c.window.least, capacity-capacity/10*3))
-}
-
-// fill sets all the slots to an id. Past the first few it doubles what it has, which is far faster.
-func fill(slots []uint16, id uint16) {
-	const few = 16
-	for k := range min(len(slots), few) {
-		slots[k] = id
-	}
-	for done := few; done < len(slots); done *= 2 {
-		copy(slots[done:], slots[:done])
-	}
 }
