@@ -126,7 +126,7 @@ func (c *Cascade) makeLevels() {
 	}
 }
 
-// Grow makes room for n items in all, in either form.
+// Grow reserves memory for n items in all, in either form.
 func (c *Cascade) Grow(items *ledger.Ledger, n int) {
 	small := min(items.Cap(), maxTreeSpan)
 	c.tree.Reserve(small)

@@ -77,8 +77,8 @@ func (c *Levels) join(to *level, index int, threshold uint32, step uint) {
 	c.records[index] = record(threshold&isTight | uint32(step)<<placeBits | place)
 }
 
-// isTight reports whether an item of positive weight has its tight ceiling.
-func (c *Levels) isTight(index int) bool { return c.records[index]&isTight != 0 }
+// hasTightCeiling takes an item of positive weight.
+func (c *Levels) hasTightCeiling(index int) bool { return c.records[index]&isTight != 0 }
 
 // leaveTight is the first half of move, for a normal weight whose ceiling is tight.
 func (c *Levels) leaveTight(index int, k key) {
@@ -117,27 +117,37 @@ func (c *Levels) move(items *ledger.Ledger, index int, old, weight float64, give
 		*w.sumOf(before) -= from.units
 		c.leave(from, r)
 	}
-	if weight > 0 {
-		k := keyOf(weight)
-		after, threshold := k.ceiling(), tightThreshold(k)
-		if givesRoom && weight >= minRoomy {
-			after, threshold = after+headroom, 0
-			c.anyRoom = true
-		}
-		to := &c.levels[c.id(after)]
-		if to.count >= to.limit {
-			to = c.raiseLimit(after)
-		}
-		c.join(to, index, threshold, after.step())
-		w.sum += to.units
-		*w.sumOf(after) += to.units
-		if after > w.last {
-			w.sum = math.MaxUint64 // as it would be, if the ceiling fitted
-		}
-	} else if c.arena.isTooLargeFor(items.Expected()) && !items.Reserved() {
-		c.arena.trim(c.levels, items.Expected())
+	if weight == 0 {
+		c.mendAfterLoss(items)
+		return
+	}
+	k := keyOf(weight)
+	after, threshold := k.ceiling(), tightThreshold(k)
+	if givesRoom && weight >= minRoomy {
+		after, threshold = after+headroom, 0
+		c.anyRoom = true
+	}
+	to := &c.levels[c.id(after)]
+	if to.count >= to.limit {
+		to = c.raiseLimit(after)
+	}
+	c.join(to, index, threshold, after.step())
+	w.sum += to.units
+	*w.sumOf(after) += to.units
+	if after > w.last {
+		w.sum = math.MaxUint64 // as it would be, if the ceiling fitted
 	}
 	if !w.allows(w.sum) {
+		c.review(items)
+	}
+}
+
+// mendAfterLoss ends a move to 0. It gives back spare memory, and restores the window's invariants.
+func (c *Levels) mendAfterLoss(items *ledger.Ledger) {
+	if c.arena.isTooLargeFor(items.Expected()) && !items.Reserved() {
+		c.arena.trim(c.levels, items.Expected())
+	}
+	if !c.window.allows(c.window.sum) {
 		c.review(items)
 	}
 }

@@ -82,7 +82,7 @@ func (c *Levels) fitIndices(items *ledger.Ledger) {
 	}
 }
 
-// grow makes room for n items of any weights.
+// grow reserves memory for n items of any weights.
 func (c *Levels) grow(items *ledger.Ledger, n int, inUse bool) {
 	if inUse {
 		c.fitIndices(items)

@@ -102,7 +102,8 @@ func (c *Cascade) updateWide(items *ledger.Ledger, index int, old, weight float6
 	return nil
 }
 
-// toggle is updateWide for any other total. It is quick for a change to or from 0, which is never small.
+// toggle is Update for a change to or from 0, which is never small, while no room is given and the
+// round goes on. It leaves any other change to updateAny.
 func (c *Cascade) toggle(items *ledger.Ledger, index int, old, weight float64) error {
 	if !items.TryToggle(index, weight) {
 		return c.updateAny(items, index, weight)
@@ -111,14 +112,15 @@ func (c *Cascade) toggle(items *ledger.Ledger, index int, old, weight float64) e
 	switch l := c.levels; {
 	case !c.inLevels:
 		c.tree.Update(items.Weights(), index)
-	case weight > 0 && l.tryJoin(index, normalKey(weight)):
-	case weight > 0 || !l.isTight(index):
-		l.move(items, index, old, weight, false)
-	default:
-		l.leaveTight(index, normalKey(old))
-		if !l.window.allows(l.window.sum) || l.arena.isTooLargeFor(items.Expected()) {
-			l.move(items, index, 0, 0, false) // which only mends
+	case weight > 0:
+		if !l.tryJoin(index, normalKey(weight)) {
+			l.move(items, index, 0, weight, false)
 		}
+	case l.hasTightCeiling(index):
+		l.leaveTight(index, normalKey(old))
+		l.mendAfterLoss(items)
+	default:
+		l.move(items, index, old, 0, false)
 	}
 	return nil
 }
@@ -131,7 +133,7 @@ func (c *Cascade) moveTightly(items *ledger.Ledger, index int, old, weight float
 		switch {
 		case c.inLevels:
 			l := c.levels
-			if !l.isTight(index) {
+			if !l.hasTightCeiling(index) {
 				l.move(items, index, old, weight, false)
 				return
 			}

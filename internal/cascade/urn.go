@@ -28,7 +28,7 @@ type Urn struct {
 	touched []uint32
 }
 
-// Fill readies the urn, with room for some draws, in O(draws) time once its memory has grown.
+// Fill readies the urn, with memory for some draws, in O(draws) time once its memory has grown.
 func (u *Urn) Fill(c *Cascade, items *ledger.Ledger, draws int) {
 	u.inLevels, u.left = c.inLevels, items.Positives()
 	if !c.inLevels {
