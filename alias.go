@@ -3,10 +3,9 @@ package weighted
 import (
 	"math/rand/v2"
 
-	"github.com/weighted/weighted/internal/lazy"
-
 	"github.com/weighted/weighted/internal/alias"
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/lazy"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )

@@ -110,7 +110,8 @@ func PickDistinct[W Number](src rand.Source, weights []W, dst []int) (n int, err
 	copy(left, weights)
 	src = exact.OrGlobal(src)
 	var tally exact.Tally[W]
-	for isSmall := !exact.IsFloat[W]() && total > 0; n < len(dst); n++ {
+	isSmall := !exact.IsFloat[W]() && total > 0 // the first test lets the compiler drop that way for floats
+	for ; n < len(dst); n++ {
 		index := -1
 		if !isSmall {
 			index = tally.Take(left, src)
@@ -191,7 +192,7 @@ func shuffleMany[T any, W Number](src rand.Source, items []T, weights []W) error
 	pooled := indexPool.Get(n)
 	defer indexPool.Put(n, pooled)
 	*pooled = mem.Reuse(*pooled, 2*n)
-	positives, err := blocks.Pick(exact.OrGlobal(src), weights, (*pooled)[:n])
+	positives, err := blocks.Pick(src, weights, (*pooled)[:n])
 	if err != nil {
 		return err
 	}
@@ -209,7 +210,7 @@ func shuffleMany[T any, W Number](src rand.Source, items []T, weights []W) error
 // shuffleEvenly is a Fisher–Yates shuffle. That of math/rand/v2 would need a *Rand, and an allocation.
 func shuffleEvenly[T any](src rand.Source, items []T) {
 	for last := len(items) - 1; last > 0; last-- {
-		i := exact.Below(uint64(last+1), exact.OrGlobal(src))
+		i := exact.Below(uint64(last+1), src)
 		items[i], items[last] = items[last], items[i]
 	}
 }

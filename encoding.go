@@ -62,7 +62,7 @@ func (s *contents) loadYAML(unmarshal func(any) error, build func()) error {
 	return thenBuild(s.ledger.RestorePointers(weights), build)
 }
 
-// loadTOML takes the sampler that s is part of, for a value that is a text.
+// loadTOML loads an array itself. It leaves a string to whole, which is the sampler that s is part of.
 func (s *contents) loadTOML(value any, whole encoding.TextUnmarshaler, build func()) error {
 	if array, ok := value.([]any); ok {
 		return thenBuild(s.ledger.RestoreTOML(array), build)

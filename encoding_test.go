@@ -47,8 +47,7 @@ func recordOf(w float64) []byte { return binary.LittleEndian.AppendUint64(nil, m
 
 // The file is never rewritten: every later release must open it.
 func TestGoldenSnapshot(t *testing.T) {
-	data, err := os.ReadFile("testdata/snapshot-v1.bin")
-	require.NoError(t, err)
+	data := readGolden(t, "snapshot-v1.bin")
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		s := sub.Zero().(samplertest.Full)
 		require.NoError(t, s.UnmarshalBinary(data))
@@ -201,8 +200,7 @@ func jsonOf[T any](t testing.TB, value T) string {
 
 // The files are never rewritten: every later release must open them.
 func TestGoldenJSON(t *testing.T) {
-	data, err := os.ReadFile("testdata/sampler-v1.json")
-	require.NoError(t, err)
+	data := readGolden(t, "sampler-v1.json")
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		s := sub.Must(t, 9, 9)
 		require.NoError(t, json.Unmarshal(data, s))
@@ -211,8 +209,7 @@ func TestGoldenJSON(t *testing.T) {
 		sub.Inspect(t, s)
 	})
 
-	data, err = os.ReadFile("testdata/map-v1.json")
-	require.NoError(t, err)
+	data = readGolden(t, "map-v1.json")
 	m := new(Map[string])
 	require.NoError(t, json.Unmarshal(data, m))
 	require.Equal(t, map[string]float64{"zebra": 1, "": 0, `"quoted" \`: 0.1, "<b>&": 5e-324, "naïve\n": math.MaxFloat64}, maps.Collect(m.All()))

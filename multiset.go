@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/weighted/weighted/internal/buckets"
-
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"

@@ -6,12 +6,11 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/buckets"
-	"github.com/weighted/weighted/internal/lazy"
-
 	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/kernel"
+	"github.com/weighted/weighted/internal/lazy"
 	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 )

@@ -4,7 +4,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/buckets"
-
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/ledger"
 )

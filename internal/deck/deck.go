@@ -24,7 +24,7 @@ type Deck struct {
 
 var pool mem.Pool[Deck]
 
-// Get returns an empty deck from a pool, for work of some size.
+// Get returns a deck from a pool, for work of some size. Clear must follow.
 func Get(size int) *Deck {
 	d := pool.Get(size)
 	d.size = size
