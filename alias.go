@@ -5,9 +5,8 @@ import (
 
 	"github.com/weighted/weighted/internal/alias"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/lazy"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // AliasTable is Walker's alias method, for weights that do not change. A draw takes one
@@ -17,9 +16,9 @@ import (
 // A change is recorded in constant time, and the next draw rebuilds the table in
 // linear time. The zero value is an empty sampler.
 type AliasTable struct {
-	_ ledger.NoCopy
+	_ store.NoCopy
 	contents
-	guard   lazy.Guard
+	guard   rebuildGuard
 	columns alias.Table
 }
 
@@ -31,8 +30,8 @@ func NewAliasTable(weights []float64) (*AliasTable, error) {
 
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (s *AliasTable) Sample(src rand.Source) (index int, ok bool) {
-	if s.guard.IsStale() {
-		s.guard.Refresh(s.build)
+	if s.guard.isStale() {
+		s.guard.rebuildIfStale(s.build)
 	}
 	if len(s.columns) == 0 {
 		return -1, false
@@ -44,8 +43,8 @@ func (s *AliasTable) Sample(src rand.Source) (index int, ok bool) {
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (s *AliasTable) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if s.guard.IsStale() {
-		s.guard.Refresh(s.build)
+	if s.guard.isStale() {
+		s.guard.rebuildIfStale(s.build)
 	}
 	if len(s.columns) == 0 {
 		return false
@@ -72,56 +71,56 @@ func sampleAliases(table alias.Table, src rand.Source, dst []int) {
 	}
 }
 
-// Update sets an item's weight in constant time; the next draw rebuilds, if the weight is new.
+// update sets an item's weight in constant time; the next draw rebuilds, if the weight is new.
 // It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *AliasTable) Update(index int, weight float64) error {
-	return s.guard.Update(&s.ledger, index, weight)
+	return s.guard.update(&s.store, index, weight)
 }
 
 // Insert adds an item at the lowest free index; the next draw rebuilds.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *AliasTable) Insert(weight float64) (index int, err error) {
-	index, err = s.ledger.Insert(weight)
-	return index, s.guard.NoteChange(err)
+	index, err = s.store.Insert(weight)
+	return index, s.guard.markStale(err)
 }
 
 // Remove deletes an item and frees its index; the next draw rebuilds.
 // It fails with [ErrNotFound].
 func (s *AliasTable) Remove(index int) error {
-	_, err := s.ledger.Remove(index)
+	_, err := s.store.Remove(index)
 	if err == nil {
-		lazy.Trim(&s.guard, &s.columns, alias.ColumnsFor(s.ledger.Cap()))
+		trimTable(&s.guard, &s.columns, alias.ColumnsFor(s.store.Cap()))
 	}
-	return s.guard.NoteChange(err)
+	return s.guard.markStale(err)
 }
 
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *AliasTable) Reset(weights []float64) error {
-	return thenBuild(s.ledger.Reset(weights), s.load)
+	return thenBuild(s.store.Reset(weights), s.load)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (s *AliasTable) Grow(n int) {
-	s.ledger.Grow(n)
-	need := alias.ColumnsFor(max(s.ledger.Span(), s.Len()+n))
-	s.guard.Locked(func() { s.columns = mem.Reserve(s.columns, need) })
+	s.store.Grow(n)
+	need := alias.ColumnsFor(max(s.store.Span(), s.Len()+n))
+	s.guard.withLock(func() { s.columns = mem.Reserve(s.columns, need) })
 }
 
 // Clone returns an independent copy that draws as s does.
 func (s *AliasTable) Clone() *AliasTable {
 	c := new(AliasTable)
-	s.ledger.CopyTo(&c.ledger)
-	s.guard.CloneInto(&c.guard, func() { c.columns = lazy.CloneTable(&s.ledger, s.columns, alias.ColumnsFor(s.ledger.Cap())) })
+	s.store.CopyTo(&c.store)
+	s.guard.cloneInto(&c.guard, func() { c.columns = cloneTable(&s.store, s.columns, alias.ColumnsFor(s.store.Cap())) })
 	return c
 }
 
-func (s *AliasTable) load() { s.guard.BuildNow(s.build) }
+func (s *AliasTable) load() { s.guard.buildNow(s.build) }
 
 func (s *AliasTable) build() {
 	s.columns = s.columns[:0]
-	if items := &s.ledger; items.Positives() > 0 {
-		s.columns = alias.Build(s.columns, items.Weights()[:items.Span()], items.Total(), items.Positives())
+	if items := &s.store; items.NumPositive() > 0 {
+		s.columns = alias.Build(s.columns, items.Weights()[:items.Span()], items.Total(), items.NumPositive())
 	}
 }

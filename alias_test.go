@@ -16,7 +16,7 @@ func splitColumn(a *AliasTable, own int) (alias int, kept uint64, b int) {
 }
 
 func inspectAlias(t testing.TB, a *AliasTable) {
-	a.guard.Refresh(a.build)
+	a.guard.rebuildIfStale(a.build)
 	masses := samplertest.Masses{}
 	for own := range a.columns {
 		alias, kept, b := splitColumn(a, own)
@@ -30,7 +30,7 @@ func TestAliasDrawsFollowTheColumns(t *testing.T) {
 	t.Parallel()
 	afterHistories(t, aliasSubject, func(s samplertest.Sampler) {
 		a := s.(*AliasTable)
-		a.guard.Refresh(a.build)
+		a.guard.rebuildIfStale(a.build)
 		var words []uint64
 		var want []int
 		for own := range a.columns {

@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/sumtree"
 )
 
@@ -15,7 +15,7 @@ import (
 // Draws and changes take O(log n) time, whatever the weights. The zero value is an
 // empty sampler.
 type BinaryTree struct {
-	_ ledger.NoCopy
+	_ store.NoCopy
 	contents
 	sums sumtree.Tree
 }
@@ -28,7 +28,7 @@ func NewBinaryTree(weights []float64) (*BinaryTree, error) {
 
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (s *BinaryTree) Sample(src rand.Source) (index int, ok bool) {
-	if s.ledger.Positives() == 0 {
+	if s.store.NumPositive() == 0 {
 		return -1, false
 	}
 	return s.sums.Pick(exact.Fraction(exact.OrGlobal(src).Uint64())), true
@@ -37,7 +37,7 @@ func (s *BinaryTree) Sample(src rand.Source) (index int, ok bool) {
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (s *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if s.ledger.Positives() == 0 {
+	if s.store.NumPositive() == 0 {
 		return false
 	}
 	src = exact.OrGlobal(src)
@@ -73,7 +73,7 @@ func (s *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
 // [0, 1] or no weight is positive.
 func (s *BinaryTree) Quantile(u float64) (index int, ok bool) {
 	switch {
-	case !(u >= 0 && u <= 1) || s.ledger.Positives() == 0:
+	case !(u >= 0 && u <= 1) || s.store.NumPositive() == 0:
 		return -1, false
 	case u == 0:
 		return s.sums.First(), true
@@ -85,11 +85,11 @@ func (s *BinaryTree) Quantile(u float64) (index int, ok bool) {
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *BinaryTree) Update(index int, weight float64) error {
-	if s.ledger.Holds(index, weight) {
+	if s.store.HasWeight(index, weight) {
 		return nil
 	}
-	if !s.ledger.TryUpdate(index, weight) {
-		if _, err := s.ledger.Update(index, weight); err != nil {
+	if !s.store.TryUpdate(index, weight) {
+		if _, err := s.store.Update(index, weight); err != nil {
 			return err
 		}
 	}
@@ -100,8 +100,8 @@ func (s *BinaryTree) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *BinaryTree) Insert(weight float64) (index int, err error) {
-	index, err = s.ledger.Insert(weight)
-	if err == nil && !s.sums.Fit(&s.ledger) {
+	index, err = s.store.Insert(weight)
+	if err == nil && !s.sums.Fit(&s.store) {
 		s.sums.Update(index)
 	}
 	return index, err
@@ -109,8 +109,8 @@ func (s *BinaryTree) Insert(weight float64) (index int, err error) {
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (s *BinaryTree) Remove(index int) error {
-	_, err := s.ledger.Remove(index)
-	if err == nil && !s.sums.Fit(&s.ledger) {
+	_, err := s.store.Remove(index)
+	if err == nil && !s.sums.Fit(&s.store) {
 		s.sums.Update(index)
 	}
 	return err
@@ -119,23 +119,23 @@ func (s *BinaryTree) Remove(index int) error {
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *BinaryTree) Reset(weights []float64) error {
-	return thenBuild(s.ledger.Reset(weights), s.build)
+	return thenBuild(s.store.Reset(weights), s.build)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (s *BinaryTree) Grow(n int) {
-	s.ledger.Grow(n)
-	s.sums.Fit(&s.ledger)
+	s.store.Grow(n)
+	s.sums.Fit(&s.store)
 	s.sums.ReserveHuge()
 }
 
 // Clone returns an independent copy that draws as s does.
 func (s *BinaryTree) Clone() *BinaryTree {
 	c := new(BinaryTree)
-	s.ledger.CopyTo(&c.ledger)
+	s.store.CopyTo(&c.store)
 	c.build()
 	return c
 }
 
-func (s *BinaryTree) build() { s.sums.Build(&s.ledger) }
+func (s *BinaryTree) build() { s.sums.Build(&s.store) }

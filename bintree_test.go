@@ -16,7 +16,7 @@ import (
 // points that draws it or a later one. It bisects the real descent, which never
 // takes a greater point to a lesser index.
 func treeBoundaries(b *BinaryTree) []uint64 {
-	boundaries := make([]uint64, b.ledger.Span()+1)
+	boundaries := make([]uint64, b.store.Span()+1)
 	var bisect func(low, high uint64, first, last int)
 	bisect = func(low, high uint64, first, last int) { // low draws first, and high draws last
 		switch middle := (low + high) / 2; {
@@ -31,16 +31,16 @@ func treeBoundaries(b *BinaryTree) []uint64 {
 			bisect(middle, high, item, last)
 		}
 	}
-	bisect(0, 1<<53, b.sums.Pick(0), b.ledger.Span())
+	bisect(0, 1<<53, b.sums.Pick(0), b.store.Span())
 	return boundaries
 }
 
 // inspectTree reads the shares back. TestQuantileIsMonotoneAndForgetsHistory shows that they do not drift.
 func inspectTree(t testing.TB, b *BinaryTree) {
 	masses := samplertest.Masses{}
-	if b.ledger.Positives() > 0 {
+	if b.store.NumPositive() > 0 {
 		boundaries := treeBoundaries(b)
-		for item := range b.ledger.Span() {
+		for item := range b.store.Span() {
 			masses.Add(item, boundaries[item+1]-boundaries[item], 0)
 		}
 	}

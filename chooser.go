@@ -10,8 +10,8 @@ import (
 	"github.com/weighted/weighted/internal/alias"
 	"github.com/weighted/weighted/internal/codec"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/kernel"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/simd"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // Chooser is a fixed table of any items, from which a draw returns the item itself and cannot
@@ -33,7 +33,7 @@ func NewChooser[T any, W Number](items []T, weights []W) (*Chooser[T], error) {
 	if len(items) != len(weights) {
 		return nil, fmt.Errorf("weighted: %d items, but %d weights", len(items), len(weights))
 	}
-	if err := ledger.CheckLen(len(items)); err != nil {
+	if err := store.CheckLen(len(items)); err != nil {
 		return nil, err
 	}
 	floats, positives := make([]float64, len(weights)), 0
@@ -45,7 +45,7 @@ func NewChooser[T any, W Number](items []T, weights []W) (*Chooser[T], error) {
 	}
 	var total exact.Sum
 	if _, ok := total.Set(floats); !ok {
-		return nil, ledger.CheckAll(weights)
+		return nil, store.CheckWeights(weights)
 	}
 	if positives == 0 {
 		return nil, ErrNoWeight
@@ -55,7 +55,7 @@ func NewChooser[T any, W Number](items []T, weights []W) (*Chooser[T], error) {
 
 // NewChooserFunc is [NewChooser] on the items' weights. It calls weight once for each item, in order.
 func NewChooserFunc[T any, W Number](items []T, weight func(T) W) (*Chooser[T], error) {
-	if err := ledger.CheckLen(len(items)); err != nil {
+	if err := store.CheckLen(len(items)); err != nil {
 		return nil, err
 	}
 	weights := make([]W, len(items))
@@ -87,7 +87,7 @@ func (c *Chooser[T]) SampleInto(src rand.Source, dst []T) {
 		}
 		return
 	}
-	var indices [kernel.Block]int
+	var indices [simd.BatchSize]int
 	for part := range slices.Chunk(dst, len(indices)) {
 		sampleAliases(c.table, exact.OrGlobal(src), indices[:len(part)])
 		for i := range part {

@@ -3,12 +3,11 @@ package weighted
 import (
 	"math/rand/v2"
 
-	"github.com/weighted/weighted/internal/blocks"
-	"github.com/weighted/weighted/internal/dealer"
+	"github.com/weighted/weighted/internal/distinct"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // Take draws an item and sets its weight to 0, so that it is not drawn again.
@@ -42,17 +41,17 @@ func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
 // O(len(dst)) time, and O(len(dst)·log n) if the items drawn hold most of the weight. The other types take the
 // former while those hold a small share, and otherwise copy the positive weights. Its working memory is pooled.
 func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
-	return dealers.Deal(stockOf(s), src, dst)
+	return distinctPool.Sample(populationOf(s), src, dst)
 }
 
-var dealers dealer.Pool[Sampler]
+var distinctPool distinct.Pool[Sampler]
 
-func stockOf(s Sampler) dealer.Stock[Sampler] {
+func populationOf(s Sampler) distinct.Population[Sampler] {
 	if c, ok := s.(*LogCascade); ok {
-		return dealer.Stock[Sampler]{Sampler: s, Items: &c.ledger, Cascade: &c.cascade}
+		return distinct.Population[Sampler]{Sampler: s, Items: &c.store, Cascade: &c.cascade}
 	}
 	_, isTree := s.(*BinaryTree)
-	return dealer.Stock[Sampler]{Sampler: s, Items: ledgerOf(s), IsSlow: isTree}
+	return distinct.Population[Sampler]{Sampler: s, Items: storeOf(s), IsSlow: isTree}
 }
 
 // SampleIf draws among the items that keep accepts, in proportion to their weights and as exactly
@@ -76,7 +75,7 @@ func SampleIf(s Sampler, src rand.Source, keep func(index int) bool) (index int,
 // sampleAfterRefusal goes on with draws without replacement. In their order, each item that keep
 // accepts is ahead of the others with probability in proportion to its weight.
 func sampleAfterRefusal(s Sampler, src rand.Source, keep func(index int) bool, refused int) (index int, ok bool) {
-	return dealers.DealUntil(stockOf(s), src, refused, keep)
+	return distinctPool.SampleUntil(populationOf(s), src, refused, keep)
 }
 
 // Up to these sizes, a Pick for each draw is faster than setting anything up.
@@ -95,21 +94,21 @@ const (
 // It fails with [ErrInvalidWeight] or [ErrTooMany], before it reads a word or writes to dst.
 func PickDistinct[W Number](src rand.Source, weights []W, dst []int) (n int, err error) {
 	if len(weights) > MaxLen {
-		return 0, ledger.CheckLen(len(weights))
+		return 0, store.CheckLen(len(weights))
 	}
 	dst = dst[:min(len(dst), len(weights))]
 	if len(dst) == 0 {
-		return 0, ledger.CheckAll(weights)
+		return 0, store.CheckWeights(weights)
 	}
 	total := exact.SmallSum(weights)
 	if total == 0 && len(weights) > maxPickedWeights && len(dst) > maxPickedWork/len(weights) {
-		return blocks.Pick(exact.OrGlobal(src), weights, dst)
+		return distinct.Pick(exact.OrGlobal(src), weights, dst)
 	}
 	var room mem.Scratch[W]
 	left := room.Borrow(len(weights))
 	copy(left, weights)
 	src = exact.OrGlobal(src)
-	var tally exact.Tally[W]
+	var tally exact.RunningTotal[W]
 	isSmall := !exact.IsFloat[W]() && total > 0 // the first test lets the compiler drop that way for floats
 	for ; n < len(dst); n++ {
 		index := -1
@@ -121,12 +120,12 @@ func PickDistinct[W Number](src rand.Source, weights []W, dst []int) (n int, err
 			left[index] = 0
 		}
 		if index < 0 {
-			err = ledger.CheckAll(left)
+			err = store.CheckWeights(left)
 			break
 		}
 		dst[n] = index
 	}
-	room.GiveBack()
+	room.Release()
 	return n, err
 }
 
@@ -139,7 +138,7 @@ func Shuffle[T any, W Number](src rand.Source, items []T, weight func(T) W) erro
 	// Inlined into its caller, the loop has the weight function inlined in turn.
 	return inline.Call(func() error {
 		if len(items) > MaxLen {
-			return ledger.CheckLen(len(items))
+			return store.CheckLen(len(items))
 		}
 		var room mem.Scratch[W]
 		weights := room.Borrow(len(items))
@@ -147,7 +146,7 @@ func Shuffle[T any, W Number](src rand.Source, items []T, weight func(T) W) erro
 			weights[i] = weight(items[i])
 		}
 		err := shuffle(src, items, weights)
-		room.GiveBack()
+		room.Release()
 		return err
 	})
 }
@@ -169,13 +168,13 @@ func shuffle[T any, W Number](src rand.Source, items []T, weights []W) error {
 		return shuffleMany(src, items, weights)
 	}
 	if len(items) == 1 {
-		return ledger.CheckAll(weights)
+		return store.CheckWeights(weights)
 	}
-	var tally exact.Tally[W]
+	var tally exact.RunningTotal[W]
 	for ; len(items) > 1; items, weights = items[1:], weights[1:] {
 		i := tally.Take(weights, src)
 		if i < 0 {
-			err := ledger.CheckAll(weights)
+			err := store.CheckWeights(weights)
 			if err == nil {
 				shuffleEvenly(src, items)
 			}
@@ -192,7 +191,7 @@ func shuffleMany[T any, W Number](src rand.Source, items []T, weights []W) error
 	pooled := indexPool.Get(n)
 	defer indexPool.Put(n, pooled)
 	*pooled = mem.Reuse(*pooled, 2*n)
-	positives, err := blocks.Pick(src, weights, (*pooled)[:n])
+	positives, err := distinct.Pick(src, weights, (*pooled)[:n])
 	if err != nil {
 		return err
 	}

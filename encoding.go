@@ -15,25 +15,25 @@ import (
 // MarshalBinary returns a snapshot of the indices and weights. Each of the six
 // samplers loads it, on every platform and in every later release.
 // The error is always nil.
-func (s contents) MarshalBinary() ([]byte, error) { return s.ledger.Snapshot(), nil }
+func (s contents) MarshalBinary() ([]byte, error) { return s.store.Snapshot(), nil }
 
 // MarshalJSON returns an array of the weights by index, with null at a free index:
 // [1,null,0.5]. The error is always nil.
-func (s contents) MarshalJSON() ([]byte, error) { return s.ledger.JSON(), nil }
+func (s contents) MarshalJSON() ([]byte, error) { return s.store.JSON(), nil }
 
 // MarshalText returns what MarshalJSON does, for TOML, XML and other encoders.
 func (s contents) MarshalText() ([]byte, error) { return s.MarshalJSON() }
 
 // MarshalYAML returns the weights by index, which a YAML package saves as a sequence with
 // null at a free index. The error is always nil.
-func (s contents) MarshalYAML() (any, error) { return s.ledger.Pointers(), nil }
+func (s contents) MarshalYAML() (any, error) { return s.store.Pointers(), nil }
 
 // IsZero reports whether the sampler is still the zero value. Encoders ask that of a field
 // that is tagged omitempty or omitzero.
-func (s contents) IsZero() bool { return s.ledger.IsZero() }
+func (s contents) IsZero() bool { return s.store.IsZero() }
 
 // String returns the weights by index, as a slice would print, with <nil> at a free index.
-func (s contents) String() string { return s.ledger.String() }
+func (s contents) String() string { return s.store.String() }
 
 // asCorrupt makes any error match ErrCorrupt.
 func asCorrupt(err error) error {
@@ -47,7 +47,7 @@ func (s *contents) loadJSON(data []byte, build func()) error {
 	if codec.IsNull(data) {
 		return nil
 	}
-	return thenBuild(s.ledger.RestoreJSON(data), build)
+	return thenBuild(s.store.LoadJSON(data), build)
 }
 
 func (s *contents) loadYAML(unmarshal func(any) error, build func()) error {
@@ -59,20 +59,20 @@ func (s *contents) loadYAML(unmarshal func(any) error, build func()) error {
 	if err != nil {
 		return err
 	}
-	return thenBuild(s.ledger.RestorePointers(weights), build)
+	return thenBuild(s.store.LoadPointers(weights), build)
 }
 
 // loadTOML loads an array itself. It leaves a string to whole, which is the sampler that s is part of.
 func (s *contents) loadTOML(value any, whole encoding.TextUnmarshaler, build func()) error {
 	if array, ok := value.([]any); ok {
-		return thenBuild(s.ledger.RestoreTOML(array), build)
+		return thenBuild(s.store.LoadTOML(array), build)
 	}
 	return codec.FromDecoded(whole, value)
 }
 
 // UnmarshalBinary replaces all items by those of a snapshot. It fails with [ErrCorrupt].
 func (s *AliasTable) UnmarshalBinary(data []byte) error {
-	return thenBuild(s.ledger.Restore(data), s.load)
+	return thenBuild(s.store.LoadSnapshot(data), s.load)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
@@ -97,7 +97,7 @@ func (s *AliasTable) UnmarshalTOML(value any) error { return s.loadTOML(value, s
 
 // UnmarshalBinary replaces all items by those of a snapshot. It fails with [ErrCorrupt].
 func (s *ProposalArray) UnmarshalBinary(data []byte) error {
-	return thenBuild(s.ledger.Restore(data), s.load)
+	return thenBuild(s.store.LoadSnapshot(data), s.load)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
@@ -122,7 +122,7 @@ func (s *ProposalArray) UnmarshalTOML(value any) error { return s.loadTOML(value
 
 // UnmarshalBinary replaces all items by those of a snapshot. It fails with [ErrCorrupt].
 func (s *DynamicProposalArray) UnmarshalBinary(data []byte) error {
-	return thenBuild(s.ledger.Restore(data), s.build)
+	return thenBuild(s.store.LoadSnapshot(data), s.build)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
@@ -147,7 +147,7 @@ func (s *DynamicProposalArray) UnmarshalTOML(value any) error { return s.loadTOM
 
 // UnmarshalBinary replaces all items by those of a snapshot. It fails with [ErrCorrupt].
 func (s *ProposalArrayStar) UnmarshalBinary(data []byte) error {
-	return thenBuild(s.ledger.Restore(data), s.build)
+	return thenBuild(s.store.LoadSnapshot(data), s.build)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
@@ -172,7 +172,7 @@ func (s *ProposalArrayStar) UnmarshalTOML(value any) error { return s.loadTOML(v
 
 // UnmarshalBinary replaces all items by those of a snapshot. It fails with [ErrCorrupt].
 func (s *LogCascade) UnmarshalBinary(data []byte) error {
-	return thenBuild(s.ledger.Restore(data), s.build)
+	return thenBuild(s.store.LoadSnapshot(data), s.build)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
@@ -197,7 +197,7 @@ func (s *LogCascade) UnmarshalTOML(value any) error { return s.loadTOML(value, s
 
 // UnmarshalBinary replaces all items by those of a snapshot. It fails with [ErrCorrupt].
 func (s *BinaryTree) UnmarshalBinary(data []byte) error {
-	return thenBuild(s.ledger.Restore(data), s.build)
+	return thenBuild(s.store.LoadSnapshot(data), s.build)
 }
 
 // UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and

@@ -5,7 +5,7 @@ import (
 
 	"github.com/weighted/weighted/internal/cascade"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // LogCascade is the structure of Hagerup, Mehlhorn and Munro with one layer, as
@@ -17,7 +17,7 @@ import (
 // are small, as in a simulation, each weight gets room to rise and fall a little, within which a
 // change only stores it. Draws then take a third more attempts. The zero value is an empty sampler.
 type LogCascade struct {
-	_ ledger.NoCopy
+	_ store.NoCopy
 	contents
 	cascade cascade.Cascade
 }
@@ -33,19 +33,19 @@ func (s *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 	src = exact.OrGlobal(src)
 	switch {
 	case s.cascade.HasTable():
-		return s.cascade.Levels().SampleTable(&s.ledger, src), true
-	case s.ledger.Positives() == 0:
+		return s.cascade.Levels().SampleTable(&s.store, src), true
+	case s.store.NumPositive() == 0:
 		return -1, false
 	case s.cascade.InLevels():
-		return s.cascade.Levels().SampleScan(&s.ledger, src), true
+		return s.cascade.Levels().SampleScan(&s.store, src), true
 	}
-	return s.cascade.SampleTree(&s.ledger, src), true
+	return s.cascade.SampleTree(&s.store, src), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (s *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if s.ledger.Positives() == 0 {
+	if s.store.NumPositive() == 0 {
 		return false
 	}
 	src = exact.OrGlobal(src)
@@ -55,15 +55,15 @@ func (s *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 	switch {
 	case s.cascade.HasTable():
 		for i := range dst {
-			dst[i] = s.cascade.Levels().SampleTable(&s.ledger, src)
+			dst[i] = s.cascade.Levels().SampleTable(&s.store, src)
 		}
 	case s.cascade.InLevels():
 		for i := range dst {
-			dst[i] = s.cascade.Levels().SampleScan(&s.ledger, src)
+			dst[i] = s.cascade.Levels().SampleScan(&s.store, src)
 		}
 	default:
 		for i := range dst {
-			dst[i] = s.cascade.SampleTree(&s.ledger, src)
+			dst[i] = s.cascade.SampleTree(&s.store, src)
 		}
 	}
 	return true
@@ -76,9 +76,9 @@ func (s *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
 	for kept := 1; kept > 0 && len(dst) >= minNextBatch; dst = dst[kept:] {
 		words := block.read(src, len(dst))
 		if s.cascade.InLevels() {
-			kept = s.cascade.Levels().Attempt(&s.ledger, words, src, dst)
+			kept = s.cascade.Levels().Attempt(&s.store, words, src, dst)
 		} else {
-			kept = s.cascade.AttemptTree(&s.ledger, words, src, dst)
+			kept = s.cascade.AttemptTree(&s.store, words, src, dst)
 		}
 	}
 	return dst
@@ -86,24 +86,24 @@ func (s *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *LogCascade) Update(index int, weight float64) error {
-	return s.cascade.Update(&s.ledger, index, weight)
+	return s.cascade.Update(&s.store, index, weight)
 }
 
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *LogCascade) Insert(weight float64) (index int, err error) {
-	index, err = s.ledger.Insert(weight)
+	index, err = s.store.Insert(weight)
 	if err == nil {
-		s.cascade.Insert(&s.ledger, index)
+		s.cascade.Insert(&s.store, index)
 	}
 	return index, err
 }
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (s *LogCascade) Remove(index int) error {
-	old, err := s.ledger.Remove(index)
+	old, err := s.store.Remove(index)
 	if err == nil {
-		s.cascade.Remove(&s.ledger, index, old)
+		s.cascade.Remove(&s.store, index, old)
 	}
 	return err
 }
@@ -111,22 +111,22 @@ func (s *LogCascade) Remove(index int) error {
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *LogCascade) Reset(weights []float64) error {
-	return thenBuild(s.ledger.Reset(weights), s.build)
+	return thenBuild(s.store.Reset(weights), s.build)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (s *LogCascade) Grow(n int) {
-	s.ledger.Grow(n)
-	s.cascade.Grow(&s.ledger, s.Len()+n)
+	s.store.Grow(n)
+	s.cascade.Grow(&s.store, s.Len()+n)
 }
 
 // Clone returns an independent copy that draws as s does.
 func (s *LogCascade) Clone() *LogCascade {
 	clone := new(LogCascade)
-	s.ledger.CopyTo(&clone.ledger)
-	s.cascade.CopyTo(&clone.ledger, &clone.cascade)
+	s.store.CopyTo(&clone.store)
+	s.cascade.CopyTo(&clone.store, &clone.cascade)
 	return clone
 }
 
-func (s *LogCascade) build() { s.cascade.Build(&s.ledger) }
+func (s *LogCascade) build() { s.cascade.Build(&s.store) }

@@ -8,9 +8,9 @@ import (
 
 // inspectCascade holds the draws to their frequencies. Package cascade's own tests read those back exactly.
 func inspectCascade(t testing.TB, c *LogCascade) {
-	if c.ledger.Positives() == 0 {
+	if c.store.NumPositive() == 0 {
 		samplertest.RequireNothingToDraw(t, c)
 		return
 	}
-	samplertest.RequireFit(t, samplertest.Draws(c, NewSource(1), samplertest.Effort(300, 5000)), c.ledger.Weights()[:c.ledger.Span()]...)
+	samplertest.RequireFit(t, samplertest.Draws(c, NewSource(1), samplertest.Effort(300, 5000)), c.store.Weights()[:c.store.Span()]...)
 }

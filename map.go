@@ -10,9 +10,9 @@ import (
 	"slices"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/kernel"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/simd"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // Map holds weights by key, in the sampler that [New] returns and under the same
@@ -29,7 +29,7 @@ import (
 //
 // The zero value is an empty Map. Do not copy one; use Clone.
 type Map[K comparable] struct {
-	_ ledger.NoCopy
+	_ store.NoCopy
 	keyedPart[K]
 	indexOf map[K]int32 // nil while the keys are few enough to search
 }
@@ -68,7 +68,7 @@ func (m *Map[K]) toChange() *LogCascade {
 //
 // It fails as [Map.Set] does.
 func NewMap[K cmp.Ordered, W Number](weights map[K]W) (*Map[K], error) {
-	if err := ledger.CheckLen(len(weights)); err != nil {
+	if err := store.CheckLen(len(weights)); err != nil {
 		return nil, err
 	}
 	keys := slices.AppendSeq(make([]K, 0, len(weights)), maps.Keys(weights))
@@ -77,7 +77,7 @@ func NewMap[K cmp.Ordered, W Number](weights map[K]W) (*Map[K], error) {
 	for i, key := range keys {
 		w := weights[key]
 		floats[i] = float64(w)
-		if !exact.Valid(floats[i]) {
+		if !exact.IsValidWeight(floats[i]) {
 			return nil, invalidForKey(key, w)
 		}
 	}
@@ -97,7 +97,7 @@ func (m *Map[K]) find(key K) (index int, ok bool) {
 		return int(index), ok
 	}
 	for index := range m.keys {
-		if m.keys[index] == key && m.sampler.ledger.Has(index) {
+		if m.keys[index] == key && m.sampler.store.Has(index) {
 			return index, true
 		}
 	}
@@ -120,7 +120,7 @@ func (m *Map[K]) reindex(n int) {
 // [ErrTooMany], and refuses a key that is not equal to itself, such as NaN, which
 // could never be found again.
 func (m *Map[K]) Set(key K, weight float64) error {
-	if !exact.Valid(weight) {
+	if !exact.IsValidWeight(weight) {
 		return invalidForKey(key, weight)
 	}
 	if index, ok := m.find(key); ok {
@@ -140,7 +140,7 @@ func (m *Map[K]) Add(key K, delta float64) (weight float64, err error) {
 	}
 	weight += delta
 	switch {
-	case !exact.Valid(weight):
+	case !exact.IsValidWeight(weight):
 		err = invalidForKey(key, weight)
 	case found:
 		err = m.sampler.Update(index, weight)
@@ -203,7 +203,7 @@ func (m *Map[K]) load(keys []K, weights []float64) error {
 	}
 	n := 0
 	for i, key := range keys {
-		if !exact.Valid(weights[i]) {
+		if !exact.IsValidWeight(weights[i]) {
 			return invalidForKey(key, weights[i])
 		}
 		if err := checkKey(key); err != nil {
@@ -244,11 +244,11 @@ func (m *Map[K]) deleteAt(index int) bool {
 	}
 	delete(m.indexOf, m.keys[index])
 	clear(m.keys[index : index+1])
-	m.keys = m.keys[:m.sampler.ledger.Span()]
+	m.keys = m.keys[:m.sampler.store.Span()]
 
 	// A Go map does not shrink by itself, so the keys follow once the weights have shrunk.
 	const tooFewToMatter = 64
-	if cap(m.keys) > 2*cap(m.sampler.ledger.Weights())+tooFewToMatter {
+	if cap(m.keys) > 2*cap(m.sampler.store.Weights())+tooFewToMatter {
 		m.keys = slices.Clone(m.keys)
 		m.reindex(m.Len())
 	}
@@ -277,7 +277,7 @@ func (m *Map[K]) Sample(src rand.Source) (K, bool) {
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (m *Map[K]) SampleInto(src rand.Source, dst []K) bool {
-	if m.toRead().ledger.Positives() == 0 {
+	if m.toRead().store.NumPositive() == 0 {
 		return false
 	}
 	if len(dst) >= minBatch {
@@ -292,7 +292,7 @@ func (m *Map[K]) SampleInto(src rand.Source, dst []K) bool {
 }
 
 func (m *Map[K]) sampleBatches(src rand.Source, dst []K) {
-	var block [kernel.Block]int
+	var block [simd.BatchSize]int
 	for part := range slices.Chunk(dst, len(block)) {
 		m.sampler.SampleInto(src, block[:len(part)])
 		m.keysOf(block[:len(part)], part)
@@ -315,7 +315,7 @@ var indexPool mem.Pool[[]int]
 // SampleDistinct fills dst with different keys, as the function [SampleDistinct]
 // does with indices, and returns how many there are.
 func (m *Map[K]) SampleDistinct(src rand.Source, dst []K) int {
-	n := min(len(dst), m.toRead().ledger.Positives())
+	n := min(len(dst), m.toRead().store.NumPositive())
 	indices := indexPool.Get(n)
 	defer indexPool.Put(n, indices)
 	*indices = mem.Reuse(*indices, n)
@@ -354,7 +354,7 @@ func (m *Map[K]) Len() int { return m.toRead().Len() }
 func (m *Map[K]) All() iter.Seq2[K, float64] {
 	return func(yield func(K, float64) bool) {
 		// A decoder may replace the sampler along with the keys, so each step looks it up afresh.
-		for index := m.toRead().ledger.NextUsed(0); index >= 0; index = m.toRead().ledger.NextUsed(index + 1) {
+		for index := m.toRead().store.NextUsed(0); index >= 0; index = m.toRead().store.NextUsed(index + 1) {
 			weight, _ := m.sampler.Weight(index)
 			if !yield(m.keys[index], weight) {
 				return
@@ -371,7 +371,7 @@ func (m *Map[K]) Clone() *Map[K] {
 	}
 	c.sampler = m.sampler.Clone()
 	room := len(m.keys)
-	if m.sampler.ledger.Reserved() {
+	if m.sampler.store.IsReserved() {
 		room = cap(m.keys)
 	}
 	c.keys = mem.WithCap(m.keys, room)

@@ -10,18 +10,18 @@ import (
 	"slices"
 
 	"github.com/weighted/weighted/internal/codec"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // MarshalJSON returns an object of the weights in the order of All: {"a":1,"b":0.5}. Keys
 // are spelt as [encoding/json] spells a Go map's, and it fails if that cannot.
 func (m keyed[K]) MarshalJSON() ([]byte, error) {
-	speller := codec.NewKeySpeller[K]()
+	speller := codec.NewKeyCodec[K]()
 	if err := speller.CanAppend(); err != nil {
 		return nil, unsavableKeys[K](err)
 	}
 	const usualMember = 32 // bytes, for a short key and all the digits of a weight
-	items := &m.toRead().ledger
+	items := &m.toRead().store
 	data := append(make([]byte, 0, 2+usualMember*items.Len()), '{')
 	for index, weight := range items.All() {
 		if len(data) > 1 {
@@ -32,7 +32,7 @@ func (m keyed[K]) MarshalJSON() ([]byte, error) {
 		if err != nil {
 			return nil, fmt.Errorf("weighted: key %s: %w", describeKey(m.keys[index]), err)
 		}
-		data = codec.Append(append(data, ':'), weight)
+		data = codec.AppendWeight(append(data, ':'), weight)
 	}
 	return append(data, '}'), nil
 }
@@ -44,7 +44,7 @@ func (m *Map[K]) UnmarshalJSON(data []byte) error {
 	if codec.IsNull(data) {
 		return nil
 	}
-	speller := codec.NewKeySpeller[K]()
+	speller := codec.NewKeyCodec[K]()
 	if err := speller.CanParse(); err != nil {
 		return unsavableKeys[K](err)
 	}
@@ -91,7 +91,7 @@ func (m *Map[K]) UnmarshalTOML(value any) error {
 	if len(table) == 0 {
 		return codec.FromDecoded(m, value)
 	}
-	speller, mapping := codec.NewKeySpeller[K](), make(map[K]*float64, len(table))
+	speller, mapping := codec.NewKeyCodec[K](), make(map[K]*float64, len(table))
 	for _, name := range slices.Sorted(maps.Keys(table)) {
 		weight, ok := codec.TOMLNumber(table[name])
 		if !ok {
@@ -164,13 +164,13 @@ func (m keyed[K]) GobEncode() ([]byte, error) {
 	if err != nil {
 		return nil, unsavableKeys[K](err)
 	}
-	return ledger.Seal(data), nil
+	return store.AppendChecksum(data), nil
 }
 
 // GobDecode replaces all keys by those that GobEncode saved, in their order.
 // It fails with [ErrCorrupt].
 func (m *Map[K]) GobDecode(data []byte) error {
-	body, err := ledger.Unseal(data, mapMagic, "a Map")
+	body, err := store.VerifyFrame(data, mapMagic, "a Map")
 	if err != nil {
 		return err
 	}

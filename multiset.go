@@ -4,16 +4,16 @@ import (
 	"slices"
 
 	"github.com/weighted/weighted/internal/buckets"
-	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/multiset"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // A multiset is that of the paper's Lemma 1: buckets among which an item gains or loses one in constant
 // time. Each item has a list of its buckets, and a removal closes its gap with the last one of all.
-type multiset struct {
-	buckets.Store
+type bucketLists struct {
+	buckets.Dynamic
 
 	// slack is how many more units may come and go before the owner must look at the mean.
 	// Every change but tryUpdate ends by setting it.
@@ -32,7 +32,7 @@ const roundingCharge = buckets.OneBucket / 4
 // The units come first, so that the branch on them is settled by the time it is reached, and the
 // record's cache miss overlaps the weight's. The old weight's units are right if the ledger then
 // takes the update, since that weight was positive and has buckets.
-func (m *multiset) tryUpdate(items *ledger.Ledger, s *buckets.Side, index int, weight float64) bool {
+func (m *bucketLists) tryUpdate(items *store.Store, s *buckets.Side, index int, weight float64) bool {
 	return inline.Call(func() bool {
 		if uint(index) >= uint(len(m.Records)) {
 			return false
@@ -46,8 +46,8 @@ func (m *multiset) tryUpdate(items *ledger.Ledger, s *buckets.Side, index int, w
 		if !(after < buckets.MaxScaled) || slack < 0 {
 			return false
 		}
-		more, gain := want.Fulls()-have.Fulls(), want-have
-		packed := entry.Pack(index, want.Threshold(), m.Mask)
+		more, gain := want.FullBuckets()-have.FullBuckets(), want-have
+		packed := multiset.Pack(index, want.Threshold(), m.Mask)
 		if !items.TryUpdate(index, weight) {
 			return false
 		}
@@ -61,22 +61,22 @@ func (m *multiset) tryUpdate(items *ledger.Ledger, s *buckets.Side, index int, w
 
 // refill takes an item from one number of units to another, either of which may be 0. Its side's
 // units are the caller's to change.
-func (m *multiset) refill(s *buckets.Side, index int, have, want buckets.Units) {
+func (m *bucketLists) refill(s *buckets.Side, index int, have, want buckets.Units) {
 	r := &m.Records[index]
 	if have == 0 {
 		m.addRemainder(s, index, 0)
 		r.Top = buckets.NoID
 	}
-	m.restack(s, index, r, max(want, 1).Fulls()-max(have, 1).Fulls())
+	m.restack(s, index, r, max(want, 1).FullBuckets()-max(have, 1).FullBuckets())
 	if want == 0 {
 		m.dropRemainder(s, r.Place)
 	} else {
-		m.Entries[r.Place] = entry.Pack(index, want.Threshold(), m.Mask)
+		m.Entries[r.Place] = multiset.Pack(index, want.Threshold(), m.Mask)
 	}
 }
 
 // restack gives an item more full buckets, or fewer.
-func (m *multiset) restack(s *buckets.Side, index int, r *buckets.Record, more int) {
+func (m *bucketLists) restack(s *buckets.Side, index int, r *buckets.Record, more int) {
 	inline.Do(func() {
 		if more > 0 {
 			m.push(s, index, &r.Top, buckets.NoID, more)
@@ -87,19 +87,19 @@ func (m *multiset) restack(s *buckets.Side, index int, r *buckets.Record, more i
 }
 
 // addRemainder gives an item a remainder bucket.
-func (m *multiset) addRemainder(s *buckets.Side, index int, threshold uint16) {
+func (m *bucketLists) addRemainder(s *buckets.Side, index int, threshold uint16) {
 	if m.Sides[buckets.Inner].LastRemainder-m.Sides[buckets.Outer].LastRemainder == 1 {
-		m.MakeRoom(1, 0)
+		m.Grow(1, 0)
 	}
 	s.LastRemainder -= s.Step
 	s.Size++
 	m.moves++
-	m.Entries[s.LastRemainder] = entry.Pack(index, threshold, m.Mask)
+	m.Entries[s.LastRemainder] = multiset.Pack(index, threshold, m.Mask)
 	m.Records[index].Place = s.LastRemainder
 }
 
 // dropRemainder takes a remainder bucket out.
-func (m *multiset) dropRemainder(s *buckets.Side, position uint32) {
+func (m *bucketLists) dropRemainder(s *buckets.Side, position uint32) {
 	last := m.Entries[s.LastRemainder]
 	m.Entries[position] = last
 	m.Records[last&m.Mask].Place = position
@@ -110,12 +110,12 @@ func (m *multiset) dropRemainder(s *buckets.Side, position uint32) {
 
 // push adds n > 0 full buckets to a list. top holds the id of its top bucket, and aboveTop is
 // what that bucket links to above.
-func (m *multiset) push(s *buckets.Side, index int, top *uint32, aboveTop uint32, n int) {
-	m.RoomToPush(n)
+func (m *bucketLists) push(s *buckets.Side, index int, top *uint32, aboveTop uint32, n int) {
+	m.GrowForPush(n)
 	s.Size += uint32(n)
 	m.moves += uint64(n)
-	entries, links := m.Fulls, m.Links[:len(m.Fulls)]
-	full := entry.Full(uint32(index), m.Mask)
+	entries, links := m.FullEntries, m.Links[:len(m.FullEntries)]
+	full := multiset.Full(uint32(index), m.Mask)
 	step, below := s.Step, *top
 	first, last := s.LastFull+step, s.LastFull+uint32(n)*step
 	second, id := first+step, first+2*step
@@ -141,13 +141,10 @@ func (m *multiset) push(s *buckets.Side, index int, top *uint32, aboveTop uint32
 }
 
 // pop takes the top n full buckets off a list, as push takes it, and closes each gap with the side's last.
-func (m *multiset) pop(s *buckets.Side, top *uint32, aboveTop uint32, n int) {
+func (m *bucketLists) pop(s *buckets.Side, top *uint32, aboveTop uint32, n int) {
 	s.Size -= uint32(n)
 	m.moves += uint64(n)
-	if n >= buckets.ManyPops {
-		n = m.PopRuns(s, top, aboveTop, n)
-	}
-	entries, links := m.Fulls, m.Links[:len(m.Fulls)]
+	entries, links := m.FullEntries, m.Links[:len(m.FullEntries)]
 	for ; n > 0; n-- {
 		gap, last := *top, s.LastFull
 		below := links[gap].Below
@@ -167,12 +164,12 @@ func (m *multiset) pop(s *buckets.Side, top *uint32, aboveTop uint32, n int) {
 
 // rebuild lays the array out afresh on the inner side, in time proportional to the
 // number of items of positive weight.
-func (m *multiset) rebuild(items *ledger.Ledger) {
-	n, fullRoom := items.Positives(), buckets.UsualFull
+func (m *bucketLists) rebuild(items *store.Store) {
+	n, fullRoom := items.NumPositive(), buckets.TypicalFull
 	if n > 0 {
 		fullRoom = planBuckets(&m.Array, items)
 	}
-	m.ClearRoom(n, fullRoom)
+	m.Clear(n, fullRoom)
 	m.slack = 0
 	s := &m.Sides[buckets.Inner]
 	s.SetExp(m.Exp)
@@ -192,9 +189,9 @@ func (m *multiset) rebuild(items *ledger.Ledger) {
 
 	// Each full bucket is linked to the one before if they have the same item, and otherwise to NoID.
 	links, previous := m.Links, uint32(0)
-	for k, full := range m.Fulls[buckets.FirstID : s.LastFull+1] {
+	for k, full := range m.FullEntries[buckets.FirstID : s.LastFull+1] {
 		id := uint32(buckets.FirstID + k)
-		same := -uint32(exact.Bit(full == previous))
+		same := -uint32(exact.BoolToInt(full == previous))
 		links[id-1].Above = id & same
 		links[id] = buckets.Link{Below: (id - 1) & same}
 		records[full&mask].Top = id
@@ -204,13 +201,13 @@ func (m *multiset) rebuild(items *ledger.Ledger) {
 }
 
 // reset forgets all buckets and any reservation, for a ledger that has new contents.
-func (m *multiset) reset(items *ledger.Ledger) {
+func (m *bucketLists) reset(items *store.Store) {
 	m.Reset(items)
 	m.rebuild(items)
 }
 
 // reserve makes lasting room for the buckets of n items, and reports whether that took more.
-func (m *multiset) reserve(items *ledger.Ledger, n int) (grew bool) {
+func (m *bucketLists) reserve(items *store.Store, n int) (grew bool) {
 	m.FitIndices(items)
 	if len(m.Links) == 0 {
 		m.rebuild(items)
@@ -218,4 +215,4 @@ func (m *multiset) reserve(items *ledger.Ledger, n int) (grew bool) {
 	return m.Reserve(n)
 }
 
-func (m *multiset) clone() multiset { return multiset{m.Clone(), m.slack, m.moves} }
+func (m *bucketLists) clone() bucketLists { return bucketLists{m.Clone(), m.slack, m.moves} }

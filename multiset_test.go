@@ -9,13 +9,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 var dynamicLimits = limits{lowRatio: 0.5, highRatio: 4, bucketsPerItem: 5, attempts: 3}
 
-func multisetOf(s samplertest.Sampler) *multiset {
+func multisetOf(s samplertest.Sampler) *bucketLists {
 	if p, ok := s.(*DynamicProposalArray); ok {
 		return &p.array
 	}
@@ -31,13 +31,13 @@ func spillOf(s samplertest.Sampler) spill {
 
 // inspectMultiset checks that the lists hold every full bucket once, under its own item,
 // and that the sides' sizes and sums are those of the items.
-func inspectMultiset(t testing.TB, m *multiset, items *ledger.Ledger, ahead spill) {
+func inspectMultiset(t testing.TB, m *bucketLists, items *store.Store, ahead spill) {
 	var sizes [2]uint32
 	var sums [2]buckets.Units
 	walk := func(item, which int, above, id uint32) {
 		for ; id != buckets.NoID; above, id = id, m.Links[id].Below {
 			onSide := []bool{id <= m.Sides[buckets.Inner].LastFull, id >= m.Sides[buckets.Outer].LastFull}[which]
-			if !onSide || m.Fulls[id] != ^m.Mask|uint32(item) || m.Links[id].Above != above {
+			if !onSide || m.FullEntries[id] != ^m.Mask|uint32(item) || m.Links[id].Above != above {
 				t.Fatalf("bucket %d does not belong to item %d, on side %d", id, item, which)
 			}
 			sizes[which]++
@@ -49,7 +49,7 @@ func inspectMultiset(t testing.TB, m *multiset, items *ledger.Ledger, ahead spil
 		}
 		r := m.Records[item]
 		home, _ := m.SideOf(r.Place)
-		which := exact.Bit(home == &m.Sides[buckets.Outer])
+		which := exact.BoolToInt(home == &m.Sides[buckets.Outer])
 		if int(m.Entries[r.Place]&m.Mask) != item {
 			t.Fatalf("item %d has lost its remainder", item)
 		}
@@ -82,7 +82,7 @@ func TestProposalArraysTakeConstantTime(t *testing.T) {
 func TestLongRunsOfBuckets(t *testing.T) {
 	t.Parallel()
 	forEach(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) {
-		const n = 4 * buckets.ManyPops
+		const n = 1024
 		s, r := sub.Must(t, samplertest.Repeat(1, n)...), samplertest.Seeded(1)
 		mostPopped := 0
 		for step := range samplertest.Effort(75, 500) {
@@ -95,11 +95,11 @@ func TestLongRunsOfBuckets(t *testing.T) {
 			if m.Exp == exp {
 				mostPopped = max(mostPopped, int(math.Ldexp(old-weight, -int(exp))))
 			}
-			inspectMultiset(t, m, ledgerOf(s), spillOf(s))
+			inspectMultiset(t, m, storeOf(s), spillOf(s))
 			if step%samplertest.Effort(5, 1) == 0 {
 				sub.Inspect(t, s)
 			}
 		}
-		require.Greater(t, mostPopped, buckets.ManyPops)
+		require.Greater(t, mostPopped, n/4)
 	})
 }

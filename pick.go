@@ -9,8 +9,8 @@ import (
 
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // Number is every integer and float type, named ones included.
@@ -78,7 +78,7 @@ func choose[W Number](weights []W, firstWord func() uint64, settle func(word uin
 
 // checkForPick returns the error, if any, for weights whose rounded total is not positive and finite.
 func checkForPick[W Number](weights []W, total float64) error {
-	if err := ledger.CheckAll(weights); err != nil {
+	if err := store.CheckWeights(weights); err != nil {
 		return err
 	}
 	if total == 0 {
@@ -159,7 +159,7 @@ func PickFunc[T any, W Number](src rand.Source, items []T, weight func(T) W) (in
 		} else {
 			index, err = Pick(src, weights)
 		}
-		room.GiveBack()
+		room.Release()
 		return index, err
 	})
 }

@@ -6,13 +6,12 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/buckets"
-	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
-	"github.com/weighted/weighted/internal/kernel"
-	"github.com/weighted/weighted/internal/lazy"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/multiset"
+	"github.com/weighted/weighted/internal/simd"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // ProposalArray is the paper's static Proposal Array: exact, small, and quick to
@@ -22,9 +21,9 @@ import (
 // A change is recorded in constant time, and the next draw rebuilds the array in
 // linear time. The zero value is an empty sampler.
 type ProposalArray struct {
-	_ ledger.NoCopy
+	_ store.NoCopy
 	contents
-	guard lazy.Guard
+	guard rebuildGuard
 	array buckets.Array
 }
 
@@ -36,108 +35,108 @@ func NewProposalArray(weights []float64) (*ProposalArray, error) {
 
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (s *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
-	if s.guard.IsStale() {
-		s.guard.Refresh(s.build)
+	if s.guard.isStale() {
+		s.guard.rebuildIfStale(s.build)
 	}
 	b := &s.array
 	if b.Small == 0 {
 		return -1, false
 	}
-	return samplePlain(b, &s.ledger, exact.OrGlobal(src)), true
+	return samplePlain(b, &s.store, exact.OrGlobal(src)), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (s *ProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if s.guard.IsStale() {
-		s.guard.Refresh(s.build)
+	if s.guard.isStale() {
+		s.guard.rebuildIfStale(s.build)
 	}
-	return sampleInto(&s.array, &s.ledger, src, dst)
+	return sampleInto(&s.array, &s.store, src, dst)
 }
 
-// Update sets an item's weight in constant time; the next draw rebuilds, if the weight is new.
+// update sets an item's weight in constant time; the next draw rebuilds, if the weight is new.
 // It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *ProposalArray) Update(index int, weight float64) error {
-	return s.guard.Update(&s.ledger, index, weight)
+	return s.guard.update(&s.store, index, weight)
 }
 
 // Insert adds an item at the lowest free index; the next draw rebuilds.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *ProposalArray) Insert(weight float64) (index int, err error) {
-	index, err = s.ledger.Insert(weight)
-	return index, s.guard.NoteChange(err)
+	index, err = s.store.Insert(weight)
+	return index, s.guard.markStale(err)
 }
 
 // Remove deletes an item and frees its index; the next draw rebuilds.
 // It fails with [ErrNotFound].
 func (s *ProposalArray) Remove(index int) error {
-	_, err := s.ledger.Remove(index)
+	_, err := s.store.Remove(index)
 	if err == nil {
-		lazy.Trim(&s.guard, &s.array.Entries, enoughToBuild(s.ledger.Cap()))
+		trimTable(&s.guard, &s.array.Entries, enoughToBuild(s.store.Cap()))
 	}
-	return s.guard.NoteChange(err)
+	return s.guard.markStale(err)
 }
 
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *ProposalArray) Reset(weights []float64) error {
-	return thenBuild(s.ledger.Reset(weights), s.load)
+	return thenBuild(s.store.Reset(weights), s.load)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (s *ProposalArray) Grow(n int) {
-	s.ledger.Grow(n)
+	s.store.Grow(n)
 	need := enoughToBuild(s.Len() + n)
-	s.guard.Locked(func() { s.array.Entries = mem.Reserve(s.array.Entries, need) })
+	s.guard.withLock(func() { s.array.Entries = mem.Reserve(s.array.Entries, need) })
 }
 
 // Clone returns an independent copy that draws as s does.
 func (s *ProposalArray) Clone() *ProposalArray {
 	c := new(ProposalArray)
-	s.ledger.CopyTo(&c.ledger)
-	s.guard.CloneInto(&c.guard, func() {
+	s.store.CopyTo(&c.store)
+	s.guard.cloneInto(&c.guard, func() {
 		c.array = s.array
-		c.array.Entries = lazy.CloneTable(&s.ledger, s.array.Entries, enoughToBuild(s.ledger.Cap()))
+		c.array.Entries = cloneTable(&s.store, s.array.Entries, enoughToBuild(s.store.Cap()))
 	})
 	return c
 }
 
-func (s *ProposalArray) load() { s.guard.BuildNow(s.build) }
+func (s *ProposalArray) load() { s.guard.buildNow(s.build) }
 
 func (s *ProposalArray) build() {
-	b, n := &s.array, s.ledger.Positives()
+	b, n := &s.array, s.store.NumPositive()
 	b.Small = 0
 	if n > 0 {
-		fullRoom := planBuckets(b, &s.ledger)
+		fullRoom := planBuckets(b, &s.store)
 		b.Entries = mem.Reuse(b.Entries, n+fullRoom)
-		b.Mask = entry.MaskFor(s.ledger.Cap())
+		b.Mask = multiset.MaskFor(s.store.Cap())
 		b.FirstFull = uint32(n)
-		fillBuckets(b, &s.ledger)
+		fillBuckets(b, &s.store)
 	}
 	b.Entries = b.Entries[:b.Small]
 }
 
 // enoughToBuild returns the most room that fillBuckets needs for n items. The capacity is over half
 // the mean, so there are under 2n full buckets, beside the n remainder buckets.
-func enoughToBuild(n int) int { return 3*n + buckets.UsualFull }
+func enoughToBuild(n int) int { return 3*n + buckets.TypicalFull }
 
 // planBuckets chooses the capacity, the power of two in (mean/2, mean], and returns the
 // room that the full buckets need. There must be a positive weight.
-func planBuckets(b *buckets.Array, items *ledger.Ledger) (fullRoom int) {
+func planBuckets(b *buckets.Array, items *store.Store) (fullRoom int) {
 	total := items.Total()
 	leadingExp := total.Log2() - 62 // of the total's leading 63 bits
-	mean := total.Floor(leadingExp) / uint64(items.Positives())
+	mean := total.Floor(leadingExp) / uint64(items.NumPositive())
 	b.Exp = int32(leadingExp + bits.Len64(mean) - 1)
 	// There are under 2n full buckets. Saying so keeps a draw that rebuilds, and that a change has
 	// overtaken, from asking for more memory than there is.
-	return int(min(total.Floor(int(b.Exp)), 2*uint64(items.Positives()))) + buckets.UsualFull
+	return int(min(total.Floor(int(b.Exp)), 2*uint64(items.NumPositive()))) + buckets.TypicalFull
 }
 
 // fillBuckets writes a remainder bucket for each item of positive weight, up to FirstFull,
 // and the full ones from there on. It returns the sum of the items' units.
-func fillBuckets(b *buckets.Array, items *ledger.Ledger) (total buckets.Units) {
-	start := int(b.FirstFull) - items.Positives()
+func fillBuckets(b *buckets.Array, items *store.Store) (total buckets.Units) {
+	start := int(b.FirstFull) - items.NumPositive()
 	next, end := start, int(b.FirstFull)
 	for from, to := range items.PositiveRuns() {
 		var sum buckets.Units
@@ -161,13 +160,13 @@ func fillRun(b *buckets.Array, weights []float64, index uint32, remainders []uin
 	for i, w := range weights {
 		u := buckets.Units(buckets.Scaled(w, scale)) + 1
 		total += u
-		remainders[i] = entry.Pack(int(index), u.Threshold(), mask)
-		full := entry.Full(index, mask)
-		*(*[buckets.UsualFull]uint32)(entries[end : end+buckets.UsualFull]) = [buckets.UsualFull]uint32{full, full, full, full}
-		for k := buckets.UsualFull; k < u.Fulls(); k++ {
+		remainders[i] = multiset.Pack(int(index), u.Threshold(), mask)
+		full := multiset.Full(index, mask)
+		*(*[buckets.TypicalFull]uint32)(entries[end : end+buckets.TypicalFull]) = [buckets.TypicalFull]uint32{full, full, full, full}
+		for k := buckets.TypicalFull; k < u.FullBuckets(); k++ {
 			entries[end+k] = full
 		}
-		end += u.Fulls()
+		end += u.FullBuckets()
 		index++
 	}
 	return end, total
@@ -178,9 +177,9 @@ func fillTinyRun(b *buckets.Array, weights []float64, index uint32, remainders [
 	for i, w := range weights {
 		u := buckets.UnitsOf(w, b.Exp)
 		total += u
-		remainders[i] = entry.Pack(int(index), u.Threshold(), b.Mask)
-		for range u.Fulls() {
-			b.Entries[end] = entry.Full(index, b.Mask)
+		remainders[i] = multiset.Pack(int(index), u.Threshold(), b.Mask)
+		for range u.FullBuckets() {
+			b.Entries[end] = multiset.Full(index, b.Mask)
 			end++
 		}
 		index++
@@ -192,21 +191,21 @@ func fillTinyRun(b *buckets.Array, weights []float64, index uint32, remainders [
 // change has overtaken it. The array may then be in any state, since a draw may have been rebuilding it.
 const maxAttempts = 1 << 12
 
-// chooseFromLedger ends such a draw. A rejection says nothing of the item, so the draw is still exact.
-func chooseFromLedger(items *ledger.Ledger, src rand.Source) int {
+// chooseFromStore ends such a draw. A rejection says nothing of the item, so the draw is still exact.
+func chooseFromStore(items *store.Store, src rand.Source) int {
 	return exact.Choose(items.Weights(), src.Uint64(), src)
 }
 
 // attemptAt makes an attempt at a position that word has picked. It returns the item, and whether the coin
 // is under its threshold or over it. If neither, the attempt is for settle to decide.
 func attemptAt(b *buckets.Array, position int, word uint64) (index int, under, over bool) {
-	packed, coin := b.Entries[position], entry.Coin(word, b.Mask)
+	packed, coin := b.Entries[position], multiset.Coin(word, b.Mask)
 	return int(packed & b.Mask), coin < packed, coin > packed|b.Mask
 }
 
-// samplePlain is sampleBuckets, if IsPlain. Not having to find the bucket's position saves a fifth of a draw.
+// samplePlain is sampleBuckets, if IsContiguous. Not having to find the bucket's position saves a fifth of a draw.
 // It is inlined, since a call would add as much again.
-func samplePlain(b *buckets.Array, items *ledger.Ledger, src rand.Source) int {
+func samplePlain(b *buckets.Array, items *store.Store, src rand.Source) int {
 	return inline.Call(func() int {
 		for range maxAttempts {
 			word := src.Uint64()
@@ -221,12 +220,12 @@ func samplePlain(b *buckets.Array, items *ledger.Ledger, src rand.Source) int {
 				}
 			}
 		}
-		return chooseFromLedger(items, src)
+		return chooseFromStore(items, src)
 	})
 }
 
 // sampleBuckets draws from any array that has a bucket.
-func sampleBuckets(b *buckets.Array, items *ledger.Ledger, src rand.Source) int {
+func sampleBuckets(b *buckets.Array, items *store.Store, src rand.Source) int {
 	for range maxAttempts {
 		word := src.Uint64()
 		slot, sure := exact.Slot(word, b.Slots())
@@ -240,11 +239,11 @@ func sampleBuckets(b *buckets.Array, items *ledger.Ledger, src rand.Source) int 
 			}
 		}
 	}
-	return chooseFromLedger(items, src)
+	return chooseFromStore(items, src)
 }
 
 // fillOf returns the item of a slot's bucket, and how full that is.
-func fillOf(b *buckets.Array, items *ledger.Ledger, slot uint32) (index int, fill exact.Chance) {
+func fillOf(b *buckets.Array, items *store.Store, slot uint32) (index int, fill exact.Probability) {
 	position := b.Position(slot)
 	index = int(b.Entries[position] & b.Mask)
 	if position >= int(b.FirstFull) {
@@ -252,14 +251,14 @@ func fillOf(b *buckets.Array, items *ledger.Ledger, slot uint32) (index int, fil
 	}
 	// A weight's last bit is 53 below its first, and no item has 2^32 buckets. So the bit is far
 	// enough below the capacity for Divide.
-	capacityExp := int(b.Exp) + exact.Bit(slot >= b.Small)
+	capacityExp := int(b.Exp) + exact.BoolToInt(slot >= b.Small)
 	_, fill = exact.Divide(items.Weights()[index], capacityExp)
 	return index, fill
 }
 
 // settle decides an attempt exactly. It is needed only when the slot is unsure,
 // or the coin ties with the threshold bits that the entry has room for.
-func settle(b *buckets.Array, items *ledger.Ledger, word uint64, src rand.Source) (index int, accepted bool) {
+func settle(b *buckets.Array, items *store.Store, word uint64, src rand.Source) (index int, accepted bool) {
 	slot, sure := exact.Slot(word, b.Slots())
 	if !sure && !exact.SlotIsFair(word, b.Slots()) {
 		return -1, false
@@ -268,12 +267,12 @@ func settle(b *buckets.Array, items *ledger.Ledger, word uint64, src rand.Source
 	return index, fill.Flip(uint16(word), src)
 }
 
-func sampleInto(b *buckets.Array, items *ledger.Ledger, src rand.Source, dst []int) (ok bool) {
+func sampleInto(b *buckets.Array, items *store.Store, src rand.Source, dst []int) (ok bool) {
 	if b.Small == 0 {
 		return false
 	}
 	src = exact.OrGlobal(src)
-	if len(dst) >= minBatch || !b.IsPlain() {
+	if len(dst) >= minBatch || !b.IsContiguous() {
 		sampleMany(b, items, src, dst)
 		return true
 	}
@@ -284,14 +283,14 @@ func sampleInto(b *buckets.Array, items *ledger.Ledger, src rand.Source, dst []i
 }
 
 // sampleMany is sampleInto for any array that has a bucket, in batches if that pays.
-func sampleMany(b *buckets.Array, items *ledger.Ledger, src rand.Source, dst []int) {
+func sampleMany(b *buckets.Array, items *store.Store, src rand.Source, dst []int) {
 	if len(dst) >= minBatch {
 		var block wordBlock
 		// A block that keeps nothing leaves the rest to single draws, which always end.
 		for kept := 1; kept > 0 && len(dst) >= minNextBatch; {
-			words := block.read(src, len(dst)&^(kernel.Lanes-1))
+			words := block.read(src, len(dst)&^(simd.Lanes-1))
 			var doubt bool
-			kept, doubt = kernel.Propose(b.Buckets, words, dst)
+			kept, doubt = buckets.Propose(b.Layout, words, dst)
 			if doubt {
 				kept = settleAll(b, items, words, dst[:kept], src)
 			}
@@ -303,9 +302,9 @@ func sampleMany(b *buckets.Array, items *ledger.Ledger, src rand.Source, dst []i
 	}
 }
 
-// settleAll decides the attempts that kernel.Propose left in doubt. Accepted ones keep their
+// settleAll decides the attempts that buckets.Propose left in doubt. Accepted ones keep their
 // order, since moving them to the end would bias the draws there.
-func settleAll(b *buckets.Array, items *ledger.Ledger, words []uint64, drawn []int, src rand.Source) (kept int) {
+func settleAll(b *buckets.Array, items *store.Store, words []uint64, drawn []int, src rand.Source) (kept int) {
 	for _, index := range drawn {
 		accepted := true
 		if index < 0 {

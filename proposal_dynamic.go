@@ -5,7 +5,7 @@ import (
 
 	"github.com/weighted/weighted/internal/buckets"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // DynamicProposalArray is the paper's dynamic Proposal Array, an exact sampler for
@@ -17,9 +17,9 @@ import (
 // mean is over the positive weights. The change that halves or doubles the mean pauses for a
 // rebuild. The zero value is an empty sampler.
 type DynamicProposalArray struct {
-	_ ledger.NoCopy
+	_ store.NoCopy
 	contents
-	array multiset // only its inner side is in use
+	array bucketLists // only its inner side is in use
 
 	// builtMean is the units of an average item at the last rebuild, which is one or two buckets.
 	// Invariant: the mean is now from half of that to twice it. So an item has at most 5 buckets on
@@ -39,26 +39,26 @@ func (s *DynamicProposalArray) Sample(src rand.Source) (index int, ok bool) {
 	if b.Small == 0 {
 		return -1, false
 	}
-	return samplePlain(b, &s.ledger, exact.OrGlobal(src)), true
+	return samplePlain(b, &s.store, exact.OrGlobal(src)), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (s *DynamicProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
-	return sampleInto(&s.array.Array, &s.ledger, src, dst)
+	return sampleInto(&s.array.Array, &s.store, src, dst)
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *DynamicProposalArray) Update(index int, weight float64) error {
-	if s.ledger.Holds(index, weight) {
+	if s.store.HasWeight(index, weight) {
 		return nil
 	}
 	m := &s.array
-	if m.tryUpdate(&s.ledger, &m.Sides[buckets.Inner], index, weight) {
+	if m.tryUpdate(&s.store, &m.Sides[buckets.Inner], index, weight) {
 		m.Small = m.Sides[buckets.Inner].Size
 		return nil
 	}
-	old, err := s.ledger.Update(index, weight)
+	old, err := s.store.Update(index, weight)
 	if err == nil {
 		s.change(index, old, weight)
 	}
@@ -68,9 +68,9 @@ func (s *DynamicProposalArray) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *DynamicProposalArray) Insert(weight float64) (index int, err error) {
-	index, err = s.ledger.Insert(weight)
+	index, err = s.store.Insert(weight)
 	if err == nil {
-		s.array.FitIndices(&s.ledger)
+		s.array.FitIndices(&s.store)
 		s.change(index, 0, weight)
 	}
 	return index, err
@@ -78,10 +78,10 @@ func (s *DynamicProposalArray) Insert(weight float64) (index int, err error) {
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (s *DynamicProposalArray) Remove(index int) error {
-	old, err := s.ledger.Remove(index)
+	old, err := s.store.Remove(index)
 	if err == nil {
 		s.change(index, old, 0)
-		s.array.FitIndices(&s.ledger)
+		s.array.FitIndices(&s.store)
 	}
 	return err
 }
@@ -89,30 +89,30 @@ func (s *DynamicProposalArray) Remove(index int) error {
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *DynamicProposalArray) Reset(weights []float64) error {
-	return thenBuild(s.ledger.Reset(weights), s.build)
+	return thenBuild(s.store.Reset(weights), s.build)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (s *DynamicProposalArray) Grow(n int) {
-	s.ledger.Grow(n)
-	s.array.reserve(&s.ledger, s.Len()+n)
+	s.store.Grow(n)
+	s.array.reserve(&s.store, s.Len()+n)
 }
 
 // Clone returns an independent copy that draws as s does.
 func (s *DynamicProposalArray) Clone() *DynamicProposalArray {
 	c := &DynamicProposalArray{array: s.array.clone(), builtMean: s.builtMean}
-	s.ledger.CopyTo(&c.ledger)
+	s.store.CopyTo(&c.store)
 	return c
 }
 
 func (s *DynamicProposalArray) build() {
-	s.array.reset(&s.ledger)
+	s.array.reset(&s.store)
 	s.noteMean()
 }
 
 func (s *DynamicProposalArray) noteMean() {
-	s.builtMean = s.array.Sides[buckets.Inner].Units / buckets.Units(max(s.ledger.Positives(), 1))
+	s.builtMean = s.array.Sides[buckets.Inner].Units / buckets.Units(max(s.store.NumPositive(), 1))
 }
 
 // change is the paper's Update, for a change that the ledger already has.
@@ -121,8 +121,8 @@ func (s *DynamicProposalArray) change(index int, old, weight float64) {
 	side := &m.Sides[buckets.Inner]
 	have, want := side.UnitsOf(old), side.UnitsOf(weight)
 	side.Units += want - have
-	if side.Size == 0 || s.ledger.Positives() == 0 || s.slack() < 0 {
-		m.rebuild(&s.ledger)
+	if side.Size == 0 || s.store.NumPositive() == 0 || s.slack() < 0 {
+		m.rebuild(&s.store)
 		s.noteMean()
 	} else if have != 0 || want != 0 {
 		m.refill(side, index, have, want)
@@ -130,14 +130,14 @@ func (s *DynamicProposalArray) change(index int, old, weight float64) {
 	m.slack = s.slack()
 	m.SmallStart, m.Small = int(side.LastRemainder), side.Size
 	if weight == 0 {
-		m.Trim(s.ledger.Expected())
+		m.Trim(s.store.ExpectedPositive())
 	}
 }
 
 // slack returns how many units the total may move by before the mean has halved or doubled.
 // Each item's units were rounded up by less than 1, so the true total is over the sum less n.
 func (s *DynamicProposalArray) slack() buckets.Units {
-	n, total := buckets.Units(s.ledger.Positives()), s.array.Sides[buckets.Inner].Units
+	n, total := buckets.Units(s.store.NumPositive()), s.array.Sides[buckets.Inner].Units
 	built := s.builtMean * n
 	return min(total-n-(built+1)/2, 2*built-total)
 }

@@ -10,7 +10,7 @@ import (
 
 func inspectDynamic(t testing.TB, p *DynamicProposalArray) {
 	require.Zero(t, p.array.Large)
-	inspectMultiset(t, &p.array, &p.ledger, spill{})
+	inspectMultiset(t, &p.array, &p.store, spill{})
 	inspectBuckets(t, p, dynamicLimits)
 }
 

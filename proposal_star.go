@@ -5,7 +5,7 @@ import (
 
 	"github.com/weighted/weighted/internal/buckets"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // ProposalArrayStar is the paper's Proposal Array*, an exact sampler for callers
@@ -16,12 +16,12 @@ import (
 // mean is over the positive weights. Call Grow first to rule out pauses for copying as well.
 // The zero value is an empty sampler.
 type ProposalArrayStar struct {
-	_ ledger.NoCopy
+	_ store.NoCopy
 	contents
 
 	// Invariants, between changes: if both sides have buckets, one capacity is twice the other.
 	// Each side is within its quotas, so the mean is from 1/2 to 4 of any capacity in use.
-	array multiset
+	array bucketLists
 	spill spill
 }
 
@@ -38,37 +38,37 @@ func (s *ProposalArrayStar) Sample(src rand.Source) (index int, ok bool) {
 		return -1, false
 	}
 	src = exact.OrGlobal(src)
-	if !b.IsPlain() {
-		return sampleBuckets(b, &s.ledger, src), true
+	if !b.IsContiguous() {
+		return sampleBuckets(b, &s.store, src), true
 	}
-	return samplePlain(b, &s.ledger, src), true
+	return samplePlain(b, &s.store, src), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (s *ProposalArrayStar) SampleInto(src rand.Source, dst []int) (ok bool) {
-	return sampleInto(&s.array.Array, &s.ledger, src, dst)
+	return sampleInto(&s.array.Array, &s.store, src, dst)
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *ProposalArrayStar) Update(index int, weight float64) error {
-	if s.ledger.Holds(index, weight) {
+	if s.store.HasWeight(index, weight) {
 		return nil
 	}
 	m := &s.array
 	if m.Sides[buckets.Outer].Size == 0 {
-		if m.tryUpdate(&s.ledger, &m.Sides[buckets.Inner], index, weight) {
+		if m.tryUpdate(&s.store, &m.Sides[buckets.Inner], index, weight) {
 			m.Small = m.Sides[buckets.Inner].Size
 			return nil
 		}
-	} else if s.ledger.Has(index) {
+	} else if s.store.Has(index) {
 		home, _ := m.SideOf(m.Records[index].Place)
-		if m.tryUpdate(&s.ledger, home, index, weight) {
-			m.Publish()
+		if m.tryUpdate(&s.store, home, index, weight) {
+			m.UpdateLayout()
 			return nil
 		}
 	}
-	old, err := s.ledger.Update(index, weight)
+	old, err := s.store.Update(index, weight)
 	if err == nil {
 		s.change(index, old, weight)
 	}
@@ -78,9 +78,9 @@ func (s *ProposalArrayStar) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *ProposalArrayStar) Insert(weight float64) (index int, err error) {
-	index, err = s.ledger.Insert(weight)
+	index, err = s.store.Insert(weight)
 	if err == nil {
-		s.array.FitIndices(&s.ledger)
+		s.array.FitIndices(&s.store)
 		s.change(index, 0, weight)
 	}
 	return index, err
@@ -88,10 +88,10 @@ func (s *ProposalArrayStar) Insert(weight float64) (index int, err error) {
 
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (s *ProposalArrayStar) Remove(index int) error {
-	old, err := s.ledger.Remove(index)
+	old, err := s.store.Remove(index)
 	if err == nil {
 		s.change(index, old, 0)
-		s.array.FitIndices(&s.ledger)
+		s.array.FitIndices(&s.store)
 	}
 	return err
 }
@@ -99,35 +99,35 @@ func (s *ProposalArrayStar) Remove(index int) error {
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *ProposalArrayStar) Reset(weights []float64) error {
-	return thenBuild(s.ledger.Reset(weights), s.build)
+	return thenBuild(s.store.Reset(weights), s.build)
 }
 
 // Grow makes room for n more items, and keeps it until Reset. While the items fit
 // that room, no change allocates or copies, whatever the weights.
 // It panics if n is negative or there would be more than [MaxLen].
 func (s *ProposalArrayStar) Grow(n int) {
-	s.ledger.Grow(n)
-	if s.array.reserve(&s.ledger, s.Len()+n) {
-		s.array.TouchFreeRoom()
+	s.store.Grow(n)
+	if s.array.reserve(&s.store, s.Len()+n) {
+		s.array.TouchFreeMemory()
 	}
 }
 
 // Clone returns an independent copy that draws as s does.
 func (s *ProposalArrayStar) Clone() *ProposalArrayStar {
 	c := &ProposalArrayStar{array: s.array.clone(), spill: s.spill}
-	s.ledger.CopyTo(&c.ledger)
+	s.store.CopyTo(&c.store)
 	return c
 }
 
 func (s *ProposalArrayStar) build() {
-	s.array.reset(&s.ledger)
+	s.array.reset(&s.store)
 	s.spill = spill{}
 }
 
 // change is the paper's Update*, for a change that the ledger already has.
 func (s *ProposalArrayStar) change(index int, old, weight float64) {
 	m := &s.array
-	home, other := m.BySize() // a new item starts among the small buckets
+	home, other := m.SidesByCapacity() // a new item starts among the small buckets
 	if old > 0 {
 		home, other = m.SideOf(m.Records[index].Place)
 	}
@@ -135,7 +135,7 @@ func (s *ProposalArrayStar) change(index int, old, weight float64) {
 	home.Units += want - have
 	switch {
 	case m.Small == 0 || s.meanIsFarOut():
-		m.rebuild(&s.ledger)
+		m.rebuild(&s.store)
 		s.spill = spill{}
 	case have != 0 || want != 0:
 		if s.spill.larges > 0 && s.spill.index == index {
@@ -143,10 +143,10 @@ func (s *ProposalArrayStar) change(index int, old, weight float64) {
 		}
 		m.refill(home, index, have, want)
 		s.migrate()
-		m.Publish()
+		m.UpdateLayout()
 	}
 	if weight == 0 {
-		m.Trim(s.ledger.Expected())
+		m.Trim(s.store.ExpectedPositive())
 	}
 }
 
@@ -154,8 +154,8 @@ func (s *ProposalArrayStar) change(index int, old, weight float64) {
 // Before the change it was from 1/2 to 4. To get this far out, Δ must be about a quarter of the
 // total or more, and that pays for a rebuild.
 func (s *ProposalArrayStar) meanIsFarOut() bool {
-	small, large := s.array.BySize()
+	small, large := s.array.SidesByCapacity()
 	total := small.Units + 2*large.Units
-	even := buckets.Units(s.ledger.Positives()) * buckets.OneBucket // the total at which the mean is one small bucket
+	even := buckets.Units(s.store.NumPositive()) * buckets.OneBucket // the total at which the mean is one small bucket
 	return 4*total < even || total >= buckets.MaxFullPerItem*even
 }

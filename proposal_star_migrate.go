@@ -25,8 +25,8 @@ package weighted
 
 import (
 	"github.com/weighted/weighted/internal/buckets"
-	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/multiset"
 )
 
 // quotaSlope is more than the room under a quota can lose for each unit that comes or goes. A
@@ -44,16 +44,16 @@ type spill struct {
 }
 
 // perLarge returns how many buckets of one side make a large one.
-func perLarge(side, other *buckets.Side) int { return 1 + exact.Bit(side.Exp < other.Exp) }
+func perLarge(side, other *buckets.Side) int { return 1 + exact.BoolToInt(side.Exp < other.Exp) }
 
 // migrate moves items between the sides until both are within their quotas, and sets the slack.
 // Only the small side can be over its rising quota, and only the large one, or a lone one, over
 // its falling quota.
 func (s *ProposalArrayStar) migrate() {
-	m, n := &s.array, buckets.Units(s.ledger.Positives())
+	m, n := &s.array, buckets.Units(s.store.NumPositive())
 	even := n * buckets.OneBucket
 	for {
-		small, large := m.BySize()
+		small, large := m.SidesByCapacity()
 		// The total in small units is from least to most, since each item's units were rounded up.
 		most := small.Units + 2*large.Units
 		least := most - 2*n
@@ -113,7 +113,7 @@ func (s *ProposalArrayStar) transfer(from, to *buckets.Side, excess int) {
 	for from.Size > goal {
 		index := s.spill.index
 		if s.spill.larges == 0 {
-			m.transferLight(s.ledger.Weights(), from, to, from.Size-goal)
+			m.transferLight(s.store.Weights(), from, to, from.Size-goal)
 			if from.Size == goal {
 				return
 			}
@@ -138,9 +138,9 @@ func (s *ProposalArrayStar) transferFrom(index int, from, to *buckets.Side, larg
 		return
 	}
 
-	weight := s.ledger.Weights()[index]
+	weight := s.store.Weights()[index]
 	have := buckets.UnitsOf(weight, from.Exp)
-	fulls := have.Fulls() - s.spill.larges*fromEach
+	fulls := have.FullBuckets() - s.spill.larges*fromEach
 	if larges*fromEach <= fulls {
 		m.restack(from, index, r, -larges*fromEach)
 		m.growSpill(to, index, larges*toEach)
@@ -156,7 +156,7 @@ func (s *ProposalArrayStar) transferFrom(index int, from, to *buckets.Side, larg
 	r.Top = m.Links[buckets.SpillID].Below
 	m.Links[buckets.SpillID].Below = buckets.NoID
 	m.Links[r.Top].Above = buckets.NoID
-	m.restack(to, index, r, want.Fulls()-s.spill.larges*toEach)
+	m.restack(to, index, r, want.FullBuckets()-s.spill.larges*toEach)
 	s.spill.larges = 0
 	from.Units -= have
 	to.Units += want
@@ -164,8 +164,8 @@ func (s *ProposalArrayStar) transferFrom(index int, from, to *buckets.Side, larg
 
 // growSpill is push for the spill. It makes room first, since the spill's top is held in an
 // array that making room may replace.
-func (m *multiset) growSpill(side *buckets.Side, index, n int) {
-	m.RoomToPush(n)
+func (m *bucketLists) growSpill(side *buckets.Side, index, n int) {
+	m.GrowForPush(n)
 	m.push(side, index, &m.Links[buckets.SpillID].Below, buckets.SpillID, n)
 }
 
@@ -188,7 +188,7 @@ func (s *ProposalArrayStar) leaveSpillOut(home, other *buckets.Side, have, want 
 
 // transferLight is the short way for up to n items that have no full bucket on either side. It stops
 // at the first other item.
-func (m *multiset) transferLight(weights []float64, from, to *buckets.Side, n uint32) {
+func (m *bucketLists) transferLight(weights []float64, from, to *buckets.Side, n uint32) {
 	entries, mask := m.Entries, m.Mask
 	records := m.Records[:len(weights)]
 	fromScale, toScale := from.Scale, to.Scale
@@ -205,7 +205,7 @@ func (m *multiset) transferLight(weights []float64, from, to *buckets.Side, n ui
 			break
 		}
 		threshold := buckets.Units(buckets.Scaled(w, toScale))
-		entries[at+distance] = entry.Pack(index, uint16(threshold), mask)
+		entries[at+distance] = multiset.Pack(index, uint16(threshold), mask)
 		records[index].Place = at + distance
 		left += buckets.Units(buckets.Scaled(w, fromScale))
 		arrived += threshold

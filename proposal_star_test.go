@@ -13,7 +13,7 @@ import (
 )
 
 func inspectStar(t testing.TB, p *ProposalArrayStar) {
-	inspectMultiset(t, &p.array, &p.ledger, p.spill)
+	inspectMultiset(t, &p.array, &p.store, p.spill)
 	inspectBuckets(t, p, dynamicLimits)
 }
 
@@ -31,7 +31,7 @@ func watchStar(t *testing.T, weights []float64) starWatch {
 }
 
 func (w starWatch) call(delta float64, change func() error) {
-	mean := w.Total() / float64(w.ledger.Positives())
+	mean := w.Total() / float64(w.store.NumPositive())
 	moves := movesDuring(w.ProposalArrayStar, func() { require.NoError(w.t, change()) })
 	if limit := maxStarMoves(math.Abs(delta) / mean); float64(moves) > limit {
 		w.t.Fatalf("%d moves for a change of %v means", moves, delta/mean)
@@ -85,7 +85,7 @@ func TestStarBoundsEveryCallOfAHistory(t *testing.T) {
 	var positives int
 	sub.Inspect = func(_ testing.TB, s samplertest.Sampler) {
 		p := s.(*ProposalArrayStar)
-		moves, total, positives = p.array.moves, samplertest.TotalUnits(s), p.ledger.Positives()
+		moves, total, positives = p.array.moves, samplertest.TotalUnits(s), p.store.NumPositive()
 	}
 	for seed := range uint64(samplertest.Effort(5, 30)) {
 		h := samplertest.NewHistory(t, sub)

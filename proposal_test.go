@@ -10,9 +10,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/entry"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/multiset"
+	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
@@ -46,12 +46,12 @@ func TestWordsPerDraw(t *testing.T) {
 var proposalSubjects = []subject{proposalSubject, dynamicSubject, starSubject}
 
 // arrayOf returns the up-to-date array of any of the three Proposal Arrays.
-func arrayOf(s samplertest.Sampler) (*buckets.Array, *ledger.Ledger) {
+func arrayOf(s samplertest.Sampler) (*buckets.Array, *store.Store) {
 	if p, ok := s.(*ProposalArray); ok {
-		p.guard.Refresh(p.build)
-		return &p.array, &p.ledger
+		p.guard.rebuildIfStale(p.build)
+		return &p.array, &p.store
 	}
-	return &multisetOf(s).Array, ledgerOf(s)
+	return &multisetOf(s).Array, storeOf(s)
 }
 
 // limits are the paper's guarantees, with the constants that hold for capacities
@@ -70,11 +70,11 @@ func inspectBuckets(t testing.TB, s samplertest.Sampler, within limits) {
 	for slot := range b.Slots() {
 		position := b.Position(slot)
 		item, fill := fillOf(b, items, slot)
-		if b.Entries[position] != entry.Pack(item, fill.Threshold(), b.Mask) {
+		if b.Entries[position] != multiset.Pack(item, fill.Threshold(), b.Mask) {
 			t.Fatalf("bucket %d of item %d has a stale threshold", position, item)
 		}
 		masses.Add(item, fill.Below+1, int(b.Exp)-samplertest.UnitExp-int(fill.Bits))
-		counts[item] += 1 - 0.5*float64(exact.Bit(slot >= b.Small))
+		counts[item] += 1 - 0.5*float64(exact.BoolToInt(slot >= b.Small))
 	}
 	masses.RequireExact(t, s)
 	if b.Slots() == 0 {

@@ -10,8 +10,8 @@ import (
 
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/portable"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // Reservoir holds up to k items of a stream of any length, in O(k) memory. They are distributed
@@ -29,7 +29,7 @@ import (
 // The zero value holds no items, as if k were 0. Add, Merge, Clear and loading need exclusive access.
 // Do not copy a Reservoir.
 type Reservoir[T any] struct {
-	_ ledger.NoCopy
+	_ store.NoCopy
 	racePart[T]
 }
 
@@ -144,7 +144,7 @@ func (r *Reservoir[T]) passesOver(weight float64) bool {
 
 // add is Add in every case.
 func (r *Reservoir[T]) add(src rand.Source, item T, weight float64) (kept bool, err error) {
-	if !exact.Valid(weight) {
+	if !exact.IsValidWeight(weight) {
 		return false, fmt.Errorf("%w: %v at index %d", ErrInvalidWeight, weight, r.added)
 	}
 	if weight == 0 || r.k == 0 {
@@ -191,7 +191,7 @@ func (r *Reservoir[T]) siftDown(newcomer runner[T]) {
 	held, at := r.held, 0
 	for child := 1; child < len(held); child = 2*at + 1 {
 		if child+1 < len(held) {
-			child += exact.Bit(held[child].time < held[child+1].time)
+			child += exact.BoolToInt(held[child].time < held[child+1].time)
 		}
 		if held[child].time <= newcomer.time {
 			break

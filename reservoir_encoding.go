@@ -10,7 +10,7 @@ import (
 	"strconv"
 
 	"github.com/weighted/weighted/internal/codec"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 )
 
 const (
@@ -147,12 +147,12 @@ func (r race[T]) GobEncode() ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("weighted: items of type %v: %w", reflect.TypeFor[T](), err)
 	}
-	return ledger.Seal(data), nil
+	return store.AppendChecksum(data), nil
 }
 
 // GobDecode replaces k and the contents by those that GobEncode saved. It fails with [ErrCorrupt].
 func (r *Reservoir[T]) GobDecode(data []byte) error {
-	body, err := ledger.Unseal(data, reservoirMagic, "a Reservoir")
+	body, err := store.VerifyFrame(data, reservoirMagic, "a Reservoir")
 	if err != nil {
 		return err
 	}

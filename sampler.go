@@ -4,13 +4,13 @@ import (
 	"iter"
 	"math/rand/v2"
 
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // MaxLen is the most items that a sampler holds: 2²⁹, or 536,870,912.
 const MaxLen = 1 << 29
 
-var _ [MaxLen - ledger.MaxLen]byte = [0]byte{} // the ledger must have the same limit
+var _ [MaxLen - store.MaxLen]byte = [0]byte{} // the ledger must have the same limit
 
 var (
 	// ErrInvalidWeight reports a weight that is NaN, infinite or negative.
@@ -29,10 +29,10 @@ var (
 
 // The ledger makes the errors. These names keep it out of the documentation.
 var (
-	errInvalidWeight = ledger.ErrInvalidWeight
-	errNotFound      = ledger.ErrNotFound
-	errTooMany       = ledger.ErrTooMany
-	errCorrupt       = ledger.ErrCorrupt
+	errInvalidWeight = store.ErrInvalidWeight
+	errNotFound      = store.ErrNotFound
+	errTooMany       = store.ErrTooMany
+	errCorrupt       = store.ErrCorrupt
 )
 
 // Sampler is a set of weighted items to draw from. A constructor numbers the
@@ -110,22 +110,22 @@ func construct[T any, P interface {
 // The methods that save and print take it by value. A sampler that is held by value, as in a Go
 // map, would otherwise not have them, and an encoder would save it as {}.
 type contents struct {
-	ledger ledger.Ledger
+	store store.Store
 }
 
 // Weight returns an item's weight, or 0, false if the index is not in use.
-func (s *contents) Weight(index int) (weight float64, ok bool) { return s.ledger.Weight(index) }
+func (s *contents) Weight(index int) (weight float64, ok bool) { return s.store.Weight(index) }
 
 // Total returns the exact sum of the weights, correctly rounded, in constant
 // time. It is +Inf past the float64 range.
-func (s *contents) Total() float64 { return s.ledger.Total().Float64() }
+func (s *contents) Total() float64 { return s.store.Total().Float64() }
 
 // Len returns the number of items, those of weight 0 included.
-func (s *contents) Len() int { return s.ledger.Len() }
+func (s *contents) Len() int { return s.store.Len() }
 
 // All yields each item's index and weight, by ascending index. The loop may
 // change the sampler; it then sees the changes at indices it has yet to reach.
-func (s *contents) All() iter.Seq2[int, float64] { return s.ledger.All() }
+func (s *contents) All() iter.Seq2[int, float64] { return s.store.All() }
 
 // thenBuild calls build unless the ledger refused the new contents.
 func thenBuild(err error, build func()) error {
@@ -135,22 +135,22 @@ func thenBuild(err error, build func()) error {
 	return err
 }
 
-// ledgerOf returns the ledger of one of this package's samplers, or nil. It names the
+// storeOf returns the ledger of one of this package's samplers, or nil. It names the
 // types because one that embeds them may have methods of its own, which must be called.
-func ledgerOf(s Sampler) *ledger.Ledger {
+func storeOf(s Sampler) *store.Store {
 	switch s := s.(type) {
 	case *AliasTable:
-		return &s.ledger
+		return &s.store
 	case *ProposalArray:
-		return &s.ledger
+		return &s.store
 	case *DynamicProposalArray:
-		return &s.ledger
+		return &s.store
 	case *ProposalArrayStar:
-		return &s.ledger
+		return &s.store
 	case *LogCascade:
-		return &s.ledger
+		return &s.store
 	case *BinaryTree:
-		return &s.ledger
+		return &s.store
 	}
 	return nil
 }

@@ -10,8 +10,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/weighted/weighted/internal/lazy"
-
 	"github.com/stretchr/testify/require"
 	exprand "golang.org/x/exp/rand" //nolint:staticcheck // deprecated, but users still pass its sources
 
@@ -436,27 +434,27 @@ func TestShrinkingAndGrowingForgetsHowLargeItWas(t *testing.T) {
 
 func TestStaticTypesRebuildOnTheNextDrawOnly(t *testing.T) {
 	a, p := new(AliasTable), new(ProposalArray)
-	for s, guard := range map[samplertest.Full]*lazy.Guard{a: &a.guard, p: &p.guard} {
+	for s, guard := range map[samplertest.Full]*rebuildGuard{a: &a.guard, p: &p.guard} {
 		require.NoError(t, s.Reset([]float64{1e300, 1, 1}))
 		require.Error(t, s.Update(0, -1))
 		require.Equal(t, 3, SampleDistinct(s, NewSource(1), make([]int, 3)))
 		require.NoError(t, s.Update(1, 1))
 		require.NoError(t, UpdateMany(s, []int{0, 2}, []float64{1e300, 1}))
-		require.False(t, guard.IsStale())
+		require.False(t, guard.isStale())
 
 		require.NoError(t, s.Update(0, 2))
 		require.Equal(t, 4.0, s.Total())
-		require.True(t, guard.IsStale())
+		require.True(t, guard.isStale())
 		s.Sample(nil)
-		require.False(t, guard.IsStale())
+		require.False(t, guard.isStale())
 	}
 }
 
 // With the lock held, a draw that wanted it would never return.
 func TestDrawsFromAFreshTableTakeNoLock(t *testing.T) {
 	a, p := new(AliasTable), new(ProposalArray)
-	for s, guard := range map[samplertest.Full]*lazy.Guard{a: &a.guard, p: &p.guard} {
+	for s, guard := range map[samplertest.Full]*rebuildGuard{a: &a.guard, p: &p.guard} {
 		require.NoError(t, s.Reset([]float64{1, 2}))
-		guard.Locked(func() { samplertest.RequireShares(t, s, 1, 2) })
+		guard.withLock(func() { samplertest.RequireShares(t, s, 1, 2) })
 	}
 }

@@ -9,13 +9,13 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/codec"
-	"github.com/weighted/weighted/internal/kernel"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/simd"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // The number of lanes is part of what a seed gives and of the saved state, which are frozen.
 // If the next line does not compile, a wider kernel must still make four lanes for a Source.
-var _ lanesOfTheFrozenStream = [kernel.Lanes]byte{}
+var _ lanesOfTheFrozenStream = [simd.Lanes]byte{}
 
 type lanesOfTheFrozenStream [4]byte
 
@@ -26,7 +26,7 @@ type lanesOfTheFrozenStream [4]byte
 // A Source is for one goroutine at a time. The zero value gives the same words as
 // NewSource(0).
 type Source struct {
-	lanes  kernel.Xoshiro // all zero until seeded
+	lanes  simd.Xoshiro // all zero until seeded
 	buffer [32]uint64
 	unread int // words at the end of buffer
 }
@@ -46,7 +46,7 @@ func NewSource(seed uint64) *Source {
 func (s *Source) seed(seed uint64) {
 	const golden = 0x9e3779b97f4a7c15 // SplitMix64's increment
 	key, k := mix(seed), uint64(0)
-	for lane := range kernel.Lanes {
+	for lane := range simd.Lanes {
 		for i := range s.lanes {
 			s.lanes[i][lane] = mix((k+1)*golden + mix(key*(2*k+1)))
 			k++
@@ -82,7 +82,7 @@ func (s *Source) generate(words []uint64) {
 func (s *Source) fill(words []uint64) {
 	n := copy(words, s.buffer[len(s.buffer)-s.unread:])
 	s.unread -= n
-	bulk := (len(words) - n) &^ (kernel.Lanes - 1)
+	bulk := (len(words) - n) &^ (simd.Lanes - 1)
 	s.generate(words[n : n+bulk])
 	for i := n + bulk; i < len(words); i++ {
 		words[i] = s.Uint64()
@@ -104,19 +104,19 @@ func (s Source) MarshalBinary() ([]byte, error) {
 	for _, word := range s.buffer[len(s.buffer)-s.unread:] {
 		data = binary.LittleEndian.AppendUint64(data, word)
 	}
-	return ledger.Seal(data), nil
+	return store.AppendChecksum(data), nil
 }
 
 // UnmarshalBinary restores a state that MarshalBinary returned.
 // It fails with [ErrCorrupt].
 func (s *Source) UnmarshalBinary(data []byte) error {
-	data, err := ledger.Unseal(data, sourceMagic, "a Source's state")
+	data, err := store.VerifyFrame(data, sourceMagic, "a Source's state")
 	if err != nil {
 		return err
 	}
 	var loaded Source
 	const wordSize = 8
-	loaded.unread = len(data)/wordSize - len(loaded.lanes)*kernel.Lanes
+	loaded.unread = len(data)/wordSize - len(loaded.lanes)*simd.Lanes
 	if len(data)%wordSize != 0 || loaded.unread < 0 || loaded.unread > len(loaded.buffer) {
 		return fmt.Errorf("%w: a Source's state is truncated or damaged", ErrCorrupt)
 	}
@@ -201,7 +201,7 @@ const (
 )
 
 // A wordBlock is a batch draw's room for random words.
-type wordBlock [kernel.Block]uint64
+type wordBlock [simd.BatchSize]uint64
 
 // read returns the next n words of src, or as many as the block holds.
 func (b *wordBlock) read(src rand.Source, n int) []uint64 {

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // UpdateMany sets the weight of indices[k] to weights[k], for each k in order, so an
@@ -17,11 +17,11 @@ import (
 // It fails with [ErrNotFound] or [ErrInvalidWeight], or if the lengths differ.
 func UpdateMany(s Sampler, indices []int, weights []float64) error {
 	// A simulation's batches are short, so the way to a small cascade has no call to spare.
-	if c, ok := s.(*LogCascade); ok && len(indices) == len(weights) && c.ledger.Span() <= mem.CachedItems {
-		if err := c.ledger.CheckUpdates(indices, weights); err != nil {
+	if c, ok := s.(*LogCascade); ok && len(indices) == len(weights) && c.store.Span() <= mem.CachedItems {
+		if err := c.store.CheckUpdates(indices, weights); err != nil {
 			return err
 		}
-		c.cascade.UpdateAll(&c.ledger, indices, weights)
+		c.cascade.UpdateAll(&c.store, indices, weights)
 		return nil
 	}
 	return updateMany(s, indices, weights)
@@ -31,7 +31,7 @@ func updateMany(s Sampler, indices []int, weights []float64) error {
 	if len(indices) != len(weights) {
 		return fmt.Errorf("weighted: %d indices, but %d weights", len(indices), len(weights))
 	}
-	items := ledgerOf(s)
+	items := storeOf(s)
 	if items == nil {
 		return updateForeign(s, indices, weights)
 	}
@@ -62,7 +62,7 @@ func batchAt[T int | float64](s []T, k int) []T {
 // updateChecked makes updates that cannot fail.
 func updateChecked(s Sampler, indices []int, weights []float64) {
 	if c, ok := s.(*LogCascade); ok {
-		c.cascade.UpdateAll(&c.ledger, indices, weights)
+		c.cascade.UpdateAll(&c.store, indices, weights)
 		return
 	}
 	for k, index := range indices {
@@ -83,7 +83,7 @@ func prefetch(s Sampler, far, near []int) {
 		s.sums.Prefetch(far)
 	case *LogCascade:
 		if s.cascade.InLevels() {
-			s.cascade.Levels().Prefetch(&s.ledger, far, near)
+			s.cascade.Levels().Prefetch(&s.store, far, near)
 		}
 	}
 }
@@ -99,10 +99,10 @@ func updateForeign(s Sampler, indices []int, weights []float64) error {
 	for k, index := range indices {
 		w, ok := s.Weight(index)
 		if !ok {
-			return ledger.NotFound(index, weights[k])
+			return store.NotFoundError(index, weights[k])
 		}
 		(*old)[k] = w
-		if err := ledger.Check(index, weights[k]); err != nil {
+		if err := store.CheckWeight(index, weights[k]); err != nil {
 			return err
 		}
 	}

@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // maxDepth keeps the rounding, 2⁻⁵² a layer, well inside the bound of 2⁻⁴⁵.
@@ -25,8 +25,8 @@ type shape struct {
 // Invariants, between changes: each range has the exact sum of its children's magnitudes. A range
 // with children is either a root, or an item of the next layer whose magnitude is that sum rounded down.
 type forest struct {
-	_      ledger.NoCopy
-	ledger ledger.Ledger
+	_      store.NoCopy
+	store  store.Store
 	layers []*layer
 
 	// A draw picks its root by a point below total, in units of 2^unitExp.
@@ -35,16 +35,16 @@ type forest struct {
 }
 
 // Weight returns an item's weight, or 0, false if the index is not in use.
-func (f *forest) Weight(index int) (weight float64, ok bool) { return f.ledger.Weight(index) }
+func (f *forest) Weight(index int) (weight float64, ok bool) { return f.store.Weight(index) }
 
 // Total returns the exact sum of the weights, correctly rounded.
-func (f *forest) Total() float64 { return f.ledger.Total().Float64() }
+func (f *forest) Total() float64 { return f.store.Total().Float64() }
 
 // Len returns the number of items, those of weight 0 included.
-func (f *forest) Len() int { return f.ledger.Len() }
+func (f *forest) Len() int { return f.store.Len() }
 
 // All yields each item's index and weight, by ascending index.
-func (f *forest) All() iter.Seq2[int, float64] { return f.ledger.All() }
+func (f *forest) All() iter.Seq2[int, float64] { return f.store.All() }
 
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (f *forest) Sample(src rand.Source) (index int, ok bool) {
@@ -85,11 +85,11 @@ func (f *forest) pickRoot(src rand.Source) (depth int, root *group) {
 			}
 		}
 	}
-	panic(exact.Overtaken)
+	panic(exact.ConcurrentModification)
 }
 
 func (f *forest) build(s shape, weights []float64) error {
-	if err := f.ledger.Reset(weights); err != nil {
+	if err := f.store.Reset(weights); err != nil {
 		return err
 	}
 	bottom := f.bottom()
@@ -101,7 +101,7 @@ func (f *forest) build(s shape, weights []float64) error {
 }
 
 func (f *forest) update(s shape, index int, weight float64) error {
-	_, err := f.ledger.Update(index, weight)
+	_, err := f.store.Update(index, weight)
 	if err == nil {
 		f.layers[0].set(index, magnitudeOf(weight))
 		f.propagate(s)
@@ -110,7 +110,7 @@ func (f *forest) update(s shape, index int, weight float64) error {
 }
 
 func (f *forest) insert(s shape, weight float64) (index int, err error) {
-	index, err = f.ledger.Insert(weight)
+	index, err = f.store.Insert(weight)
 	if err == nil {
 		f.bottom().set(index, magnitudeOf(weight))
 		f.propagate(s)
@@ -119,7 +119,7 @@ func (f *forest) insert(s shape, weight float64) (index int, err error) {
 }
 
 func (f *forest) remove(s shape, index int) error {
-	_, err := f.ledger.Remove(index)
+	_, err := f.store.Remove(index)
 	if err == nil {
 		f.layers[0].set(index, magnitude{})
 		f.bottom()
@@ -134,8 +134,8 @@ func (f *forest) bottom() *layer {
 		f.layers = []*layer{{}}
 	}
 	l := f.layers[0]
-	if len(l.items) != f.ledger.Cap() {
-		l.items = mem.WithLen(l.items, f.ledger.Cap())
+	if len(l.items) != f.store.Cap() {
+		l.items = mem.WithLen(l.items, f.store.Cap())
 	}
 	return l
 }
@@ -149,8 +149,8 @@ func (f *forest) propagate(s shape) {
 		}
 		l.changed = l.changed[:0]
 	}
-	f.unitExp = f.ledger.Total().Log2() - 62 // so that the total has 63 bits
-	f.total = f.ledger.Total().Floor(f.unitExp)
+	f.unitExp = f.store.Total().Log2() - 62 // so that the total has 63 bits
+	f.total = f.store.Total().Floor(f.unitExp)
 }
 
 // carryUp makes a range that has changed a root or an item of the next layer, as its shape says.

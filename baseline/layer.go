@@ -82,8 +82,8 @@ type child struct {
 	threshold uint16
 }
 
-func chanceOf(mantissa uint64) exact.Chance {
-	return exact.Chance{Below: mantissa - 1, Bits: mantissaBits}
+func chanceOf(mantissa uint64) exact.Probability {
+	return exact.Probability{Below: mantissa - 1, Bits: mantissaBits}
 }
 
 // set moves an item to the range of its new magnitude, or to none.

@@ -12,8 +12,8 @@ import (
 	"math/bits"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/kernel"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/simd"
 )
 
 const (
@@ -74,7 +74,7 @@ func (t Table) apportion(weights []float64, total *exact.Sum, positives int) {
 // be under 2^63. It returns the sum of those parts.
 func round(t Table, weights []float64, prescale, scale float64) (sum int64) {
 	t = t[:len(weights)]
-	n := kernel.VectorPart(len(weights))
+	n := simd.VectorLen(len(weights))
 	if n > 0 {
 		sum = roundVector(t, weights[:n], prescale, scale)
 	}
@@ -107,7 +107,7 @@ func (t Table) pair(span int) {
 	even := t.even()
 	const all = 1 << unitBits
 	for heavies.refill(t[:span], even, all) && lights.refill(t, 0, even-1) {
-		if min(lights.len, heavies.len) >= kernel.Group {
+		if min(lights.len, heavies.len) >= simd.Lanes32 {
 			t.pairGroups(&lights, &heavies)
 		} else {
 			t.drain(&lights, &heavies)
@@ -126,7 +126,7 @@ func (t Table) pair(span int) {
 func (p *pile) refill(t Table, least, most int64) bool {
 	for p.len < pileRoom/2 && p.swept < len(t) {
 		from := p.swept
-		p.swept = min(from+(pileRoom-p.len)&^(kernel.Group-1), len(t))
+		p.swept = min(from+(pileRoom-p.len)&^(simd.Lanes32-1), len(t))
 		p.sweep(t[:p.swept], from, least, most)
 	}
 	return p.len > 0
@@ -137,7 +137,7 @@ func (p *pile) refill(t Table, least, most int64) bool {
 func (p *pile) sweep(t Table, from int, least, most int64) {
 	_ = p.columns[p.len:][:len(t)-from]
 	low, width := unpaired|least, uint64(most-least+1)
-	if n := kernel.VectorPart(len(t)-from) &^ (kernel.Group - 1); n > 0 {
+	if n := simd.VectorLen(len(t)-from) &^ (simd.Lanes32 - 1); n > 0 {
 		sweepVector(p, t[:from+n], from, low, width)
 		from += n
 	}
@@ -158,11 +158,11 @@ func sweepPortable(p *pile, t Table, i uint, low int64, width uint64) {
 // pairGroups tops up the last light columns, each from one of the last heavy ones, and moves those
 // that turn light to the other pile. It takes whole groups, and each pile must have one.
 func (t Table) pairGroups(lights, heavies *pile) {
-	n := min(lights.len, heavies.len) &^ (kernel.Group - 1)
+	n := min(lights.len, heavies.len) &^ (simd.Lanes32 - 1)
 	light := lights.columns[lights.len-n : lights.len]
 	heavy := heavies.columns[heavies.len-n : heavies.len]
 	var turned int
-	if kernel.VectorPart(n) > 0 {
+	if simd.VectorLen(n) > 0 {
 		turned = pairVector(t, light, heavy, t.even(), t.toShare())
 	} else {
 		turned = pairPortable(t, light, heavy, t.even(), t.toShare())

@@ -9,16 +9,16 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 // requireShares reads each column back, and checks the words on both sides of its split.
 func requireShares(t *testing.T, weights []float64) {
-	var items ledger.Ledger
+	var items store.Store
 	require.NoError(t, items.Reset(weights))
-	table := Build(nil, weights, items.Total(), items.Positives())
+	table := Build(nil, weights, items.Total(), items.NumPositive())
 	columnBits := bits.TrailingZeros(uint(len(table)))
 	width := uint64(1) << (64 - columnBits)
 	shares := make([]big.Int, len(table))

@@ -8,14 +8,13 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/cpu"
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/kernel"
+	"github.com/weighted/weighted/internal/simd"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 func comparePicks(t *testing.T, r *rand.Rand) {
-	words := make([]uint64, r.IntN(kernel.Block+1))
+	words := make([]uint64, r.IntN(simd.BatchSize+1))
 	for i := range words {
 		words[i] = r.Uint64()
 	}
@@ -54,8 +53,8 @@ func compareBuilds(t *testing.T, r *rand.Rand) {
 	}
 
 	lights, heavies := &piles[0], &piles[1]
-	for min(lights.len, heavies.len) >= kernel.Group {
-		n := min(lights.len, heavies.len) / kernel.Group * kernel.Group
+	for min(lights.len, heavies.len) >= simd.Lanes32 {
+		n := min(lights.len, heavies.len) / simd.Lanes32 * simd.Lanes32
 		l, h := slices.Clone(lights.columns[:lights.len]), slices.Clone(heavies.columns[:heavies.len])
 		turned := pairPortable(want, l[len(l)-n:], h[len(h)-n:], even, want.toShare())
 		got.pairGroups(lights, heavies)
@@ -66,7 +65,7 @@ func compareBuilds(t *testing.T, r *rand.Rand) {
 }
 
 func TestVectorMatchesPortable(t *testing.T) {
-	if !cpu.AVX2 {
+	if !simd.AVX2 {
 		t.Skip("only the portable loops are in use")
 	}
 	for seed := range uint64(2000) {
@@ -84,5 +83,5 @@ func FuzzLoops(f *testing.F) {
 }
 
 func TestTheAssemblyIsNotHandedAnEmptyTable(t *testing.T) {
-	require.PanicsWithValue(t, exact.Overtaken, func() { Table{}.PickAll(make([]uint64, 8), make([]int, 8)) })
+	require.PanicsWithValue(t, exact.ConcurrentModification, func() { Table{}.PickAll(make([]uint64, 8), make([]int, 8)) })
 }

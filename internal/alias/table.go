@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/kernel"
+	"github.com/weighted/weighted/internal/simd"
 )
 
 // A Table has 2^b columns, for b ≥ 1, or none if there is nothing to draw. Column i belongs to
@@ -37,10 +37,10 @@ func (t Table) Pick(word uint64) int {
 func (t Table) PickAll(words []uint64, dst []int) {
 	// Any other length keeps the assembly within t. During a change, even a nil slice may have a length.
 	if t == nil || len(t) == 0 { //nolint:staticcheck // the nil check is for that case
-		panic(exact.Overtaken)
+		panic(exact.ConcurrentModification)
 	}
 	dst = dst[:len(words)]
-	n := kernel.VectorPart(len(words))
+	n := simd.VectorLen(len(words))
 	if n > 0 {
 		pickVector(t, words[:n], dst)
 	}

@@ -4,7 +4,6 @@ package buckets
 
 import (
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/kernel"
 )
 
 // An Array is what all three Proposal Arrays draw from.
@@ -17,14 +16,14 @@ import (
 //   - Capacities are powers of two, so that dividing a weight among buckets does not round.
 //   - A bucket's entry has its item, and the leading bits of its threshold.
 type Array struct {
-	kernel.Buckets
+	Layout
 	FirstFull uint32 // the remainder buckets are before this position, and the full ones from it on
 	Exp       int32  // a small bucket holds 2^Exp, and a large one twice that
 }
 
-// UsualFull is the most full buckets that most items have. That many are written, needed
+// TypicalFull is the most full buckets that most items have. That many are written, needed
 // or not, to avoid a branch that could not be predicted.
-const UsualFull = 4
+const TypicalFull = 4
 
 // A Store is an Array with room to change, and with lists of each item's buckets threaded through it.
 //
@@ -40,12 +39,12 @@ const UsualFull = 4
 //   - Its full buckets are on the same side, but for a spill. They are a doubly linked list, from
 //     the newest at the top down to the oldest. Links go by id, which is FirstID at FirstFull.
 //   - Each stack has no gaps, so that a side is one stretch of positions for the draws.
-type Store struct {
+type Dynamic struct {
 	Array
-	Records []Record // by index; it means nothing unless the item's weight is positive
-	Links   []Link   // by id
-	Fulls   []uint32 // Entries, by id
-	Sides   [2]Side
+	Records     []Record // by index; it means nothing unless the item's weight is positive
+	Links       []Link   // by id
+	FullEntries []uint32 // Entries, by id
+	Sides       [2]Side
 
 	reserved int // the arrays do not shrink below room for this many items
 }
@@ -100,24 +99,24 @@ func (s *Side) UnitsOf(w float64) Units {
 }
 
 // SideOf returns the side of a remainder bucket, and the other side.
-func (m *Store) SideOf(position uint32) (own, other *Side) {
+func (m *Dynamic) SideOf(position uint32) (own, other *Side) {
 	return m.sidesFrom(position < m.Sides[Inner].LastRemainder)
 }
 
-func (m *Store) sidesFrom(outerFirst bool) (first, second *Side) {
-	k := exact.Bit(outerFirst)
+func (m *Dynamic) sidesFrom(outerFirst bool) (first, second *Side) {
+	k := exact.BoolToInt(outerFirst)
 	return &m.Sides[k&1], &m.Sides[^k&1]
 }
 
-// BySize returns the side of the smaller capacity, or the only one with buckets, and then the other.
-func (m *Store) BySize() (small, large *Side) {
+// SidesByCapacity returns the side of the smaller capacity, or the only one with buckets, and then the other.
+func (m *Dynamic) SidesByCapacity() (small, large *Side) {
 	in, out := &m.Sides[Inner], &m.Sides[Outer]
 	return m.sidesFrom(out.Size > 0 && (in.Size == 0 || out.Exp < in.Exp))
 }
 
-// Publish tells the draws where the sides' buckets are.
-func (m *Store) Publish() {
-	small, large := m.BySize()
+// UpdateLayout tells the draws where the sides' buckets are.
+func (m *Dynamic) UpdateLayout() {
+	small, large := m.SidesByCapacity()
 	m.SmallStart = int(m.Sides[Inner].LastRemainder)
 	m.LargeStart = int(m.Sides[Outer].LastFull) - len(m.Links) // negative, since that side wraps around
 	if small == &m.Sides[Outer] {
@@ -125,4 +124,14 @@ func (m *Store) Publish() {
 	}
 	m.Small, m.Large = small.Size, large.Size
 	m.Exp = small.Exp
+}
+
+// Referrer returns what holds the id of a full bucket: the link of the one above, or else its
+// item's record. Both addresses are found first, so that choosing takes no branch.
+func (m *Dynamic) Referrer(packed, above uint32) *uint32 {
+	referrer, itsTop := &m.Links[above].Below, &m.Records[packed&m.Mask].Top
+	if above == NoID {
+		referrer = itsTop
+	}
+	return referrer
 }

@@ -16,8 +16,8 @@ const (
 	OneBucket = 1 << UnitBits
 )
 
-// Fulls returns the number of full buckets.
-func (u Units) Fulls() int { return int((u - 1) >> UnitBits) }
+// FullBuckets returns the number of full buckets.
+func (u Units) FullBuckets() int { return int((u - 1) >> UnitBits) }
 
 // Threshold returns that of the remainder bucket.
 func (u Units) Threshold() uint16 { return uint16(u - 1) }

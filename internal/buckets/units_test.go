@@ -35,7 +35,7 @@ func TestUnitsOfRoundsUp(t *testing.T) {
 	for _, exp := range []int{-1050, 0, 1000} {
 		for buckets, want := range map[float64][2]int{0x1p-20: {0, 0}, 0.5: {0, 1<<15 - 1}, 1: {0, 1<<16 - 1}, 3 + 0x1p-20: {3, 0}} {
 			u := UnitsOf(math.Ldexp(buckets, exp), int32(exp))
-			require.Equal(t, want, [2]int{u.Fulls(), int(u.Threshold())})
+			require.Equal(t, want, [2]int{u.FullBuckets(), int(u.Threshold())})
 		}
 	}
 }

@@ -5,16 +5,16 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/kernel"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/simd"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // A batch makes a block of attempts in steps: it finds all their entries, then reads them, then
 // judges them. No step that reads has a branch to mispredict, so the cache misses overlap.
 type attempts struct {
-	entries [kernel.Block]uint32 // at first their positions
-	coins   [kernel.Block]uint32
-	ids     [kernel.Block]uint32 // of their levels
+	entries [simd.BatchSize]uint32 // at first their positions
+	coins   [simd.BatchSize]uint32
+	ids     [simd.BatchSize]uint32 // of their levels
 }
 
 // An attempt that has no entry reads the arena's first. Its coin then surely loses, or is in doubt.
@@ -24,9 +24,9 @@ const (
 	doubtfulCoin = noEntry
 )
 
-// Attempt makes an attempt with each of up to kernel.Block words, and writes the accepted items to
+// Attempt makes an attempt with each of up to simd.Block words, and writes the accepted items to
 // dst[:kept]. A weight must be positive.
-func (c *Levels) Attempt(items *ledger.Ledger, words []uint64, src rand.Source, dst []int) (kept int) {
+func (c *Levels) Attempt(items *store.Store, words []uint64, src rand.Source, dst []int) (kept int) {
 	var a attempts
 	settle := (*Levels).settleScan
 	if c.hasTable() {
@@ -71,14 +71,14 @@ func (c *Levels) proposeByTable(words []uint64, i int, a *attempts) {
 			positions[i], coins[i] = 0, doubtfulCoin
 			continue
 		}
-		outside := uint32(exact.Bit(at.place() < l.count)) - 1
+		outside := uint32(exact.BoolToInt(at.place() < l.count)) - 1
 		positions[i] = (l.start + at.place()) &^ outside
 		coins[i] = at.coin() | losingCoin&outside
 	}
 }
 
 // proposeByScan is proposeByTable with no table.
-func (c *Levels) proposeByScan(items *ledger.Ledger, words []uint64, a *attempts) {
+func (c *Levels) proposeByScan(items *store.Store, words []uint64, a *attempts) {
 	end := c.scanEnd(items)
 	top := c.scanTop(end)
 	for top > c.window.unit && c.window.byOctave[uint(top)%ring] == 0 {
@@ -94,12 +94,12 @@ func (c *Levels) proposeByScan(items *ledger.Ledger, words []uint64, a *attempts
 }
 
 // sharpenAll gives those of the first n entries that have room a threshold for their present weight.
-func (c *Levels) sharpenAll(items *ledger.Ledger, n int, a *attempts) {
-	var roomy [kernel.Block]uint8
+func (c *Levels) sharpenAll(items *store.Store, n int, a *attempts) {
+	var roomy [simd.BatchSize]uint8
 	count := 0
 	for i, packed := range a.entries[:n] {
 		roomy[uint8(count)] = uint8(i)
-		count += exact.Bit(packed&isTight == 0)
+		count += exact.BoolToInt(packed&isTight == 0)
 	}
 	weights, levels, mask := items.Weights(), c.levels, c.mask
 	for _, i := range roomy[:count] {

@@ -6,7 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/kernel"
+	"github.com/weighted/weighted/internal/simd"
 )
 
 // If one of the next lines does not compile, proposeAVX2 must change with the layout that it
@@ -25,11 +25,11 @@ type (
 	offsetOfCountThatTheAssemblyAssumes [4]byte
 )
 
-var setBits = kernel.ListSetBits() //nolint:unused // only the assembly reads it
+var setBits = simd.SetBitsTable() //nolint:unused // only the assembly reads it
 
 // proposeVector is proposeByTable for as many of the first words as it returns.
 func (c *Levels) proposeVector(words []uint64, a *attempts) (proposed int) {
-	n := kernel.VectorPart(len(words))
+	n := simd.VectorLen(len(words))
 	if n == 0 {
 		return 0
 	}
@@ -37,7 +37,7 @@ func (c *Levels) proposeVector(words []uint64, a *attempts) (proposed int) {
 	// slices that were checked here, and keeps its reads within their lengths.
 	slots, levels := c.table.slots, c.levels
 	if slots == nil || levels == nil || len(slots) == 0 || len(levels) == 0 {
-		panic(exact.Overtaken)
+		panic(exact.ConcurrentModification)
 	}
 	proposeAVX2(slots, levels, words[:n], a)
 	return n
@@ -45,7 +45,7 @@ func (c *Levels) proposeVector(words []uint64, a *attempts) (proposed int) {
 
 // keepVector is keep for whole groups of attempts. It stops before the first group with a doubt.
 func (c *Levels) keepVector(a *attempts, i int, dst []int, kept int) (next, nowKept int) {
-	if n := kernel.VectorPart(len(a.entries[i:len(dst)])) &^ (kernel.Group - 1); n > 0 {
+	if n := simd.VectorLen(len(a.entries[i:len(dst)])) &^ (simd.Lanes32 - 1); n > 0 {
 		return keepAVX2(a, i, c.mask, c.doubtWidth(), dst[:i+n], kept)
 	}
 	return i, kept

@@ -7,16 +7,15 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/cpu"
-	"github.com/weighted/weighted/internal/kernel"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/simd"
+	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
 // An attempt in doubt reads further words, so the two must agree even in what they doubt.
 func TestVectorMatchesPortable(t *testing.T) {
-	if !cpu.AVX2 {
+	if !simd.AVX2 {
 		t.Skip("only the portable loops are in use")
 	}
 	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Spread, workload.Delta} {
@@ -26,7 +25,7 @@ func TestVectorMatchesPortable(t *testing.T) {
 			compareKeeps(t, c)
 		}
 	}
-	c := hugeLevels(map[float64]uint32{1.25: ledger.MaxLen, 1e8: 3})
+	c := hugeLevels(map[float64]uint32{1.25: store.MaxLen, 1e8: 3})
 	c.buildTable()
 	c.levels[c.id(keyOf(1.25).ceiling())].start = 1 << 31
 	compareProposals(t, c)
@@ -34,7 +33,7 @@ func TestVectorMatchesPortable(t *testing.T) {
 
 // compareProposals aims some words at the ends of slots.
 func compareProposals(t *testing.T, c *Levels) {
-	r, words, slots := samplertest.Seeded(1), make([]uint64, kernel.Block), uint64(len(c.table.slots))
+	r, words, slots := samplertest.Seeded(1), make([]uint64, simd.BatchSize), uint64(len(c.table.slots))
 	for range 40 {
 		for i := range words {
 			words[i] = r.Uint64()
@@ -55,14 +54,14 @@ func compareKeeps(t *testing.T, c *Levels) {
 	r := samplertest.Seeded(1)
 	for range 40 {
 		var a attempts
-		for i := range kernel.Block {
+		for i := range simd.BatchSize {
 			a.entries[i], a.coins[i] = r.Uint32()|isTight, r.Uint32()
 			if r.IntN(16) == 0 {
 				a.coins[i] = a.entries[i]&^c.mask + r.Uint32N(2)*c.doubtWidth() + r.Uint32N(3) - 1
 			}
 		}
-		n := r.IntN(kernel.Block + 1)
-		got, want := make([]int, n, kernel.Block+kernel.Group), make([]int, n)
+		n := r.IntN(simd.BatchSize + 1)
+		got, want := make([]int, n, simd.BatchSize+simd.Lanes32), make([]int, n)
 		for i, kept := 0, 0; i <= n; i++ {
 			wantDoubt, wantKept := c.keep(&a, i, want, kept)
 			i, kept = c.keepVector(&a, i, got, kept)

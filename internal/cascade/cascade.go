@@ -21,8 +21,8 @@ package cascade
 // (settle.go). urn.go draws without replacement.
 
 import (
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/prefix"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // New contents take the tree form if their span is up to maxSmallSpan. The span for switching back is
@@ -39,12 +39,12 @@ const (
 
 // A total that swings from overflow to underflow has the tree summed afresh at every change. So it
 // must stay small, and that is what its scale's wait is set for.
-const _ = uint(2*(prefix.ScaleWait+1) - maxTreeSpan)
+const _ = uint(2*(prefix.ScaleRetryInterval+1) - maxTreeSpan)
 
 // The tree reads the ledger's weights a whole line at a time, so they must come in such lines.
 var (
-	_ [prefix.FanOut]byte   = [ledger.Line]byte{}
-	_ [prefix.HalfLine]byte = [ledger.HalfLine]byte{}
+	_ [prefix.FanOut]byte  = [store.CapMultiple]byte{}
+	_ [prefix.MinSize]byte = [store.MinCap]byte{}
 )
 
 // Cascade is a Log Cascade in whichever form suits it. The zero value is empty.
@@ -69,7 +69,7 @@ func (c *Cascade) HasTable() bool { return c.levels != nil && c.levels.hasTable(
 func (c *Cascade) Levels() *Levels { return c.levels }
 
 // Insert follows the insertion of an item.
-func (c *Cascade) Insert(items *ledger.Ledger, index int) {
+func (c *Cascade) Insert(items *store.Store, index int) {
 	switch {
 	case c.inLevels:
 		c.levels.fitIndices(items)
@@ -84,14 +84,14 @@ func (c *Cascade) Insert(items *ledger.Ledger, index int) {
 }
 
 // Remove follows the removal of an item.
-func (c *Cascade) Remove(items *ledger.Ledger, index int, old float64) {
+func (c *Cascade) Remove(items *store.Store, index int, old float64) {
 	switch span := items.Span(); {
 	case c.inLevels && span >= minLevelSpan:
 		c.follow(items, index, old, 0)
 		c.levels.fitIndices(items)
 	case c.inLevels || c.tree.IsTooLargeFor(span):
 		c.Build(items)
-		if !items.Reserved() {
+		if !items.IsReserved() {
 			c.tree.Trim(2 * c.tree.Size())
 			c.ceilings, c.levels = nil, nil
 		}
@@ -101,9 +101,9 @@ func (c *Cascade) Remove(items *ledger.Ledger, index int, old float64) {
 }
 
 // Build follows any change, and reuses memory. It makes every ceiling tight.
-func (c *Cascade) Build(items *ledger.Ledger) { c.build(items, items.Span() > maxSmallSpan) }
+func (c *Cascade) Build(items *store.Store) { c.build(items, items.Span() > maxSmallSpan) }
 
-func (c *Cascade) build(items *ledger.Ledger, inLevels bool) {
+func (c *Cascade) build(items *store.Store, inLevels bool) {
 	c.inLevels, c.givesRoom = inLevels, false
 	c.moves, c.smallChanges = 0, 0
 	if c.inLevels {
@@ -127,7 +127,7 @@ func (c *Cascade) makeLevels() {
 }
 
 // Grow reserves memory for n items in all, in either form.
-func (c *Cascade) Grow(items *ledger.Ledger, n int) {
+func (c *Cascade) Grow(items *store.Store, n int) {
 	small := min(items.Cap(), maxTreeSpan)
 	c.tree.Reserve(small)
 	if small > prefix.FanOut {
@@ -140,7 +140,7 @@ func (c *Cascade) Grow(items *ledger.Ledger, n int) {
 }
 
 // CopyTo makes an empty cascade an independent copy of c. items is the copy's ledger.
-func (c *Cascade) CopyTo(items *ledger.Ledger, clone *Cascade) {
+func (c *Cascade) CopyTo(items *store.Store, clone *Cascade) {
 	clone.inLevels, clone.givesRoom = c.inLevels, c.givesRoom
 	clone.moves, clone.smallChanges = c.moves, c.smallChanges
 	if c.inLevels {
@@ -151,7 +151,7 @@ func (c *Cascade) CopyTo(items *ledger.Ledger, clone *Cascade) {
 			clone.ceilings = c.ceilings.clone()
 		}
 	}
-	if items.Reserved() {
+	if items.IsReserved() {
 		clone.Grow(items, items.Cap())
 	}
 }

@@ -14,7 +14,7 @@ import (
 
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // A spot is how far along a level a point is, counted in items, with coinBits binary places.
@@ -75,7 +75,7 @@ const (
 )
 
 // judge decides an attempt whose coin is not under its entry's threshold.
-func (c *Levels) judge(items *ledger.Ledger, l *level, packed, coin uint32) verdict {
+func (c *Levels) judge(items *store.Store, l *level, packed, coin uint32) verdict {
 	return inline.Eval(func() verdict {
 		if packed&isTight == 0 {
 			// The products are exact, since a ceiling has three significant bits.
@@ -97,7 +97,7 @@ func (c *Levels) judge(items *ledger.Ledger, l *level, packed, coin uint32) verd
 //
 // Out of cache, each draw misses the cache once. The CPU overlaps two such misses only if few
 // instructions lie between them, so the way to the first return is kept as short as can be.
-func (c *Levels) SampleTable(items *ledger.Ledger, src rand.Source) int {
+func (c *Levels) SampleTable(items *store.Store, src rand.Source) int {
 	return inline.Call(func() int {
 		for {
 			word := src.Uint64()
@@ -140,8 +140,8 @@ func (c *Levels) SampleTable(items *ledger.Ledger, src rand.Source) int {
 const estimatedOctaves = 40
 
 // scanEnd returns the end of a scan, in the window's units.
-func (c *Levels) scanEnd(items *ledger.Ledger) uint64 {
-	return c.window.sum + perOctave*uint64(items.Positives())
+func (c *Levels) scanEnd(items *store.Store) uint64 {
+	return c.window.sum + perOctave*uint64(items.NumPositive())
 }
 
 // scanTop returns the octave at which a scan starts. A ceiling has over 2^2 tiles.
@@ -180,7 +180,7 @@ func (c *Levels) estimateByScan(word, end uint64, octave int) (id uint, at spot)
 }
 
 // SampleScan draws an item with no table. A weight must be positive.
-func (c *Levels) SampleScan(items *ledger.Ledger, src rand.Source) int {
+func (c *Levels) SampleScan(items *store.Store, src rand.Source) int {
 	for c.window.sum > 0 {
 		word := src.Uint64()
 		end := c.scanEnd(items)
@@ -201,5 +201,5 @@ func (c *Levels) SampleScan(items *ledger.Ledger, src rand.Source) int {
 			return index
 		}
 	}
-	panic(exact.Overtaken)
+	panic(exact.ConcurrentModification)
 }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/kernel"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/simd"
+	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
@@ -31,7 +31,7 @@ func attemptWith(t testing.TB, s samplertest.Sampler, words []uint64) int {
 
 	single := &samplertest.Script{Words: words, Then: samplertest.Seeded(1)}
 	drawn, _ := s.Sample(single)
-	const copies = kernel.Group + 1 // for the vector loops, and for the portable ones
+	const copies = simd.Lanes32 + 1 // for the vector loops, and for the portable ones
 	batch := make([]int, copies)
 	batch = batch[:c.Attempt(items, slices.Repeat(words[:1], copies), &samplertest.Script{Words: slices.Repeat(words[1:], copies)}, batch)]
 	if !accepted {
@@ -89,7 +89,7 @@ type stretch struct {
 }
 
 // stretchesOf returns those of the levels that have items.
-func stretchesOf(items *ledger.Ledger, c *Levels, r *rand.Rand) map[uint]stretch {
+func stretchesOf(items *store.Store, c *Levels, r *rand.Rand) map[uint]stretch {
 	inSlots := func(id uint) stretch {
 		return stretch{new(big.Int), c.table.capacity(int(c.levels[id].slots)), func(at *big.Int) []uint64 {
 			slot := r.IntN(len(c.table.slots))
@@ -224,7 +224,7 @@ func hugeLevels(counts map[float64]uint32) *Levels {
 		c.levels[c.id(own)].count = count
 		total += weight * float64(count)
 	}
-	c.window.mostItems = ledger.MaxLen
+	c.window.mostItems = store.MaxLen
 	c.window.setUnit(octaveOver(math.Ilogb(total)) + levelBits - (maxSumBits - 1))
 	for octave := range c.openOctaves(c.window.unit) {
 		c.weigh(octave)
@@ -241,7 +241,7 @@ func requireDrift(t *testing.T, l *level, estimate spot, at *big.Int) {
 // The later digits matter most with the most items, the most slots, and the lightest octave that a scan estimates.
 func TestEstimatesDriftLittle(t *testing.T) {
 	r := samplertest.Seeded(1)
-	c := hugeLevels(map[float64]uint32{1.25: ledger.MaxLen})
+	c := hugeLevels(map[float64]uint32{1.25: store.MaxLen})
 	c.buildTable()
 	id := c.id(keyOf(1.25).ceiling())
 	c.giveSlots(tailID, maxSlots-uint64(c.levels[id].slots))

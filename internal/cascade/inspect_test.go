@@ -9,21 +9,21 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/kernel"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/simd"
+	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 // subject_test.go fills these in.
 var (
 	Subject samplertest.Subject
-	PartsOf func(samplertest.Sampler) (*ledger.Ledger, *Cascade)
+	PartsOf func(samplertest.Sampler) (*store.Store, *Cascade)
 )
 
 func init() { Subject.Inspect = inspect }
 
 // levelsOf returns the parts of a sampler that must be in the level form.
-func levelsOf(t testing.TB, s samplertest.Sampler) (*ledger.Ledger, *Levels) {
+func levelsOf(t testing.TB, s samplertest.Sampler) (*store.Store, *Levels) {
 	items, c := PartsOf(s)
 	require.True(t, c.InLevels(), "the test has not reached the level form")
 	return items, c.Levels()
@@ -92,7 +92,7 @@ func (st state) steer(s samplertest.Sampler) {
 // inspect reads each item's probability back, in whichever form.
 func inspect(t testing.TB, s samplertest.Sampler) {
 	items, c := PartsOf(s)
-	if items.Positives() == 0 {
+	if items.NumPositive() == 0 {
 		samplertest.RequireNothingToDraw(t, s)
 		require.False(t, c.HasTable())
 	}
@@ -113,7 +113,7 @@ func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 	require.LessOrEqual(t, items.Span(), c.tree.Size())
 	require.LessOrEqual(t, c.tree.Size(), maxTreeSpan)
 	switch {
-	case items.Positives() == 0:
+	case items.NumPositive() == 0:
 		return
 	case c.givesRoom:
 		inspectTreeWithRoom(t, s, widely)
@@ -127,7 +127,7 @@ func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 	// The word takes each place of a batch in turn: those of the vector loop, and one after them.
 	r := samplertest.Seeded(1)
 	choice.Require(t, widely, func(src rand.Source) int {
-		var words [kernel.Lanes + 1]uint64
+		var words [simd.Lanes + 1]uint64
 		for i := range words {
 			words[i] = r.Uint64()
 		}
@@ -182,12 +182,12 @@ func inspectLevels(t testing.TB, s samplertest.Sampler) {
 	if c.hasTable() {
 		inspectTable(t, c)
 	}
-	if items.Positives() > 0 {
+	if items.NumPositive() > 0 {
 		probeItems(t, s, samplertest.Effort(2, 6), false)
 	}
 }
 
-func inspectLevel(t testing.TB, items *ledger.Ledger, c *Levels, id uint, masses samplertest.Masses) {
+func inspectLevel(t testing.TB, items *store.Store, c *Levels, id uint, masses samplertest.Masses) {
 	l := &c.levels[id]
 	own := ceiling(l.ceiling)
 	if c.id(own) != id || max(l.count, l.limit) > c.arena.sizeOf(l) {
@@ -216,7 +216,7 @@ func inspectLevel(t testing.TB, items *ledger.Ledger, c *Levels, id uint, masses
 	}
 }
 
-func inspectWindow(t testing.TB, items *ledger.Ledger, c *Levels) {
+func inspectWindow(t testing.TB, items *store.Store, c *Levels) {
 	w := &c.window
 	var byOctave [ring]uint64
 	sum := new(big.Int)
@@ -233,7 +233,7 @@ func inspectWindow(t testing.TB, items *ledger.Ledger, c *Levels) {
 	}
 	require.Equal(t, byOctave, w.byOctave)
 	require.Zero(t, sum.Cmp(inTiles(w.sum, w.unit)))
-	if items.Positives() > 0 {
+	if items.NumPositive() > 0 {
 		require.True(t, items.Len() <= w.mostItems && w.minSum() <= w.least && w.allows(w.sum) && w.sum < maxSum, "%+v", w)
 	}
 }
@@ -270,7 +270,7 @@ func inspectTable(t testing.TB, c *Levels) {
 // average, the octaves that a scan passes, and how often an attempt takes the exact way.
 func requireCheapDraws(t testing.TB, s samplertest.Sampler) {
 	items, c := PartsOf(s)
-	if items.Positives() == 0 {
+	if items.NumPositive() == 0 {
 		return
 	}
 	total := samplertest.TotalUnits(s)
@@ -307,6 +307,6 @@ func requireCheapDraws(t testing.TB, s samplertest.Sampler) {
 			estimated += share
 		}
 	}
-	require.Less(t, passed, math.Log2(float64(items.Positives()))+4, "octaves a scan")
+	require.Less(t, passed, math.Log2(float64(items.NumPositive()))+4, "octaves a scan")
 	require.Greater(t, estimated, 0.99)
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/weighted/weighted/internal/inline"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // Levels is the level form.
@@ -46,7 +46,7 @@ type record uint32
 
 const placeBits = 29
 
-const _ = uint(1<<placeBits - ledger.MaxLen) // every place must fit
+const _ = uint(1<<placeBits - store.MaxLen) // every place must fit
 
 func (r record) place() uint32 { return uint32(r) % (1 << placeBits) }
 
@@ -107,7 +107,7 @@ func (c *Levels) tryJoin(index int, k key) bool {
 }
 
 // move gives an item a new ceiling. Either weight may be 0.
-func (c *Levels) move(items *ledger.Ledger, index int, old, weight float64, givesRoom bool) {
+func (c *Levels) move(items *store.Store, index int, old, weight float64, givesRoom bool) {
 	w := &c.window
 	if old > 0 {
 		r := c.records[index]
@@ -143,9 +143,9 @@ func (c *Levels) move(items *ledger.Ledger, index int, old, weight float64, give
 }
 
 // mendAfterLoss ends a move to 0. It gives back spare memory, and restores the window's invariants.
-func (c *Levels) mendAfterLoss(items *ledger.Ledger) {
-	if c.arena.isTooLargeFor(items.Expected()) && !items.Reserved() {
-		c.arena.trim(c.levels, items.Expected())
+func (c *Levels) mendAfterLoss(items *store.Store) {
+	if c.arena.isTooLargeFor(items.ExpectedPositive()) && !items.IsReserved() {
+		c.arena.trim(c.levels, items.ExpectedPositive())
 	}
 	if !c.window.allows(c.window.sum) {
 		c.review(items)

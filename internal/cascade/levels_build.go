@@ -4,17 +4,17 @@ import (
 	"math"
 	"slices"
 
-	"github.com/weighted/weighted/internal/entry"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/multiset"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // build is a counting sort of the items into the levels of their tight ceilings.
-func (c *Levels) build(items *ledger.Ledger) {
+func (c *Levels) build(items *store.Store) {
 	weights := items.Weights()
 	c.closeAll()
-	c.records = ledger.Fit(items, c.records[:0])
-	c.mask = entry.MaskFor(items.Cap())
+	c.records = store.FitSlice(items, c.records[:0])
+	c.mask = multiset.MaskFor(items.Cap())
 	c.anyRoom = false
 	for from, to := range items.PositiveRuns() {
 		for from < to {
@@ -69,25 +69,25 @@ func (c *Levels) scatter(from, to int) {
 }
 
 // fitIndices sizes the records and the entries' mask to the ledger's indices.
-func (c *Levels) fitIndices(items *ledger.Ledger) {
+func (c *Levels) fitIndices(items *store.Store) {
 	if items.Cap() == len(c.records) {
 		return
 	}
-	c.records = ledger.Fit(items, c.records)
-	if mask := entry.MaskFor(items.Cap()); mask > c.mask {
+	c.records = store.FitSlice(items, c.records)
+	if mask := multiset.MaskFor(items.Cap()); mask > c.mask {
 		for id := range c.levels {
-			entry.Widen(c.arena.entriesOf(&c.levels[id]), c.mask, mask)
+			multiset.Widen(c.arena.entriesOf(&c.levels[id]), c.mask, mask)
 		}
 		c.mask = mask
 	}
 }
 
 // grow reserves memory for n items of any weights.
-func (c *Levels) grow(items *ledger.Ledger, n int, inUse bool) {
+func (c *Levels) grow(items *store.Store, n int, inUse bool) {
 	if inUse {
 		c.fitIndices(items)
 	} else {
-		c.records = ledger.Fit(items, c.records[:0])
+		c.records = store.FitSlice(items, c.records[:0])
 	}
 	c.levels = mem.Reserve(c.levels, maxOctaves*perOctave)
 	c.table.slots = mem.Reserve(c.table.slots, maxSlots)

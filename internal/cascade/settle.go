@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // A point is a uniform real number of tiles of some octave, of which the whole part and 64 binary
@@ -15,29 +15,29 @@ type point struct {
 }
 
 // settleTable decides an attempt in the table, to the last bit.
-func (c *Levels) settleTable(items *ledger.Ledger, word uint64, src rand.Source) (index int, accepted bool) {
+func (c *Levels) settleTable(items *store.Store, word uint64, src rand.Source) (index int, accepted bool) {
 	t := &c.table
-	slot, within := exact.Stretch(word, uint64(len(t.slots)), src)
+	slot, within := exact.ScaleUniform(word, uint64(len(t.slots)), src)
 	id := uint(t.slots[slot])
 	p := point{unit: t.unit}
-	p.whole, p.places = exact.Stretch(within, uint64(c.levels[id].slots)<<unitBits, src)
+	p.whole, p.places = exact.ScaleUniform(within, uint64(c.levels[id].slots)<<unitBits, src)
 	if id == tailID {
-		id = c.scanExactly(t.lightest-1, &p, items.Positives(), nil, src)
+		id = c.scanExactly(t.lightest-1, &p, items.NumPositive(), nil, src)
 	}
 	return c.settleIn(items, &c.levels[id], p)
 }
 
 // settleScan decides an attempt by a scan, to the last bit.
-func (c *Levels) settleScan(items *ledger.Ledger, word uint64, src rand.Source) (index int, accepted bool) {
+func (c *Levels) settleScan(items *store.Store, word uint64, src rand.Source) (index int, accepted bool) {
 	end := c.scanEnd(items)
 	p := point{unit: c.window.unit}
-	p.whole, p.places = exact.Stretch(word, end, src)
-	id := c.scanExactly(c.scanTop(end), &p, items.Positives(), nil, src)
+	p.whole, p.places = exact.ScaleUniform(word, end, src)
+	id := c.scanExactly(c.scanTop(end), &p, items.NumPositive(), nil, src)
 	return c.settleIn(items, &c.levels[id], p)
 }
 
 // settleIn decides an attempt whose point counts from the start of a level.
-func (c *Levels) settleIn(items *ledger.Ledger, l *level, p point) (index int, accepted bool) {
+func (c *Levels) settleIn(items *store.Store, l *level, p point) (index int, accepted bool) {
 	place, depth := l.locate(p)
 	if place >= uint64(l.count) {
 		return -1, false

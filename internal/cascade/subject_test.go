@@ -5,7 +5,7 @@ import (
 
 	"github.com/weighted/weighted"
 	"github.com/weighted/weighted/internal/cascade"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
@@ -14,9 +14,9 @@ func init() {
 	cascade.Subject.New = func(weights []float64) (samplertest.Sampler, error) { return weighted.NewLogCascade(weights) }
 	cascade.Subject.Zero = func() samplertest.Sampler { return new(weighted.LogCascade) }
 	cascade.Subject.Clone = func(s samplertest.Sampler) samplertest.Sampler { return s.(*weighted.LogCascade).Clone() }
-	cascade.PartsOf = func(s samplertest.Sampler) (*ledger.Ledger, *cascade.Cascade) {
+	cascade.PartsOf = func(s samplertest.Sampler) (*store.Store, *cascade.Cascade) {
 		fields := reflect.ValueOf(s).Elem()
-		return (*ledger.Ledger)(fields.FieldByName("ledger").Addr().UnsafePointer()),
+		return (*store.Store)(fields.FieldByName("store").Addr().UnsafePointer()),
 			(*cascade.Cascade)(fields.FieldByName("cascade").Addr().UnsafePointer())
 	}
 }

@@ -3,8 +3,8 @@ package cascade
 import (
 	"math/bits"
 
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // A table is a Proposal Array over the levels: slots of one capacity, each of which names a level.
@@ -71,10 +71,10 @@ func (c *Levels) dropTable() {
 }
 
 // earn adds to the credit, and builds a table if there is none and the credit allows.
-func (c *Levels) earn(items *ledger.Ledger, changes int) {
+func (c *Levels) earn(items *store.Store, changes int) {
 	t := &c.table
 	t.credit = min(t.credit+changes, maxCredit)
-	if !c.hasTable() && t.credit >= tablePrice && items.Positives() > 0 {
+	if !c.hasTable() && t.credit >= tablePrice && items.NumPositive() > 0 {
 		t.credit -= tablePrice
 		c.buildTable()
 	}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // treeCeilings are what the tree is over while it gives room. Otherwise each weight is its own
@@ -47,7 +47,7 @@ func (c *Cascade) reserveCeilings(n int) {
 }
 
 // resetCeilings follows a change of givesRoom in the tree form. A round's moves pay for it.
-func (c *Cascade) resetCeilings(items *ledger.Ledger) {
+func (c *Cascade) resetCeilings(items *store.Store) {
 	if !c.givesRoom {
 		c.tree.Rescale(items.Weights())
 		return
@@ -67,7 +67,7 @@ func (c *Cascade) resetCeilings(items *ledger.Ledger) {
 const treeCoinBits = 64 - exact.FractionBits
 
 // SampleTree draws from the tree form. A weight must be positive.
-func (c *Cascade) SampleTree(items *ledger.Ledger, src rand.Source) int {
+func (c *Cascade) SampleTree(items *store.Store, src rand.Source) int {
 	return inline.Call(func() int {
 		for {
 			word := src.Uint64()
@@ -86,7 +86,7 @@ func (c *Cascade) SampleTree(items *ledger.Ledger, src rand.Source) int {
 				return index
 			}
 			if c.inLevels { // and so the ceilings are stale, and may never be filled
-				panic(exact.Overtaken)
+				panic(exact.ConcurrentModification)
 			}
 		}
 	})
@@ -121,7 +121,7 @@ func fillsExactly(weight, ceiling float64, word uint64, src rand.Source) bool {
 
 // AttemptTree makes an attempt in the tree form with each word, and writes the accepted items to
 // dst[:kept]. If the tree gives room, it also takes a word of src for every four coins.
-func (c *Cascade) AttemptTree(items *ledger.Ledger, words []uint64, src rand.Source, dst []int) (kept int) {
+func (c *Cascade) AttemptTree(items *store.Store, words []uint64, src rand.Source, dst []int) (kept int) {
 	if !c.givesRoom {
 		c.tree.ChooseAll(items.Weights(), words, src, dst)
 		return len(words)
@@ -135,7 +135,7 @@ func (c *Cascade) AttemptTree(items *ledger.Ledger, words []uint64, src rand.Sou
 			coins = src.Uint64()
 		}
 		dst[kept] = index
-		kept += exact.Bit(fills(weights[index], ceilings[index], coins, src))
+		kept += exact.BoolToInt(fills(weights[index], ceilings[index], coins, src))
 	}
 	return kept
 }

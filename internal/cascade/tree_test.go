@@ -157,7 +157,7 @@ func TestTheFilterDecidesAtEveryScale(t *testing.T) {
 				requireCheapDraws(t, s)
 			}
 		}
-		for k := range prefix.ScaleWait {
+		for k := range prefix.ScaleRetryInterval {
 			samplertest.SetAll(t, s, samplertest.Repeat(float64(1+k%2), n)...)
 		}
 		_, c := PartsOf(s)

@@ -20,21 +20,21 @@ import (
 
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/inline"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/prefix"
+	"github.com/weighted/weighted/internal/store"
 )
 
 const (
 	movesPerRound = math.MaxUint8 + 1
 
 	// A weight under minRoomy gets no room. So one that has room is a normal float, and has the key of one.
-	minRoomy = exact.MinOrdinary
+	minRoomy = exact.MinWithNormalULP
 )
 
 // Update sets an item's weight, in the ledger too. It fails as the ledger does.
 //
 // Every call that it makes is the last thing on its way, so no register has to be saved.
-func (c *Cascade) Update(items *ledger.Ledger, index int, weight float64) error {
+func (c *Cascade) Update(items *store.Store, index int, weight float64) error {
 	return inline.Call(func() error {
 		if uint(index) >= uint(items.Cap()) {
 			return c.updateAny(items, index, weight)
@@ -72,7 +72,7 @@ func (c *Cascade) Update(items *ledger.Ledger, index int, weight float64) error 
 
 // nudge is Update for a change that seems to have room. It has, if the new weight is valid and at
 // least minRoomy: the old one is then near that, and so is positive and has a ceiling.
-func (c *Cascade) nudge(items *ledger.Ledger, index int, stored *float64, old, weight float64) error {
+func (c *Cascade) nudge(items *store.Store, index int, stored *float64, old, weight float64) error {
 	return inline.Eval(func() error {
 		total := items.Total()
 		if total.IsReady() && total.CanNudge(old, weight) {
@@ -92,7 +92,7 @@ func (c *Cascade) nudge(items *ledger.Ledger, index int, stored *float64, old, w
 }
 
 // updateWide is Update for a wide total, while no room is given and the round goes on.
-func (c *Cascade) updateWide(items *ledger.Ledger, index int, old, weight float64) error {
+func (c *Cascade) updateWide(items *store.Store, index int, old, weight float64) error {
 	if !items.Total().CanSwapWide(old, weight) {
 		return c.updateAny(items, index, weight)
 	}
@@ -104,7 +104,7 @@ func (c *Cascade) updateWide(items *ledger.Ledger, index int, old, weight float6
 
 // toggle is Update for a change to or from 0, which is never small, while no room is given and the
 // round goes on. It leaves any other change to updateAny.
-func (c *Cascade) toggle(items *ledger.Ledger, index int, old, weight float64) error {
+func (c *Cascade) toggle(items *store.Store, index int, old, weight float64) error {
 	if !items.TryToggle(index, weight) {
 		return c.updateAny(items, index, weight)
 	}
@@ -126,7 +126,7 @@ func (c *Cascade) toggle(items *ledger.Ledger, index int, old, weight float64) e
 }
 
 // moveTightly is follow while no room is given, for a change that the total has swapped.
-func (c *Cascade) moveTightly(items *ledger.Ledger, index int, old, weight float64) {
+func (c *Cascade) moveTightly(items *store.Store, index int, old, weight float64) {
 	inline.Run(func() {
 		before, after := normalKey(old), normalKey(weight)
 		c.count(before, after)
@@ -143,7 +143,7 @@ func (c *Cascade) moveTightly(items *ledger.Ledger, index int, old, weight float
 			}
 		case c.tree.IsScaled():
 			c.tree.Update(items.Weights(), index)
-		case c.tree.Size() == prefix.HalfLine:
+		case c.tree.Size() == prefix.MinSize:
 			c.tree.ResumHalfLine(items.Weights(), index)
 		default:
 			c.tree.ResumUnscaled(items.Weights(), index)
@@ -151,7 +151,7 @@ func (c *Cascade) moveTightly(items *ledger.Ledger, index int, old, weight float
 	})
 }
 
-func (c *Cascade) updateAny(items *ledger.Ledger, index int, weight float64) error {
+func (c *Cascade) updateAny(items *store.Store, index int, weight float64) error {
 	old, err := items.Update(index, weight)
 	if err == nil {
 		c.follow(items, index, old, weight)
@@ -160,7 +160,7 @@ func (c *Cascade) updateAny(items *ledger.Ledger, index int, weight float64) err
 }
 
 // follow follows any change of weight. Either weight may be 0.
-func (c *Cascade) follow(items *ledger.Ledger, index int, old, weight float64) {
+func (c *Cascade) follow(items *store.Store, index int, old, weight float64) {
 	inline.Run(func() {
 		if c.givesRoom && old >= minRoomy && weight >= minRoomy && c.hasRoomFor(index, old, weight) {
 			c.smallChanges++
@@ -194,12 +194,12 @@ func (c *Cascade) hasRoomFor(index int, old, weight float64) bool {
 // count counts a move. A change is small if it takes the tight ceiling no further than to the next.
 func (c *Cascade) count(before, after key) {
 	c.moves++
-	c.smallChanges += uint32(exact.Bit(uint(after.ceiling()-before.ceiling()+1) <= 2))
+	c.smallChanges += uint32(exact.BoolToInt(uint(after.ceiling()-before.ceiling()+1) <= 2))
 }
 
 // endRound decides whether the next round gives room. It starts to once over 5/8 of the changes are
 // small. One that has room is small and is no move, so it goes on while over 5/13 have that.
-func (c *Cascade) endRound(items *ledger.Ledger) {
+func (c *Cascade) endRound(items *store.Store) {
 	givesRoom := c.smallChanges > movesPerRound*5/8
 	changes := movesPerRound + int(min(c.smallChanges, maxCredit))
 	c.smallChanges = 0
@@ -207,7 +207,7 @@ func (c *Cascade) endRound(items *ledger.Ledger) {
 	case c.inLevels:
 		c.givesRoom = givesRoom
 		c.levels.earn(items, changes)
-		if !c.levels.hasTable() && items.Span() <= maxTreeSpan && items.Positives() > 0 {
+		if !c.levels.hasTable() && items.Span() <= maxTreeSpan && items.NumPositive() > 0 {
 			c.build(items, false)
 		}
 	case givesRoom != c.givesRoom && c.tree.Size() > prefix.FanOut: // one line is summed as fast as room is found

@@ -2,13 +2,13 @@ package cascade
 
 import (
 	"github.com/weighted/weighted/internal/inline"
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
 	"github.com/weighted/weighted/internal/prefix"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // UpdateAll makes valid updates, in the ledger too.
-func (c *Cascade) UpdateAll(items *ledger.Ledger, indices []int, weights []float64) {
+func (c *Cascade) UpdateAll(items *store.Store, indices []int, weights []float64) {
 	inline.Each(func() {
 		if !c.inLevels && !c.givesRoom && len(indices) >= c.tree.Size()/prefix.FanOut+minLeafPass {
 			done := c.updateLeaves(items, indices, weights)
@@ -29,7 +29,7 @@ func (c *Cascade) UpdateAll(items *ledger.Ledger, indices []int, weights []float
 const minLeafPass = 6
 
 // updateLeaves makes updates in the tree form until that gives room, and returns how many.
-func (c *Cascade) updateLeaves(items *ledger.Ledger, indices []int, weights []float64) (done int) {
+func (c *Cascade) updateLeaves(items *store.Store, indices []int, weights []float64) (done int) {
 	for k, index := range indices {
 		old, weight := items.Weights()[index], weights[k]
 		if old == weight {
@@ -55,7 +55,7 @@ const cachedEntries = 1 << 19
 
 // Prefetch starts to load the records of the far items, and the entries of up to
 // mem.PrefetchBatch near ones, whose weights and records it reads.
-func (c *Levels) Prefetch(items *ledger.Ledger, far, near []int) {
+func (c *Levels) Prefetch(items *store.Store, far, near []int) {
 	mem.Prefetch(c.records, far)
 	if len(c.arena.entries) < cachedEntries {
 		return

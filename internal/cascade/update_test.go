@@ -122,7 +122,7 @@ type longWay struct{ samplertest.Sampler }
 
 func (s longWay) Update(index int, weight float64) error {
 	items, c := PartsOf(s.Sampler)
-	if items.Holds(index, weight) {
+	if items.HasWeight(index, weight) {
 		return nil
 	}
 	return c.updateAny(items, index, weight)
@@ -203,6 +203,6 @@ func TestZeroingGivesMemoryBackAtOnce(t *testing.T) {
 	items, c := levelsOf(t, s)
 	for index := range n - 1 {
 		require.NoError(t, s.Update(index, 0))
-		require.False(t, c.arena.isTooLargeFor(items.Expected()))
+		require.False(t, c.arena.isTooLargeFor(items.ExpectedPositive()))
 	}
 }

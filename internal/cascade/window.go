@@ -4,7 +4,7 @@ import (
 	"iter"
 	"math/bits"
 
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // A window keeps the sum of the ceilings in one integer, whose unit is the tile of some octave. A
@@ -64,12 +64,12 @@ func (w *window) setUnit(octave int) {
 func (w *window) askForReview() { w.spread = 0 }
 
 // review restores the window's invariants, and replaces the table or drops it.
-func (c *Levels) review(items *ledger.Ledger) {
+func (c *Levels) review(items *store.Store) {
 	w := &c.window
 	w.mostItems = items.Len() + items.Len()/4 + 1
 	c.dropTable()
 	switch {
-	case items.Positives() == 0:
+	case items.NumPositive() == 0:
 		w.sum = 0
 		return
 	case w.sum >= maxSum || w.sum < w.minSum():
@@ -89,7 +89,7 @@ func (c *Levels) review(items *ledger.Ledger) {
 
 // moveWindow chooses the unit in which the total is from 2^sumBits up to twice that. No ceiling is
 // twice its weight, so the sum is under 2^(sumBits+2). It visits 2·windowOctaves, whatever the weights.
-func (c *Levels) moveWindow(items *ledger.Ledger, sumBits int) {
+func (c *Levels) moveWindow(items *store.Store, sumBits int) {
 	w := &c.window
 	for octave := range c.openOctaves(w.unit) {
 		l, _ := c.levelsOf(octave)

@@ -9,8 +9,8 @@ import (
 	"strconv"
 )
 
-// Append appends a weight in the fewest digits that restore it, as encoding/json spells it.
-func Append(data []byte, w float64) []byte {
+// AppendWeight appends a weight in the fewest digits that restore it, as encoding/json spells it.
+func AppendWeight(data []byte, w float64) []byte {
 	if w == 0 || w >= 1e-6 && w < 1e21 {
 		return strconv.AppendFloat(data, w, 'f', -1, 64)
 	}
@@ -21,9 +21,9 @@ func Append(data []byte, w float64) []byte {
 	return data
 }
 
-// Parse returns the number that a JSON value is, or false if it is no number.
+// ParseWeight returns the number that a JSON value is, or false if it is no number.
 // One that is out of range is infinite.
-func Parse(value []byte) (w float64, ok bool) {
+func ParseWeight(value []byte) (w float64, ok bool) {
 	if c := value[0]; c != '-' && (c < '0' || c > '9') {
 		return 0, false
 	}

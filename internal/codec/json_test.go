@@ -16,8 +16,8 @@ func TestAWeightIsSpeltAsByPackageJSON(t *testing.T) {
 	}
 	for _, w := range weights {
 		want, _ := json.Marshal(w)
-		require.Equal(t, string(want), string(Append(nil, w)))
-		parsed, ok := Parse(want)
+		require.Equal(t, string(want), string(AppendWeight(nil, w)))
+		parsed, ok := ParseWeight(want)
 		require.True(t, ok && parsed == w)
 	}
 }

@@ -10,31 +10,31 @@ import (
 	"strconv"
 )
 
-// A KeySpeller spells keys as encoding/json does. It does plain strings and integers itself. Any
+// A KeyCodec spells keys as encoding/json does. It does plain strings and integers itself. Any
 // other key goes through that package as the only one of a Go map, so that the rules are its own.
-type KeySpeller[K comparable] struct {
+type KeyCodec[K comparable] struct {
 	kind reflect.Kind // String, Int64 or Uint64 for a key of that kind with no text methods; otherwise Invalid
 }
 
-// NewKeySpeller returns the speller for K.
-func NewKeySpeller[K comparable]() KeySpeller[K] {
+// NewKeyCodec returns the speller for K.
+func NewKeyCodec[K comparable]() KeyCodec[K] {
 	switch any((*K)(nil)).(type) {
 	case encoding.TextMarshaler, encoding.TextUnmarshaler:
-		return KeySpeller[K]{}
+		return KeyCodec[K]{}
 	}
 	switch kind := reflect.TypeFor[K]().Kind(); {
 	case kind == reflect.String:
-		return KeySpeller[K]{reflect.String}
+		return KeyCodec[K]{reflect.String}
 	case kind >= reflect.Int && kind <= reflect.Int64:
-		return KeySpeller[K]{reflect.Int64}
+		return KeyCodec[K]{reflect.Int64}
 	case kind >= reflect.Uint && kind <= reflect.Uintptr:
-		return KeySpeller[K]{reflect.Uint64}
+		return KeyCodec[K]{reflect.Uint64}
 	}
-	return KeySpeller[K]{}
+	return KeyCodec[K]{}
 }
 
 // CanAppend returns the error of encoding/json, if that cannot save a K as a key.
-func (s KeySpeller[K]) CanAppend() (err error) {
+func (s KeyCodec[K]) CanAppend() (err error) {
 	if s.kind == reflect.Invalid {
 		_, err = json.Marshal(map[K]int{})
 	}
@@ -42,7 +42,7 @@ func (s KeySpeller[K]) CanAppend() (err error) {
 }
 
 // CanParse returns the error of encoding/json, if that cannot load a K as a key.
-func (s KeySpeller[K]) CanParse() (err error) {
+func (s KeyCodec[K]) CanParse() (err error) {
 	if s.kind == reflect.Invalid {
 		err = json.Unmarshal([]byte("{}"), new(map[K]int))
 	}
@@ -50,7 +50,7 @@ func (s KeySpeller[K]) CanParse() (err error) {
 }
 
 // Append appends a key, with its quotes.
-func (s KeySpeller[K]) Append(data []byte, key *K) ([]byte, error) {
+func (s KeyCodec[K]) Append(data []byte, key *K) ([]byte, error) {
 	switch v := reflect.ValueOf(key).Elem(); {
 	case s.kind == reflect.String && IsPlain(v.String()):
 		data = append(append(data, '"'), v.String()...)
@@ -75,7 +75,7 @@ func appendByJSON[K comparable](data []byte, key K) ([]byte, error) {
 }
 
 // Parse sets a key from a name as Members gives it.
-func (s KeySpeller[K]) Parse(name []byte, plain bool, key *K) error {
+func (s KeyCodec[K]) Parse(name []byte, plain bool, key *K) error {
 	if plain && s.parsePlain(name[1:len(name)-1], reflect.ValueOf(key).Elem()) {
 		return nil
 	}
@@ -88,7 +88,7 @@ func (s KeySpeller[K]) Parse(name []byte, plain bool, key *K) error {
 }
 
 // parsePlain reports whether it could set the key. If not, encoding/json says why.
-func (s KeySpeller[K]) parsePlain(text []byte, key reflect.Value) bool {
+func (s KeyCodec[K]) parsePlain(text []byte, key reflect.Value) bool {
 	switch s.kind {
 	case reflect.String:
 		key.SetString(string(text))

@@ -15,7 +15,7 @@ import (
 
 // requireKeys takes keys in ascending order.
 func requireKeys[K comparable](t *testing.T, keys ...K) {
-	speller := NewKeySpeller[K]()
+	speller := NewKeyCodec[K]()
 	require.NoError(t, errors.Join(speller.CanAppend(), speller.CanParse()))
 	for _, key := range keys {
 		name, err := speller.Append(nil, &key)
@@ -37,6 +37,6 @@ func TestKeysAreSpeltAsByPackageJSON(t *testing.T) {
 	requireKeys[uint64](t, 9, 10, math.MaxUint64)
 	requireKeys(t, netip.MustParseAddr("10.0.0.1"), netip.MustParseAddr("10.0.0.2"))
 
-	require.Error(t, NewKeySpeller[int8]().Parse([]byte(`"128"`), true, new(int8)))
-	require.Error(t, NewKeySpeller[uint8]().Parse([]byte(`"-1"`), true, new(uint8)))
+	require.Error(t, NewKeyCodec[int8]().Parse([]byte(`"128"`), true, new(int8)))
+	require.Error(t, NewKeyCodec[uint8]().Parse([]byte(`"-1"`), true, new(uint8)))
 }

@@ -19,7 +19,7 @@ func TestMembersAgreesWithPackageJSON(t *testing.T) {
 			got := map[string]float64{}
 			err := Members(data, func(name []byte, plain bool, weight float64) error {
 				var key string
-				require.NoError(t, NewKeySpeller[string]().Parse(name, plain, &key))
+				require.NoError(t, NewKeyCodec[string]().Parse(name, plain, &key))
 				got[key] = weight
 				return nil
 			})

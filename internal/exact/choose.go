@@ -31,20 +31,20 @@ func Fraction(word uint64) float64 {
 // Point returns about U·W. The conversion forbids a fused multiply-add.
 func Point(word uint64, total float64) float64 { return float64(Fraction(word) * total) }
 
-// Inside reports whether a point is surely inside an item whose share runs from start to end. The
+// IsSafelyInside reports whether a point is surely inside an item whose share runs from start to end. The
 // offset is Point less any sums that start and end leave out. roundings is the most that a weight has
 // been through, on its way into the total or into the other three.
-func Inside(offset, start, end, total float64, roundings int) bool {
-	margin := Margin(total, roundings)
+func IsSafelyInside(offset, start, end, total float64, roundings int) bool {
+	margin := ErrorBound(total, roundings)
 	return offset-start > margin && end-offset > margin
 }
 
-// Margin returns how far a point must be from both ends of an item.
+// ErrorBound returns how far a point must be from both ends of an item.
 //
 // With ε = 2⁻⁵³, the total and the sums are each off by at most roundings·εW. Point adds εW for
 // the digits that it drops, and εW by rounding. The margin is twice all that. Its last term
 // covers a product that underflows, and a total that overflows leaves no point inside.
-func Margin(total float64, roundings int) float64 {
+func ErrorBound(total float64, roundings int) float64 {
 	return float64(total*(float64(roundings+1)*0x1p-51)) + 0x1p-1022
 }
 
@@ -56,7 +56,7 @@ func Choose[W Number](weights []W, word uint64, src rand.Source) int {
 		total.add(term(w))
 	}
 	if total.bitLen() == 0 {
-		panic(Overtaken)
+		panic(ConcurrentModification)
 	}
 	return chooseWithin(weights, &total, word, src)
 }

@@ -57,26 +57,26 @@ func SlotIsFair(word uint64, n uint32) bool {
 	return word>>CoinBits*uint64(n)%span < span-span%uint64(n)
 }
 
-// Chance is the probability (Below+1) / 2^Bits.
+// Probability is the probability (Below+1) / 2^Bits.
 // Bits is at least CoinBits, and Below is less than 2^Bits.
-type Chance struct {
+type Probability struct {
 	Below uint64
 	Bits  uint
 }
 
 // Certain is the probability 1.
-var Certain = Chance{Below: 1<<CoinBits - 1, Bits: CoinBits}
+var Certain = Probability{Below: 1<<CoinBits - 1, Bits: CoinBits}
 
 // Threshold returns the leading CoinBits of c. A coin under it wins, a coin
 // over it loses, and an equal one needs more bits.
-func (c Chance) Threshold() uint16 {
+func (c Probability) Threshold() uint16 {
 	return uint16(c.Below >> (c.Bits - CoinBits))
 }
 
 // Flip returns true with probability exactly c, given a uniform coin. It reads
 // a uniform number of c.Bits bits, the coin first and then words of src, only
 // as far as it takes to tell whether that number is at most c.Below.
-func (c Chance) Flip(coin uint16, src rand.Source) bool {
+func (c Probability) Flip(coin uint16, src rand.Source) bool {
 	got, want := uint64(coin), uint64(c.Threshold())
 	for left := c.Bits - CoinBits; got == want && left > 0; {
 		take := min(left, 64)
@@ -86,9 +86,9 @@ func (c Chance) Flip(coin uint16, src rand.Source) bool {
 	return got <= want
 }
 
-// Bit returns 1 for true and 0 for false. It compiles to no branch, which
+// BoolToInt returns 1 for true and 0 for false. It compiles to no branch, which
 // keeps a cache miss from stalling the draws behind it.
-func Bit(b bool) int {
+func BoolToInt(b bool) int {
 	if b {
 		return 1
 	}
@@ -103,15 +103,15 @@ func CountIfLess(count, a, b uint64) uint64 {
 	return count
 }
 
-// Overtaken is what a draw panics with when it finds that its sampler has changed under it.
-const Overtaken = "weighted: sampler changed during a draw"
+// ConcurrentModification is what a draw panics with when it finds that its sampler has changed under it.
+const ConcurrentModification = "weighted: sampler changed during a draw"
 
-// Stretch returns the whole part and the next 64 binary digits of U·n, where U is uniform in [0, 1)
+// ScaleUniform returns the whole part and the next 64 binary digits of U·n, where U is uniform in [0, 1)
 // and starts with a word.
 //
 // U·n·2^64 is word·n + V·n, where V is the rest of U, and is uniform too. So the whole part of V·n is
 // uniform in [0, n), and may be drawn as such. The digits that follow are uniform again.
-func Stretch(word, n uint64, src rand.Source) (whole, fraction uint64) {
+func ScaleUniform(word, n uint64, src rand.Source) (whole, fraction uint64) {
 	whole, fraction = bits.Mul64(word, n)
 	fraction, carry := bits.Add64(fraction, Below(n, src), 0)
 	return whole + carry, fraction

@@ -25,7 +25,7 @@ func TestUniformKeepsEquallyManyWordsForEachValue(t *testing.T) {
 				if got != value {
 					break
 				}
-				kept += uint64(exact.Bit(ok))
+				kept += uint64(exact.BoolToInt(ok))
 			}
 			want, _ := bits.Div64(1, 0, n)
 			require.Equal(t, want, kept)
@@ -46,7 +46,7 @@ func TestSlotKeepsEquallyManyWordsForEachSlot(t *testing.T) {
 				if sure && !fair {
 					t.Fatalf("word %#x is sure but not fair", word)
 				}
-				kept += uint64(exact.Bit(got == slot && fair))
+				kept += uint64(exact.BoolToInt(got == slot && fair))
 			}
 			require.Equal(t, 1<<48/uint64(n), kept)
 		}
@@ -55,11 +55,11 @@ func TestSlotKeepsEquallyManyWordsForEachSlot(t *testing.T) {
 
 func TestFlipWinsOnExactlyItsShareOfNumbers(t *testing.T) {
 	for _, below := range []uint64{0, 1, 6, 7, 8, 300_001, 1<<19 - 1} {
-		chance, wins := exact.Chance{Below: below, Bits: 19}, uint64(0)
+		chance, wins := exact.Probability{Below: below, Bits: 19}, uint64(0)
 		src := samplertest.Script{Words: make([]uint64, 1)}
 		for number := range uint64(1 << 19) {
 			src.Words[0], src.Taken = number<<61|12345, 0
-			wins += uint64(exact.Bit(chance.Flip(uint16(number>>3), &src)))
+			wins += uint64(exact.BoolToInt(chance.Flip(uint16(number>>3), &src)))
 		}
 		require.Equal(t, below+1, wins)
 	}
@@ -72,10 +72,10 @@ func TestStretchCountsThroughTheNumbers(t *testing.T) {
 		for _, word := range []uint64{0, math.MaxUint64 / n, math.MaxUint64 - 1} {
 			whole, fraction := bits.Mul64(word, n)
 			for k := range 2 * n {
-				gotWhole, gotFraction := exact.Stretch(word+k/n, n, samplertest.Constant(samplertest.WordFor(k%n, n)))
+				gotWhole, gotFraction := exact.ScaleUniform(word+k/n, n, samplertest.Constant(samplertest.WordFor(k%n, n)))
 				require.Equal(t, [2]uint64{whole, fraction}, [2]uint64{gotWhole, gotFraction})
 				fraction++
-				whole += uint64(exact.Bit(fraction == 0))
+				whole += uint64(exact.BoolToInt(fraction == 0))
 			}
 		}
 	}

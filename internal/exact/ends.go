@@ -106,7 +106,7 @@ func (e *ends) excess(k, n uint64, d *distance) (sign int) {
 	if borrow != 0 {
 		return 1
 	}
-	return -Bit(ones != 0)
+	return -BoolToInt(ones != 0)
 }
 
 // mulAdd64 returns a·b + c, which fits two limbs.

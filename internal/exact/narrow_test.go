@@ -8,11 +8,11 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/cpu"
+	"github.com/weighted/weighted/internal/simd"
 )
 
 func TestVectorMatchesPortable(t *testing.T) {
-	if !cpu.AVX2 {
+	if !simd.AVX2 {
 		t.Skip("only the portable loop is in use")
 	}
 	r, start := rand.New(rand.NewPCG(1, 2)), makeNarrow(3, 5, -90)

@@ -96,7 +96,7 @@ func (p *Parts) find(point float64) (k int) {
 func (p *Parts) SearchShort(word uint64, total float64) (index int, sure bool) {
 	point := Point(word, total)
 	k := p.find(point)
-	return k, Inside(point, p.starts[k], p.starts[k+1], total, 2*MaxParts) // a conversion and an addition a weight, at most
+	return k, IsSafelyInside(point, p.starts[k], p.starts[k+1], total, 2*MaxParts) // a conversion and an addition a weight, at most
 }
 
 // SearchLong is SearchShort after DivideLong. It divides the part that it finds until one
@@ -111,7 +111,7 @@ func SearchLong[W Number](p *Parts, weights []W, word uint64, total float64) (in
 		k := p.find(offset)
 		offset -= p.starts[k]
 		if len(weights) <= MaxParts {
-			return index + k, Inside(offset, 0, float64(weights[k]), total, roundings)
+			return index + k, IsSafelyInside(offset, 0, float64(weights[k]), total, roundings)
 		}
 		from := k * p.size
 		index += from

@@ -37,7 +37,7 @@ func TestNoSmallSumIsTooLarge(t *testing.T) {
 			weights[0] = 1
 			if total := exact.SmallSum(weights); total > 0 {
 				require.Less(t, float64(n-1)*float64(weights[1]), 0x1p63)
-				require.Equal(t, n-1, max(exact.FindSmall(weights, total-1), (n-1)*exact.Bit(bits == 0)))
+				require.Equal(t, n-1, max(exact.FindSmall(weights, total-1), (n-1)*exact.BoolToInt(bits == 0)))
 			}
 		}
 	}

@@ -15,8 +15,8 @@ const (
 	minExp        = 1 - lastPlaceBias           // every float64 is a multiple of 2^minExp
 )
 
-// Valid reports whether w is a weight: finite and not negative.
-func Valid(w float64) bool {
+// IsValidWeight reports whether w is a weight: finite and not negative.
+func IsValidWeight(w float64) bool {
 	b := math.Float64bits(w)
 	return b < infBits || b == signBit
 }
@@ -47,10 +47,10 @@ const (
 
 // Divide cuts a positive weight into units of 2^unitExp: some whole ones, and a last one that it
 // fills in part or in full. The weight's last bit must be at least CoinBits below the unit.
-func Divide(w float64, unitExp int) (whole uint64, last Chance) {
+func Divide(w float64, unitExp int) (whole uint64, last Probability) {
 	below, exp := Split(w)
 	n := uint(unitExp - exp)
-	return below >> n, Chance{Below: below & (1<<n - 1), Bits: n}
+	return below >> n, Probability{Below: below & (1<<n - 1), Bits: n}
 }
 
 // PowerOfTwo returns 2^exp, for exp from -1074 to 1023.
@@ -61,5 +61,5 @@ func PowerOfTwo(exp int) float64 {
 	return math.Float64frombits(uint64(exp+exponentBias) << fractionBits)
 }
 
-// MinOrdinary is the least weight that Sum.CanSwap allows. Its last bit is the least unit of a narrow sum.
-const MinOrdinary = 0x1p-970
+// MinWithNormalULP is the least weight that Sum.CanSwap allows. Its last bit is the least unit of a narrow sum.
+const MinWithNormalULP = 0x1p-970

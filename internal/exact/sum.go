@@ -6,8 +6,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/weighted/weighted/internal/cpu"
 	"github.com/weighted/weighted/internal/inline"
+	"github.com/weighted/weighted/internal/simd"
 )
 
 // Sum is the exact sum of finite float64s, their signs ignored. The zero value is 0.
@@ -33,7 +33,7 @@ const (
 func (s *Sum) isNarrow() bool { return s.narrow.low != 0 }
 
 // CanSwap reports whether the sum is narrow, and replacing a term by w takes nothing but additions.
-// Both are then at least MinOrdinary, and the sum stays well short of overflow.
+// Both are then at least MinWithNormalULP, and the sum stays well short of overflow.
 func (s *Sum) CanSwap(old, w float64) bool {
 	return s.narrow.takes(w) && s.narrow.takes(old) && s.canAdd(w)
 }
@@ -80,7 +80,7 @@ func (s *Sum) TrySwapWide(old, w float64) bool {
 func (s *Sum) CanSwapWide(old, w float64) bool {
 	// Limb 32 counts from 2^974. While it is 0, and w is under that too, the sum is under 2^975.
 	const topLimb, topLimbUnit = 32, 0x1p974
-	return s.wideLeft > 0 && old >= MinOrdinary && w >= MinOrdinary && w < topLimbUnit && s.wide[topLimb] == 0
+	return s.wideLeft > 0 && old >= MinWithNormalULP && w >= MinWithNormalULP && w < topLimbUnit && s.wide[topLimb] == 0
 }
 
 // SwapWide is Replace, if CanSwapWide.
@@ -93,7 +93,7 @@ func (s *Sum) SwapWide(old, w float64) {
 	})
 }
 
-// NudgeWide is Nudge for a sum that IsWide. The term and w differ, and are at least MinOrdinary. So they
+// NudgeWide is Nudge for a sum that IsWide. The term and w differ, and are at least MinWithNormalULP. So they
 // are multiples of the least normal float, and their difference is normal.
 //
 // It leaves the range of the terms about as it was, and so earns no try at being narrow.
@@ -229,7 +229,7 @@ func (s *Sum) Set(weights []float64) (hasZero, ok bool) {
 		n, zero := sum.addWhileNarrow(weights)
 		hasZero = hasZero || zero
 		weights = weights[n:]
-		if len(weights) == 0 || moves == 0 || !Valid(weights[0]) {
+		if len(weights) == 0 || moves == 0 || !IsValidWeight(weights[0]) {
 			break
 		}
 		if isNarrow := sum.chooseUnit(0, weights[0]); !isNarrow {
@@ -239,7 +239,7 @@ func (s *Sum) Set(weights []float64) (hasZero, ok bool) {
 	low, high := uint(infBits>>fractionBits), uint(0)
 	for _, w := range weights {
 		switch {
-		case !Valid(w):
+		case !IsValidWeight(w):
 			return false, false
 		case w == 0:
 			hasZero = true
@@ -262,7 +262,7 @@ func (s *Sum) addWhileNarrow(weights []float64) (added int, hasZero bool) {
 	n, limit := s.narrow, s.narrow.limit()
 	weights = weights[:min(len(weights), int(s.changesLeft))]
 	const worthVectors = 4 * vectorLanes
-	if cpu.AVX2 && len(weights) >= worthVectors {
+	if simd.AVX2 && len(weights) >= worthVectors {
 		whole := len(weights) &^ (vectorLanes - 1)
 		if more, zero, ok := n.plusAll(weights[:whole]); ok {
 			n = more
@@ -358,7 +358,7 @@ func (s *Sum) rounded() float64 {
 	// Round up if that bit is set, and either the one above it or any below is too. The next
 	// 64 bits nearly always tell.
 	isPastHalf := s.Floor(half-64) != 0 || s.lowestBit() < half
-	m += m & (m>>1 | uint64(Bit(isPastHalf))) & 1
+	m += m & (m>>1 | uint64(BoolToInt(isPastHalf))) & 1
 	// The mantissa's leading bit and any carry both add to the exponent field.
 	return math.Float64frombits(uint64(top+exponentBias-1)<<fractionBits + m>>1)
 }

@@ -133,7 +133,7 @@ func swaps(sum *exact.Sum, terms []float64, i int, w float64) bool {
 	switch {
 	case isNear && sum.IsReady() && sum.CanNudge(old, w):
 		sum.Nudge(old, w)
-	case isNear && sum.IsWide() && min(old, w) >= exact.MinOrdinary:
+	case isNear && sum.IsWide() && min(old, w) >= exact.MinWithNormalULP:
 		sum.NudgeWide(old, w)
 	case sum.CanSwap(old, w):
 		sum.Swap(old, w)
@@ -179,7 +179,7 @@ func TestANudgeBorrowsAndCarriesAcrossLimbs(t *testing.T) {
 	sum.Set(terms)
 	for _, w := range []float64{0x1p-853, 0x1.8p-854} {
 		require.True(t, swaps(&sum, terms, 1, w))
-		require.Equal(t, 899+exact.Bit(w == 0x1p-853), sum.Log2())
+		require.Equal(t, 899+exact.BoolToInt(w == 0x1p-853), sum.Log2())
 	}
 }
 
@@ -241,11 +241,11 @@ func TestSumsThatJustFitOrDoNot(t *testing.T) {
 
 func TestTheShortWaysOfAWideSumAtTheEndsOfTheirRange(t *testing.T) {
 	var sum exact.Sum
-	next := math.Nextafter(exact.MinOrdinary, 1)
+	next := math.Nextafter(exact.MinWithNormalULP, 1)
 	sum.Add(1)
-	sum.Add(exact.MinOrdinary)
+	sum.Add(exact.MinWithNormalULP)
 	require.True(t, sum.IsWide())
-	sum.NudgeWide(exact.MinOrdinary, next)
+	sum.NudgeWide(exact.MinWithNormalULP, next)
 	require.False(t, sum.CanSwapWide(1, math.MaxFloat64/4), "the sum must stay far from overflow")
 	sum.Subtract(1)
 	require.Equal(t, next, sum.Float64())

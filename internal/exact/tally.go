@@ -8,7 +8,7 @@ import (
 
 // A Tally is the running total of a short slice that is drawn from without replacement, so that
 // most draws need not add the weights up. The zero value has yet to add them up.
-type Tally[W Number] struct {
+type RunningTotal[W Number] struct {
 	total  float64 // rounded
 	floor  float64 // once the total is not over this, it is added up afresh
 	margin float64
@@ -25,7 +25,7 @@ const (
 
 // Take returns a choice, and sets its weight to 0. It returns -1 and reads no word if no weight is positive, or one is
 // not valid. Between calls, the caller may reorder the weights and leave out any of 0.
-func (t *Tally[W]) Take(weights []W, src rand.Source) (index int) {
+func (t *RunningTotal[W]) Take(weights []W, src rand.Source) (index int) {
 	if len(weights) > MaxParts {
 		return takeFromLong(weights, src)
 	}
@@ -40,7 +40,7 @@ func (t *Tally[W]) Take(weights []W, src rand.Source) (index int) {
 		if !(total > 0 && total <= math.MaxFloat64) && !canChoose(weights) {
 			return -1
 		}
-		t.total, t.floor, t.margin = total, total*tallyFall, Margin(total, tallyRoundings)
+		t.total, t.floor, t.margin = total, total*tallyFall, ErrorBound(total, tallyRoundings)
 	}
 	word := src.Uint64()
 	// The scan has no branch. Floats from +0 up are in the order of their bits.
@@ -77,6 +77,6 @@ func takeFromLong[W Number](weights []W, src rand.Source) int {
 
 // canChoose reports whether all the weights are valid, and one is positive.
 func canChoose[W Number](weights []W) bool {
-	return !slices.ContainsFunc(weights, func(w W) bool { return !Valid(float64(w)) }) &&
+	return !slices.ContainsFunc(weights, func(w W) bool { return !IsValidWeight(float64(w)) }) &&
 		slices.ContainsFunc(weights, func(w W) bool { return w > 0 })
 }

@@ -13,7 +13,7 @@ import (
 
 // requireTakes checks each draw in turn on both sides of its boundaries, after the ones before it have rounded the total.
 func requireTakes(t *testing.T, weights []float64, src rand.Source) {
-	var tally exact.Tally[float64]
+	var tally exact.RunningTotal[float64]
 	for slices.Max(weights) > 0 {
 		samplertest.ChoiceAmong(weights).Require(t, true, func(src rand.Source) int {
 			twin := tally

@@ -34,11 +34,11 @@ func borrowWords(n int) *[]uint64 {
 	return words
 }
 
-// GiveBack ends the use of what Borrow has returned, if anything.
-func (s *Scratch[W]) GiveBack() {
+// Release ends the use of what Borrow has returned, if anything.
+func (s *Scratch[W]) Release() {
 	if s.pooled != nil {
-		giveBackWords(s.pooled)
+		releaseWords(s.pooled)
 	}
 }
 
-func giveBackWords(words *[]uint64) { wordPool.Put(len(*words), words) }
+func releaseWords(words *[]uint64) { wordPool.Put(len(*words), words) }

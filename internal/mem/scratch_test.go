@@ -15,7 +15,7 @@ func TestScratchesInUseDoNotOverlap(t *testing.T) {
 		copy(floats, slices.Repeat([]float64{0.1}, n))
 		clear(integers)
 		require.Equal(t, slices.Repeat([]float64{0.1}, n), floats)
-		first.GiveBack()
-		second.GiveBack()
+		first.Release()
+		second.Release()
 	}
 }

@@ -43,10 +43,10 @@ type Tree struct {
 type line [FanOut + 1]float64
 
 const (
-	// FanOut is the number of parts in a line. The weights must come in whole lines, or be one HalfLine.
+	// FanOut is the number of parts in a line. The weights must come in whole lines, or be one MinSize.
 	FanOut = 8
-	// HalfLine is the size of the least tree.
-	HalfLine = FanOut / 2
+	// MinSize is the size of the least tree.
+	MinSize = FanOut / 2
 
 	// A fifth tier would be slower than a cascade.
 	maxTiers = 4
@@ -76,11 +76,11 @@ var factors = [...]float64{
 const (
 	// From minTotal up, the absolute part of the filter's margin, 2^-1022, is at most 2^-52 of
 	// the total. So the filter is nearly always sure.
-	minTotal = exact.MinOrdinary
+	minTotal = exact.MinWithNormalULP
 
-	// ScaleWait is how many changes a tree keeps a scale for. They pay for the pass over all its
+	// ScaleRetryInterval is how many changes a tree keeps a scale for. They pay for the pass over all its
 	// lines that tries to do without, if it has no more than twice as many weights.
-	ScaleWait = math.MaxUint8
+	ScaleRetryInterval = math.MaxUint8
 )
 
 // Size returns the number of weights that the tree has room for.
@@ -89,8 +89,8 @@ func (t *Tree) Size() int { return int(t.size) }
 // Total returns about the sum of the weights, times the scale. It is 0 only if they all are.
 func (t *Tree) Total() float64 { return t.top[FanOut] }
 
-// Margin returns more than any sum in the tree, or any point, is off by.
-func (t *Tree) Margin() float64 { return exact.Margin(t.Total(), roundings) }
+// ErrorBound returns more than any sum in the tree, or any point, is off by.
+func (t *Tree) ErrorBound() float64 { return exact.ErrorBound(t.Total(), roundings) }
 
 // IsScaled reports whether the scale is other than 1.
 func (t *Tree) IsScaled() bool { return t.scale != unscaled }
@@ -125,7 +125,7 @@ func (t *Tree) Search(word uint64) (index int, sure bool) {
 		l, lines := &t.top, t.lines
 		var part uint
 		if t.topParts == 2 { // one comparison, which saves a fifth of a draw among 16 weights
-			part = uint(exact.Bit(offset > l[1]))
+			part = uint(exact.BoolToInt(offset > l[1]))
 		} else {
 			part = l.search(offset)
 		}
@@ -136,7 +136,7 @@ func (t *Tree) Search(word uint64) (index int, sure bool) {
 			part = l.search(offset)
 			node = uint(t.topParts) + FanOut*node + part
 		}
-		return int(node) - len(lines), exact.Inside(offset, l[part&7], l[part&7+1], t.Total(), roundings)
+		return int(node) - len(lines), exact.IsSafelyInside(offset, l[part&7], l[part&7+1], t.Total(), roundings)
 	})
 }
 
@@ -248,7 +248,7 @@ func (t *Tree) Update(weights []float64, index int) {
 	case t.IsScaled():
 		t.resumScaled(weights, index)
 		t.wait--
-	case t.size == HalfLine:
+	case t.size == MinSize:
 		t.ResumHalfLine(weights, index)
 	default:
 		t.ResumUnscaled(weights, index)
@@ -274,7 +274,7 @@ func (t *Tree) Rescale(weights []float64) {
 
 func (t *Tree) resumAll(weights []float64, s scale) {
 	t.scale = s
-	t.wait = ScaleWait
+	t.wait = ScaleRetryInterval
 	if len(t.lines) == 0 {
 		if len(weights) > 0 {
 			t.resumScaled(weights, 0)
@@ -306,7 +306,7 @@ func (t *Tree) scaled(weights []float64) (scaled [FanOut]float64) {
 // resumScaled recomputes the lines over a weight, in a tree of any size and scale.
 func (t *Tree) resumScaled(weights []float64, index int) {
 	scaled := t.scaled(weights[index&^(FanOut-1):][:min(t.size, FanOut)])
-	if t.size == HalfLine {
+	if t.size == MinSize {
 		t.ResumHalfLine(scaled[:], index)
 	} else {
 		t.resum(&scaled, index)
@@ -359,8 +359,8 @@ func (t *Tree) resumTop() {
 		switch t.topParts {
 		case FanOut:
 			t.top.accumulateLines(t.lines)
-		case HalfLine:
-			p := (*[HalfLine]line)(t.lines)
+		case MinSize:
+			p := (*[MinSize]line)(t.lines)
 			t.top.accumulateHalf(p[0][end], p[1][end], p[2][end], p[3][end])
 		default:
 			p := (*[2]line)(t.lines)
@@ -373,7 +373,7 @@ func (t *Tree) resumTop() {
 }
 
 // SizeFor returns the Size of a tree over n weights.
-func SizeFor(n int) int { return 1 << bits.Len(uint(max(n, HalfLine)-1)) }
+func SizeFor(n int) int { return 1 << bits.Len(uint(max(n, MinSize)-1)) }
 
 // shapeFor returns the size of a tree over n weights, the parts of its top, and its other lines.
 func shapeFor(n int) (size, topParts, lines int) {

@@ -7,20 +7,20 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/cpu"
+	"github.com/weighted/weighted/internal/simd"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 // ChooseExactly would hide a batch that is always in doubt.
 func TestVectorMatchesPortable(t *testing.T) {
-	if !cpu.AVX2 {
+	if !simd.AVX2 {
 		t.Skip("only the portable loop is in use")
 	}
 	r, words := samplertest.Seeded(1), make([]uint64, 1003) // the last few are left to the portable loop
 	for i := range words {
 		words[i] = r.Uint64()
 	}
-	for size := HalfLine; size <= MaxSize; size *= 2 {
+	for size := MinSize; size <= MaxSize; size *= 2 {
 		for _, regime := range samplertest.Regimes {
 			weights := make([]float64, size)
 			for i := range weights {
@@ -66,7 +66,7 @@ func TestTheMarginCoversEveryRounding(t *testing.T) {
 
 func TestChoicesAfterUpdatesFollowTheirDefinition(t *testing.T) {
 	r := samplertest.Seeded(1)
-	for _, size := range []int{HalfLine, FanOut, 16, 32, 128} {
+	for _, size := range []int{MinSize, FanOut, 16, 32, 128} {
 		weights := samplertest.Repeat(1, size)
 		var tree Tree
 		tree.Build(weights, size)

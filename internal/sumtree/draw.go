@@ -100,9 +100,9 @@ func step(l, scaled, starts *line, point float64) (k int, offset float64) {
 	starts[5] = five
 	starts[6] = six
 	starts[7] = seven
-	k = (exact.Bit(point >= one) + exact.Bit(point >= two)) +
-		(exact.Bit(point >= three) + exact.Bit(point >= four)) +
-		(exact.Bit(point >= five) + exact.Bit(point >= six) + exact.Bit(point >= seven))
+	k = (exact.BoolToInt(point >= one) + exact.BoolToInt(point >= two)) +
+		(exact.BoolToInt(point >= three) + exact.BoolToInt(point >= four)) +
+		(exact.BoolToInt(point >= five) + exact.BoolToInt(point >= six) + exact.BoolToInt(point >= seven))
 	// Rounding may take the point past the last positive node. There is one, unless a change has
 	// overtaken the draw.
 	for l[k&7] == 0 && k > 0 {

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
@@ -16,7 +16,7 @@ import (
 func TestEveryEndIsWithinItsBound(t *testing.T) {
 	const allowed = 1 << (64 - 46)
 	requireEnds := func(weights []float64) {
-		var items ledger.Ledger
+		var items store.Store
 		var tree Tree
 		require.NoError(t, items.Reset(weights))
 		tree.Build(&items)
@@ -48,7 +48,7 @@ func TestEveryEndIsWithinItsBound(t *testing.T) {
 }
 
 func TestHugeScaleBringsAnySumIntoRange(t *testing.T) {
-	require.LessOrEqual(t, hugeScale*ledger.MaxLen, 0.5)
+	require.LessOrEqual(t, hugeScale*store.MaxLen, 0.5)
 }
 
 func TestStepNeverEndsOnZero(t *testing.T) {

@@ -4,8 +4,8 @@ package sumtree
 import (
 	"math"
 
-	"github.com/weighted/weighted/internal/ledger"
 	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // A Tree is a binary tree of sums, of which only every third depth, a tier, is stored. The eight
@@ -30,16 +30,16 @@ type Tree struct {
 type line = [fanOut]float64
 
 const (
-	fanOut   = ledger.Line
+	fanOut   = store.CapMultiple
 	maxTiers = 10
 
-	hugeScale = 0x1p-32 // brings the sum of ledger.MaxLen weights into range
+	hugeScale = 0x1p-32 // brings the sum of store.MaxLen weights into range
 )
 
-const _ = uint(1<<(3*maxTiers) - ledger.MaxLen) // the tiers must reach over ledger.MaxLen leaves
+const _ = uint(1<<(3*maxTiers) - store.MaxLen) // the tiers must reach over store.MaxLen leaves
 
 // Fit builds the tree afresh if the ledger's Cap has changed, and reports whether it did.
-func (t *Tree) Fit(items *ledger.Ledger) (built bool) {
+func (t *Tree) Fit(items *store.Store) (built bool) {
 	if items.Cap() == len(t.leaves) {
 		return false
 	}
@@ -53,11 +53,11 @@ func (t *Tree) Fit(items *ledger.Ledger) (built bool) {
 }
 
 // Build sums all of the ledger's weights, and reuses memory.
-func (t *Tree) Build(items *ledger.Ledger) {
-	items.PadToLine()
+func (t *Tree) Build(items *store.Store) {
+	items.PadToCapMultiple()
 	t.leaves = items.Weights()
 	t.layOut()
-	if items.Reserved() {
+	if items.IsReserved() {
 		t.ReserveHuge()
 	}
 	n := len(t.leaves)

@@ -3,13 +3,13 @@ package sumtree
 import (
 	"testing"
 
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
 func TestEveryNodeIsTheSumOfItsChildren(t *testing.T) {
 	r := samplertest.Seeded(1)
-	var items ledger.Ledger
+	var items store.Store
 	var tree Tree
 	for step := range 3000 {
 		weight := samplertest.Regimes[step/100%len(samplertest.Regimes)](r)

@@ -15,7 +15,7 @@ import (
 
 	"github.com/weighted/weighted/experiments/internal/choose"
 	"github.com/weighted/weighted/experiments/internal/measure"
-	"github.com/weighted/weighted/internal/cpu"
+	"github.com/weighted/weighted/internal/simd"
 	"github.com/weighted/weighted/internal/testkit/catalog"
 )
 
@@ -79,7 +79,7 @@ func run(args []string, out io.Writer) error {
 		set = tiny
 	}
 	if _, err := fmt.Fprintf(out, "%s %s/%s, AVX2 kernel: %v; medians of %d interleaved rounds\n",
-		runtime.Version(), runtime.GOOS, runtime.GOARCH, cpu.AVX2, set.rounds); err != nil {
+		runtime.Version(), runtime.GOOS, runtime.GOARCH, simd.AVX2, set.rounds); err != nil {
 		return err
 	}
 	for _, s := range chosen {

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // SetAll updates items 0, 1, … to the weights.
@@ -85,7 +85,7 @@ var cases = []check{
 	}},
 	{"MockSource", func(t *testing.T, sub Subject) {
 		requireAnswer := func(t testing.TB, s Sampler) {
-			for _, index := range Draws(s, Constant(0), 40*exact.Bit(s.Total() > 0)) {
+			for _, index := range Draws(s, Constant(0), 40*exact.BoolToInt(s.Total() > 0)) {
 				if w, _ := s.Weight(index); w == 0 {
 					t.Fatalf("drew item %d, which has no weight", index)
 				}
@@ -149,8 +149,8 @@ var cases = []check{
 		s := sub.Must(t, 1, 2, 3)
 		for _, index := range []int{1, 2} {
 			require.NoError(t, s.Remove(index))
-			require.ErrorIs(t, s.Update(index, 1), ledger.ErrNotFound)
-			require.ErrorIs(t, s.Remove(index), ledger.ErrNotFound)
+			require.ErrorIs(t, s.Update(index, 1), store.ErrNotFound)
+			require.ErrorIs(t, s.Remove(index), store.ErrNotFound)
 		}
 	}},
 }

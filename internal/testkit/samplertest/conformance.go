@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
@@ -129,7 +129,7 @@ func errorsChangeNothing(t *testing.T, sub Subject) {
 	before := Draws(s, Seeded(4), 50)
 	for _, bad := range []float64{math.NaN(), -math.NaN(), math.Inf(1), math.Inf(-1), -6, -5e-324} {
 		requireInvalid := func(err error, index int) {
-			require.ErrorIs(t, err, ledger.ErrInvalidWeight)
+			require.ErrorIs(t, err, store.ErrInvalidWeight)
 			require.ErrorContains(t, err, fmt.Sprintf("%v at index %d", bad, index))
 		}
 		requireInvalid(s.Update(1, bad), 1)
@@ -144,7 +144,7 @@ func errorsChangeNothing(t *testing.T, sub Subject) {
 	}
 	for _, index := range []int{-1, 2, 8, math.MinInt, math.MaxInt} {
 		for _, err := range []error{s.Update(index, 1), s.Remove(index)} {
-			require.ErrorIs(t, err, ledger.ErrNotFound)
+			require.ErrorIs(t, err, store.ErrNotFound)
 			require.ErrorContains(t, err, fmt.Sprint(index))
 		}
 		w, ok := s.Weight(index)
@@ -162,10 +162,10 @@ func tooMany(t *testing.T, sub Subject) {
 		t.Skip("needs a slice header for 4 GB that are not there")
 	}
 	// The length must be refused before any weight is read, so none need exist.
-	weights := unsafe.Slice(new(float64), ledger.MaxLen+1)
+	weights := unsafe.Slice(new(float64), store.MaxLen+1)
 	var err error
 	Allocated(func() { _, err = sub.New(weights) }).RequireAtMost(t, 1<<16)
-	require.ErrorIs(t, err, ledger.ErrTooMany)
+	require.ErrorIs(t, err, store.ErrTooMany)
 }
 
 func inputIsNotKept(t *testing.T, sub Subject) {

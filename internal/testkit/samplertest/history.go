@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/ledger"
+	"github.com/weighted/weighted/internal/store"
 )
 
 // The kinds of weight that histories use.
@@ -245,7 +245,7 @@ func (h *History) remove(i int) { h.expect(h.Sampler.Remove(i), i, free) }
 
 func (h *History) expect(err error, i int, w float64) {
 	if !h.has(i) {
-		require.ErrorIs(h.t, err, ledger.ErrNotFound)
+		require.ErrorIs(h.t, err, store.ErrNotFound)
 		return
 	}
 	require.NoError(h.t, err)
@@ -264,7 +264,7 @@ func (h *History) record(i int, w float64) {
 
 func (h *History) refuse(w float64) {
 	_, err := h.Sampler.Insert(w)
-	require.ErrorIs(h.t, err, ledger.ErrInvalidWeight)
+	require.ErrorIs(h.t, err, store.ErrInvalidWeight)
 	require.Error(h.t, h.Sampler.Update(h.index(), w))
 	h.check()
 }

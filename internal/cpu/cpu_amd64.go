@@ -1,5 +1,0 @@
-//go:build !purego
-
-package cpu
-
-func hasAVX2() bool

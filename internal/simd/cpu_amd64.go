@@ -1,0 +1,5 @@
+//go:build !purego
+
+package simd
+
+func hasAVX2() bool
