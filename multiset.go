@@ -38,7 +38,7 @@ func (m *bucketLists) tryUpdate(items *store.Store, s *buckets.Side, index int, 
 			return false
 		}
 		r := &m.Records[index]
-		position := r.Place
+		position := r.Position
 		after := buckets.Scaled(weight, s.Scale)
 		have := buckets.Units(buckets.Scaled(items.Weights()[index], s.Scale)) + 1
 		want := buckets.Units(after) + 1
@@ -65,13 +65,13 @@ func (m *bucketLists) refill(s *buckets.Side, index int, have, want buckets.Unit
 	r := &m.Records[index]
 	if have == 0 {
 		m.addRemainder(s, index, 0)
-		r.Top = buckets.NoID
+		r.Data.Top = buckets.NoID
 	}
 	m.restack(s, index, r, max(want, 1).FullBuckets()-max(have, 1).FullBuckets())
 	if want == 0 {
-		m.dropRemainder(s, r.Place)
+		m.dropRemainder(s, r.Position)
 	} else {
-		m.Entries[r.Place] = multiset.Pack(index, want.Threshold(), m.Mask)
+		m.Entries[r.Position] = multiset.Pack(index, want.Threshold(), m.Mask)
 	}
 }
 
@@ -79,9 +79,9 @@ func (m *bucketLists) refill(s *buckets.Side, index int, have, want buckets.Unit
 func (m *bucketLists) restack(s *buckets.Side, index int, r *buckets.Record, more int) {
 	inline.Do(func() {
 		if more > 0 {
-			m.push(s, index, &r.Top, buckets.NoID, more)
+			m.push(s, index, &r.Data.Top, buckets.NoID, more)
 		} else if more < 0 {
-			m.pop(s, &r.Top, buckets.NoID, -more)
+			m.pop(s, &r.Data.Top, buckets.NoID, -more)
 		}
 	})
 }
@@ -94,15 +94,12 @@ func (m *bucketLists) addRemainder(s *buckets.Side, index int, threshold uint16)
 	s.LastRemainder -= s.Step
 	s.Size++
 	m.moves++
-	m.Entries[s.LastRemainder] = multiset.Pack(index, threshold, m.Mask)
-	m.Records[index].Place = s.LastRemainder
+	m.Records.Add(m.Entries, 0, s.LastRemainder, index, multiset.Pack(index, threshold, m.Mask), 0)
 }
 
 // dropRemainder takes a remainder bucket out.
 func (m *bucketLists) dropRemainder(s *buckets.Side, position uint32) {
-	last := m.Entries[s.LastRemainder]
-	m.Entries[position] = last
-	m.Records[last&m.Mask].Place = position
+	m.Records.Remove(m.Entries, 0, position, s.LastRemainder, m.Mask)
 	s.LastRemainder += s.Step
 	s.Size--
 	m.moves++
@@ -154,8 +151,8 @@ func (m *bucketLists) pop(s *buckets.Side, top *uint32, aboveTop uint32, n int) 
 		if gap == last {
 			continue
 		}
-		moved, itsLink := entries[last], links[last]
-		entries[gap] = moved
+		moved := multiset.FillGap(entries, gap, last)
+		itsLink := links[last]
 		links[gap] = itsLink
 		links[itsLink.Below].Above = gap
 		*m.Referrer(moved, itsLink.Above) = gap
@@ -184,7 +181,7 @@ func (m *bucketLists) rebuild(items *store.Store) {
 	records, mask := m.Records, m.Mask
 	slices.Reverse(remainders)
 	for k, packed := range remainders {
-		records[packed&mask] = buckets.Record{Place: s.LastRemainder + uint32(k)}
+		records[packed&mask] = buckets.Record{Position: s.LastRemainder + uint32(k)}
 	}
 
 	// Each full bucket is linked to the one before if they have the same item, and otherwise to NoID.
@@ -194,7 +191,7 @@ func (m *bucketLists) rebuild(items *store.Store) {
 		same := -uint32(exact.BoolToInt(full == previous))
 		links[id-1].Above = id & same
 		links[id] = buckets.Link{Below: (id - 1) & same}
-		records[full&mask].Top = id
+		records[full&mask].Data.Top = id
 		previous = full
 	}
 	links[buckets.SpillID] = buckets.Link{}

@@ -48,14 +48,14 @@ func inspectMultiset(t testing.TB, m *bucketLists, items *store.Store, ahead spi
 			continue
 		}
 		r := m.Records[item]
-		home, _ := m.SideOf(r.Place)
+		home, _ := m.SideOf(r.Position)
 		which := exact.BoolToInt(home == &m.Sides[buckets.Outer])
-		if int(m.Entries[r.Place]&m.Mask) != item {
+		if int(m.Entries[r.Position]&m.Mask) != item {
 			t.Fatalf("item %d has lost its remainder", item)
 		}
 		sizes[which]++
 		sums[which] += buckets.UnitsOf(w, m.Sides[which].Exp)
-		walk(item, which, buckets.NoID, r.Top)
+		walk(item, which, buckets.NoID, r.Data.Top)
 		if ahead.larges > 0 && ahead.index == item {
 			walk(item, 1-which, buckets.SpillID, m.Links[buckets.SpillID].Below)
 		}

@@ -62,7 +62,7 @@ func (s *ProposalArrayStar) Update(index int, weight float64) error {
 			return nil
 		}
 	} else if s.store.Has(index) {
-		home, _ := m.SideOf(m.Records[index].Place)
+		home, _ := m.SideOf(m.Records[index].Position)
 		if m.tryUpdate(&s.store, home, index, weight) {
 			m.UpdateLayout()
 			return nil
@@ -129,7 +129,7 @@ func (s *ProposalArrayStar) change(index int, old, weight float64) {
 	m := &s.array
 	home, other := m.SidesByCapacity() // a new item starts among the small buckets
 	if old > 0 {
-		home, other = m.SideOf(m.Records[index].Place)
+		home, other = m.SideOf(m.Records[index].Position)
 	}
 	have, want := home.UnitsOf(old), home.UnitsOf(weight)
 	home.Units += want - have

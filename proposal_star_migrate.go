@@ -131,7 +131,7 @@ func (s *ProposalArrayStar) transferFrom(index int, from, to *buckets.Side, larg
 	m := &s.array
 	r := &m.Records[index]
 	fromEach, toEach := perLarge(from, to), perLarge(to, from)
-	if home, _ := m.SideOf(r.Place); home == to { // the mean has turned, and the spill goes home
+	if home, _ := m.SideOf(r.Position); home == to { // the mean has turned, and the spill goes home
 		larges = min(larges, s.spill.larges)
 		s.unspill(from, to, larges)
 		m.restack(to, index, r, larges*toEach)
@@ -151,11 +151,11 @@ func (s *ProposalArrayStar) transferFrom(index int, from, to *buckets.Side, larg
 	// All the rest of it moves, and the spill's list, which may be empty, becomes its own.
 	want := buckets.UnitsOf(weight, to.Exp)
 	m.restack(from, index, r, -fulls)
-	m.dropRemainder(from, r.Place)
+	m.dropRemainder(from, r.Position)
 	m.addRemainder(to, index, want.Threshold())
-	r.Top = m.Links[buckets.SpillID].Below
+	r.Data.Top = m.Links[buckets.SpillID].Below
 	m.Links[buckets.SpillID].Below = buckets.NoID
-	m.Links[r.Top].Above = buckets.NoID
+	m.Links[r.Data.Top].Above = buckets.NoID
 	m.restack(to, index, r, want.FullBuckets()-s.spill.larges*toEach)
 	s.spill.larges = 0
 	from.Units -= have
@@ -206,7 +206,7 @@ func (m *bucketLists) transferLight(weights []float64, from, to *buckets.Side, n
 		}
 		threshold := buckets.Units(buckets.Scaled(w, toScale))
 		entries[at+distance] = multiset.Pack(index, uint16(threshold), mask)
-		records[index].Place = at + distance
+		records[index].Position = at + distance
 		left += buckets.Units(buckets.Scaled(w, fromScale))
 		arrived += threshold
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/multiset"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
@@ -24,22 +25,22 @@ func inspect(t testing.TB, s samplertest.Sampler, f *forest, rule shape) {
 	descend = func(depth int, g *group, mass *big.Int) {
 		l, sum := f.layers[depth], new(big.Int)
 		for _, c := range g.children {
-			sum.Add(sum, new(big.Int).SetUint64(l.items[c.item].magnitude.unpack().mantissa))
+			sum.Add(sum, new(big.Int).SetUint64(l.items[c&l.mask].Data.unpack().mantissa))
 		}
 		if promoted := len(g.children) >= rule.minChildren && depth+1 < rule.depth; promoted == g.isRoot {
 			t.Fatalf("a range of %d children in layer %d: isRoot is %v", len(g.children), depth, g.isRoot)
 		}
 		for place, c := range g.children {
-			it := l.items[c.item].magnitude.unpack()
-			if int(l.items[c.item].place) != place || it.exp != g.exp || c.threshold != chanceOf(it.mantissa).Threshold() {
-				t.Fatalf("item %d of layer %d is out of place", c.item, depth)
+			it := l.items[c&l.mask].Data.unpack()
+			if int(l.items[c&l.mask].Position) != place || it.exp != g.exp || c != multiset.Pack(int(c&l.mask), chanceOf(it.mantissa).Threshold(), l.mask) {
+				t.Fatalf("item %d of layer %d is out of place", c&l.mask, depth)
 			}
 			share := new(big.Int).SetUint64(it.mantissa)
 			share.Mul(share, mass).Quo(share, sum)
 			if depth == 0 {
-				masses[int(c.item)] = share
+				masses[int(c&l.mask)] = share
 			} else {
-				descend(depth-1, f.layers[depth-1].groups[c.item], share)
+				descend(depth-1, f.layers[depth-1].groups[c&l.mask], share)
 			}
 		}
 	}

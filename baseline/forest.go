@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/mem"
 	"github.com/weighted/weighted/internal/store"
 )
 
@@ -135,7 +134,7 @@ func (f *forest) bottom() *layer {
 	}
 	l := f.layers[0]
 	if len(l.items) != f.store.Cap() {
-		l.items = mem.WithLen(l.items, f.store.Cap())
+		l.resize(f.store.Cap())
 	}
 	return l
 }
@@ -163,7 +162,8 @@ func (f *forest) carryUp(s shape, depth int, g *group) {
 		above = g.sum
 	}
 	if promoted && depth+1 == len(f.layers) {
-		f.layers = append(f.layers, &layer{items: make([]item, maxGroups)})
+		f.layers = append(f.layers, new(layer))
+		f.layers[depth+1].resize(maxGroups)
 	}
 	if depth+1 < len(f.layers) {
 		f.layers[depth+1].set(g.exp-exact.MinSplitExp, above)

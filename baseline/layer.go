@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/mem"
+	"github.com/weighted/weighted/internal/multiset"
 )
 
 const (
@@ -39,17 +41,11 @@ func (m magnitude) in(unitExp int) uint64 {
 // A layer sorts items into ranges. Those of the first layer are the sampler's own;
 // those of any other are ranges of the layer below, by their place in groups.
 type layer struct {
-	items   []item
-	groups  [maxGroups]*group // by exp - exact.MinSplitExp
-	roots   []*group          // by descending exp
-	changed []*group          // whose sums are yet to settle
-}
-
-// An item has its magnitude, which is the zero value if it is in no range, and its place among its
-// range's children.
-type item struct {
-	magnitude packedMagnitude
-	place     uint32
+	items   multiset.Index[packedMagnitude] // the zero magnitude if the item is in no range
+	mask    uint32                          // of the item index in an entry
+	groups  [maxGroups]*group               // by exp - exact.MinSplitExp
+	roots   []*group                        // by descending exp
+	changed []*group                        // whose sums are yet to settle
 }
 
 // A packedMagnitude is a magnitude in 12 bytes, so that an item takes 16.
@@ -70,16 +66,25 @@ func (p packedMagnitude) unpack() magnitude {
 type group struct {
 	exp       int
 	sum       magnitude // of the children, rounded down
-	children  []child
-	high, low uint64 // the exact sum of the mantissas, so that nothing drifts
+	children  []uint32  // multiset entries
+	high, low uint64    // the exact sum of the mantissas, so that nothing drifts
 	isRoot    bool
 	isChanged bool
 }
 
-// A child has its threshold beside it, so that an attempt is one memory access.
-type child struct {
-	item      uint32
-	threshold uint16
+// resize gives the layer a record for each of n items, and entries that can hold their indices.
+func (l *layer) resize(n int) {
+	l.items = mem.WithLen(l.items, n)
+	mask := multiset.MaskFor(n)
+	if mask <= l.mask {
+		return
+	}
+	for _, g := range l.groups {
+		if g != nil {
+			multiset.Widen(g.children, l.mask, mask)
+		}
+	}
+	l.mask = mask
 }
 
 func chanceOf(mantissa uint64) exact.Probability {
@@ -89,26 +94,25 @@ func chanceOf(mantissa uint64) exact.Probability {
 // set moves an item to the range of its new magnitude, or to none.
 func (l *layer) set(id int, m magnitude) {
 	it := &l.items[id]
-	old := it.magnitude.unpack()
+	old := it.Data.unpack()
 	if old == m {
 		return
 	}
-	it.magnitude = m.pack()
+	it.Data = m.pack()
 	var carry uint64
 	if old.mantissa != 0 {
 		g := l.touch(old.exp)
 		last := len(g.children) - 1
-		moved := g.children[last]
-		g.children[it.place] = moved
-		l.items[moved.item].place = it.place
+		l.items.Remove(g.children, 0, it.Position, uint32(last), l.mask)
 		g.children = g.children[:last]
 		g.low, carry = bits.Sub64(g.low, old.mantissa, 0)
 		g.high -= carry
 	}
 	if m.mantissa != 0 {
 		g := l.touch(m.exp)
-		it.place = uint32(len(g.children))
-		g.children = append(g.children, child{uint32(id), chanceOf(m.mantissa).Threshold()})
+		end := uint32(len(g.children))
+		g.children = append(g.children, 0)
+		l.items.Add(g.children, 0, end, id, multiset.Pack(id, chanceOf(m.mantissa).Threshold(), l.mask), 0)
 		g.low, carry = bits.Add64(g.low, m.mantissa, 0)
 		g.high += carry
 	}
@@ -160,7 +164,7 @@ func (l *layer) setRoot(g *group, isRoot bool) {
 func (l *layer) pickChild(g *group, src rand.Source) int {
 	n := uint32(len(g.children))
 	if n == 1 {
-		return int(g.children[0].item)
+		return int(g.children[0] & l.mask)
 	}
 	for {
 		word := src.Uint64()
@@ -168,9 +172,15 @@ func (l *layer) pickChild(g *group, src rand.Source) int {
 		if !sure && !exact.SlotIsFair(word, n) {
 			continue
 		}
-		c, coin := g.children[place], uint16(word)
-		if coin < c.threshold || coin == c.threshold && chanceOf(l.items[c.item].magnitude.unpack().mantissa).Flip(coin, src) {
-			return int(c.item)
+		entry := g.children[place]
+		item := int(entry & l.mask)
+		coin := multiset.Coin(word, l.mask)
+		if coin < entry {
+			return item
+		}
+		isTie := coin == entry|l.mask
+		if isTie && chanceOf(l.items[item].Data.unpack().mantissa).Flip(uint16(word), src) {
+			return item
 		}
 	}
 }

@@ -4,6 +4,7 @@ package buckets
 
 import (
 	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/multiset"
 )
 
 // An Array is what all three Proposal Arrays draw from.
@@ -41,18 +42,20 @@ const TypicalFull = 4
 //   - Each stack has no gaps, so that a side is one stretch of positions for the draws.
 type Dynamic struct {
 	Array
-	Records     []Record // by index; it means nothing unless the item's weight is positive
-	Links       []Link   // by id
-	FullEntries []uint32 // Entries, by id
+	Records     multiset.Index[List] // by index; it means nothing unless the item's weight is positive
+	Links       []Link               // by id
+	FullEntries []uint32             // Entries, by id
 	Sides       [2]Side
 
 	reserved int // the arrays do not shrink below room for this many items
 }
 
-// A Record says where an item's buckets are.
-type Record struct {
-	Top   uint32 // the id of its newest full bucket, or NoID
-	Place uint32 // the position of its remainder bucket
+// A Record says where an item's buckets are. Position is that of its remainder bucket.
+type Record = multiset.Record[List]
+
+// A List is the head of an item's list of full buckets.
+type List struct {
+	Top uint32 // the id of the newest full bucket, or NoID
 }
 
 // A Link has the ids of a full bucket's neighbours in its list.
@@ -129,7 +132,7 @@ func (m *Dynamic) UpdateLayout() {
 // Referrer returns what holds the id of a full bucket: the link of the one above, or else its
 // item's record. Both addresses are found first, so that choosing takes no branch.
 func (m *Dynamic) Referrer(packed, above uint32) *uint32 {
-	referrer, itsTop := &m.Links[above].Below, &m.Records[packed&m.Mask].Top
+	referrer, itsTop := &m.Links[above].Below, &m.Records[packed&m.Mask].Data.Top
 	if above == NoID {
 		referrer = itsTop
 	}

@@ -113,7 +113,7 @@ func (m *Dynamic) relocate(remainders, fulls int, shrink bool) {
 	if shift != 0 {
 		in.LastRemainder += shift
 		for position := in.LastRemainder; position < m.FirstFull; position++ {
-			m.Records[m.Entries[position]&m.Mask].Place = position
+			m.Records[m.Entries[position]&m.Mask].Position = position
 		}
 	}
 	m.renumberOuter(idShift)
@@ -134,7 +134,7 @@ func (m *Dynamic) renumberOuter(idShift uint32) {
 		renumber(&l.Above)
 		renumber(&l.Below)
 		if l.Above == NoID {
-			m.Records[m.FullEntries[id]&m.Mask].Top = id
+			m.Records[m.FullEntries[id]&m.Mask].Data.Top = id
 		}
 	}
 	out.LastFull += idShift
@@ -159,8 +159,8 @@ func (m *Dynamic) Prefetch(far, near []int) {
 	var remainders, tops [mem.PrefetchBatch]int
 	for k, index := range near {
 		r := m.Records[index] // stale if the item has no weight, so it is kept in range
-		remainders[k] = int(min(r.Place, m.FirstFull))
-		tops[k] = int(min(r.Top, uint32(len(m.Links)-1)))
+		remainders[k] = int(min(r.Position, m.FirstFull))
+		tops[k] = int(min(r.Data.Top, uint32(len(m.Links)-1)))
 	}
 	mem.Prefetch(m.Entries, remainders[:len(near)])
 	mem.Prefetch(m.FullEntries, tops[:len(near)])

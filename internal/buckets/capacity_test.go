@@ -13,18 +13,18 @@ import (
 // push gives an item a remainder bucket if it has none, and then n full ones.
 func push(m *Dynamic, s *Side, item, n int) {
 	r := &m.Records[item]
-	if r.Top == NoID {
+	if r.Data.Top == NoID {
 		m.Grow(1, 0)
 		s.LastRemainder -= s.Step
 		s.Size++
-		m.Entries[s.LastRemainder], r.Place = uint32(item), s.LastRemainder
+		m.Entries[s.LastRemainder], r.Position = uint32(item), s.LastRemainder
 	}
 	m.GrowForPush(n)
 	for range n {
 		s.LastFull += s.Step
 		s.Size++
-		m.FullEntries[s.LastFull], m.Links[s.LastFull] = multiset.Full(uint32(item), m.Mask), Link{Below: r.Top}
-		m.Links[r.Top].Above, r.Top = s.LastFull, s.LastFull
+		m.FullEntries[s.LastFull], m.Links[s.LastFull] = multiset.Full(uint32(item), m.Mask), Link{Below: r.Data.Top}
+		m.Links[r.Data.Top].Above, r.Data.Top = s.LastFull, s.LastFull
 	}
 }
 
@@ -34,10 +34,10 @@ func requireCounts(t *testing.T, m *Dynamic, want []int) {
 	listed, drawn := make([]int, len(want)), make([]int, len(want))
 	for item := range want {
 		r := m.Records[item]
-		require.EqualValues(t, item, m.Entries[r.Place])
-		side, _ := m.SideOf(r.Place)
+		require.EqualValues(t, item, m.Entries[r.Position])
+		side, _ := m.SideOf(r.Position)
 		require.Same(t, &m.Sides[item%2], side)
-		for above, id := uint32(NoID), r.Top; id != NoID; above, id = id, m.Links[id].Below {
+		for above, id := uint32(NoID), r.Data.Top; id != NoID; above, id = id, m.Links[id].Below {
 			require.Equal(t, [2]uint32{uint32(item), above}, [2]uint32{m.FullEntries[id] & m.Mask, m.Links[id].Above})
 			listed[item]++
 		}

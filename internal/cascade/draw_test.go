@@ -147,7 +147,7 @@ func probeItems(t testing.TB, s samplertest.Sampler, n int, widely bool) {
 		if n--; n < 0 {
 			return
 		}
-		record := c.records[index]
+		record := c.recordOf(index)
 		id := c.id(record.ceiling(keyOf(weight).ceiling()))
 		l, in := &c.levels[id], stretches[id]
 		attempt := func(at *big.Int) int {

@@ -195,7 +195,7 @@ func inspectLevel(t testing.TB, items *store.Store, c *Levels, id uint, masses s
 	}
 	for place, packed := range c.arena.entriesOf(l) {
 		index := int(packed & c.mask)
-		weight, r := items.Weights()[index], c.records[index]
+		weight, r := items.Weights()[index], c.recordOf(index)
 		k := keyOf(weight)
 		threshold, above := tightThreshold(k)&^c.mask, ceiling(0)
 		if packed&isTight == 0 {

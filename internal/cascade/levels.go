@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/weighted/weighted/internal/inline"
+	"github.com/weighted/weighted/internal/multiset"
 	"github.com/weighted/weighted/internal/store"
 )
 
@@ -19,7 +20,7 @@ import (
 type Levels struct {
 	mask    uint32 // of the index in an entry
 	anyRoom bool   // an item has been given room since the levels were built
-	records []record
+	records multiset.Index[struct{}]
 
 	window window
 	table  table
@@ -48,6 +49,8 @@ const placeBits = 29
 
 const _ = uint(1<<placeBits - store.MaxLen) // every place must fit
 
+func (c *Levels) recordOf(index int) record { return record(c.records[index].Position) }
+
 func (r record) place() uint32 { return uint32(r) % (1 << placeBits) }
 
 // ceiling returns the item's ceiling, given the tight one.
@@ -63,27 +66,24 @@ func (r record) hasRoomFor(old, weight float64) bool {
 // leave takes an item out of its level, whose last entry closes the gap.
 func (c *Levels) leave(from *level, r record) {
 	from.count--
-	entries, start := c.arena.entries, from.start
-	last := entries[start+from.count]
-	entries[start+r.place()] = last
-	c.records[last&c.mask] = r&^isTight | record(last&isTight)
+	c.records.Remove(c.arena.entries, from.start, r.place(), from.count, c.mask)
 }
 
 // join puts an item into a level that is under its limit.
 func (c *Levels) join(to *level, index int, threshold uint32, step uint) {
 	place := to.count
 	to.count++
-	c.arena.entries[to.start+place] = threshold&^c.mask | uint32(index)
-	c.records[index] = record(threshold&isTight | uint32(step)<<placeBits | place)
+	tag := threshold&isTight | uint32(step)<<placeBits
+	c.records.Add(c.arena.entries, to.start, place, index, threshold&^c.mask|uint32(index), tag)
 }
 
 // hasTightCeiling takes an item of positive weight.
-func (c *Levels) hasTightCeiling(index int) bool { return c.records[index]&isTight != 0 }
+func (c *Levels) hasTightCeiling(index int) bool { return c.recordOf(index)&isTight != 0 }
 
 // leaveTight is the first half of move, for a normal weight whose ceiling is tight.
 func (c *Levels) leaveTight(index int, k key) {
 	inline.Do(func() {
-		r, from := c.records[index], &c.levels[c.normalID(k)]
+		r, from := c.recordOf(index), &c.levels[c.normalID(k)]
 		units := from.units
 		c.window.sum -= units
 		*c.window.sumOf(k.ceiling()) -= units
@@ -110,7 +110,7 @@ func (c *Levels) tryJoin(index int, k key) bool {
 func (c *Levels) move(items *store.Store, index int, old, weight float64, givesRoom bool) {
 	w := &c.window
 	if old > 0 {
-		r := c.records[index]
+		r := c.recordOf(index)
 		before := r.ceiling(keyOf(old).ceiling())
 		from := &c.levels[c.id(before)]
 		w.sum -= from.units

@@ -40,7 +40,7 @@ const idMask = math.MaxUint16
 
 // count counts positive weights in their levels, up to the first whose octave is closed, and
 // returns how many. It gives their records an id and a threshold.
-func (d *directory) count(weights []float64, records []record) int {
+func (d *directory) count(weights []float64, records multiset.Index[struct{}]) int {
 	records = records[:len(weights)]
 	for i, w := range weights {
 		k := keyOf(w)
@@ -49,7 +49,7 @@ func (d *directory) count(weights []float64, records []record) int {
 			return i
 		}
 		d.levels[id].count++
-		records[i] = record(tightThreshold(k))&^idMask | record(id)
+		records[i].Position = tightThreshold(k)&^idMask | uint32(id)
 	}
 	return len(weights)
 }
@@ -59,12 +59,12 @@ func (c *Levels) scatter(from, to int) {
 	entries, records := c.arena.entries, c.records[:to]
 	levels, mask := c.levels, c.mask
 	for index := from; index < to; index++ {
-		r := records[index]
+		r := records[index].Position
 		l := &levels[r&idMask]
 		place := l.count
 		l.count++
-		entries[l.start+place] = uint32(r)&^mask | uint32(index)
-		records[index] = isTight | r<<placeBits | record(place) // an id ends in its ceiling's step
+		tag := isTight | r<<placeBits // an id ends in its ceiling's step
+		records.Add(entries, l.start, place, index, r&^mask|uint32(index), tag)
 	}
 }
 

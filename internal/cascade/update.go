@@ -60,7 +60,7 @@ func (c *Cascade) Update(items *store.Store, index int, weight float64) error {
 			}
 			return c.toggle(items, index, old, weight)
 		case c.inLevels:
-			if c.levels.records[index].hasRoomFor(old, weight) {
+			if c.levels.recordOf(index).hasRoomFor(old, weight) {
 				return c.nudge(items, index, stored, old, weight)
 			}
 		case index < len(c.ceilings.byIndex) && c.ceilings.hasRoomFor(index, weight):
@@ -186,7 +186,7 @@ func (c *Cascade) follow(items *store.Store, index int, old, weight float64) {
 // They are then within a factor of 2. The cascade must be giving room.
 func (c *Cascade) hasRoomFor(index int, old, weight float64) bool {
 	if c.inLevels {
-		return c.levels.records[index].hasRoomFor(old, weight)
+		return c.levels.recordOf(index).hasRoomFor(old, weight)
 	}
 	return c.ceilings.hasRoomFor(index, weight)
 }

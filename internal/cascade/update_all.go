@@ -62,7 +62,7 @@ func (c *Levels) Prefetch(items *store.Store, far, near []int) {
 	}
 	var positions [mem.PrefetchBatch]int
 	for k, index := range near {
-		if w, r := items.Weights()[index], c.records[index]; w > 0 {
+		if w, r := items.Weights()[index], c.recordOf(index); w > 0 {
 			positions[k] = int(c.levels[c.id(r.ceiling(keyOf(w).ceiling()))].start + r.place())
 		}
 	}

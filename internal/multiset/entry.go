@@ -1,9 +1,13 @@
-// Package entry packs an item's index and an acceptance threshold into 32 bits, as the
-// Proposal Arrays and the Log Cascade store them.
-//
-// An entry holds the item in the bits of a mask, and above them as many leading
-// bits of the threshold as fit. The mask is 2^b - 1 for some b from 16 to 29.
 package multiset
+
+// An entry is a uint32 that holds an item's index and the leading bits of its threshold:
+//
+//	| leading bits of the threshold | item index: 16 to 29 bits |
+//
+// A mask selects the bits of the index. In rejection sampling, a coin (a uniform random integer)
+// below the threshold accepts the item, and a coin above it rejects the item. If the coin equals
+// the stored bits, the caller must decide from the item's exact weight. So a short threshold costs
+// time in more attempts, but never costs accuracy.
 
 import (
 	"math/bits"
@@ -11,26 +15,27 @@ import (
 	"github.com/weighted/weighted/internal/exact"
 )
 
-// MaskFor returns the mask for indices below n.
+// MaskFor returns the mask for item indices below n.
 func MaskFor(n int) uint32 {
 	return 1<<bits.Len(uint(max(n, 1<<exact.CoinBits)-1)) - 1
 }
 
-// Pack returns the entry of an item.
+// Pack returns the entry for an item with the given threshold.
 func Pack(item int, threshold uint16, mask uint32) uint32 {
 	return uint32(threshold)<<exact.CoinBits&^mask | uint32(item)
 }
 
-// Full returns the entry of an item with the highest threshold, which no coin is over. It is never 0.
+// Full returns the entry for an item with the highest threshold, which no coin exceeds.
+// The result is never 0.
 func Full(item, mask uint32) uint32 { return ^mask | item }
 
-// Widen gives threshold bits over to the item, from one mask to a wider one.
+// Widen converts entries from one mask to a wider one, by clearing the last bits of each threshold.
 func Widen(entries []uint32, from, to uint32) {
 	for i := range entries {
 		entries[i] &^= from ^ to
 	}
 }
 
-// Coin returns a word's coin, laid out to compare with an entry: the attempt is
-// accepted if coin < entry, rejected if coin > entry|mask, and otherwise tied.
+// Coin takes the coin from the low bits of a random word, and aligns it with an entry's threshold.
+// The attempt is accepted if coin < entry, rejected if coin > entry|mask, and otherwise tied.
 func Coin(word uint64, mask uint32) uint32 { return uint32(word)<<exact.CoinBits | mask }
