@@ -1,6 +1,7 @@
 package weighted
 
 import (
+	"iter"
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/alias"
@@ -17,7 +18,13 @@ import (
 // linear time. The zero value is an empty sampler.
 type AliasTable struct {
 	_ store.NoCopy
-	contents
+	aliasTableBase
+}
+
+type aliasTableBase = base[lazyAliasTable, *lazyAliasTable]
+
+// A lazyAliasTable is an alias table that is rebuilt by the first draw after a modification.
+type lazyAliasTable struct {
 	guard   rebuildGuard
 	columns alias.Table
 }
@@ -30,33 +37,33 @@ func NewAliasTable(weights []float64) (*AliasTable, error) {
 
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (s *AliasTable) Sample(src rand.Source) (index int, ok bool) {
-	if s.guard.isStale() {
-		s.guard.rebuildIfStale(s.build)
+	if s.structure.guard.isStale() {
+		s.structure.guard.rebuildIfStale(s.rebuild)
 	}
-	if len(s.columns) == 0 {
+	if len(s.structure.columns) == 0 {
 		return -1, false
 	}
 	word := exact.OrGlobal(src).Uint64()
-	return s.columns.Pick(word), true
+	return s.structure.columns.Pick(word), true
 }
 
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (s *AliasTable) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if s.guard.isStale() {
-		s.guard.rebuildIfStale(s.build)
+	if s.structure.guard.isStale() {
+		s.structure.guard.rebuildIfStale(s.rebuild)
 	}
-	if len(s.columns) == 0 {
+	if len(s.structure.columns) == 0 {
 		return false
 	}
 	src = exact.OrGlobal(src)
 	if len(dst) >= minBatch {
-		sampleAliases(s.columns, src, dst)
+		sampleAliases(s.structure.columns, src, dst)
 		return true
 	}
 	for i := range dst {
 		word := src.Uint64()
-		dst[i] = s.columns.Pick(word)
+		dst[i] = s.structure.columns.Pick(word)
 	}
 	return true
 }
@@ -74,14 +81,14 @@ func sampleAliases(table alias.Table, src rand.Source, dst []int) {
 // update sets an item's weight in constant time; the next draw rebuilds, if the weight is new.
 // It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *AliasTable) Update(index int, weight float64) error {
-	return s.guard.update(&s.store, index, weight)
+	return s.structure.guard.update(&s.store, index, weight)
 }
 
 // Insert adds an item at the lowest free index; the next draw rebuilds.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *AliasTable) Insert(weight float64) (index int, err error) {
 	index, err = s.store.Insert(weight)
-	return index, s.guard.markStale(err)
+	return index, s.structure.guard.markStale(err)
 }
 
 // Remove deletes an item and frees its index; the next draw rebuilds.
@@ -89,15 +96,27 @@ func (s *AliasTable) Insert(weight float64) (index int, err error) {
 func (s *AliasTable) Remove(index int) error {
 	_, err := s.store.Remove(index)
 	if err == nil {
-		trimTable(&s.guard, &s.columns, alias.ColumnsFor(s.store.Cap()))
+		trimTable(&s.structure.guard, &s.structure.columns, alias.ColumnsFor(s.store.Cap()))
 	}
-	return s.guard.markStale(err)
+	return s.structure.guard.markStale(err)
 }
+
+// Weight returns an item's weight, or 0, false if the index is not in use.
+func (s *AliasTable) Weight(index int) (weight float64, ok bool) { return s.store.Weight(index) }
+
+// Total returns the sum of the weights. See [Sampler.Total].
+func (s *AliasTable) Total() float64 { return s.store.Total().Float64() }
+
+// Len returns the number of items, including those of weight 0.
+func (s *AliasTable) Len() int { return s.store.Len() }
+
+// All returns an iterator over the indices and weights. See [Sampler.All].
+func (s *AliasTable) All() iter.Seq2[int, float64] { return s.store.All() }
 
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *AliasTable) Reset(weights []float64) error {
-	return thenBuild(s.store.Reset(weights), s.load)
+	return s.reset(weights)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
@@ -105,22 +124,30 @@ func (s *AliasTable) Reset(weights []float64) error {
 func (s *AliasTable) Grow(n int) {
 	s.store.Grow(n)
 	need := alias.ColumnsFor(max(s.store.Span(), s.Len()+n))
-	s.guard.withLock(func() { s.columns = mem.Reserve(s.columns, need) })
+	s.structure.guard.withLock(func() { s.structure.columns = mem.Reserve(s.structure.columns, need) })
 }
 
 // Clone returns an independent copy that draws as s does.
 func (s *AliasTable) Clone() *AliasTable {
 	c := new(AliasTable)
 	s.store.CopyTo(&c.store)
-	s.guard.cloneInto(&c.guard, func() { c.columns = cloneTable(&s.store, s.columns, alias.ColumnsFor(s.store.Cap())) })
+	s.structure.guard.cloneInto(&c.structure.guard, func() {
+		c.structure.columns = cloneTable(&s.store, s.structure.columns, alias.ColumnsFor(s.store.Cap()))
+	})
 	return c
 }
 
-func (s *AliasTable) load() { s.guard.buildNow(s.build) }
+func (s *AliasTable) rebuild() { s.structure.fill(&s.store) }
 
-func (s *AliasTable) build() {
-	s.columns = s.columns[:0]
-	if items := &s.store; items.NumPositive() > 0 {
-		s.columns = alias.Build(s.columns, items.Weights()[:items.Span()], items.Total(), items.NumPositive())
+// Build implements [builder].
+func (t *lazyAliasTable) Build(items *store.Store) {
+	t.guard.buildNow(func() { t.fill(items) })
+}
+
+// fill writes the columns. The caller must hold the guard's lock.
+func (t *lazyAliasTable) fill(items *store.Store) {
+	t.columns = t.columns[:0]
+	if items.NumPositive() > 0 {
+		t.columns = alias.Build(t.columns, items.Weights()[:items.Span()], items.Total(), items.NumPositive())
 	}
 }

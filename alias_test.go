@@ -11,14 +11,14 @@ import (
 
 // splitColumn returns a column's alias, and how many of its 2^(64-b) words it keeps.
 func splitColumn(a *AliasTable, own int) (alias int, kept uint64, b int) {
-	b = bits.TrailingZeros(uint(len(a.columns)))
-	return int(a.columns[own]) & (len(a.columns) - 1), uint64(a.columns[own]) >> b << 1, b
+	b = bits.TrailingZeros(uint(len(a.structure.columns)))
+	return int(a.structure.columns[own]) & (len(a.structure.columns) - 1), uint64(a.structure.columns[own]) >> b << 1, b
 }
 
 func inspectAlias(t testing.TB, a *AliasTable) {
-	a.guard.rebuildIfStale(a.build)
+	a.structure.guard.rebuildIfStale(a.rebuild)
 	masses := samplertest.Masses{}
-	for own := range a.columns {
+	for own := range a.structure.columns {
 		alias, kept, b := splitColumn(a, own)
 		masses.Add(own, kept, 0)
 		masses.Add(alias, 1<<(64-b)-kept, 0)
@@ -30,10 +30,10 @@ func TestAliasDrawsFollowTheColumns(t *testing.T) {
 	t.Parallel()
 	afterHistories(t, aliasSubject, func(s samplertest.Sampler) {
 		a := s.(*AliasTable)
-		a.guard.rebuildIfStale(a.build)
+		a.structure.guard.rebuildIfStale(a.rebuild)
 		var words []uint64
 		var want []int
-		for own := range a.columns {
+		for own := range a.structure.columns {
 			alias, kept, b := splitColumn(a, own)
 			first := uint64(own) << (64 - b)
 			if kept > 0 {

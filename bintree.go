@@ -1,6 +1,7 @@
 package weighted
 
 import (
+	"iter"
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/exact"
@@ -16,9 +17,10 @@ import (
 // empty sampler.
 type BinaryTree struct {
 	_ store.NoCopy
-	contents
-	sums sumtree.Tree
+	binaryTreeBase
 }
+
+type binaryTreeBase = base[sumtree.Tree, *sumtree.Tree]
 
 // NewBinaryTree returns a BinaryTree that holds weights, in linear time.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
@@ -31,7 +33,7 @@ func (s *BinaryTree) Sample(src rand.Source) (index int, ok bool) {
 	if s.store.NumPositive() == 0 {
 		return -1, false
 	}
-	return s.sums.Pick(exact.Fraction(exact.OrGlobal(src).Uint64())), true
+	return s.structure.Pick(exact.Fraction(exact.OrGlobal(src).Uint64())), true
 }
 
 // SampleInto fills dst with independent draws.
@@ -46,13 +48,13 @@ func (s *BinaryTree) SampleInto(src rand.Source, dst []int) (ok bool) {
 		for i := range dst {
 			words[i] = src.Uint64()
 		}
-		s.sums.PickAll(words[:len(dst)], dst)
+		s.structure.PickAll(words[:len(dst)], dst)
 		return true
 	}
 	var block wordBlock
 	for len(dst) > 0 {
 		words := block.read(src, len(dst))
-		s.sums.PickAll(words, dst[:len(words)])
+		s.structure.PickAll(words, dst[:len(words)])
 		dst = dst[len(words):]
 	}
 	return true
@@ -76,11 +78,11 @@ func (s *BinaryTree) Quantile(u float64) (index int, ok bool) {
 	case !(u >= 0 && u <= 1) || s.store.NumPositive() == 0:
 		return -1, false
 	case u == 0:
-		return s.sums.First(), true
+		return s.structure.First(), true
 	case u == 1:
-		return s.sums.Last(), true
+		return s.structure.Last(), true
 	}
-	return s.sums.Pick(u), true
+	return s.structure.Pick(u), true
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
@@ -93,7 +95,7 @@ func (s *BinaryTree) Update(index int, weight float64) error {
 			return err
 		}
 	}
-	s.sums.Update(index)
+	s.structure.Update(index)
 	return nil
 }
 
@@ -101,8 +103,8 @@ func (s *BinaryTree) Update(index int, weight float64) error {
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *BinaryTree) Insert(weight float64) (index int, err error) {
 	index, err = s.store.Insert(weight)
-	if err == nil && !s.sums.Fit(&s.store) {
-		s.sums.Update(index)
+	if err == nil && !s.structure.Fit(&s.store) {
+		s.structure.Update(index)
 	}
 	return index, err
 }
@@ -110,32 +112,42 @@ func (s *BinaryTree) Insert(weight float64) (index int, err error) {
 // Remove deletes an item and frees its index. It fails with [ErrNotFound].
 func (s *BinaryTree) Remove(index int) error {
 	_, err := s.store.Remove(index)
-	if err == nil && !s.sums.Fit(&s.store) {
-		s.sums.Update(index)
+	if err == nil && !s.structure.Fit(&s.store) {
+		s.structure.Update(index)
 	}
 	return err
 }
 
+// Weight returns an item's weight, or 0, false if the index is not in use.
+func (s *BinaryTree) Weight(index int) (weight float64, ok bool) { return s.store.Weight(index) }
+
+// Total returns the sum of the weights. See [Sampler.Total].
+func (s *BinaryTree) Total() float64 { return s.store.Total().Float64() }
+
+// Len returns the number of items, including those of weight 0.
+func (s *BinaryTree) Len() int { return s.store.Len() }
+
+// All returns an iterator over the indices and weights. See [Sampler.All].
+func (s *BinaryTree) All() iter.Seq2[int, float64] { return s.store.All() }
+
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *BinaryTree) Reset(weights []float64) error {
-	return thenBuild(s.store.Reset(weights), s.build)
+	return s.reset(weights)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (s *BinaryTree) Grow(n int) {
 	s.store.Grow(n)
-	s.sums.Fit(&s.store)
-	s.sums.ReserveHuge()
+	s.structure.Fit(&s.store)
+	s.structure.ReserveHuge()
 }
 
 // Clone returns an independent copy that draws as s does.
 func (s *BinaryTree) Clone() *BinaryTree {
 	c := new(BinaryTree)
 	s.store.CopyTo(&c.store)
-	c.build()
+	c.structure.Build(&c.store)
 	return c
 }
-
-func (s *BinaryTree) build() { s.sums.Build(&s.store) }

@@ -26,12 +26,12 @@ func treeBoundaries(b *BinaryTree) []uint64 {
 				boundaries[i] = high
 			}
 		default:
-			item := b.sums.Pick(exact.Fraction(middle << 11))
+			item := b.structure.Pick(exact.Fraction(middle << 11))
 			bisect(low, middle, first, item)
 			bisect(middle, high, item, last)
 		}
 	}
-	bisect(0, 1<<53, b.sums.Pick(0), b.store.Span())
+	bisect(0, 1<<53, b.structure.Pick(0), b.store.Span())
 	return boundaries
 }
 

@@ -125,12 +125,12 @@ func (c *Chooser[T]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error 
 
 // UnmarshalYAML fails unless the value is null, "" or {}.
 func (c *Chooser[T]) UnmarshalYAML(unmarshal func(any) error) error {
-	return refuseUnless(codec.FromYAML(c, unmarshal) == nil)
+	return refuseUnless(codec.FromYAML(c, "a Chooser", unmarshal) == nil)
 }
 
 // UnmarshalTOML fails unless the value is "" or an empty table.
 func (c *Chooser[T]) UnmarshalTOML(value any) error {
-	return refuseUnless(codec.FromDecoded(c, value) == nil)
+	return refuseUnless(codec.FromDecoded(c, "a Chooser", value) == nil)
 }
 
 func refuseUnless(isEmpty bool) error {

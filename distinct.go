@@ -48,7 +48,7 @@ var distinctPool distinct.Pool[Sampler]
 
 func populationOf(s Sampler) distinct.Population[Sampler] {
 	if c, ok := s.(*LogCascade); ok {
-		return distinct.Population[Sampler]{Sampler: s, Items: &c.store, Cascade: &c.cascade}
+		return distinct.Population[Sampler]{Sampler: s, Items: &c.store, Cascade: &c.structure}
 	}
 	_, isTree := s.(*BinaryTree)
 	return distinct.Population[Sampler]{Sampler: s, Items: storeOf(s), IsSlow: isTree}

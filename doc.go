@@ -56,6 +56,12 @@
 // replaces an array, to grow or shrink it, may crash the program. Two changes at once may
 // leave the sampler unusable.
 //
+// # Encoding
+//
+// Each of the six samplers has the methods MarshalBinary, MarshalJSON, MarshalText, MarshalYAML,
+// UnmarshalBinary, UnmarshalJSON, UnmarshalText, UnmarshalTOML, UnmarshalXML, UnmarshalYAML, IsZero
+// and String. They are not listed below.
+//
 // # Allocation
 //
 // Draws allocate nothing, except that an AliasTable or a ProposalArray may grow when a

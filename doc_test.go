@@ -46,7 +46,8 @@ func docsOf(t *testing.T, dir string) *doc.Package {
 	return docs
 }
 
-// go/doc drops a method that is embedded two levels deep, or through an alias. Its type's doc must then name it.
+// go/doc drops a method that is embedded two levels deep, or through an alias. The doc of its
+// type or of the package must then name it.
 func TestDocsListEveryMethod(t *testing.T) {
 	for dir, types := range structs {
 		documented := map[string]*doc.Type{}
@@ -64,7 +65,7 @@ func TestDocsListEveryMethod(t *testing.T) {
 				if at := slices.IndexFunc(docs.Methods, func(f *doc.Func) bool { return f.Name == method }); at >= 0 {
 					require.NotEmpty(t, docs.Methods[at].Doc, "%s.%s", name, method)
 				} else {
-					require.Contains(t, docs.Doc, method, name)
+					require.Contains(t, docs.Doc+docsOf(t, dir).Doc, method, name)
 				}
 			}
 		}

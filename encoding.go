@@ -1,56 +1,76 @@
 package weighted
 
-// An encoder looks for its hooks on the type itself, so each of the six has them all. Those that save
-// need only the contents. Those that load must then build, and so are written out for each type.
+// This file gives the six samplers their encoding methods. Each sampler embeds a [base], and does so
+// through a type alias, because go/doc does not list methods that are promoted through an alias. The
+// package documentation describes encoding once for all types.
 
 import (
-	"encoding"
 	"encoding/xml"
 	"errors"
 	"fmt"
 
 	"github.com/weighted/weighted/internal/codec"
+	"github.com/weighted/weighted/internal/store"
 )
 
-// MarshalBinary returns a snapshot of the indices and weights. Each of the six
-// samplers loads it, on every platform and in every later release.
-// The error is always nil.
-func (s contents) MarshalBinary() ([]byte, error) { return s.store.Snapshot(), nil }
-
-// MarshalJSON returns an array of the weights by index, with null at a free index:
-// [1,null,0.5]. The error is always nil.
-func (s contents) MarshalJSON() ([]byte, error) { return s.store.JSON(), nil }
-
-// MarshalText returns what MarshalJSON does, for TOML, XML and other encoders.
-func (s contents) MarshalText() ([]byte, error) { return s.MarshalJSON() }
-
-// MarshalYAML returns the weights by index, which a YAML package saves as a sequence with
-// null at a free index. The error is always nil.
-func (s contents) MarshalYAML() (any, error) { return s.store.Pointers(), nil }
-
-// IsZero reports whether the sampler is still the zero value. Encoders ask that of a field
-// that is tagged omitempty or omitzero.
-func (s contents) IsZero() bool { return s.store.IsZero() }
-
-// String returns the weights by index, as a slice would print, with <nil> at a free index.
-func (s contents) String() string { return s.store.String() }
-
-// asCorrupt makes any error match ErrCorrupt.
-func asCorrupt(err error) error {
-	if err == nil || errors.Is(err, ErrCorrupt) {
-		return err
-	}
-	return fmt.Errorf("%w: %w", ErrCorrupt, err)
+// A base holds the two parts of a sampler: the weights, and the data structure S that is built on
+// them. Its methods replace the weights and then build the structure.
+type base[S any, P builder[S]] struct {
+	contents
+	structure S
 }
 
-func (s *contents) loadJSON(data []byte, build func()) error {
+// A builder is a pointer to a sampler's data structure.
+type builder[S any] interface {
+	*S
+
+	// Build builds the structure for the given weights. It reuses the structure's memory.
+	Build(items *store.Store)
+}
+
+// reset implements Reset.
+func (b *base[S, P]) reset(weights []float64) error {
+	if err := b.store.Reset(weights); err != nil {
+		return err
+	}
+	P(&b.structure).Build(&b.store)
+	return nil
+}
+
+// load replaces the weights with those that decode puts into a store. If decode fails, load changes
+// nothing.
+func (b *base[S, P]) load(decode func(*store.Store) error) error {
+	if err := decode(&b.store); err != nil {
+		return err
+	}
+	P(&b.structure).Build(&b.store)
+	return nil
+}
+
+// UnmarshalBinary replaces all items with those of a snapshot. It fails with [ErrCorrupt].
+func (b *base[S, P]) UnmarshalBinary(data []byte) error {
+	return b.load(func(s *store.Store) error { return s.LoadSnapshot(data) })
+}
+
+// UnmarshalJSON replaces all items with those of a JSON array. The document null changes nothing.
+// A negative weight fails with [ErrInvalidWeight].
+func (b *base[S, P]) UnmarshalJSON(data []byte) error {
 	if codec.IsNull(data) {
 		return nil
 	}
-	return thenBuild(s.store.LoadJSON(data), build)
+	return b.load(func(s *store.Store) error { return s.LoadJSON(data) })
 }
 
-func (s *contents) loadYAML(unmarshal func(any) error, build func()) error {
+// UnmarshalText is like UnmarshalJSON. Blank text changes nothing.
+func (b *base[S, P]) UnmarshalText(text []byte) error { return codec.FromText(b, text) }
+
+// UnmarshalXML is like UnmarshalText for an XML element, which must contain only text.
+func (b *base[S, P]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
+	return codec.FromXML(b, d, start)
+}
+
+// UnmarshalYAML is like UnmarshalJSON for a YAML sequence.
+func (b *base[S, P]) UnmarshalYAML(unmarshal func(any) error) error {
 	var weights []*float64
 	err := unmarshal(&weights)
 	if len(weights) == 0 && codec.IsEmptyYAML(unmarshal) {
@@ -59,163 +79,52 @@ func (s *contents) loadYAML(unmarshal func(any) error, build func()) error {
 	if err != nil {
 		return err
 	}
-	return thenBuild(s.store.LoadPointers(weights), build)
+	return b.load(func(s *store.Store) error { return s.LoadPointers(weights) })
 }
 
-// loadTOML loads an array itself. It leaves a string to whole, which is the sampler that s is part of.
-func (s *contents) loadTOML(value any, whole encoding.TextUnmarshaler, build func()) error {
+// UnmarshalTOML is like UnmarshalJSON for a TOML array, and like UnmarshalText for a TOML string.
+func (b *base[S, P]) UnmarshalTOML(value any) error {
 	if array, ok := value.([]any); ok {
-		return thenBuild(s.store.LoadTOML(array), build)
+		return b.load(func(s *store.Store) error { return s.LoadTOML(array) })
 	}
-	return codec.FromDecoded(whole, value)
+	return codec.FromDecoded(b, "a sampler", value)
 }
 
-// UnmarshalBinary replaces all items by those of a snapshot. It fails with [ErrCorrupt].
-func (s *AliasTable) UnmarshalBinary(data []byte) error {
-	return thenBuild(s.store.LoadSnapshot(data), s.load)
+// contents holds a sampler's weights, and has the methods that save and print them.
+//
+// These methods have value receivers. Otherwise a sampler that is held by value, for example in a
+// Go map, would not have them, and an encoder would save it as {}. They are not methods of base,
+// because copying the data structure would race with a draw that rebuilds it.
+type contents struct {
+	store store.Store
 }
 
-// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
-// takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (s *AliasTable) UnmarshalJSON(data []byte) error { return s.loadJSON(data, s.load) }
+// MarshalBinary returns a snapshot of the indices and weights. Any of the six samplers can load it,
+// on every platform and in every later release. The error is always nil.
+func (c contents) MarshalBinary() ([]byte, error) { return c.store.Snapshot(), nil }
 
-// UnmarshalText is UnmarshalJSON, and takes a blank text for no change.
-func (s *AliasTable) UnmarshalText(text []byte) error { return codec.FromText(s, text) }
+// MarshalJSON returns an array of the weights by index, with null at a free index: [1,null,0.5].
+// The error is always nil.
+func (c contents) MarshalJSON() ([]byte, error) { return c.store.JSON(), nil }
 
-// UnmarshalXML is UnmarshalText for an element, which must have nothing but text.
-func (s *AliasTable) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
-	return codec.FromXML(s, d, start)
+// MarshalText returns the same bytes as MarshalJSON. TOML and XML encoders call it.
+func (c contents) MarshalText() ([]byte, error) { return c.MarshalJSON() }
+
+// MarshalYAML returns the weights by index, which a YAML package saves as a sequence with null at a
+// free index. The error is always nil.
+func (c contents) MarshalYAML() (any, error) { return c.store.Pointers(), nil }
+
+// IsZero reports whether the sampler is still the zero value. Encoders call it for a field that is
+// tagged omitempty or omitzero.
+func (c contents) IsZero() bool { return c.store.IsZero() }
+
+// String formats the weights like a slice, with <nil> at a free index.
+func (c contents) String() string { return c.store.String() }
+
+// asCorrupt wraps a non-nil error so that it matches ErrCorrupt.
+func asCorrupt(err error) error {
+	if err == nil || errors.Is(err, ErrCorrupt) {
+		return err
+	}
+	return fmt.Errorf("%w: %w", ErrCorrupt, err)
 }
-
-// UnmarshalYAML is UnmarshalJSON for a sequence.
-func (s *AliasTable) UnmarshalYAML(unmarshal func(any) error) error {
-	return s.loadYAML(unmarshal, s.load)
-}
-
-// UnmarshalTOML is UnmarshalJSON for an array, and UnmarshalText for a string.
-func (s *AliasTable) UnmarshalTOML(value any) error { return s.loadTOML(value, s, s.load) }
-
-// UnmarshalBinary replaces all items by those of a snapshot. It fails with [ErrCorrupt].
-func (s *ProposalArray) UnmarshalBinary(data []byte) error {
-	return thenBuild(s.store.LoadSnapshot(data), s.load)
-}
-
-// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
-// takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (s *ProposalArray) UnmarshalJSON(data []byte) error { return s.loadJSON(data, s.load) }
-
-// UnmarshalText is UnmarshalJSON, and takes a blank text for no change.
-func (s *ProposalArray) UnmarshalText(text []byte) error { return codec.FromText(s, text) }
-
-// UnmarshalXML is UnmarshalText for an element, which must have nothing but text.
-func (s *ProposalArray) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
-	return codec.FromXML(s, d, start)
-}
-
-// UnmarshalYAML is UnmarshalJSON for a sequence.
-func (s *ProposalArray) UnmarshalYAML(unmarshal func(any) error) error {
-	return s.loadYAML(unmarshal, s.load)
-}
-
-// UnmarshalTOML is UnmarshalJSON for an array, and UnmarshalText for a string.
-func (s *ProposalArray) UnmarshalTOML(value any) error { return s.loadTOML(value, s, s.load) }
-
-// UnmarshalBinary replaces all items by those of a snapshot. It fails with [ErrCorrupt].
-func (s *DynamicProposalArray) UnmarshalBinary(data []byte) error {
-	return thenBuild(s.store.LoadSnapshot(data), s.build)
-}
-
-// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
-// takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (s *DynamicProposalArray) UnmarshalJSON(data []byte) error { return s.loadJSON(data, s.build) }
-
-// UnmarshalText is UnmarshalJSON, and takes a blank text for no change.
-func (s *DynamicProposalArray) UnmarshalText(text []byte) error { return codec.FromText(s, text) }
-
-// UnmarshalXML is UnmarshalText for an element, which must have nothing but text.
-func (s *DynamicProposalArray) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
-	return codec.FromXML(s, d, start)
-}
-
-// UnmarshalYAML is UnmarshalJSON for a sequence.
-func (s *DynamicProposalArray) UnmarshalYAML(unmarshal func(any) error) error {
-	return s.loadYAML(unmarshal, s.build)
-}
-
-// UnmarshalTOML is UnmarshalJSON for an array, and UnmarshalText for a string.
-func (s *DynamicProposalArray) UnmarshalTOML(value any) error { return s.loadTOML(value, s, s.build) }
-
-// UnmarshalBinary replaces all items by those of a snapshot. It fails with [ErrCorrupt].
-func (s *ProposalArrayStar) UnmarshalBinary(data []byte) error {
-	return thenBuild(s.store.LoadSnapshot(data), s.build)
-}
-
-// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
-// takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (s *ProposalArrayStar) UnmarshalJSON(data []byte) error { return s.loadJSON(data, s.build) }
-
-// UnmarshalText is UnmarshalJSON, and takes a blank text for no change.
-func (s *ProposalArrayStar) UnmarshalText(text []byte) error { return codec.FromText(s, text) }
-
-// UnmarshalXML is UnmarshalText for an element, which must have nothing but text.
-func (s *ProposalArrayStar) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
-	return codec.FromXML(s, d, start)
-}
-
-// UnmarshalYAML is UnmarshalJSON for a sequence.
-func (s *ProposalArrayStar) UnmarshalYAML(unmarshal func(any) error) error {
-	return s.loadYAML(unmarshal, s.build)
-}
-
-// UnmarshalTOML is UnmarshalJSON for an array, and UnmarshalText for a string.
-func (s *ProposalArrayStar) UnmarshalTOML(value any) error { return s.loadTOML(value, s, s.build) }
-
-// UnmarshalBinary replaces all items by those of a snapshot. It fails with [ErrCorrupt].
-func (s *LogCascade) UnmarshalBinary(data []byte) error {
-	return thenBuild(s.store.LoadSnapshot(data), s.build)
-}
-
-// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
-// takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (s *LogCascade) UnmarshalJSON(data []byte) error { return s.loadJSON(data, s.build) }
-
-// UnmarshalText is UnmarshalJSON, and takes a blank text for no change.
-func (s *LogCascade) UnmarshalText(text []byte) error { return codec.FromText(s, text) }
-
-// UnmarshalXML is UnmarshalText for an element, which must have nothing but text.
-func (s *LogCascade) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
-	return codec.FromXML(s, d, start)
-}
-
-// UnmarshalYAML is UnmarshalJSON for a sequence.
-func (s *LogCascade) UnmarshalYAML(unmarshal func(any) error) error {
-	return s.loadYAML(unmarshal, s.build)
-}
-
-// UnmarshalTOML is UnmarshalJSON for an array, and UnmarshalText for a string.
-func (s *LogCascade) UnmarshalTOML(value any) error { return s.loadTOML(value, s, s.build) }
-
-// UnmarshalBinary replaces all items by those of a snapshot. It fails with [ErrCorrupt].
-func (s *BinaryTree) UnmarshalBinary(data []byte) error {
-	return thenBuild(s.store.LoadSnapshot(data), s.build)
-}
-
-// UnmarshalJSON replaces all items by those of an array such as MarshalJSON returns, and
-// takes null for no change. A negative weight fails with [ErrInvalidWeight].
-func (s *BinaryTree) UnmarshalJSON(data []byte) error { return s.loadJSON(data, s.build) }
-
-// UnmarshalText is UnmarshalJSON, and takes a blank text for no change.
-func (s *BinaryTree) UnmarshalText(text []byte) error { return codec.FromText(s, text) }
-
-// UnmarshalXML is UnmarshalText for an element, which must have nothing but text.
-func (s *BinaryTree) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
-	return codec.FromXML(s, d, start)
-}
-
-// UnmarshalYAML is UnmarshalJSON for a sequence.
-func (s *BinaryTree) UnmarshalYAML(unmarshal func(any) error) error {
-	return s.loadYAML(unmarshal, s.build)
-}
-
-// UnmarshalTOML is UnmarshalJSON for an array, and UnmarshalText for a string.
-func (s *BinaryTree) UnmarshalTOML(value any) error { return s.loadTOML(value, s, s.build) }

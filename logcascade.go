@@ -1,6 +1,7 @@
 package weighted
 
 import (
+	"iter"
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/cascade"
@@ -18,9 +19,10 @@ import (
 // change only stores it. Draws then take a third more attempts. The zero value is an empty sampler.
 type LogCascade struct {
 	_ store.NoCopy
-	contents
-	cascade cascade.Cascade
+	logCascadeBase
 }
+
+type logCascadeBase = base[cascade.Cascade, *cascade.Cascade]
 
 // NewLogCascade returns a LogCascade that holds weights, in linear time.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
@@ -32,14 +34,14 @@ func NewLogCascade(weights []float64) (*LogCascade, error) {
 func (s *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 	src = exact.OrGlobal(src)
 	switch {
-	case s.cascade.HasTable():
-		return s.cascade.Levels().SampleTable(&s.store, src), true
+	case s.structure.HasTable():
+		return s.structure.Levels().SampleTable(&s.store, src), true
 	case s.store.NumPositive() == 0:
 		return -1, false
-	case s.cascade.InLevels():
-		return s.cascade.Levels().SampleScan(&s.store, src), true
+	case s.structure.InLevels():
+		return s.structure.Levels().SampleScan(&s.store, src), true
 	}
-	return s.cascade.SampleTree(&s.store, src), true
+	return s.structure.SampleTree(&s.store, src), true
 }
 
 // SampleInto fills dst with independent draws.
@@ -53,17 +55,17 @@ func (s *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 		dst = s.sampleBatches(src, dst)
 	}
 	switch {
-	case s.cascade.HasTable():
+	case s.structure.HasTable():
 		for i := range dst {
-			dst[i] = s.cascade.Levels().SampleTable(&s.store, src)
+			dst[i] = s.structure.Levels().SampleTable(&s.store, src)
 		}
-	case s.cascade.InLevels():
+	case s.structure.InLevels():
 		for i := range dst {
-			dst[i] = s.cascade.Levels().SampleScan(&s.store, src)
+			dst[i] = s.structure.Levels().SampleScan(&s.store, src)
 		}
 	default:
 		for i := range dst {
-			dst[i] = s.cascade.SampleTree(&s.store, src)
+			dst[i] = s.structure.SampleTree(&s.store, src)
 		}
 	}
 	return true
@@ -75,10 +77,10 @@ func (s *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
 	var block wordBlock
 	for kept := 1; kept > 0 && len(dst) >= minNextBatch; dst = dst[kept:] {
 		words := block.read(src, len(dst))
-		if s.cascade.InLevels() {
-			kept = s.cascade.Levels().Attempt(&s.store, words, src, dst)
+		if s.structure.InLevels() {
+			kept = s.structure.Levels().Attempt(&s.store, words, src, dst)
 		} else {
-			kept = s.cascade.AttemptTree(&s.store, words, src, dst)
+			kept = s.structure.AttemptTree(&s.store, words, src, dst)
 		}
 	}
 	return dst
@@ -86,7 +88,7 @@ func (s *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *LogCascade) Update(index int, weight float64) error {
-	return s.cascade.Update(&s.store, index, weight)
+	return s.structure.Update(&s.store, index, weight)
 }
 
 // Insert adds an item at the lowest free index.
@@ -94,7 +96,7 @@ func (s *LogCascade) Update(index int, weight float64) error {
 func (s *LogCascade) Insert(weight float64) (index int, err error) {
 	index, err = s.store.Insert(weight)
 	if err == nil {
-		s.cascade.Insert(&s.store, index)
+		s.structure.Insert(&s.store, index)
 	}
 	return index, err
 }
@@ -103,30 +105,40 @@ func (s *LogCascade) Insert(weight float64) (index int, err error) {
 func (s *LogCascade) Remove(index int) error {
 	old, err := s.store.Remove(index)
 	if err == nil {
-		s.cascade.Remove(&s.store, index, old)
+		s.structure.Remove(&s.store, index, old)
 	}
 	return err
 }
 
+// Weight returns an item's weight, or 0, false if the index is not in use.
+func (s *LogCascade) Weight(index int) (weight float64, ok bool) { return s.store.Weight(index) }
+
+// Total returns the sum of the weights. See [Sampler.Total].
+func (s *LogCascade) Total() float64 { return s.store.Total().Float64() }
+
+// Len returns the number of items, including those of weight 0.
+func (s *LogCascade) Len() int { return s.store.Len() }
+
+// All returns an iterator over the indices and weights. See [Sampler.All].
+func (s *LogCascade) All() iter.Seq2[int, float64] { return s.store.All() }
+
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *LogCascade) Reset(weights []float64) error {
-	return thenBuild(s.store.Reset(weights), s.build)
+	return s.reset(weights)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (s *LogCascade) Grow(n int) {
 	s.store.Grow(n)
-	s.cascade.Grow(&s.store, s.Len()+n)
+	s.structure.Grow(&s.store, s.Len()+n)
 }
 
 // Clone returns an independent copy that draws as s does.
 func (s *LogCascade) Clone() *LogCascade {
 	clone := new(LogCascade)
 	s.store.CopyTo(&clone.store)
-	s.cascade.CopyTo(&clone.store, &clone.cascade)
+	s.structure.CopyTo(&clone.store, &clone.structure)
 	return clone
 }
-
-func (s *LogCascade) build() { s.cascade.Build(&s.store) }

@@ -89,7 +89,7 @@ func (m *Map[K]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
 func (m *Map[K]) UnmarshalTOML(value any) error {
 	table, _ := value.(map[string]any)
 	if len(table) == 0 {
-		return codec.FromDecoded(m, value)
+		return codec.FromDecoded(m, "a Map", value)
 	}
 	speller, mapping := codec.NewKeyCodec[K](), make(map[K]*float64, len(table))
 	for _, name := range slices.Sorted(maps.Keys(table)) {

@@ -17,14 +17,14 @@ var dynamicLimits = limits{lowRatio: 0.5, highRatio: 4, bucketsPerItem: 5, attem
 
 func multisetOf(s samplertest.Sampler) *bucketLists {
 	if p, ok := s.(*DynamicProposalArray); ok {
-		return &p.array
+		return &p.structure.bucketLists
 	}
-	return &s.(*ProposalArrayStar).array
+	return &s.(*ProposalArrayStar).structure.bucketLists
 }
 
 func spillOf(s samplertest.Sampler) spill {
 	if p, ok := s.(*ProposalArrayStar); ok {
-		return p.spill
+		return p.structure.spill
 	}
 	return spill{}
 }

@@ -1,6 +1,7 @@
 package weighted
 
 import (
+	"iter"
 	"math"
 	"math/bits"
 	"math/rand/v2"
@@ -22,7 +23,13 @@ import (
 // linear time. The zero value is an empty sampler.
 type ProposalArray struct {
 	_ store.NoCopy
-	contents
+	proposalArrayBase
+}
+
+type proposalArrayBase = base[lazyArray, *lazyArray]
+
+// A lazyArray is a bucket array that is rebuilt by the first draw after a modification.
+type lazyArray struct {
 	guard rebuildGuard
 	array buckets.Array
 }
@@ -35,10 +42,10 @@ func NewProposalArray(weights []float64) (*ProposalArray, error) {
 
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (s *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
-	if s.guard.isStale() {
-		s.guard.rebuildIfStale(s.build)
+	if s.structure.guard.isStale() {
+		s.structure.guard.rebuildIfStale(s.rebuild)
 	}
-	b := &s.array
+	b := &s.structure.array
 	if b.Small == 0 {
 		return -1, false
 	}
@@ -48,23 +55,23 @@ func (s *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (s *ProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
-	if s.guard.isStale() {
-		s.guard.rebuildIfStale(s.build)
+	if s.structure.guard.isStale() {
+		s.structure.guard.rebuildIfStale(s.rebuild)
 	}
-	return sampleInto(&s.array, &s.store, src, dst)
+	return sampleInto(&s.structure.array, &s.store, src, dst)
 }
 
 // update sets an item's weight in constant time; the next draw rebuilds, if the weight is new.
 // It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *ProposalArray) Update(index int, weight float64) error {
-	return s.guard.update(&s.store, index, weight)
+	return s.structure.guard.update(&s.store, index, weight)
 }
 
 // Insert adds an item at the lowest free index; the next draw rebuilds.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *ProposalArray) Insert(weight float64) (index int, err error) {
 	index, err = s.store.Insert(weight)
-	return index, s.guard.markStale(err)
+	return index, s.structure.guard.markStale(err)
 }
 
 // Remove deletes an item and frees its index; the next draw rebuilds.
@@ -72,15 +79,27 @@ func (s *ProposalArray) Insert(weight float64) (index int, err error) {
 func (s *ProposalArray) Remove(index int) error {
 	_, err := s.store.Remove(index)
 	if err == nil {
-		trimTable(&s.guard, &s.array.Entries, enoughToBuild(s.store.Cap()))
+		trimTable(&s.structure.guard, &s.structure.array.Entries, enoughToBuild(s.store.Cap()))
 	}
-	return s.guard.markStale(err)
+	return s.structure.guard.markStale(err)
 }
+
+// Weight returns an item's weight, or 0, false if the index is not in use.
+func (s *ProposalArray) Weight(index int) (weight float64, ok bool) { return s.store.Weight(index) }
+
+// Total returns the sum of the weights. See [Sampler.Total].
+func (s *ProposalArray) Total() float64 { return s.store.Total().Float64() }
+
+// Len returns the number of items, including those of weight 0.
+func (s *ProposalArray) Len() int { return s.store.Len() }
+
+// All returns an iterator over the indices and weights. See [Sampler.All].
+func (s *ProposalArray) All() iter.Seq2[int, float64] { return s.store.All() }
 
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *ProposalArray) Reset(weights []float64) error {
-	return thenBuild(s.store.Reset(weights), s.load)
+	return s.reset(weights)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
@@ -88,31 +107,37 @@ func (s *ProposalArray) Reset(weights []float64) error {
 func (s *ProposalArray) Grow(n int) {
 	s.store.Grow(n)
 	need := enoughToBuild(s.Len() + n)
-	s.guard.withLock(func() { s.array.Entries = mem.Reserve(s.array.Entries, need) })
+	s.structure.guard.withLock(func() { s.structure.array.Entries = mem.Reserve(s.structure.array.Entries, need) })
 }
 
 // Clone returns an independent copy that draws as s does.
 func (s *ProposalArray) Clone() *ProposalArray {
 	c := new(ProposalArray)
 	s.store.CopyTo(&c.store)
-	s.guard.cloneInto(&c.guard, func() {
-		c.array = s.array
-		c.array.Entries = cloneTable(&s.store, s.array.Entries, enoughToBuild(s.store.Cap()))
+	s.structure.guard.cloneInto(&c.structure.guard, func() {
+		c.structure.array = s.structure.array
+		c.structure.array.Entries = cloneTable(&s.store, s.structure.array.Entries, enoughToBuild(s.store.Cap()))
 	})
 	return c
 }
 
-func (s *ProposalArray) load() { s.guard.buildNow(s.build) }
+func (s *ProposalArray) rebuild() { s.structure.fill(&s.store) }
 
-func (s *ProposalArray) build() {
-	b, n := &s.array, s.store.NumPositive()
+// Build implements [builder].
+func (a *lazyArray) Build(items *store.Store) {
+	a.guard.buildNow(func() { a.fill(items) })
+}
+
+// fill writes the buckets. The caller must hold the guard's lock.
+func (a *lazyArray) fill(items *store.Store) {
+	b, n := &a.array, items.NumPositive()
 	b.Small = 0
 	if n > 0 {
-		fullRoom := planBuckets(b, &s.store)
+		fullRoom := planBuckets(b, items)
 		b.Entries = mem.Reuse(b.Entries, n+fullRoom)
-		b.Mask = multiset.MaskFor(s.store.Cap())
+		b.Mask = multiset.MaskFor(items.Cap())
 		b.FirstFull = uint32(n)
-		fillBuckets(b, &s.store)
+		fillBuckets(b, items)
 	}
 	b.Entries = b.Entries[:b.Small]
 }

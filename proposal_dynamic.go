@@ -1,6 +1,7 @@
 package weighted
 
 import (
+	"iter"
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/buckets"
@@ -18,8 +19,14 @@ import (
 // rebuild. The zero value is an empty sampler.
 type DynamicProposalArray struct {
 	_ store.NoCopy
-	contents
-	array bucketLists // only its inner side is in use
+	dynamicProposalArrayBase
+}
+
+type dynamicProposalArrayBase = base[dynamicArray, *dynamicArray]
+
+// A dynamicArray is the data structure of a DynamicProposalArray.
+type dynamicArray struct {
+	bucketLists // only its inner side is in use
 
 	// builtMean is the units of an average item at the last rebuild, which is one or two buckets.
 	// Invariant: the mean is now from half of that to twice it. So an item has at most 5 buckets on
@@ -35,7 +42,7 @@ func NewDynamicProposalArray(weights []float64) (*DynamicProposalArray, error) {
 
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (s *DynamicProposalArray) Sample(src rand.Source) (index int, ok bool) {
-	b := &s.array.Array
+	b := &s.structure.Array
 	if b.Small == 0 {
 		return -1, false
 	}
@@ -45,7 +52,7 @@ func (s *DynamicProposalArray) Sample(src rand.Source) (index int, ok bool) {
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (s *DynamicProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
-	return sampleInto(&s.array.Array, &s.store, src, dst)
+	return sampleInto(&s.structure.Array, &s.store, src, dst)
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
@@ -53,7 +60,7 @@ func (s *DynamicProposalArray) Update(index int, weight float64) error {
 	if s.store.HasWeight(index, weight) {
 		return nil
 	}
-	m := &s.array
+	m := &s.structure
 	if m.tryUpdate(&s.store, &m.Sides[buckets.Inner], index, weight) {
 		m.Small = m.Sides[buckets.Inner].Size
 		return nil
@@ -70,7 +77,7 @@ func (s *DynamicProposalArray) Update(index int, weight float64) error {
 func (s *DynamicProposalArray) Insert(weight float64) (index int, err error) {
 	index, err = s.store.Insert(weight)
 	if err == nil {
-		s.array.FitIndices(&s.store)
+		s.structure.FitIndices(&s.store)
 		s.change(index, 0, weight)
 	}
 	return index, err
@@ -81,49 +88,65 @@ func (s *DynamicProposalArray) Remove(index int) error {
 	old, err := s.store.Remove(index)
 	if err == nil {
 		s.change(index, old, 0)
-		s.array.FitIndices(&s.store)
+		s.structure.FitIndices(&s.store)
 	}
 	return err
 }
 
+// Weight returns an item's weight, or 0, false if the index is not in use.
+func (s *DynamicProposalArray) Weight(index int) (weight float64, ok bool) {
+	return s.store.Weight(index)
+}
+
+// Total returns the sum of the weights. See [Sampler.Total].
+func (s *DynamicProposalArray) Total() float64 { return s.store.Total().Float64() }
+
+// Len returns the number of items, including those of weight 0.
+func (s *DynamicProposalArray) Len() int { return s.store.Len() }
+
+// All returns an iterator over the indices and weights. See [Sampler.All].
+func (s *DynamicProposalArray) All() iter.Seq2[int, float64] { return s.store.All() }
+
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *DynamicProposalArray) Reset(weights []float64) error {
-	return thenBuild(s.store.Reset(weights), s.build)
+	return s.reset(weights)
 }
 
 // Grow makes room for n more items, and keeps it until Reset.
 // It panics if n is negative or there would be more than [MaxLen].
 func (s *DynamicProposalArray) Grow(n int) {
 	s.store.Grow(n)
-	s.array.reserve(&s.store, s.Len()+n)
+	s.structure.reserve(&s.store, s.Len()+n)
 }
 
 // Clone returns an independent copy that draws as s does.
 func (s *DynamicProposalArray) Clone() *DynamicProposalArray {
-	c := &DynamicProposalArray{array: s.array.clone(), builtMean: s.builtMean}
+	c := new(DynamicProposalArray)
+	c.structure = dynamicArray{s.structure.clone(), s.structure.builtMean}
 	s.store.CopyTo(&c.store)
 	return c
 }
 
-func (s *DynamicProposalArray) build() {
-	s.array.reset(&s.store)
-	s.noteMean()
+// Build implements [builder].
+func (a *dynamicArray) Build(items *store.Store) {
+	a.reset(items)
+	a.recordMean(items)
 }
 
-func (s *DynamicProposalArray) noteMean() {
-	s.builtMean = s.array.Sides[buckets.Inner].Units / buckets.Units(max(s.store.NumPositive(), 1))
+func (a *dynamicArray) recordMean(items *store.Store) {
+	a.builtMean = a.Sides[buckets.Inner].Units / buckets.Units(max(items.NumPositive(), 1))
 }
 
 // change is the paper's Update, for a change that the ledger already has.
 func (s *DynamicProposalArray) change(index int, old, weight float64) {
-	m := &s.array
+	m := &s.structure
 	side := &m.Sides[buckets.Inner]
 	have, want := side.UnitsOf(old), side.UnitsOf(weight)
 	side.Units += want - have
 	if side.Size == 0 || s.store.NumPositive() == 0 || s.slack() < 0 {
 		m.rebuild(&s.store)
-		s.noteMean()
+		m.recordMean(&s.store)
 	} else if have != 0 || want != 0 {
 		m.refill(side, index, have, want)
 	}
@@ -137,7 +160,7 @@ func (s *DynamicProposalArray) change(index int, old, weight float64) {
 // slack returns how many units the total may move by before the mean has halved or doubled.
 // Each item's units were rounded up by less than 1, so the true total is over the sum less n.
 func (s *DynamicProposalArray) slack() buckets.Units {
-	n, total := buckets.Units(s.store.NumPositive()), s.array.Sides[buckets.Inner].Units
-	built := s.builtMean * n
+	n, total := buckets.Units(s.store.NumPositive()), s.structure.Sides[buckets.Inner].Units
+	built := s.structure.builtMean * n
 	return min(total-n-(built+1)/2, 2*built-total)
 }

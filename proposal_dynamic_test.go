@@ -9,8 +9,8 @@ import (
 )
 
 func inspectDynamic(t testing.TB, p *DynamicProposalArray) {
-	require.Zero(t, p.array.Large)
-	inspectMultiset(t, &p.array, &p.store, spill{})
+	require.Zero(t, p.structure.Large)
+	inspectMultiset(t, &p.structure.bucketLists, &p.store, spill{})
 	inspectBuckets(t, p, dynamicLimits)
 }
 

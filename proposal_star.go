@@ -1,6 +1,7 @@
 package weighted
 
 import (
+	"iter"
 	"math/rand/v2"
 
 	"github.com/weighted/weighted/internal/buckets"
@@ -17,11 +18,16 @@ import (
 // The zero value is an empty sampler.
 type ProposalArrayStar struct {
 	_ store.NoCopy
-	contents
+	proposalArrayStarBase
+}
 
+type proposalArrayStarBase = base[starArray, *starArray]
+
+// A starArray is the data structure of a ProposalArrayStar.
+type starArray struct {
 	// Invariants, between changes: if both sides have buckets, one capacity is twice the other.
 	// Each side is within its quotas, so the mean is from 1/2 to 4 of any capacity in use.
-	array bucketLists
+	bucketLists
 	spill spill
 }
 
@@ -33,7 +39,7 @@ func NewProposalArrayStar(weights []float64) (*ProposalArrayStar, error) {
 
 // Sample draws an item. It returns -1, false if no weight is positive.
 func (s *ProposalArrayStar) Sample(src rand.Source) (index int, ok bool) {
-	b := &s.array.Array
+	b := &s.structure.Array
 	if b.Small == 0 {
 		return -1, false
 	}
@@ -47,7 +53,7 @@ func (s *ProposalArrayStar) Sample(src rand.Source) (index int, ok bool) {
 // SampleInto fills dst with independent draws.
 // It returns false, and leaves dst alone, if no weight is positive.
 func (s *ProposalArrayStar) SampleInto(src rand.Source, dst []int) (ok bool) {
-	return sampleInto(&s.array.Array, &s.store, src, dst)
+	return sampleInto(&s.structure.Array, &s.store, src, dst)
 }
 
 // Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
@@ -55,7 +61,7 @@ func (s *ProposalArrayStar) Update(index int, weight float64) error {
 	if s.store.HasWeight(index, weight) {
 		return nil
 	}
-	m := &s.array
+	m := &s.structure
 	if m.Sides[buckets.Outer].Size == 0 {
 		if m.tryUpdate(&s.store, &m.Sides[buckets.Inner], index, weight) {
 			m.Small = m.Sides[buckets.Inner].Size
@@ -80,7 +86,7 @@ func (s *ProposalArrayStar) Update(index int, weight float64) error {
 func (s *ProposalArrayStar) Insert(weight float64) (index int, err error) {
 	index, err = s.store.Insert(weight)
 	if err == nil {
-		s.array.FitIndices(&s.store)
+		s.structure.FitIndices(&s.store)
 		s.change(index, 0, weight)
 	}
 	return index, err
@@ -91,15 +97,27 @@ func (s *ProposalArrayStar) Remove(index int) error {
 	old, err := s.store.Remove(index)
 	if err == nil {
 		s.change(index, old, 0)
-		s.array.FitIndices(&s.store)
+		s.structure.FitIndices(&s.store)
 	}
 	return err
 }
 
+// Weight returns an item's weight, or 0, false if the index is not in use.
+func (s *ProposalArrayStar) Weight(index int) (weight float64, ok bool) { return s.store.Weight(index) }
+
+// Total returns the sum of the weights. See [Sampler.Total].
+func (s *ProposalArrayStar) Total() float64 { return s.store.Total().Float64() }
+
+// Len returns the number of items, including those of weight 0.
+func (s *ProposalArrayStar) Len() int { return s.store.Len() }
+
+// All returns an iterator over the indices and weights. See [Sampler.All].
+func (s *ProposalArrayStar) All() iter.Seq2[int, float64] { return s.store.All() }
+
 // Reset replaces all items, reusing memory.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *ProposalArrayStar) Reset(weights []float64) error {
-	return thenBuild(s.store.Reset(weights), s.build)
+	return s.reset(weights)
 }
 
 // Grow makes room for n more items, and keeps it until Reset. While the items fit
@@ -107,26 +125,28 @@ func (s *ProposalArrayStar) Reset(weights []float64) error {
 // It panics if n is negative or there would be more than [MaxLen].
 func (s *ProposalArrayStar) Grow(n int) {
 	s.store.Grow(n)
-	if s.array.reserve(&s.store, s.Len()+n) {
-		s.array.TouchFreeMemory()
+	if s.structure.reserve(&s.store, s.Len()+n) {
+		s.structure.TouchFreeMemory()
 	}
 }
 
 // Clone returns an independent copy that draws as s does.
 func (s *ProposalArrayStar) Clone() *ProposalArrayStar {
-	c := &ProposalArrayStar{array: s.array.clone(), spill: s.spill}
+	c := new(ProposalArrayStar)
+	c.structure = starArray{s.structure.clone(), s.structure.spill}
 	s.store.CopyTo(&c.store)
 	return c
 }
 
-func (s *ProposalArrayStar) build() {
-	s.array.reset(&s.store)
-	s.spill = spill{}
+// Build implements [builder].
+func (a *starArray) Build(items *store.Store) {
+	a.reset(items)
+	a.spill = spill{}
 }
 
 // change is the paper's Update*, for a change that the ledger already has.
 func (s *ProposalArrayStar) change(index int, old, weight float64) {
-	m := &s.array
+	m := &s.structure
 	home, other := m.SidesByCapacity() // a new item starts among the small buckets
 	if old > 0 {
 		home, other = m.SideOf(m.Records[index].Position)
@@ -136,9 +156,9 @@ func (s *ProposalArrayStar) change(index int, old, weight float64) {
 	switch {
 	case m.Small == 0 || s.meanIsFarOut():
 		m.rebuild(&s.store)
-		s.spill = spill{}
+		s.structure.spill = spill{}
 	case have != 0 || want != 0:
-		if s.spill.larges > 0 && s.spill.index == index {
+		if s.structure.spill.larges > 0 && s.structure.spill.index == index {
 			have, want = s.leaveSpillOut(home, other, have, want)
 		}
 		m.refill(home, index, have, want)
@@ -154,7 +174,7 @@ func (s *ProposalArrayStar) change(index int, old, weight float64) {
 // Before the change it was from 1/2 to 4. To get this far out, Δ must be about a quarter of the
 // total or more, and that pays for a rebuild.
 func (s *ProposalArrayStar) meanIsFarOut() bool {
-	small, large := s.array.SidesByCapacity()
+	small, large := s.structure.SidesByCapacity()
 	total := small.Units + 2*large.Units
 	even := buckets.Units(s.store.NumPositive()) * buckets.OneBucket // the total at which the mean is one small bucket
 	return 4*total < even || total >= buckets.MaxFullPerItem*even

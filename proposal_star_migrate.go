@@ -50,7 +50,7 @@ func perLarge(side, other *buckets.Side) int { return 1 + exact.BoolToInt(side.E
 // Only the small side can be over its rising quota, and only the large one, or a lone one, over
 // its falling quota.
 func (s *ProposalArrayStar) migrate() {
-	m, n := &s.array, buckets.Units(s.store.NumPositive())
+	m, n := &s.structure, buckets.Units(s.store.NumPositive())
 	even := n * buckets.OneBucket
 	for {
 		small, large := m.SidesByCapacity()
@@ -79,7 +79,7 @@ func (s *ProposalArrayStar) migrate() {
 		}
 
 		m.slack = min(risingRoom, fallingRoom)/quotaSlope - buckets.OneBucket
-		if s.spill.larges > 0 { // tryUpdate knows nothing of spills
+		if s.structure.spill.larges > 0 { // tryUpdate knows nothing of spills
 			m.slack = 0
 		}
 		return
@@ -108,11 +108,11 @@ func excessOf(side *buckets.Side, room buckets.Units) int {
 // transfer takes at least excess buckets off one side, and only a few more. It walks
 // the stacks from their ends, where the items are in order.
 func (s *ProposalArrayStar) transfer(from, to *buckets.Side, excess int) {
-	m := &s.array
+	m := &s.structure
 	goal := from.Size - uint32(excess)
 	for from.Size > goal {
-		index := s.spill.index
-		if s.spill.larges == 0 {
+		index := s.structure.spill.index
+		if s.structure.spill.larges == 0 {
 			m.transferLight(s.store.Weights(), from, to, from.Size-goal)
 			if from.Size == goal {
 				return
@@ -128,11 +128,11 @@ func (s *ProposalArrayStar) transfer(from, to *buckets.Side, excess int) {
 
 // transferFrom moves so many large capacities of an item, or all of it if it has no more than that.
 func (s *ProposalArrayStar) transferFrom(index int, from, to *buckets.Side, larges int) {
-	m := &s.array
+	m := &s.structure
 	r := &m.Records[index]
 	fromEach, toEach := perLarge(from, to), perLarge(to, from)
 	if home, _ := m.SideOf(r.Position); home == to { // the mean has turned, and the spill goes home
-		larges = min(larges, s.spill.larges)
+		larges = min(larges, s.structure.spill.larges)
 		s.unspill(from, to, larges)
 		m.restack(to, index, r, larges*toEach)
 		return
@@ -140,11 +140,11 @@ func (s *ProposalArrayStar) transferFrom(index int, from, to *buckets.Side, larg
 
 	weight := s.store.Weights()[index]
 	have := buckets.UnitsOf(weight, from.Exp)
-	fulls := have.FullBuckets() - s.spill.larges*fromEach
+	fulls := have.FullBuckets() - s.structure.spill.larges*fromEach
 	if larges*fromEach <= fulls {
 		m.restack(from, index, r, -larges*fromEach)
 		m.growSpill(to, index, larges*toEach)
-		s.spill = spill{index, s.spill.larges + larges}
+		s.structure.spill = spill{index, s.structure.spill.larges + larges}
 		return
 	}
 
@@ -156,8 +156,8 @@ func (s *ProposalArrayStar) transferFrom(index int, from, to *buckets.Side, larg
 	r.Data.Top = m.Links[buckets.SpillID].Below
 	m.Links[buckets.SpillID].Below = buckets.NoID
 	m.Links[r.Data.Top].Above = buckets.NoID
-	m.restack(to, index, r, want.FullBuckets()-s.spill.larges*toEach)
-	s.spill.larges = 0
+	m.restack(to, index, r, want.FullBuckets()-s.structure.spill.larges*toEach)
+	s.structure.spill.larges = 0
 	from.Units -= have
 	to.Units += want
 }
@@ -171,19 +171,19 @@ func (m *bucketLists) growSpill(side *buckets.Side, index, n int) {
 
 // unspill takes some of the spill off the side that it is on.
 func (s *ProposalArrayStar) unspill(on, home *buckets.Side, larges int) {
-	m := &s.array
+	m := &s.structure
 	m.pop(on, &m.Links[buckets.SpillID].Below, buckets.SpillID, larges*perLarge(on, home))
-	s.spill.larges -= larges
+	s.structure.spill.larges -= larges
 }
 
 // leaveSpillOut turns the units that the spilt item has and wants into those of its part at home.
 // It first cuts the spill, if that would leave the remainder bucket nothing.
 func (s *ProposalArrayStar) leaveSpillOut(home, other *buckets.Side, have, want buckets.Units) (haveAtHome, wantAtHome buckets.Units) {
 	each := buckets.Units(perLarge(home, other)) * buckets.OneBucket
-	have -= buckets.Units(s.spill.larges) * each
+	have -= buckets.Units(s.structure.spill.larges) * each
 	mostLarges := int(max(want-1, 0) / each)
-	s.unspill(other, home, max(s.spill.larges-mostLarges, 0))
-	return have, want - buckets.Units(s.spill.larges)*each
+	s.unspill(other, home, max(s.structure.spill.larges-mostLarges, 0))
+	return have, want - buckets.Units(s.structure.spill.larges)*each
 }
 
 // transferLight is the short way for up to n items that have no full bucket on either side. It stops

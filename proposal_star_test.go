@@ -13,7 +13,7 @@ import (
 )
 
 func inspectStar(t testing.TB, p *ProposalArrayStar) {
-	inspectMultiset(t, &p.array, &p.store, p.spill)
+	inspectMultiset(t, &p.structure.bucketLists, &p.store, p.structure.spill)
 	inspectBuckets(t, p, dynamicLimits)
 }
 
@@ -48,7 +48,7 @@ func TestStarBoundsEveryUpdate(t *testing.T) {
 	const n = 4000
 	for _, kind := range workload.Paper {
 		w := watchStar(t, kind.Weights(n, 1))
-		start := w.array.Exp
+		start := w.structure.Exp
 		for _, factor := range []float64{1.7, 1 / 1.7} {
 			for range 10 {
 				for i := range n {
@@ -56,7 +56,7 @@ func TestStarBoundsEveryUpdate(t *testing.T) {
 				}
 			}
 			inspectStar(t, w.ProposalArrayStar)
-			require.Equal(t, factor > 1, w.array.Exp > start+4, "the capacity follows the mean")
+			require.Equal(t, factor > 1, w.structure.Exp > start+4, "the capacity follows the mean")
 		}
 	}
 }
@@ -85,7 +85,7 @@ func TestStarBoundsEveryCallOfAHistory(t *testing.T) {
 	var positives int
 	sub.Inspect = func(_ testing.TB, s samplertest.Sampler) {
 		p := s.(*ProposalArrayStar)
-		moves, total, positives = p.array.moves, samplertest.TotalUnits(s), p.store.NumPositive()
+		moves, total, positives = p.structure.moves, samplertest.TotalUnits(s), p.store.NumPositive()
 	}
 	for seed := range uint64(samplertest.Effort(5, 30)) {
 		h := samplertest.NewHistory(t, sub)
@@ -117,7 +117,7 @@ func TestStarReversesHalfwayThroughAMigration(t *testing.T) {
 					}
 				}
 			}
-			m := &w.array
+			m := &w.structure
 			walkUntil(factor, func() bool { return m.Large > m.Small/3 && m.Large < 3*m.Small })
 			walkUntil(1/factor, func() bool { return m.Large == 0 })
 		}
@@ -159,17 +159,17 @@ func TestStarRelocatesInMidMigration(t *testing.T) {
 	w, r := watchStar(t, []float64{1, 1, 500}), samplertest.Seeded(1)
 	midway := 0
 	for step := range 1200 {
-		room := len(w.array.Entries)
+		room := len(w.structure.Entries)
 		if step < 600 {
 			_, err := w.Insert(r.Float64())
 			require.NoError(t, err)
 		} else {
 			require.NoError(t, w.Remove(w.Len()-1))
 		}
-		if samplertest.Long || len(w.array.Entries) != room {
+		if samplertest.Long || len(w.structure.Entries) != room {
 			inspectStar(t, w.ProposalArrayStar)
 		}
-		if w.array.Large > 0 && len(w.array.Entries) != room {
+		if w.structure.Large > 0 && len(w.structure.Entries) != room {
 			midway++
 		}
 	}

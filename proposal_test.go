@@ -25,8 +25,8 @@ func TestProposalLayout(t *testing.T) {
 	// The mean of the positive weights is 5, so the capacity is 4.
 	p, err := NewProposalArray([]float64{1, 0, 10, 4})
 	require.NoError(t, err)
-	require.EqualValues(t, 2, p.array.Exp)
-	require.Equal(t, []uint32{0x3fff_0000, 0x7fff_0002, 0xffff_0003, 0xffff_0002, 0xffff_0002}, p.array.Entries)
+	require.EqualValues(t, 2, p.structure.array.Exp)
+	require.Equal(t, []uint32{0x3fff_0000, 0x7fff_0002, 0xffff_0003, 0xffff_0002, 0xffff_0002}, p.structure.array.Entries)
 }
 
 func TestWordsPerDraw(t *testing.T) {
@@ -48,8 +48,8 @@ var proposalSubjects = []subject{proposalSubject, dynamicSubject, starSubject}
 // arrayOf returns the up-to-date array of any of the three Proposal Arrays.
 func arrayOf(s samplertest.Sampler) (*buckets.Array, *store.Store) {
 	if p, ok := s.(*ProposalArray); ok {
-		p.guard.rebuildIfStale(p.build)
-		return &p.array, &p.store
+		p.structure.guard.rebuildIfStale(p.rebuild)
+		return &p.structure.array, &p.store
 	}
 	return &multisetOf(s).Array, storeOf(s)
 }

@@ -127,7 +127,9 @@ func (r *Reservoir[T]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) erro
 }
 
 // UnmarshalTOML is UnmarshalText for a string, and takes an empty table for no change.
-func (r *Reservoir[T]) UnmarshalTOML(value any) error { return asCorrupt(codec.FromDecoded(r, value)) }
+func (r *Reservoir[T]) UnmarshalTOML(value any) error {
+	return asCorrupt(codec.FromDecoded(r, "a Reservoir", value))
+}
 
 // MarshalYAML returns what a YAML package saves as a mapping with the fields of MarshalJSON.
 // The error is always nil.

@@ -71,7 +71,8 @@ type Sampler interface {
 	// Len returns the number of items, those of weight 0 included.
 	Len() int
 
-	// All yields each item's index and weight, by ascending index.
+	// All yields each item's index and weight, by ascending index. The loop may modify the
+	// sampler. It then sees the modifications at the indices that it has not reached yet.
 	All() iter.Seq2[int, float64]
 }
 
@@ -102,37 +103,6 @@ func construct[T any, P interface {
 		return nil, err
 	}
 	return s, nil
-}
-
-// contents gives each structure its ledger, and the methods that only read it.
-// Each type embeds it directly, or go/doc would not list those.
-//
-// The methods that save and print take it by value. A sampler that is held by value, as in a Go
-// map, would otherwise not have them, and an encoder would save it as {}.
-type contents struct {
-	store store.Store
-}
-
-// Weight returns an item's weight, or 0, false if the index is not in use.
-func (s *contents) Weight(index int) (weight float64, ok bool) { return s.store.Weight(index) }
-
-// Total returns the exact sum of the weights, correctly rounded, in constant
-// time. It is +Inf past the float64 range.
-func (s *contents) Total() float64 { return s.store.Total().Float64() }
-
-// Len returns the number of items, those of weight 0 included.
-func (s *contents) Len() int { return s.store.Len() }
-
-// All yields each item's index and weight, by ascending index. The loop may
-// change the sampler; it then sees the changes at indices it has yet to reach.
-func (s *contents) All() iter.Seq2[int, float64] { return s.store.All() }
-
-// thenBuild calls build unless the ledger refused the new contents.
-func thenBuild(err error, build func()) error {
-	if err == nil {
-		build()
-	}
-	return err
 }
 
 // storeOf returns the ledger of one of this package's samplers, or nil. It names the

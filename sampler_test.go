@@ -252,7 +252,7 @@ func TestOnceSpreadLeavesAFewKB(t *testing.T) {
 func inUse(v reflect.Value) (elements int) {
 	switch v.Kind() {
 	case reflect.Pointer:
-		if c, ok := reflect.NewAt(v.Type().Elem(), v.UnsafePointer()).Interface().(*LogCascade); ok && !c.cascade.InLevels() {
+		if c, ok := reflect.NewAt(v.Type().Elem(), v.UnsafePointer()).Interface().(*LogCascade); ok && !c.structure.InLevels() {
 			return inUse(v.Elem().FieldByName("contents"))
 		}
 		return inUse(v.Elem())
@@ -434,7 +434,7 @@ func TestShrinkingAndGrowingForgetsHowLargeItWas(t *testing.T) {
 
 func TestStaticTypesRebuildOnTheNextDrawOnly(t *testing.T) {
 	a, p := new(AliasTable), new(ProposalArray)
-	for s, guard := range map[samplertest.Full]*rebuildGuard{a: &a.guard, p: &p.guard} {
+	for s, guard := range map[samplertest.Full]*rebuildGuard{a: &a.structure.guard, p: &p.structure.guard} {
 		require.NoError(t, s.Reset([]float64{1e300, 1, 1}))
 		require.Error(t, s.Update(0, -1))
 		require.Equal(t, 3, SampleDistinct(s, NewSource(1), make([]int, 3)))
@@ -453,7 +453,7 @@ func TestStaticTypesRebuildOnTheNextDrawOnly(t *testing.T) {
 // With the lock held, a draw that wanted it would never return.
 func TestDrawsFromAFreshTableTakeNoLock(t *testing.T) {
 	a, p := new(AliasTable), new(ProposalArray)
-	for s, guard := range map[samplertest.Full]*rebuildGuard{a: &a.guard, p: &p.guard} {
+	for s, guard := range map[samplertest.Full]*rebuildGuard{a: &a.structure.guard, p: &p.structure.guard} {
 		require.NoError(t, s.Reset([]float64{1, 2}))
 		guard.withLock(func() { samplertest.RequireShares(t, s, 1, 2) })
 	}

@@ -183,11 +183,13 @@ func (s *Source) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
 
 // UnmarshalYAML is UnmarshalText for a string, and takes {} for no change.
 func (s *Source) UnmarshalYAML(unmarshal func(any) error) error {
-	return asCorrupt(codec.FromYAML(s, unmarshal))
+	return asCorrupt(codec.FromYAML(s, "a Source", unmarshal))
 }
 
 // UnmarshalTOML is UnmarshalText for a string, and takes an empty table for no change.
-func (s *Source) UnmarshalTOML(value any) error { return asCorrupt(codec.FromDecoded(s, value)) }
+func (s *Source) UnmarshalTOML(value any) error {
+	return asCorrupt(codec.FromDecoded(s, "a Source", value))
+}
 
 // IsZero reports whether the Source is still the zero value. Encoders ask that of a field
 // that is tagged omitempty or omitzero.

@@ -220,7 +220,7 @@ func TestGoldenStreams(t *testing.T) {
 	alias, err := NewAliasTable(logs)
 	require.NoError(t, err)
 	var columns []int
-	for _, column := range alias.columns {
+	for _, column := range alias.structure.columns {
 		columns = append(columns, int(column%1_000_003))
 	}
 	record("AliasTable columns", columns)

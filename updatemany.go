@@ -21,7 +21,7 @@ func UpdateMany(s Sampler, indices []int, weights []float64) error {
 		if err := c.store.CheckUpdates(indices, weights); err != nil {
 			return err
 		}
-		c.cascade.UpdateAll(&c.store, indices, weights)
+		c.structure.UpdateAll(&c.store, indices, weights)
 		return nil
 	}
 	return updateMany(s, indices, weights)
@@ -62,7 +62,7 @@ func batchAt[T int | float64](s []T, k int) []T {
 // updateChecked makes updates that cannot fail.
 func updateChecked(s Sampler, indices []int, weights []float64) {
 	if c, ok := s.(*LogCascade); ok {
-		c.cascade.UpdateAll(&c.store, indices, weights)
+		c.structure.UpdateAll(&c.store, indices, weights)
 		return
 	}
 	for k, index := range indices {
@@ -76,14 +76,14 @@ func updateChecked(s Sampler, indices []int, weights []float64) {
 func prefetch(s Sampler, far, near []int) {
 	switch s := s.(type) {
 	case *DynamicProposalArray:
-		s.array.Prefetch(far, near)
+		s.structure.Prefetch(far, near)
 	case *ProposalArrayStar:
-		s.array.Prefetch(far, near)
+		s.structure.Prefetch(far, near)
 	case *BinaryTree:
-		s.sums.Prefetch(far)
+		s.structure.Prefetch(far)
 	case *LogCascade:
-		if s.cascade.InLevels() {
-			s.cascade.Levels().Prefetch(&s.store, far, near)
+		if s.structure.InLevels() {
+			s.structure.Levels().Prefetch(&s.store, far, near)
 		}
 	}
 }

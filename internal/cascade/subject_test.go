@@ -17,6 +17,6 @@ func init() {
 	cascade.PartsOf = func(s samplertest.Sampler) (*store.Store, *cascade.Cascade) {
 		fields := reflect.ValueOf(s).Elem()
 		return (*store.Store)(fields.FieldByName("store").Addr().UnsafePointer()),
-			(*cascade.Cascade)(fields.FieldByName("cascade").Addr().UnsafePointer())
+			(*cascade.Cascade)(fields.FieldByName("structure").Addr().UnsafePointer())
 	}
 }

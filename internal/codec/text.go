@@ -74,23 +74,24 @@ func IsEmpty(value Decoded) bool {
 }
 
 // FromDecoded loads a value that is a text. One that IsEmpty changes nothing.
-func FromDecoded(into encoding.TextUnmarshaler, value Decoded) error {
+// what names the destination in an error.
+func FromDecoded(into encoding.TextUnmarshaler, what string, value Decoded) error {
 	if text, ok := value.(string); ok {
 		return into.UnmarshalText([]byte(text))
 	}
 	if IsEmpty(value) {
 		return nil
 	}
-	return fmt.Errorf("weighted: a %T does not load into a %T", value, into)
+	return fmt.Errorf("weighted: a %T does not load into %s", value, what)
 }
 
 // FromYAML is FromDecoded for a YAML package's hook.
-func FromYAML(into encoding.TextUnmarshaler, unmarshal func(Decoded) error) error {
+func FromYAML(into encoding.TextUnmarshaler, what string, unmarshal func(Decoded) error) error {
 	var value Decoded
 	if err := unmarshal(&value); err != nil {
 		return err
 	}
-	return FromDecoded(into, value)
+	return FromDecoded(into, what, value)
 }
 
 // IsEmptyYAML is IsEmpty for a YAML package's hook.

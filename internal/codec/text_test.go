@@ -37,10 +37,10 @@ func TestXMLHasTextAndNothingElse(t *testing.T) {
 func TestADecodedValueIsATextOrEmpty(t *testing.T) {
 	var loaded text
 	for _, value := range []Decoded{"kept", nil, map[string]Decoded{}} {
-		require.NoError(t, FromDecoded(&loaded, value))
+		require.NoError(t, FromDecoded(&loaded, "a text", value))
 	}
 	for _, value := range []Decoded{1.5, []Decoded{}, map[string]Decoded{"a": 1}} {
-		require.Error(t, FromDecoded(&loaded, value))
+		require.Error(t, FromDecoded(&loaded, "a text", value))
 	}
 	require.Equal(t, text("kept"), loaded)
 }
