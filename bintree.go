@@ -90,10 +90,8 @@ func (s *BinaryTree) Update(index int, weight float64) error {
 	if s.store.HasWeight(index, weight) {
 		return nil
 	}
-	if !s.store.TryUpdate(index, weight) {
-		if _, err := s.store.Update(index, weight); err != nil {
-			return err
-		}
+	if _, err := s.store.Update(index, weight); err != nil {
+		return err
 	}
 	s.structure.Update(index)
 	return nil

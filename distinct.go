@@ -63,7 +63,7 @@ func populationOf(s Sampler) distinct.Population[Sampler] {
 // [SampleDistinct]. Its working memory is pooled.
 func SampleIf(s Sampler, src rand.Source, keep func(index int) bool) (index int, ok bool) {
 	// Inlined into its caller, the first draw has keep inlined in turn.
-	return inline.Try(func() (int, bool) {
+	return inline.PairNested(func() (int, bool) {
 		index, ok := s.Sample(src)
 		if !ok || keep(index) {
 			return index, ok
@@ -136,7 +136,7 @@ func PickDistinct[W Number](src rand.Source, weights []W, dst []int) (n int, err
 // It fails with [ErrInvalidWeight] or [ErrTooMany], before it reads a word or moves an item.
 func Shuffle[T any, W Number](src rand.Source, items []T, weight func(T) W) error {
 	// Inlined into its caller, the loop has the weight function inlined in turn.
-	return inline.Call(func() error {
+	return inline.Value(func() error {
 		if len(items) > MaxLen {
 			return store.CheckLen(len(items))
 		}

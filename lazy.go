@@ -32,13 +32,11 @@ func (g *rebuildGuard) markStale(err error) error {
 }
 
 // update sets a weight in the ledger. The table stays as it is if the weight does.
-func (g *rebuildGuard) update(items *store.Store, index int, weight float64) (err error) {
+func (g *rebuildGuard) update(items *store.Store, index int, weight float64) error {
 	if items.HasWeight(index, weight) {
 		return nil
 	}
-	if !items.TryUpdate(index, weight) {
-		_, err = items.Update(index, weight)
-	}
+	_, err := items.Update(index, weight)
 	return g.markStale(err)
 }
 

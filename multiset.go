@@ -33,7 +33,7 @@ const roundingCharge = buckets.OneBucket / 4
 // record's cache miss overlaps the weight's. The old weight's units are right if the ledger then
 // takes the update, since that weight was positive and has buckets.
 func (m *bucketLists) tryUpdate(items *store.Store, s *buckets.Side, index int, weight float64) bool {
-	return inline.Call(func() bool {
+	return inline.Value(func() bool {
 		if uint(index) >= uint(len(m.Records)) {
 			return false
 		}
@@ -48,7 +48,7 @@ func (m *bucketLists) tryUpdate(items *store.Store, s *buckets.Side, index int, 
 		}
 		more, gain := want.FullBuckets()-have.FullBuckets(), want-have
 		packed := multiset.Pack(index, want.Threshold(), m.Mask)
-		if !items.TryUpdate(index, weight) {
+		if _, ok := items.TryUpdate(index, weight); !ok {
 			return false
 		}
 		m.slack = slack

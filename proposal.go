@@ -231,7 +231,7 @@ func attemptAt(b *buckets.Array, position int, word uint64) (index int, under, o
 // samplePlain is sampleBuckets, if IsContiguous. Not having to find the bucket's position saves a fifth of a draw.
 // It is inlined, since a call would add as much again.
 func samplePlain(b *buckets.Array, items *store.Store, src rand.Source) int {
-	return inline.Call(func() int {
+	return inline.Value(func() int {
 		for range maxAttempts {
 			word := src.Uint64()
 			slot, sure := exact.Slot(word, b.Small)

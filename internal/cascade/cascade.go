@@ -37,6 +37,10 @@ const (
 	maxTreeSpan  = 512
 )
 
+const _ = uint(maxTreeSpan - maxSmallSpan) // Grow and the switch of form reserve a tree of maxTreeSpan
+
+const _ = uint(prefix.MaxSize - maxTreeSpan) // the tree must hold that many weights
+
 // A total that swings from overflow to underflow has the tree summed afresh at every change. So it
 // must stay small, and that is what its scale's wait is set for.
 const _ = uint(2*(prefix.ScaleRetryInterval+1) - maxTreeSpan)

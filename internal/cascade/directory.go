@@ -50,12 +50,6 @@ func (d *directory) open(octave int) (first uint) {
 // id returns the id of a ceiling's level. If its octave is closed, that is an id of no octave.
 func (d *directory) id(c ceiling) uint { return uint(d.first[c.octave()]) + c.step() }
 
-// normalID is id for the tight ceiling of a normal weight. It drops the key's sign bit, so that the
-// compiler knows the octave to be in range.
-func (d *directory) normalID(k key) uint {
-	return uint(d.first[uint64(k)<<1>>(fractionBits+1)+subnormalOctaves]) + k.ceiling().step()
-}
-
 // levelsOf returns an octave's levels, and the id of the first.
 func (d *directory) levelsOf(octave int) (levels *[perOctave]level, first uint) {
 	first = uint(d.first[octave])

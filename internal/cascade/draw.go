@@ -76,7 +76,7 @@ const (
 
 // judge decides an attempt whose coin is not under its entry's threshold.
 func (c *Levels) judge(items *store.Store, l *level, packed, coin uint32) verdict {
-	return inline.Eval(func() verdict {
+	return inline.ValueNested(func() verdict {
 		if packed&isTight == 0 {
 			// The products are exact, since a ceiling has three significant bits.
 			weight := items.Weights()[packed&c.mask]
@@ -98,7 +98,7 @@ func (c *Levels) judge(items *store.Store, l *level, packed, coin uint32) verdic
 // Out of cache, each draw misses the cache once. The CPU overlaps two such misses only if few
 // instructions lie between them, so the way to the first return is kept as short as can be.
 func (c *Levels) SampleTable(items *store.Store, src rand.Source) int {
-	return inline.Call(func() int {
+	return inline.Value(func() int {
 		for {
 			word := src.Uint64()
 			slot, within := bits.Mul64(word, uint64(len(c.table.slots)))

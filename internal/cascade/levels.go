@@ -3,7 +3,6 @@ package cascade
 import (
 	"math"
 
-	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/multiset"
 	"github.com/weighted/weighted/internal/store"
 )
@@ -75,35 +74,6 @@ func (c *Levels) join(to *level, index int, threshold uint32, step uint) {
 	to.count++
 	tag := threshold&isTight | uint32(step)<<placeBits
 	c.records.Add(c.arena.entries, to.start, place, index, threshold&^c.mask|uint32(index), tag)
-}
-
-// hasTightCeiling takes an item of positive weight.
-func (c *Levels) hasTightCeiling(index int) bool { return c.recordOf(index)&isTight != 0 }
-
-// leaveTight is the first half of move, for a normal weight whose ceiling is tight.
-func (c *Levels) leaveTight(index int, k key) {
-	inline.Do(func() {
-		r, from := c.recordOf(index), &c.levels[c.normalID(k)]
-		units := from.units
-		c.window.sum -= units
-		*c.window.sumOf(k.ceiling()) -= units
-		c.leave(from, r)
-	})
-}
-
-// tryJoin is the second half, for such a weight. It changes nothing if there would be something to mend.
-func (c *Levels) tryJoin(index int, k key) bool {
-	return inline.Eval(func() bool {
-		w, to := &c.window, &c.levels[c.normalID(k)]
-		units := to.units
-		if to.count >= to.limit || k.ceiling() > w.last || !w.allows(w.sum+units) {
-			return false
-		}
-		w.sum += units
-		*w.sumOf(k.ceiling()) += units
-		c.join(to, index, tightThreshold(k)|isTight, k.ceiling().step())
-		return true
-	})
 }
 
 // move gives an item a new ceiling. Either weight may be 0.

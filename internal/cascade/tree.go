@@ -68,7 +68,7 @@ const treeCoinBits = 64 - exact.FractionBits
 
 // SampleTree draws from the tree form. A weight must be positive.
 func (c *Cascade) SampleTree(items *store.Store, src rand.Source) int {
-	return inline.Call(func() int {
+	return inline.Value(func() int {
 		for {
 			word := src.Uint64()
 			if !c.givesRoom {
@@ -95,7 +95,7 @@ func (c *Cascade) SampleTree(items *store.Store, src rand.Source) int {
 // fills returns true with probability exactly weight/ceiling. The coin is a word's low bits, which
 // are the first digits of a number U. It reports whether U·ceiling is under the weight.
 func fills(weight, ceiling float64, word uint64, src rand.Source) bool {
-	return inline.Eval(func() bool {
+	return inline.ValueNested(func() bool {
 		// U is from coin to coin + grain. Rounding is monotonic, so a product that has been
 		// rounded to one side of the weight was not on the other.
 		const grain = 1.0 / (1 << treeCoinBits)

@@ -9,7 +9,7 @@ import (
 
 // UpdateAll makes valid updates, in the ledger too.
 func (c *Cascade) UpdateAll(items *store.Store, indices []int, weights []float64) {
-	inline.Each(func() {
+	inline.Do(func() {
 		if !c.inLevels && !c.givesRoom && len(indices) >= c.tree.Size()/prefix.FanOut+minLeafPass {
 			done := c.updateLeaves(items, indices, weights)
 			indices, weights = indices[done:], weights[done:]
@@ -35,9 +35,7 @@ func (c *Cascade) updateLeaves(items *store.Store, indices []int, weights []floa
 		if old == weight {
 			continue
 		}
-		if !items.TryUpdate(index, weight) {
-			_, _ = items.Update(index, weight)
-		}
+		_, _ = items.Update(index, weight) // cannot fail
 		c.count(normalKey(old), normalKey(weight))
 		if c.moves == 0 {
 			c.endRound(items)

@@ -117,15 +117,15 @@ func TestDrawsAreCheapAfterEveryStepOfPrograms(t *testing.T) {
 	}
 }
 
-// longWay makes every update without the short ways.
-type longWay struct{ samplertest.Sampler }
+// slowTotal makes the total leave its fast path at other times than usual.
+type slowTotal struct{ samplertest.Sampler }
 
-func (s longWay) Update(index int, weight float64) error {
-	items, c := PartsOf(s.Sampler)
-	if items.HasWeight(index, weight) {
-		return nil
-	}
-	return c.updateAny(items, index, weight)
+func (s slowTotal) Update(index int, weight float64) error {
+	items, _ := PartsOf(s.Sampler)
+	const rareTerm = 5e-324
+	items.Total().Add(rareTerm)
+	items.Total().Subtract(rareTerm)
+	return s.Sampler.Update(index, weight)
 }
 
 // The state depends on the calls made, and not on spare memory or on which way an update takes.
@@ -145,7 +145,7 @@ func TestDrawsDependOnTheCallsAlone(t *testing.T) {
 				s := Subject.Must(t, workload.Spread.Weights(4*n, 1)...).(samplertest.Full)
 				require.NoError(t, s.Reset(weights))
 				s.Grow(10 * n)
-				return longWay{s}
+				return slowTotal{s}
 			})), "%s of %d", program.Name, n)
 		}
 	}

@@ -113,7 +113,7 @@ func (n narrow) limit() float64 { return n.middle * (1.25 * (1 << limbBits)) }
 // The limbs come off their biases exactly. The sum of the lower two is off by at most 2^-53 of itself,
 // so it is between the two products. Rounding is monotonic: if both give one result, so does the exact sum.
 func (n narrow) estimate() (total float64, sure bool) {
-	return inline.Try(func() (float64, bool) {
+	return inline.PairNested(func() (float64, bool) {
 		bias := math.Float64frombits(math.Float64bits(n.low)&^fractionMask | biasFraction)
 		low := n.low - bias
 		middle := n.middle - bias*(1<<limbBits)

@@ -32,72 +32,41 @@ const (
 
 func (s *Sum) isNarrow() bool { return s.narrow.low != 0 }
 
-// CanSwap reports whether the sum is narrow, and replacing a term by w takes nothing but additions.
-// Both are then at least MinWithNormalULP, and the sum stays well short of overflow.
-func (s *Sum) CanSwap(old, w float64) bool {
-	return s.narrow.takes(w) && s.narrow.takes(old) && s.canAdd(w)
-}
-
-// Swap is Replace, if CanSwap.
-func (s *Sum) Swap(old, w float64) {
-	inline.Do(func() {
-		s.narrow = s.narrow.plus(w).minus(old)
-		s.changesLeft--
+// TryReplace is the fast path of Replace. It replaces the term old by w and returns true, or changes
+// nothing and returns false. It succeeds only if both are finite and at least MinWithNormalULP, so
+// the caller may validate w afterward.
+//
+// The result depends on the representation, which may differ between platforms. So a caller must
+// end in the same state whether or not it succeeds.
+func (s *Sum) TryReplace(old, w float64) bool {
+	return inline.ValueNested(func() bool {
+		if s.narrow.takes(w) && s.narrow.takes(old) && s.canAdd(w) {
+			s.narrow = s.narrow.plus(w).minus(old)
+			s.changesLeft--
+			return true
+		}
+		return s.wideLeft > 0 && s.tryReplaceWide(old, w)
 	})
-}
-
-// IsReady reports whether the sum is narrow, and may take another change before it carries.
-func (s *Sum) IsReady() bool { return s.changesLeft > 0 }
-
-// IsWide reports whether the sum is wide, and may take another change before it tries to be narrow.
-func (s *Sum) IsWide() bool { return s.wideLeft > 0 }
-
-// CanNudge is CanSwap for a sum that IsReady, and a term that is within a factor of 2 of w. Two such
-// floats have an exact difference (Sterbenz), so the sum takes one addition in place of two.
-func (s *Sum) CanNudge(old, w float64) bool {
-	return s.narrow.takes(w) && s.narrow.takes(old) && s.narrow.high+(w-old) < s.narrow.limit()
-}
-
-// Nudge is Replace, if CanNudge. It also takes one term that is 0, if the other CanSwap with itself.
-func (s *Sum) Nudge(old, w float64) {
-	s.narrow = s.narrow.plus(w - old)
-	s.changesLeft--
 }
 
 // canAdd reports whether a narrow sum may take one more change, which raises it by d at most.
 func (s *Sum) canAdd(d float64) bool { return s.narrow.high+d < s.narrow.limit() && s.changesLeft > 0 }
 
-// TrySwapWide is CanSwap and Swap for a wide sum.
-func (s *Sum) TrySwapWide(old, w float64) bool {
-	if !s.CanSwapWide(old, w) {
+func (s *Sum) tryReplaceWide(old, w float64) bool {
+	if !(old >= MinWithNormalULP && w >= MinWithNormalULP && w <= math.MaxFloat64) {
 		return false
 	}
-	s.SwapWide(old, w)
+	s.wideLeft--
+	// Two floats within a factor of 2 have an exact difference (Sterbenz). Both are multiples of the
+	// least normal float, so a difference that is not 0 is normal.
+	if old <= 2*w && w <= 2*old && old != w {
+		s.wide.addSigned(w - old)
+		return true
+	}
+	s.wide.add(unpackNormal(w))
+	s.wide.subtract(unpackNormal(old))
 	return true
 }
-
-// CanSwapWide is CanSwap for a wide sum.
-func (s *Sum) CanSwapWide(old, w float64) bool {
-	// Limb 32 counts from 2^974. While it is 0, and w is under that too, the sum is under 2^975.
-	const topLimb, topLimbUnit = 32, 0x1p974
-	return s.wideLeft > 0 && old >= MinWithNormalULP && w >= MinWithNormalULP && w < topLimbUnit && s.wide[topLimb] == 0
-}
-
-// SwapWide is Replace, if CanSwapWide.
-func (s *Sum) SwapWide(old, w float64) {
-	inline.Run(func() {
-		s.wideLeft--
-		x := s.wide
-		x.add(unpackNormal(w))
-		x.subtract(unpackNormal(old))
-	})
-}
-
-// NudgeWide is Nudge for a sum that IsWide. The term and w differ, and are at least MinWithNormalULP. So they
-// are multiples of the least normal float, and their difference is normal.
-//
-// It leaves the range of the terms about as it was, and so earns no try at being narrow.
-func (s *Sum) NudgeWide(old, w float64) { s.wide.addSigned(w - old) }
 
 // Add is Replace for a new term.
 func (s *Sum) Add(w float64) {
@@ -143,7 +112,8 @@ func (s *Sum) Replace(old, w float64) {
 
 func (s *Sum) replaceNarrow(old, w float64) bool {
 	if (s.narrow.takes(w) || w == 0) && (s.narrow.takes(old) || old == 0) && s.canAdd(w) {
-		s.Swap(old, w)
+		s.narrow = s.narrow.plus(w).minus(old)
+		s.changesLeft--
 		return true
 	}
 	return false
@@ -330,7 +300,7 @@ func (s *Sum) Floor(exp int) uint64 {
 
 // Float64 returns s rounded to nearest, ties to even; +Inf past the range.
 func (s *Sum) Float64() float64 {
-	return inline.Call(func() float64 {
+	return inline.Value(func() float64 {
 		if s.isNarrow() {
 			if total, sure := s.narrow.estimate(); sure {
 				return total
@@ -341,7 +311,7 @@ func (s *Sum) Float64() float64 {
 }
 
 func (s *Sum) rounded() float64 {
-	if s.IsWide() {
+	if s.wideLeft > 0 {
 		if total, sure := s.wide.estimate(); sure {
 			return total
 		}

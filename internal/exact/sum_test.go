@@ -128,17 +128,7 @@ func TestSumCarriesAcrossEveryLimb(t *testing.T) {
 
 // swaps replaces a term by one of the short ways, if any will do.
 func swaps(sum *exact.Sum, terms []float64, i int, w float64) bool {
-	old := terms[i]
-	isNear := w != old && w/2 <= old && old/2 <= w
-	switch {
-	case isNear && sum.IsReady() && sum.CanNudge(old, w):
-		sum.Nudge(old, w)
-	case isNear && sum.IsWide() && min(old, w) >= exact.MinWithNormalULP:
-		sum.NudgeWide(old, w)
-	case sum.CanSwap(old, w):
-		sum.Swap(old, w)
-	case sum.TrySwapWide(old, w):
-	default:
+	if !sum.TryReplace(terms[i], w) {
 		return false
 	}
 	terms[i] = w
@@ -244,9 +234,10 @@ func TestTheShortWaysOfAWideSumAtTheEndsOfTheirRange(t *testing.T) {
 	next := math.Nextafter(exact.MinWithNormalULP, 1)
 	sum.Add(1)
 	sum.Add(exact.MinWithNormalULP)
-	require.True(t, sum.IsWide())
-	sum.NudgeWide(exact.MinWithNormalULP, next)
-	require.False(t, sum.CanSwapWide(1, math.MaxFloat64/4), "the sum must stay far from overflow")
+	require.False(t, sum.IsNarrow())
+	require.True(t, sum.TryReplace(exact.MinWithNormalULP, next))
+	require.False(t, sum.TryReplace(1, math.Inf(1)))
+	require.True(t, sum.TryReplace(1, math.MaxFloat64) && sum.TryReplace(math.MaxFloat64, 1))
 	sum.Subtract(1)
 	require.Equal(t, next, sum.Float64())
 }

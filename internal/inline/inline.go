@@ -12,20 +12,17 @@ package inline
 // Do calls f.
 func Do(f func()) { f() }
 
-// Run is the twin of Do.
-func Run(f func()) { f() }
+// DoNested is the twin of Do.
+func DoNested(f func()) { f() }
 
-// Call returns f().
-func Call[T any](f func() T) T { return f() }
+// Value returns f().
+func Value[T any](f func() T) T { return f() }
 
-// Eval is the twin of Call.
-func Eval[T any](f func() T) T { return f() }
+// ValueNested is the twin of Call.
+func ValueNested[T any](f func() T) T { return f() }
 
 // Pair returns f().
 func Pair[T, U any](f func() (T, U)) (T, U) { return f() }
 
-// Try is the twin of Pair.
-func Try[T, U any](f func() (T, U)) (T, U) { return f() }
-
-// Each is a third Do, for a loop that has both of the others within it.
-func Each(f func()) { f() }
+// PairNested is the twin of Pair.
+func PairNested[T, U any](f func() (T, U)) (T, U) { return f() }

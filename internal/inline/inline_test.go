@@ -23,12 +23,12 @@ func TestTheFastPathsAreInlined(t *testing.T) {
 	built, err := exec.Command("go", "build", "-cover=false", "-gcflags=all=-dwarf=false", "-o", program, "testdata/calls.go").CombinedOutput()
 	require.NoError(t, err, "%s", built)
 
-	const sourceOrSlow = `^[A-Z0-9]+$|Sum\)\.(TrySwapWide|Replace)$|checkUpdate$|` // an indirect call is to the source
+	const sourceOrSlow = `^[A-Z0-9]+$|Sum\)\.(tryReplaceWide)$|updateSlow$|` // an indirect call is to the source
 	mayCall := map[string]string{
 		"weighted.(*LogCascade).Sample":           sourceOrSlow + `(settleTable|SampleScan|fillsExactly)$|exact\.Choose`,
 		"cascade.(*Levels).SampleScan":            sourceOrSlow + `(estimateByScan|settleScan)$`,
-		"weighted.(*LogCascade).Update":           `(updateAny|updateWide|toggle|Levels\)\.move|Tree\)\.(resum|Update))$`,
-		"weighted.UpdateMany":                     `(updateAny|updateWide|toggle|Levels\)\.move|Tree\)\.(resum|Update)|updateMany|checkEach|updateLeaves)$`,
+		"weighted.(*LogCascade).Update":           `(tryReplaceWide|updateSlow|hasRoomFor|follow)$`,
+		"weighted.UpdateMany":                     `(tryReplaceWide|updateSlow|hasRoomFor|follow|updateMany|checkEach|updateLeaves)$`,
 		"weighted.(*AliasTable).Sample":           sourceOrSlow + `(rebuildIfStale|withLock)$`,
 		"weighted.(*ProposalArray).Sample":        sourceOrSlow + `(rebuildIfStale|withLock|settle|chooseFromStore)$`,
 		"weighted.(*DynamicProposalArray).Sample": sourceOrSlow + `(settle|chooseFromStore)$`,

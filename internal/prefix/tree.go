@@ -110,7 +110,7 @@ func (t *Tree) ChooseExactly(weights []float64, word uint64, src rand.Source) in
 
 // Filter is Choose, unless rounding leaves the choice in doubt.
 func (t *Tree) Filter(weights []float64, word uint64) (index int, sure bool) {
-	return inline.Try(func() (int, bool) {
+	return inline.PairNested(func() (int, bool) {
 		if t.isSurelyLatest(weights, word) {
 			return int(t.latest), true
 		}
@@ -188,7 +188,7 @@ func (t *Tree) filterEach(weights []float64, words []uint64, dst []int) {
 // search returns the last part that starts below a point, or else the first. It has no branch, and
 // no comparison waits for another. Floats from +0 up are in the order of their bits.
 func (l *line) search(point float64) uint {
-	return inline.Eval(func() uint {
+	return inline.ValueNested(func() uint {
 		// Two counts, so that each chain of additions is half as long.
 		starts, at := exact.BitsOf((*[FanOut]float64)(l[:])), math.Float64bits(point)
 		odd := exact.CountIfLess(0, starts[1], at)
@@ -225,7 +225,7 @@ func (l *line) accumulate(a, b, c, d, e, f, g, h float64) {
 }
 
 func (l *line) accumulateArray(p *[FanOut]float64) {
-	inline.Run(func() { l.accumulate(p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7]) })
+	inline.DoNested(func() { l.accumulate(p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7]) })
 }
 
 // accumulateHalf is accumulate for a line of four parts. The starts after theirs stay at +Inf.
@@ -346,7 +346,7 @@ func (t *Tree) resum(w *[FanOut]float64, index int) {
 
 // accumulateLines is accumulate for the totals of the first eight lines.
 func (l *line) accumulateLines(lines []line) {
-	inline.Run(func() {
+	inline.DoNested(func() {
 		const end = FanOut
 		p := (*[FanOut]line)(lines)
 		l.accumulate(p[0][end], p[1][end], p[2][end], p[3][end], p[4][end], p[5][end], p[6][end], p[7][end])
@@ -354,7 +354,7 @@ func (l *line) accumulateLines(lines []line) {
 }
 
 func (t *Tree) resumTop() {
-	inline.Call(func() bool { // Call, and so a result, because there is a Run and a Do within
+	inline.Value(func() bool { // Call, and so a result, because there is a Run and a Do within
 		const end = FanOut
 		switch t.topParts {
 		case FanOut:

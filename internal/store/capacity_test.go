@@ -54,7 +54,8 @@ func TestExpectedCountsWeightsThatWereRaised(t *testing.T) {
 	require.Equal(t, [2]int{0, 3}, [2]int{l.NumPositive(), l.ExpectedPositive()})
 	for _, weight := range []float64{1, 0} {
 		for index := range 4 {
-			require.True(t, l.TryToggle(index, weight))
+			_, err := l.Update(index, weight)
+			require.NoError(t, err)
 		}
 	}
 	require.Equal(t, [2]int{0, 4}, [2]int{l.NumPositive(), l.ExpectedPositive()})

@@ -87,12 +87,11 @@ func (l *Store) NumPositive() int { return int(l.positives) }
 // Span returns one more than the highest index in use.
 func (l *Store) Span() int { return int(l.span) }
 
-// Weights returns the weights by index, Cap of them, for reading, or as Total says.
+// Weights returns the weights by index, Cap of them, for reading only.
 // A free index has +0 and an item of weight 0 has -0, so both compare equal to 0.
 func (l *Store) Weights() []float64 { return l.weights }
 
-// Total returns the exact sum of the weights. A caller that changes it must change one of Weights to match,
-// from one positive weight to another.
+// Total returns the exact sum of the weights. It is for reading only.
 func (l *Store) Total() *exact.Sum { return &l.total }
 
 // Has reports whether an index is in use.
@@ -102,7 +101,7 @@ func (l *Store) Has(index int) bool {
 
 // HasWeight reports whether an index is in use and has the weight w, so that an update would change nothing.
 func (l *Store) HasWeight(index int, w float64) bool {
-	return uint(index) < uint(len(l.weights)) && math.Float64bits(l.weights[index]) == math.Float64bits(stored(w))
+	return uint(index) < uint(len(l.weights)) && l.weights[index] == w && exact.BitsAt(l.weights, index) != 0
 }
 
 // Weight returns an item's weight, or false if the index is not in use.
@@ -115,7 +114,7 @@ func (l *Store) Weight(index int) (float64, bool) {
 
 // CheckUpdates returns the first error that these updates would.
 func (l *Store) CheckUpdates(indices []int, weights []float64) error {
-	return inline.Call(func() error {
+	return inline.Value(func() error {
 		if l.count != l.span {
 			return l.checkEach(indices, weights)
 		}
@@ -152,72 +151,56 @@ func NotFoundError(index int, w float64) error {
 	return fmt.Errorf("%w: %d (to be set to %v)", ErrNotFound, index, w)
 }
 
-// TryUpdate is a short way through Update for an ordinary change, after which both
-// weights are known to be at least exact.MinOrdinary, and the total to be far from overflow.
-// Any other is left to Update.
-func (l *Store) TryUpdate(index int, w float64) bool {
-	return inline.Eval(func() bool {
-		if uint(index) >= uint(len(l.weights)) {
-			return false
-		}
-		if old := l.weights[index]; l.total.CanSwap(old, w) {
-			l.total.Swap(old, w)
-		} else if !l.total.TrySwapWide(old, w) {
-			return false
-		}
-		l.weights[index] = w
-		return true
-	})
-}
-
-// TryToggle is a short way through Update, for an index in range and a change to or from 0. Any other
-// is left to Update, as is one that the total cannot take by additions alone.
-func (l *Store) TryToggle(index int, w float64) bool {
-	return inline.Eval(func() bool {
-		const storedZero = 1 << 63
-		old := l.weights[index]
-		if math.Float64bits(old) == storedZero && l.total.CanSwap(w, w) {
-			l.rebound = max(l.rebound, l.positives+1)
-			l.markPositive(index)
-			l.total.Nudge(0, w)
-			l.weights[index] = w
-			return true
-		}
-		if w == 0 && l.total.CanSwap(old, old) {
-			l.unmarkPositive(index)
-			l.total.Nudge(old, 0)
-			l.weights[index] = stored(w)
-			return true
-		}
-		return false
-	})
-}
-
-// Update sets an item's weight and returns the old one.
+// Update validates a weight, stores it, and updates the total. It returns the item's old weight.
 func (l *Store) Update(index int, w float64) (old float64, err error) {
 	return inline.Pair(func() (float64, error) {
-		if !l.Has(index) || !exact.IsValidWeight(w) {
-			return 0, l.checkUpdate(index, w)
+		if old, ok := l.TryUpdate(index, w); ok {
+			return old, nil
 		}
-		old := l.weights[index]
-		l.weights[index] = stored(w)
-		switch {
-		case old == 0 && w > 0:
-			l.rebound = max(l.rebound, l.positives+1)
-			l.markPositive(index)
-			l.total.Add(w)
-		case old > 0 && w == 0:
-			l.unmarkPositive(index)
-			l.total.Subtract(old)
-		case !l.total.TrySwapWide(old, w):
-			l.total.Replace(old, w)
-		}
-		return old, nil
+		return l.updateSlow(index, w)
 	})
+}
+
+// TryUpdate is the fast path of Update. If it succeeds, the old and the new weight are both at least
+// exact.MinWithNormalULP. Otherwise it changes nothing.
+func (l *Store) TryUpdate(index int, w float64) (old float64, ok bool) {
+	return inline.PairNested(func() (float64, bool) {
+		if uint(index) >= uint(len(l.weights)) {
+			return 0, false
+		}
+		stored := &l.weights[index]
+		old := *stored
+		if !l.total.TryReplace(old, w) {
+			return 0, false
+		}
+		*stored = w
+		return old, true
+	})
+}
+
+// updateSlow is Update for any arguments.
+func (l *Store) updateSlow(index int, w float64) (old float64, err error) {
+	if !l.Has(index) || !exact.IsValidWeight(w) {
+		return 0, l.checkUpdate(index, w)
+	}
+	old = l.weights[index]
+	l.weights[index] = stored(w)
+	switch {
+	case old == 0 && w > 0:
+		l.rebound = max(l.rebound, l.positives+1)
+		l.markPositive(index)
+		l.total.Add(w)
+	case old > 0 && w == 0:
+		l.unmarkPositive(index)
+		l.total.Subtract(old)
+	default:
+		l.total.Replace(old, w)
+	}
+	return old, nil
 }
 
 func (l *Store) markPositive(index int) {
-	inline.Run(func() {
+	inline.DoNested(func() {
 		l.positives++
 		if l.sets != nil {
 			l.sets.positive.Add(index)
@@ -226,7 +209,7 @@ func (l *Store) markPositive(index int) {
 }
 
 func (l *Store) unmarkPositive(index int) {
-	inline.Run(func() {
+	inline.DoNested(func() {
 		l.positives--
 		if l.sets != nil {
 			l.sets.positive.Remove(index)

@@ -57,6 +57,11 @@ func requireModel(t *testing.T, m model, l *store.Store) {
 	require.True(t, l.Cap() == store.CapFor(l.Cap()) && l.Cap() >= l.Span())
 }
 
+func triesUpdate(l *store.Store, index int, weight float64) bool {
+	_, ok := l.TryUpdate(index, weight)
+	return ok
+}
+
 // eachState calls check after every step of a history that grows to need index sets and shrinks again.
 func eachState(t *testing.T, check func(model, *store.Store)) {
 	var l store.Store
@@ -81,7 +86,7 @@ func eachState(t *testing.T, check func(model, *store.Store)) {
 			require.ErrorIs(t, err, store.ErrNotFound)
 			_, err = l.Remove(index)
 			require.ErrorIs(t, err, store.ErrNotFound)
-			require.False(t, l.TryUpdate(index, weight) || l.HasWeight(index, 0) || index < l.Cap() && l.TryToggle(index, weight))
+			require.False(t, triesUpdate(&l, index, weight) || l.HasWeight(index, 0))
 		case kind < 8:
 			if kind < 6 {
 				index = len(m) - 1
@@ -90,7 +95,7 @@ func eachState(t *testing.T, check func(model, *store.Store)) {
 			require.NoError(t, err)
 			require.Equal(t, m[index], old)
 			m[index] = math.NaN()
-		case kind == 8 && (l.TryUpdate(index, weight) || l.TryToggle(index, weight)):
+		case kind == 8 && triesUpdate(&l, index, weight):
 			m[index] = weight
 		default:
 			old, err := l.Update(index, weight)
@@ -129,7 +134,7 @@ func TestWhatFailsChangesNothing(t *testing.T) {
 				require.ErrorIs(t, err, store.ErrInvalidWeight)
 				require.ErrorContains(t, err, fmt.Sprint(bad, " at index"))
 			}
-			require.False(t, l.TryUpdate(0, bad) || l.TryToggle(2, bad))
+			require.False(t, triesUpdate(&l, 0, bad) || triesUpdate(&l, 2, bad))
 		}
 		require.ErrorIs(t, l.CheckUpdates([]int{-1}, []float64{1}), store.ErrNotFound)
 		require.ErrorIs(t, l.CheckUpdates([]int{3}, []float64{1}), store.ErrNotFound)
