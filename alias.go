@@ -144,6 +144,11 @@ func (t *lazyAliasTable) Build(items *store.Store) {
 	t.guard.buildNow(func() { t.fill(items) })
 }
 
+// Release implements [builder].
+func (t *lazyAliasTable) Release() {
+	t.guard.withLock(func() { t.columns = nil })
+}
+
 // fill writes the columns. The caller must hold the guard's lock.
 func (t *lazyAliasTable) fill(items *store.Store) {
 	t.columns = t.columns[:0]

@@ -26,6 +26,9 @@ type builder[S any] interface {
 
 	// Build builds the structure for the given weights. It reuses the structure's memory.
 	Build(items *store.Store)
+
+	// Release drops the structure's memory without writing to it. Build must be called next.
+	Release()
 }
 
 // reset implements Reset.
@@ -39,10 +42,14 @@ func (b *base[S, P]) reset(weights []float64) error {
 
 // load replaces the weights with those that decode puts into a store. If decode fails, load changes
 // nothing.
+//
+// The new contents are built in fresh memory, because b may be a shallow copy of a sampler that is
+// still in use. Package flag makes such copies.
 func (b *base[S, P]) load(decode func(*store.Store) error) error {
 	if err := decode(&b.store); err != nil {
 		return err
 	}
+	P(&b.structure).Release()
 	P(&b.structure).Build(&b.store)
 	return nil
 }

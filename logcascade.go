@@ -9,14 +9,16 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// LogCascade is the structure of Hagerup, Mehlhorn and Munro with one layer, as
-// the paper recommends. It groups items into levels of nearly equal weight; a draw
-// picks a level, and an item within it by rejection. Up to a few hundred items need
-// no levels, and are kept as prefix sums. Draws are exact.
+// A LogCascade is a [Sampler] for weights that change often. It is the type that [New] returns.
+// Draws are exact and take O(1) expected time. Modifications take O(1) amortized time, however much
+// a weight changes.
 //
-// A change takes amortized constant time, however far it moves a weight. While most changes
-// are small, as in a simulation, each weight gets room to rise and fall a little, within which a
-// change only stores it. Draws then take a third more attempts. The zero value is an empty sampler.
+// It groups items of similar weight into levels. A draw selects a level, and then selects an item
+// of that level by rejection sampling. This is the data structure of Hagerup, Mehlhorn and Munro
+// with one layer, and is also known as composition-rejection sampling. Up to a few hundred items
+// are kept in a tree of prefix sums instead.
+//
+// The zero value is an empty sampler.
 type LogCascade struct {
 	_ store.NoCopy
 	logCascadeBase
@@ -24,13 +26,14 @@ type LogCascade struct {
 
 type logCascadeBase = base[cascade.Cascade, *cascade.Cascade]
 
-// NewLogCascade returns a LogCascade that holds weights, in linear time.
+// NewLogCascade returns a LogCascade in which item i has weight weights[i]. It takes O(n) time.
 // It fails with [ErrInvalidWeight] or [ErrTooMany].
 func NewLogCascade(weights []float64) (*LogCascade, error) {
 	return construct[LogCascade](weights)
 }
 
-// Sample draws an item. It returns -1, false if no weight is positive.
+// Sample returns the index of a random item, chosen with probability proportional to its weight.
+// It takes O(1) expected time. It returns -1, false if no weight is positive.
 func (s *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 	src = exact.OrGlobal(src)
 	switch {
@@ -44,8 +47,8 @@ func (s *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 	return s.structure.SampleTree(&s.store, src), true
 }
 
-// SampleInto fills dst with independent draws.
-// It returns false, and leaves dst alone, if no weight is positive.
+// SampleInto fills dst with independent draws. If no weight is positive, it returns false and does
+// not modify dst.
 func (s *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 	if s.store.NumPositive() == 0 {
 		return false
@@ -71,8 +74,9 @@ func (s *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 	return true
 }
 
-// sampleBatches fills dst a block at a time while that pays, and returns what is left of it.
-// A block that keeps nothing ends it too, since the source may be one that only single draws accept.
+// sampleBatches fills the front of dst with batches of draws, and returns the rest, which is too
+// short for a batch. It also stops if a whole batch is rejected. That can happen with a mock source
+// for which only single draws are guaranteed to terminate.
 func (s *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
 	var block wordBlock
 	for kept := 1; kept > 0 && len(dst) >= minNextBatch; dst = dst[kept:] {
@@ -86,13 +90,14 @@ func (s *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
 	return dst
 }
 
-// Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
+// Update sets the weight of an item in O(1) amortized time.
+// It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *LogCascade) Update(index int, weight float64) error {
 	return s.structure.Update(&s.store, index, weight)
 }
 
-// Insert adds an item at the lowest free index.
-// It fails with [ErrInvalidWeight] or [ErrTooMany].
+// Insert adds an item at the lowest free index, and returns that index. It takes O(1) amortized
+// time. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *LogCascade) Insert(weight float64) (index int, err error) {
 	index, err = s.store.Insert(weight)
 	if err == nil {
@@ -101,7 +106,7 @@ func (s *LogCascade) Insert(weight float64) (index int, err error) {
 	return index, err
 }
 
-// Remove deletes an item and frees its index. It fails with [ErrNotFound].
+// Remove deletes an item and frees its index, in O(1) amortized time. It fails with [ErrNotFound].
 func (s *LogCascade) Remove(index int) error {
 	old, err := s.store.Remove(index)
 	if err == nil {
@@ -110,10 +115,10 @@ func (s *LogCascade) Remove(index int) error {
 	return err
 }
 
-// Weight returns an item's weight, or 0, false if the index is not in use.
+// Weight returns the weight of an item. It returns 0, false if the index is not in use.
 func (s *LogCascade) Weight(index int) (weight float64, ok bool) { return s.store.Weight(index) }
 
-// Total returns the sum of the weights. See [Sampler.Total].
+// Total returns the sum of the weights in O(1) time. See [Sampler.Total].
 func (s *LogCascade) Total() float64 { return s.store.Total().Float64() }
 
 // Len returns the number of items, including those of weight 0.
@@ -122,20 +127,21 @@ func (s *LogCascade) Len() int { return s.store.Len() }
 // All returns an iterator over the indices and weights. See [Sampler.All].
 func (s *LogCascade) All() iter.Seq2[int, float64] { return s.store.All() }
 
-// Reset replaces all items, reusing memory.
-// It fails with [ErrInvalidWeight] or [ErrTooMany].
+// Reset replaces all items, so that item i has weight weights[i]. It reuses the memory of s, and
+// takes O(n) time. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *LogCascade) Reset(weights []float64) error {
 	return s.reset(weights)
 }
 
-// Grow makes room for n more items, and keeps it until Reset.
-// It panics if n is negative or there would be more than [MaxLen].
+// Grow reserves capacity for n more items. The capacity is kept until the next Reset.
+// Grow panics if n is negative or if s would have more than [MaxLen] items.
 func (s *LogCascade) Grow(n int) {
 	s.store.Grow(n)
 	s.structure.Grow(&s.store, s.Len()+n)
 }
 
-// Clone returns an independent copy that draws as s does.
+// Clone returns an independent copy of s in O(n) time. Given the same calls and the same random
+// numbers, the copy makes the same draws as s.
 func (s *LogCascade) Clone() *LogCascade {
 	clone := new(LogCascade)
 	s.store.CopyTo(&clone.store)

@@ -379,6 +379,21 @@ func (m *Map[K]) Clone() *Map[K] {
 	return c
 }
 
+// Chooser returns an immutable snapshot of m, from which any number of goroutines can sample
+// without a lock. It has the keys in the order of All, with their current weights. Chooser only
+// reads m, and later modifications of m do not affect the result.
+//
+// It takes O(n) time. It fails with [ErrNoWeight] if no weight is positive.
+func (m *Map[K]) Chooser() (*Chooser[K], error) {
+	keys := make([]K, 0, m.Len())
+	weights := make([]float64, 0, m.Len())
+	for key, weight := range m.All() {
+		keys = append(keys, key)
+		weights = append(weights, weight)
+	}
+	return NewChooser(keys, weights)
+}
+
 // Grow makes room for n more keys, and keeps it until Clear.
 // It panics if n is negative or there would be more than [MaxLen].
 func (m *Map[K]) Grow(n int) {

@@ -213,3 +213,6 @@ func (m *bucketLists) reserve(items *store.Store, n int) (grew bool) {
 }
 
 func (m *bucketLists) clone() bucketLists { return bucketLists{m.Clone(), m.slack, m.moves} }
+
+// Release implements [builder].
+func (m *bucketLists) Release() { *m = bucketLists{} }

@@ -128,6 +128,11 @@ func (a *lazyArray) Build(items *store.Store) {
 	a.guard.buildNow(func() { a.fill(items) })
 }
 
+// Release implements [builder].
+func (a *lazyArray) Release() {
+	a.guard.withLock(func() { a.array = buckets.Array{} })
+}
+
 // fill writes the buckets. The caller must hold the guard's lock.
 func (a *lazyArray) fill(items *store.Store) {
 	b, n := &a.array, items.NumPositive()

@@ -7,27 +7,28 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// MaxLen is the most items that a sampler holds: 2²⁹, or 536,870,912.
+// MaxLen is the maximum number of items in a sampler: 2²⁹, or 536,870,912.
 const MaxLen = 1 << 29
 
-var _ [MaxLen - store.MaxLen]byte = [0]byte{} // the ledger must have the same limit
+var _ [MaxLen - store.MaxLen]byte = [0]byte{} // the weight store must have the same limit
 
 var (
-	// ErrInvalidWeight reports a weight that is NaN, infinite or negative.
+	// ErrInvalidWeight means that a weight is NaN, infinite or negative.
 	ErrInvalidWeight = errInvalidWeight
 
-	// ErrNotFound reports an index that is not in use.
+	// ErrNotFound means that an index is not in use.
 	ErrNotFound = errNotFound
 
-	// ErrTooMany reports that a sampler would hold more than [MaxLen] items.
+	// ErrTooMany means that a sampler would have more than [MaxLen] items.
 	ErrTooMany = errTooMany
 
-	// ErrCorrupt reports saved data that is truncated, damaged, or of a newer
-	// format than this release reads. The message says which.
+	// ErrCorrupt means that saved data is truncated, is damaged, or has a format that is newer
+	// than this release. The error message says which.
 	ErrCorrupt = errCorrupt
 )
 
-// The ledger makes the errors. These names keep it out of the documentation.
+// The weight store creates these errors. The extra variables keep the name of that internal
+// package out of the documentation.
 var (
 	errInvalidWeight = store.ErrInvalidWeight
 	errNotFound      = store.ErrNotFound
@@ -35,56 +36,58 @@ var (
 	errCorrupt       = store.ErrCorrupt
 )
 
-// Sampler is a set of weighted items to draw from. A constructor numbers the
-// items from 0, and an index never changes while its item lives.
+// A Sampler holds weighted items and draws them at random. Each item is identified by an index.
+// A constructor numbers the items from 0, and an item keeps its index until it is removed.
+//
+// The samplers of this package are safe for concurrent use by goroutines that only sample and
+// read. Update, Insert and Remove require exclusive access.
 type Sampler interface {
-	// Sample draws an item with probability proportional to its weight.
-	// It returns -1, false if no item has a positive weight.
+	// Sample returns the index of a random item, chosen with probability proportional to its
+	// weight. It returns -1, false if no weight is positive.
 	Sample(src rand.Source) (index int, ok bool)
 
-	// SampleInto fills dst with independent draws. It is no slower than a loop of Sample,
-	// and for many draws up to several times as fast.
-	// It returns false, and leaves dst alone, if no item has a positive weight.
+	// SampleInto fills dst with independent draws, that is, it samples with replacement. It is
+	// never slower than calling Sample in a loop, and is often several times as fast.
+	// If no weight is positive, it returns false and does not modify dst.
 	SampleInto(src rand.Source, dst []int) (ok bool)
 
-	// Update sets an item's weight.
-	// It fails with ErrNotFound or ErrInvalidWeight.
+	// Update sets the weight of an item. It fails with ErrNotFound or ErrInvalidWeight.
 	Update(index int, weight float64) error
 
-	// Insert adds an item at the lowest free index.
-	// It fails with ErrInvalidWeight or ErrTooMany, and then returns -1.
+	// Insert adds an item at the lowest free index, and returns that index.
+	// It fails with ErrInvalidWeight or ErrTooMany, and then returns the index -1.
 	Insert(weight float64) (index int, err error)
 
 	// Remove deletes an item and frees its index. It fails with ErrNotFound.
 	//
-	// The next Insert may take that index, and a late Update then changes the new item.
-	// Where that can happen, hold the weights in a Map.
+	// The next Insert may reuse the index. An Update that was meant for the removed item would
+	// then change the new one. If that can happen in your program, use a Map.
 	Remove(index int) error
 
-	// Weight returns an item's weight, or 0, false if the index is not in use.
+	// Weight returns the weight of an item. It returns 0, false if the index is not in use.
 	Weight(index int) (weight float64, ok bool)
 
-	// Total returns the exact sum of the weights, correctly rounded, in constant
-	// time. It is +Inf past the float64 range.
+	// Total returns the sum of the weights in O(1) time. The result is the exact sum, rounded
+	// once to the nearest float64. It is +Inf if the sum is too large for a float64.
 	Total() float64
 
-	// Len returns the number of items, those of weight 0 included.
+	// Len returns the number of items, including those of weight 0.
 	Len() int
 
-	// All yields each item's index and weight, by ascending index. The loop may modify the
-	// sampler. It then sees the modifications at the indices that it has not reached yet.
+	// All returns an iterator over the indices and weights, in ascending order of index. The
+	// loop body may modify the sampler. The iteration reflects modifications to the indices
+	// that it has not reached yet.
 	All() iter.Seq2[int, float64]
 }
 
-// New returns a sampler for weights that change: draws are fast and exact at any size,
-// and a change takes amortized constant time, however far it moves a weight.
-// It is a [*LogCascade], and always will be. To have Reset, Clone and Grow, which
-// Sampler lacks, call [NewLogCascade].
+// New returns a sampler in which item i has weight weights[i]. It is the default choice for weights
+// that change. A draw is exact and takes O(1) expected time. An update, insertion or removal takes
+// O(1) amortized time, whatever the weights are.
 //
-// The sampler saves and loads through JSON, gob, YAML, TOML and XML, and implements
-// [encoding.BinaryMarshaler] and [encoding.BinaryUnmarshaler].
+// The result is a [*LogCascade], in this release and in all later ones. Call [NewLogCascade]
+// instead if you need Reset, Clone or Grow, which are not part of [Sampler].
 //
-// It fails with [ErrInvalidWeight] or [ErrTooMany].
+// New takes O(n) time. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func New(weights []float64) (Sampler, error) {
 	s, err := construct[LogCascade](weights)
 	if err != nil {
@@ -105,8 +108,9 @@ func construct[T any, P interface {
 	return s, nil
 }
 
-// storeOf returns the ledger of one of this package's samplers, or nil. It names the
-// types because one that embeds them may have methods of its own, which must be called.
+// storeOf returns the weight store of one of this package's samplers, or nil for any other type.
+// It lists the concrete types instead of testing for an unexported method. A user's type that embeds
+// one of ours would have that method too, and its own methods must not be bypassed.
 func storeOf(s Sampler) *store.Store {
 	switch s := s.(type) {
 	case *AliasTable:

@@ -159,3 +159,6 @@ func (c *Cascade) CopyTo(items *store.Store, clone *Cascade) {
 		clone.Grow(items, items.Cap())
 	}
 }
+
+// Release drops the cascade's memory without writing to it. Build must be called next.
+func (c *Cascade) Release() { *c = Cascade{} }

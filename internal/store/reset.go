@@ -37,19 +37,14 @@ func (l *Store) Reset(weights []float64) error {
 // load replaces the contents by those of span indices. weight returns a valid
 // one, or false for a free index, which the last is not.
 func (l *Store) load(span int, weight func(index int) (float64, bool)) {
-	if n := CapFor(span); n > cap(l.weights) || l.IsZero() {
-		l.weights = make([]float64, n)
-	} else {
-		l.weights = l.weights[:n]
-		clear(l.weights)
-	}
+	*l = Store{weights: make([]float64, CapFor(span))}
 	for i := range span {
 		if w, ok := weight(i); ok {
 			l.weights[i] = stored(w)
 		}
 	}
 	hasZero, _ := l.total.Set(l.weights[:span])
-	l.counts = counts{span: int32(span)}
+	l.span = int32(span)
 	l.recount(hasZero)
 }
 

@@ -163,3 +163,6 @@ func (t *Tree) scaleUnder(tier, node int, scale float64, scaled *line) {
 func sum(l *line) float64 {
 	return ((l[0] + l[1]) + (l[2] + l[3])) + ((l[4] + l[5]) + (l[6] + l[7]))
 }
+
+// Release drops the tree's memory without writing to it. Build must be called next.
+func (t *Tree) Release() { *t = Tree{} }
