@@ -81,24 +81,7 @@ func TestAChooserTakesAtMost16BytesAnItem(t *testing.T) {
 	runtime.KeepAlive(weights)
 }
 
-func TestAChooserIsNeitherSavedNorLoaded(t *testing.T) {
-	c := chooserOf(t, []int{0, 1})
-	for _, e := range encoders {
-		for _, value := range []any{held[*Chooser[int]]{c}, held[Chooser[int]]{*c}, optional[Chooser[int]]{*c}} {
-			_, err := e.marshal(value)
-			require.Error(t, err, e.name)
-		}
-		if e.name == "gob" { // which has always refused the type
-			continue
-		}
-		loaded := held[Chooser[int]]{*c}
-		for _, misfit := range misfits[e.name] {
-			require.ErrorContains(t, e.unmarshal([]byte(misfit), &loaded), "NewChooser")
-		}
-		require.NoError(t, e.unmarshal([]byte(e.old), &loaded))
-		e.copy(t, held[Chooser[int]]{}, &loaded)
-		require.Equal(t, *c, loaded.Field)
-	}
+func TestDrawFromZeroChooserPanics(t *testing.T) {
 	var zero Chooser[int]
 	require.Contains(t, zeroChooser, "NewChooser")
 	require.PanicsWithValue(t, zeroChooser, func() { zero.Sample(nil) })

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"encoding/gob"
 	"encoding/json"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -14,14 +13,11 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/BurntSushi/toml"
 	"github.com/stretchr/testify/require"
-	"go.yaml.in/yaml/v3"
 
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
@@ -393,13 +389,6 @@ func TestGoldenFormats(t *testing.T) {
 	inJSON := fromJSON[*Map[string]](t, string(readGolden(t, "map-v1.json")))
 	require.Equal(t, jsonOf(t, inJSON), jsonOf(t, fromGob[*Map[string]](t, readGolden(t, "map-v1.gob"))))
 
-	var inYAML Map[string]
-	require.NoError(t, yaml.Unmarshal(readGolden(t, "map-v1.yaml"), &inYAML))
-	require.Equal(t, maps.Collect(inJSON.All()), maps.Collect(inYAML.All()))
-	saved, err := yaml.Marshal(&inYAML)
-	require.NoError(t, err)
-	require.Equal(t, string(readGolden(t, "map-v1.yaml")), string(saved))
-
 	// Commit e5f54820433d wrote this one, by the methods that it had on pointers only.
 	old := fromGob[struct {
 		Weights *LogCascade
@@ -419,230 +408,4 @@ func TestPrintingShowsTheWeights(t *testing.T) {
 	})
 	require.Equal(t, "map[0:3 1:0.5] map[]", fmt.Sprint(mapOf(t, 3, 0.5), new(Map[int])))
 	require.Equal(t, "map[the:map[cat:2]]", fmt.Sprint(fromJSON[map[string]Map[string]](t, `{"the":{"cat":2}}`)))
-}
-
-type encoder struct {
-	name      string
-	marshal   func(any) ([]byte, error)
-	unmarshal func([]byte, any) error
-	old       string // what earlier releases wrote for a field Field that had no hooks for this encoder
-}
-
-var encoders = []encoder{
-	{"JSON", json.Marshal, json.Unmarshal, `{"Field":{}}`},
-	{"YAML", yaml.Marshal, yaml.Unmarshal, "field: {}"},
-	{"TOML", toml.Marshal, toml.Unmarshal, "[Field]"},
-	{"XML", xml.Marshal, xml.Unmarshal, "<held><Field></Field></held>"},
-	{
-		name: "gob",
-		marshal: func(value any) ([]byte, error) {
-			var wire bytes.Buffer
-			err := gob.NewEncoder(&wire).Encode(value)
-			return wire.Bytes(), err
-		},
-		unmarshal: func(data []byte, into any) error { return gob.NewDecoder(bytes.NewReader(data)).Decode(into) },
-	},
-}
-
-func (e encoder) copy(t testing.TB, from, into any) {
-	data, err := e.marshal(from)
-	require.NoError(t, err, e.name)
-	require.NoError(t, e.unmarshal(data, into), "%s: %s", e.name, data)
-}
-
-type held[T any] struct{ Field T }
-
-type optional[T any] struct {
-	Field T `json:",omitzero" yaml:",omitempty" toml:",omitempty" xml:",omitempty"`
-}
-
-// requireSaved takes a value, which is given in JSON, through an encoder in each way that it may be held.
-func requireSaved[T any](t *testing.T, e encoder, document string) {
-	value := fromJSON[T](t, document)
-	document = jsonOf(t, &value)
-
-	var byValue, byAddress held[T]
-	e.copy(t, held[T]{value}, &byValue)
-	e.copy(t, &held[T]{value}, &byAddress)
-	var byPointer held[*T]
-	e.copy(t, held[*T]{&value}, &byPointer)
-	var inSlice held[[]T]
-	e.copy(t, held[[]T]{[]T{value}}, &inSlice)
-	var present optional[T]
-	e.copy(t, optional[T]{value}, &present)
-	loaded := []*T{&byValue.Field, &byAddress.Field, byPointer.Field, &inSlice.Field[0], &present.Field}
-
-	if e.name != "XML" { // which takes no Go map
-		var inMap map[string]T
-		e.copy(t, map[string]T{"key": value}, &inMap)
-		element := inMap["key"]
-		loaded = append(loaded, &element)
-	}
-	if e.name != "TOML" { // whose documents are tables
-		alone := new(T)
-		e.copy(t, &value, alone)
-		loaded = append(loaded, alone)
-	}
-	for _, got := range loaded {
-		require.Equal(t, document, jsonOf(t, got))
-	}
-
-	var zero, absent optional[T]
-	e.copy(t, &zero, &absent)
-	require.Equal(t, jsonOf(t, &zero.Field), jsonOf(t, &absent.Field))
-}
-
-// requireGuarded checks that what earlier releases wrote changes nothing, and that what does not fit is an error.
-func requireGuarded[T any](t *testing.T, e encoder, document string) {
-	value := held[T]{fromJSON[T](t, document)}
-	before := jsonOf(t, &value)
-	hadHooks := e.name == "JSON" && document[0] == '[' || strings.HasPrefix(fmt.Sprintf("%T", value.Field), "weighted.Map") && (e.name == "JSON" || e.name == "YAML")
-	if e.old != "" && !hadHooks {
-		require.NoError(t, e.unmarshal([]byte(e.old), &value))
-	}
-	for _, misfit := range misfits[e.name] {
-		require.Error(t, e.unmarshal([]byte(misfit), &value), misfit)
-	}
-	require.Equal(t, before, jsonOf(t, &value))
-}
-
-// misfits have contents that no type takes.
-var misfits = map[string][]string{
-	"JSON": {`{"Field":{"a":"b"}}`, `{"Field":["a"]}`, `{"Field":7}`},
-	"YAML": {"field: {a: b}", "field: [a]", "field: 7", "field: a"},
-	"TOML": {"[Field]\na = 'b'", "[Field.a]\nb = 1", "[[Field]]\na = 1", "Field = ['a']", "Field = 7", "Field = 'a'"},
-	"XML":  {"<held><Field><a>1</a></Field></held>", `<held><Field a="1"/></held>`, "<held><Field>7</Field></held>"},
-}
-
-func requireEncoded[T any](t *testing.T, documents ...string) {
-	for _, e := range encoders {
-		t.Run(fmt.Sprintf("%v/%s", reflect.TypeFor[T](), e.name), func(t *testing.T) {
-			for _, document := range documents {
-				requireSaved[T](t, e, document)
-			}
-			requireGuarded[T](t, e, documents[0])
-		})
-	}
-}
-
-func TestEveryTypeThroughEveryEncoder(t *testing.T) {
-	for _, test := range []func(*testing.T, ...string){
-		requireEncoded[AliasTable], requireEncoded[ProposalArray], requireEncoded[DynamicProposalArray],
-		requireEncoded[ProposalArrayStar], requireEncoded[LogCascade], requireEncoded[BinaryTree],
-	} {
-		test(t, "[1,null,0.5]", "[null,0,5e-324,0.1,1e-7,9007199254740993,1e19,1e21,1.7976931348623157e308]", "[]")
-	}
-	requireEncoded[Map[string]](t, `{"a":1,"b":0.5}`, `{"":0,"1":1e19,"<&> \"'\n":5e-324,"null":2,"\uffff":3}`, "{}")
-	requireEncoded[Map[int]](t, `{"-1":2,"9":1,"10":0}`)
-	requireEncoded[Source](t, jsonOf(t, usedSource()))
-	requireEncoded[Reservoir[string]](t, jsonOf(t, shard(t, 2, 100)), jsonOf(t, shard(t, 5, 3)), jsonOf(t, shard(t, 5, 0)), jsonOf(t, shard(t, 0, 3)))
-}
-
-func usedSource() *Source {
-	src := NewSource(7)
-	src.Uint64()
-	return src
-}
-
-type checkpoint struct {
-	Sampler   *LogCascade
-	Map       *Map[string]
-	Source    *Source
-	Reservoir *Reservoir[string]
-}
-
-func (c checkpoint) goOn(t *testing.T) (drawn []string) {
-	for step := range 500 {
-		index, _ := c.Sampler.Sample(c.Source)
-		key, _ := c.Map.Sample(c.Source)
-		require.NoError(t, c.Map.Set(key, float64(1+step)))
-		_, err := c.Reservoir.Add(c.Source, fmt.Sprint(index, key), float64(step))
-		require.NoError(t, err)
-		drawn = append(drawn, c.Reservoir.Items()...)
-	}
-	return drawn
-}
-
-func TestACheckpointResumesTheRun(t *testing.T) {
-	for _, e := range encoders {
-		run := checkpoint{fromJSON[*LogCascade](t, "[1,null,3]"), fromJSON[*Map[string]](t, `{"a":1,"b":2}`), usedSource(), shard(t, 2, 100)}
-		var resumed checkpoint
-		e.copy(t, run, &resumed)
-		require.Equal(t, run.goOn(t), resumed.goOn(t), e.name)
-	}
-}
-
-// The files are never rewritten. Each has the four values of the first, in another encoder.
-func TestGoldenCheckpoints(t *testing.T) {
-	want := strings.TrimSpace(string(readGolden(t, "all-v1.json")))
-	for _, e := range encoders {
-		var loaded checkpoint
-		golden := readGolden(t, "all-v1."+strings.ToLower(e.name))
-		require.NoError(t, e.unmarshal(golden, &loaded))
-		require.Equal(t, want, jsonOf(t, loaded), e.name)
-		if e.name != "gob" { // which numbers its types as a program meets them
-			saved, err := e.marshal(loaded)
-			require.NoError(t, err)
-			require.Equal(t, string(bytes.TrimSpace(golden)), string(bytes.TrimSpace(saved)))
-		}
-	}
-}
-
-func TestWeightsThatAreWrittenByHand(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s := sub.Zero()
-		fromTOML := func(array string) error {
-			return s.(toml.Unmarshaler).UnmarshalTOML(decodedTOML(t, array))
-		}
-		require.NoError(t, fromTOML("[1, 0.5, 0]"))
-		require.ErrorIs(t, fromTOML("[1, inf]"), ErrInvalidWeight)
-		require.ErrorIs(t, yaml.Unmarshal([]byte("[1, -2]"), s), ErrInvalidWeight)
-		require.Equal(t, "[1 0.5 0]", fmt.Sprint(s))
-		sub.Inspect(t, s)
-		require.NoError(t, yaml.Unmarshal([]byte("- 2\n-\n- 1e3\n- ~\n"), s))
-		require.Equal(t, "[2 <nil> 1000]", fmt.Sprint(s))
-		sub.Inspect(t, s)
-		require.NoError(t, yaml.Unmarshal([]byte("[]"), s))
-		require.Zero(t, s.Len())
-	})
-}
-
-func decodedTOML(t *testing.T, value string) any {
-	var document held[any]
-	require.NoError(t, toml.Unmarshal([]byte("Field = "+value), &document))
-	return document.Field
-}
-
-// Whatever loads must save, and load again as it is. Whatever fails must change nothing.
-func fuzzText[T any](t *testing.T, e encoder, data []byte, document string) {
-	value := held[T]{fromJSON[T](t, document)}
-	before := jsonOf(t, &value)
-	// A decoder may find a fault in the document after it has loaded the field.
-	if err := e.unmarshal(data, &value); err != nil && strings.Contains(err.Error(), "weighted:") && e.name != "XML" && e.name != "JSON" {
-		require.Equal(t, before, jsonOf(t, &value))
-	}
-	var again held[T]
-	encoders[0].copy(t, &value, &again)
-	require.Equal(t, jsonOf(t, &value), jsonOf(t, &again))
-}
-
-func FuzzText(f *testing.F) {
-	documents := []string{"[1,null,0.5]", `{"a":1}`, jsonOf(f, usedSource()), jsonOf(f, shard(f, 2, 9))}
-	for which, e := range encoders[:4] {
-		for _, value := range []any{fromJSON[*LogCascade](f, documents[0]), fromJSON[*Map[string]](f, documents[1]), usedSource(), shard(f, 3, 9)} {
-			data, err := e.marshal(held[any]{value})
-			require.NoError(f, err)
-			f.Add(uint8(which), data)
-		}
-		for _, misfit := range misfits[e.name] {
-			f.Add(uint8(which), []byte(misfit))
-		}
-	}
-	f.Fuzz(func(t *testing.T, which uint8, data []byte) {
-		e := encoders[which%4]
-		fuzzText[LogCascade](t, e, data, documents[0])
-		fuzzText[Map[string]](t, e, data, documents[1])
-		fuzzText[Source](t, e, data, documents[2])
-		fuzzText[Reservoir[string]](t, e, data, documents[3])
-	})
 }

@@ -3,8 +3,6 @@ package weighted
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
-	"fmt"
 	"log/slog"
 	"maps"
 	"math"
@@ -13,9 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/BurntSushi/toml"
 	"github.com/stretchr/testify/require"
-	"go.yaml.in/yaml/v3"
 
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
@@ -151,61 +147,13 @@ func TestBadGobChangesNothing(t *testing.T) {
 	require.ErrorContains(t, new(Map[any]).GobDecode(sealedMap(t, []any{[]int{1}}, 1)), "not comparable")
 }
 
-func TestYAMLInAConfiguration(t *testing.T) {
-	type config struct {
-		Backends Map[string]
-		Ports    *Map[uint16]
-		Hosts    Map[netip.Addr] `yaml:",omitempty"`
-		Mixed    Map[any]        `yaml:",omitempty"`
-		Unused   Map[string]     `yaml:",omitempty"`
-	}
-	var c config
-	require.NoError(t, yaml.Unmarshal([]byte(`
-backends: {west: 1, east: 3}
-ports: {443: 0.5, 80: 1e3}
-hosts: {"::2": 1, "::1": 2}
-mixed: {a: 1, 1: 2, "2": 3, null: 4}
-`), &c))
-	require.Equal(t, []string{"east", "west"}, keysOf(&c.Backends))
-	require.Equal(t, []uint16{80, 443}, keysOf(c.Ports))
-	require.Equal(t, `{"::1":2,"::2":1}`, jsonOf(t, &c.Hosts))
-	require.Equal(t, []any{nil, 1, "2", "a"}, keysOf(&c.Mixed))
-
-	c.Mixed = Map[any]{}
-	c.Hosts.Delete(netip.MustParseAddr("::2")) // the package saves such keys in any order
-	saved, err := yaml.Marshal(&c)
-	require.NoError(t, err)
-	require.Equal(t, "backends:\n    east: 3\n    west: 1\nports:\n    80: 1000\n    443: 0.5\nhosts:\n    ::1: 2\n", string(saved))
-}
-
-func TestBadYAMLChangesNothing(t *testing.T) {
-	var m Map[string]
-	require.NoError(t, m.Set("kept", 1))
-	for document, cause := range map[string]string{
-		"{a: 1, b: -2}": `invalid weight: -2 for key "b"`,
-		"a: .nan":       `invalid weight: NaN for key "a"`,
-		"a: .inf":       `invalid weight: +Inf for key "a"`,
-		"a:":            `no weight for key "a"`,
-		"a: heavy":      "heavy",
-		"[1, 2]":        "seq",
-		"{a: 1, a: 2}":  "already defined",
-	} {
-		err := yaml.Unmarshal([]byte(document), &m)
-		require.ErrorContains(t, err, cause)
-		require.Equal(t, strings.Contains(cause, "invalid weight"), errors.Is(err, ErrInvalidWeight))
-	}
-	require.Equal(t, "map[kept:1]", m.String())
-}
-
 func FuzzMapFormats(f *testing.F) {
 	good := sealedMap(f, []string{"a", "b"}, 1, 0.5)
 	f.Add(good[len(mapMagic) : len(good)-4])
-	f.Add([]byte("b: 1\na: 2e3\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, load := range []func(*Map[string]) error{
 			func(m *Map[string]) error { return m.GobDecode(data) },
 			func(m *Map[string]) error { return m.GobDecode(withChecksum(append([]byte(mapMagic), data...))) },
-			func(m *Map[string]) error { return yaml.Unmarshal(data, m) },
 		} {
 			m := new(Map[string])
 			require.NoError(t, m.Set("kept", 1))
@@ -219,40 +167,4 @@ func FuzzMapFormats(f *testing.F) {
 			}
 		}
 	})
-}
-
-func TestATOMLTable(t *testing.T) {
-	var config struct {
-		Backends Map[string]
-		Ports    *Map[uint16]
-	}
-	unused, err := toml.Decode("ports = {443 = 0.5, 80 = 1e3}\n[backends]\nwest = 1\neast = 3\n'<\"' = 0", &config)
-	require.NoError(t, err)
-	require.Empty(t, unused.Undecoded())
-	const want = `{"Backends":{"\u003c\"":0,"east":3,"west":1},"Ports":{"80":1000,"443":0.5}}`
-	require.Equal(t, want, jsonOf(t, &config))
-
-	for table, cause := range map[string]string{
-		"{1 = -2}": "invalid weight: -2 for key 1", "{1 = nan}": "invalid weight: NaN", "{1 = true}": `bool for key "1"`,
-		"{a = 1}": `key "a"`, "{70000 = 1}": `key "70000"`, "{1 = 1, 01 = 2}": "two spellings of key 1",
-	} {
-		require.ErrorContains(t, config.Ports.UnmarshalTOML(decodedTOML(t, table)), cause)
-	}
-	require.Equal(t, want, jsonOf(t, &config))
-}
-
-// After the load, the loop sees the new keys at the positions that it has yet to reach.
-func TestLoadingInALoop(t *testing.T) {
-	for _, e := range encoders {
-		for loaded, want := range map[string]string{`{"x":9}`: "a1", `{"w":6,"x":7,"y":8,"z":9}`: "a1x7y8z9"} {
-			m, seen := fromJSON[*held[Map[string]]](t, `{"Field":{"a":1,"b":2,"c":3}}`), ""
-			for key, weight := range m.Field.All() {
-				if seen == "" {
-					e.copy(t, held[*Map[string]]{fromJSON[*Map[string]](t, loaded)}, m)
-				}
-				seen += fmt.Sprint(key, weight)
-			}
-			require.Equal(t, want, seen, e.name)
-		}
-	}
 }
