@@ -17,3 +17,7 @@ func BenchmarkDrawUpdate(b *testing.B)   { benchmarks.Run(b, catalog.Types, benc
 func BenchmarkProgram(b *testing.B) {
 	benchmarks.Programs(b, []catalog.Type{catalog.New, catalog.BinaryTree})
 }
+
+func BenchmarkSweep(b *testing.B)      { benchmarks.Sweep(b, []catalog.Type{catalog.New}) }
+func BenchmarkSweepDraw(b *testing.B)  { benchmarks.SweepDraw(b, catalog.New) }
+func BenchmarkSweepBatch(b *testing.B) { benchmarks.SweepBatch(b, catalog.New) }

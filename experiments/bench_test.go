@@ -9,7 +9,7 @@ import (
 	"github.com/weighted/weighted/internal/testkit/catalog"
 )
 
-// The peers run beside this library's types, so that one run compares them.
+// types lists the peers together with this library's types, so that one run compares them all.
 var types = slices.Concat(peers.Types, catalog.Types)
 
 func BenchmarkBuild(b *testing.B)        { benchmarks.Run(b, types, benchmarks.Build) }
@@ -20,5 +20,11 @@ func BenchmarkInsertRemove(b *testing.B) { benchmarks.Run(b, types, benchmarks.I
 func BenchmarkDrawUpdate(b *testing.B)   { benchmarks.Run(b, types, benchmarks.DrawUpdate) }
 
 func BenchmarkProgram(b *testing.B) {
-	benchmarks.Programs(b, []catalog.Type{peers.SumTree, peers.Groups, peers.Categorical, catalog.New, catalog.BinaryTree})
+	benchmarks.Programs(b, []catalog.Type{
+		peers.SumTree, peers.Groups, peers.Categorical, catalog.New, catalog.BinaryTree,
+	})
+}
+
+func BenchmarkSweep(b *testing.B) {
+	benchmarks.Sweep(b, []catalog.Type{peers.SumTree, catalog.New})
 }

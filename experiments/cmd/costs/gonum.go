@@ -23,7 +23,9 @@ type input struct {
 	n, ops int
 }
 
-func (in input) sampler(of catalog.Type) weighted.Sampler { return of.Must(in.kind.Weights(in.n, 1)) }
+func (in input) sampler(of catalog.Type) weighted.Sampler {
+	return of.MustNew(in.kind.Weights(in.n, 1))
+}
 
 func (in input) categorical() distuv.Categorical {
 	return distuv.NewCategorical(in.kind.Weights(in.n, 1), pcg())
@@ -66,7 +68,7 @@ var (
 		draw.gonum}
 	build = operation{all,
 		func(of catalog.Type, in input) measure.Trial {
-			return in.sets(func(weights []float64) { of.Must(weights) })
+			return in.sets(func(weights []float64) { of.MustNew(weights) })
 		},
 		func(in input) measure.Trial {
 			return in.sets(func(weights []float64) { distuv.NewCategorical(weights, nil) })

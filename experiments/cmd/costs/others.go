@@ -17,7 +17,7 @@ func otherInputs(set settings) table {
 	add := func(kind workload.Kind, n int) {
 		row, weights := []string{kind.Name, size(n)}, kind.Weights(n, 1)
 		for _, of := range all {
-			s := of.Must(weights)
+			s := of.MustNew(weights)
 			cell := figure(set.median(measure.Draws(s, pcg(), set.ops)))
 			if !of.Static {
 				mean, _ := measure.Interval(measure.Interleave(set.rounds, measure.Updates(s, kind, set.ops))[0]) // so that rebuilds count
@@ -75,7 +75,7 @@ func memory(set settings) table {
 			samplers := make([]weighted.Sampler, copies)
 			bytes := measure.HeapBytes(func() []weighted.Sampler {
 				for i := range samplers {
-					samplers[i] = of.Must(weights)
+					samplers[i] = of.MustNew(weights)
 				}
 				return samplers
 			})
@@ -96,7 +96,7 @@ func parallel(set settings) table {
 		row := []string{size(n)}
 		for _, of := range all {
 			// About a tenth of a second, for the system to spread the threads.
-			s, ops := of.Must(workload.Noisy.Weights(n, 1)), set.ops*[]int{25, 15, 2}[i]
+			s, ops := of.MustNew(workload.Noisy.Weights(n, 1)), set.ops*[]int{25, 15, 2}[i]
 			times := measure.Interleave(set.rounds, together(s, 1, ops), together(s, 2, ops))
 			row = append(row, figure(measure.Ratio(times[0], times[1])))
 		}

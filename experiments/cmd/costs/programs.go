@@ -19,11 +19,11 @@ func programs(set settings) table {
 	for _, program := range workload.Programs {
 		for _, n := range set.programSizes {
 			trials := []measure.Trial{
-				measure.Steps(program.Start(n, peers.SumTree.Stepped), set.ops),
-				measure.Steps(program.Start(n, peers.Groups.Stepped), set.ops),
-				measure.Steps(program.Start(n, catalog.New.Stepped), set.ops),
+				measure.Steps(program.Start(n, peers.SumTree.ForProgram), set.ops),
+				measure.Steps(program.Start(n, peers.Groups.ForProgram), set.ops),
+				measure.Steps(program.Start(n, catalog.New.ForProgram), set.ops),
 				measure.Steps(program.Start(n, newKeyed), set.ops),
-				measure.Steps(program.Start(n, catalog.BinaryTree.Stepped), set.ops),
+				measure.Steps(program.Start(n, catalog.BinaryTree.ForProgram), set.ops),
 			}
 			failure := gonumFailure(program, n, (set.rounds+1)*set.ops)
 			if failure == "" {

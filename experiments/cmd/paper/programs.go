@@ -25,7 +25,7 @@ func programs(l *lab) error {
 		for _, program := range workload.Programs {
 			var trials []measure.Trial
 			for _, of := range types {
-				trials = append(trials, measure.Steps(program.Start(n, of.Stepped), l.draws/5))
+				trials = append(trials, measure.Steps(program.Start(n, of.ForProgram), l.draws/5))
 			}
 			for i, times := range measure.Interleave(rounds, trials...) {
 				for round, time := range times {

@@ -38,7 +38,7 @@ func (l *lab) drawTimes(rounds int, samplers ...weighted.Sampler) [][]float64 {
 func buildAll(types []catalog.Type, weights []float64) (samplers []weighted.Sampler) {
 	runtime.GC()
 	for _, of := range types {
-		samplers = append(samplers, of.Must(weights))
+		samplers = append(samplers, of.MustNew(weights))
 	}
 	return samplers
 }
@@ -57,7 +57,7 @@ func construction(l *lab) error {
 					runtime.GC()
 					return measure.PerOp(builds*n, func() {
 						for range builds {
-							of.Must(weights)
+							of.MustNew(weights)
 						}
 					})
 				})

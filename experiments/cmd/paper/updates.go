@@ -65,7 +65,7 @@ func (l *lab) repeatRaising(f *figure, repeats int, run func(*figure, string, *r
 				measure.Must(s.Reset(ones))
 				s.Grow(0)
 			} else {
-				samplers[i] = of.Must(ones)
+				samplers[i] = of.MustNew(ones)
 			}
 			u := &raiser{samplers[i], slices.Clone(ones), float64(l.n), rand.New(rand.NewPCG(uint64(repeat), 0))}
 			runtime.GC()

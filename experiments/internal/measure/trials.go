@@ -40,7 +40,7 @@ func Batches(s weighted.Sampler, src rand.Source, ops int) Trial {
 func withChanges(kind workload.Kind, n, ops int, work func([]workload.Change)) Trial {
 	r, changes := rand.New(rand.NewPCG(7, 7)), make([]workload.Change, ops)
 	return func() float64 {
-		kind.Changes(r, n, changes)
+		kind.FillUpdates(r, n, changes)
 		return PerOp(ops, func() { work(changes) })
 	}
 }

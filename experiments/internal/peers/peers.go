@@ -40,10 +40,10 @@ var (
 
 	// SumTree is the binary tree of sums that people write by hand. It recomputes each sum from its
 	// two parts, so unlike gonum's it does not drift.
-	SumTree = catalog.Type{Name: "SumTree", New: newSumTree}
+	SumTree = catalog.Type{Name: "SumTree", New: newSumTree, CannotGrow: true}
 
 	// Groups is composition-rejection, which people who simulate reactions write by hand.
-	Groups = catalog.Type{Name: "CompositionRejection", New: newGroups}
+	Groups = catalog.Type{Name: "CompositionRejection", New: newGroups, CannotGrow: true}
 
 	Types = []catalog.Type{Categorical, Weighted, PrefixSums, SumTree, Groups}
 )
@@ -55,7 +55,7 @@ type core interface {
 }
 
 func peer(name string, build func([]float64) core) catalog.Type {
-	return catalog.Type{Name: name, New: func(weights []float64) (weighted.Sampler, error) {
+	return catalog.Type{Name: name, CannotGrow: true, New: func(weights []float64) (weighted.Sampler, error) {
 		return &adapter{core: build(weights), n: len(weights)}, nil
 	}}
 }

@@ -13,7 +13,7 @@ import (
 
 func TestPeersDoTheJobThatIsTimed(t *testing.T) {
 	for _, of := range Types {
-		s := of.Must([]float64{1, 2, 3})
+		s := of.MustNew([]float64{1, 2, 3})
 		samplertest.RequireShares(t, s, 1, 2, 3)
 		require.NoError(t, s.Update(0, 4))
 		require.NoError(t, s.Remove(1))
@@ -30,7 +30,7 @@ func TestTheHandWrittenPeersLastThroughThePrograms(t *testing.T) {
 		for _, program := range workload.Programs {
 			var s weighted.Sampler
 			run := program.Start(100, func(weights []float64) workload.Stepped {
-				s = of.Must(weights)
+				s = of.MustNew(weights)
 				return s
 			})
 			for range 50_000 {

@@ -1,4 +1,4 @@
-// Package catalog lists the six structures, for programs that run them all.
+// Package catalog lists the six sampler types, for benchmarks and experiments that run all of them.
 package catalog
 
 import (
@@ -6,28 +6,39 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// Type is a kind of sampler.
+// A Type describes one implementation of [weighted.Sampler].
 type Type struct {
-	Name   string
-	New    func(weights []float64) (weighted.Sampler, error)
-	Static bool // the first draw after a change rebuilds it
+	Name string
+	New  Constructor
+
+	Static     bool // the first draw after a modification rebuilds the whole structure
+	CannotGrow bool // Insert can only reuse the index of a removed item
 }
 
-// The six structures, and whichever one weighted.New returns.
-var (
-	AliasTable           = Type{"AliasTable", Adapt(weighted.NewAliasTable), true}
-	ProposalArray        = Type{"ProposalArray", Adapt(weighted.NewProposalArray), true}
-	DynamicProposalArray = Type{"DynamicProposalArray", Adapt(weighted.NewDynamicProposalArray), false}
-	ProposalArrayStar    = Type{"ProposalArrayStar", Adapt(weighted.NewProposalArrayStar), false}
-	LogCascade           = Type{"LogCascade", Adapt(weighted.NewLogCascade), false}
-	BinaryTree           = Type{"BinaryTree", Adapt(weighted.NewBinaryTree), false}
-	New                  = Type{"New", weighted.New, false}
+// A Constructor returns a sampler in which item i has weight weights[i].
+type Constructor func(weights []float64) (weighted.Sampler, error)
 
-	Types = []Type{AliasTable, ProposalArray, DynamicProposalArray, ProposalArrayStar, LogCascade, BinaryTree}
+// The six sampler types, and the default sampler that [weighted.New] returns.
+var (
+	AliasTable           = staticType("AliasTable", Adapt(weighted.NewAliasTable))
+	ProposalArray        = staticType("ProposalArray", Adapt(weighted.NewProposalArray))
+	DynamicProposalArray = dynamicType("DynamicProposalArray", Adapt(weighted.NewDynamicProposalArray))
+	ProposalArrayStar    = dynamicType("ProposalArrayStar", Adapt(weighted.NewProposalArrayStar))
+	LogCascade           = dynamicType("LogCascade", Adapt(weighted.NewLogCascade))
+	BinaryTree           = dynamicType("BinaryTree", Adapt(weighted.NewBinaryTree))
+	New                  = dynamicType("New", weighted.New)
 )
 
-// Adapt makes a constructor return the interface.
-func Adapt[S weighted.Sampler](construct func([]float64) (S, error)) func([]float64) (weighted.Sampler, error) {
+// Types lists the six sampler types.
+var Types = []Type{
+	AliasTable, ProposalArray, DynamicProposalArray, ProposalArrayStar, LogCascade, BinaryTree,
+}
+
+func staticType(name string, c Constructor) Type  { return Type{Name: name, New: c, Static: true} }
+func dynamicType(name string, c Constructor) Type { return Type{Name: name, New: c} }
+
+// Adapt converts a function that returns a concrete sampler type to a Constructor.
+func Adapt[S weighted.Sampler](construct func([]float64) (S, error)) Constructor {
 	return func(weights []float64) (weighted.Sampler, error) {
 		s, err := construct(weights)
 		if err != nil {
@@ -37,8 +48,8 @@ func Adapt[S weighted.Sampler](construct func([]float64) (S, error)) func([]floa
 	}
 }
 
-// Must returns a sampler of weights that the caller knows to be valid.
-func (t Type) Must(weights []float64) weighted.Sampler {
+// MustNew is like t.New, but panics if a weight is invalid.
+func (t Type) MustNew(weights []float64) weighted.Sampler {
 	s, err := t.New(weights)
 	if err != nil {
 		panic(err)
@@ -46,5 +57,8 @@ func (t Type) Must(weights []float64) weighted.Sampler {
 	return s
 }
 
-// Stepped is Must, as a workload.Program takes it.
-func (t Type) Stepped(weights []float64) workload.Stepped { return t.Must(weights) }
+// ForProgram is MustNew with the result type that [workload.Program.Start] requires.
+func (t Type) ForProgram(weights []float64) workload.Stepped { return t.MustNew(weights) }
+
+// CanRun reports whether the type supports a program that inserts or removes items.
+func (t Type) CanRun(program workload.ResizeProgram) bool { return !t.CannotGrow || !program.Grows }
