@@ -10,11 +10,11 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// Take draws an item and sets its weight to 0, so that it is not drawn again.
-// It returns the weight that the item had, or -1, 0, false if none is positive.
+// Take draws an item and sets its weight to 0, so that the item is not drawn again. It returns the
+// index and the previous weight of the item. It returns -1, 0, false if no weight is positive.
 //
-// Each call is a change, which makes an AliasTable or a ProposalArray rebuild;
-// [SampleDistinct] does not.
+// Take modifies s. An [AliasTable] or a [ProposalArray] therefore rebuilds for every call. Use
+// [SampleDistinct] to avoid that.
 func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
 	index, ok = s.Sample(src)
 	if !ok {
@@ -27,71 +27,81 @@ func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
 	return index, weight, true
 }
 
-// SampleDistinct fills dst[:n] with different items, distributed as n calls of
-// [Take] would be, in that order. With len(dst) == s.Len() it is a weighted
-// shuffle. n is less than len(dst) only if the positive weights run out, and the
-// rest of dst is then left alone.
+// SampleDistinct samples without replacement. It fills dst[:n] with distinct indices, which have
+// the same distribution and order as the results of n calls to [Take]. With len(dst) == s.Len(), it
+// is a weighted shuffle. n is less than len(dst) only if there are no more items of positive
+// weight. The rest of dst is then not modified.
 //
-// Which items a seed gives can depend on len(dst), even among the first of them.
+// The probability that an item is included is not proportional to its weight. Heavy items are
+// included less often than that, because no item can be drawn twice. For a given seed, changing
+// len(dst) can change all of the results, including the first ones.
 //
-// The probability that an item is among the n is not proportional to its weight:
-// no item can be drawn twice, so heavy ones get less than their share.
+// SampleDistinct only reads s, so it is safe for concurrent use with other draws. Its working
+// memory is pooled.
 //
-// SampleDistinct only reads s, so it is safe beside other draws. On what [New] returns it takes
-// O(len(dst)) time, and O(len(dst)·log n) if the items drawn hold most of the weight. The other types take the
-// former while those hold a small share, and otherwise copy the positive weights. Its working memory is pooled.
+// For the sampler that [New] returns, it takes O(len(dst)) time, or O(len(dst)·log s.Len()) time if
+// the drawn items have most of the total weight. The other samplers take O(len(dst)) time if the
+// drawn items are a small part of the total weight. Otherwise their positive weights are copied.
 func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
 	return distinctPool.Sample(populationOf(s), src, dst)
 }
 
 var distinctPool distinct.Pool[Sampler]
 
+// populationOf returns s together with the internal parts of s that package distinct can use.
 func populationOf(s Sampler) distinct.Population[Sampler] {
 	if c, ok := s.(*LogCascade); ok {
-		return distinct.Population[Sampler]{Sampler: s, Items: &c.store, Cascade: &c.structure}
+		return distinct.Population[Sampler]{Sampler: s, Store: &c.store, Cascade: &c.structure}
 	}
 	_, isTree := s.(*BinaryTree)
-	return distinct.Population[Sampler]{Sampler: s, Items: storeOf(s), IsSlow: isTree}
+	return distinct.Population[Sampler]{Sampler: s, Store: storeOf(s), IsSlow: isTree}
 }
 
-// SampleIf draws among the items that keep accepts, in proportion to their weights and as exactly
-// as s does. It returns -1, false if keep refuses every item of positive weight.
+// SampleIf draws one of the items for which keep returns true, with probability proportional to its
+// weight. It is as exact as s.Sample. It returns -1, false if keep rejects every item of positive
+// weight.
 //
-// It calls keep at most once for an item, and never for one of weight 0. It only reads s, and keep
-// must not change s. On what [New] returns, it takes O(log n) time at most for each item
-// refused, however heavy they are. The other types may copy their positive weights, as in
-// [SampleDistinct]. Its working memory is pooled.
+// SampleIf calls keep at most once for each item, and never for an item of weight 0. It only reads
+// s, and keep must not modify s. Its working memory is pooled.
+//
+// For the sampler that [New] returns, it takes at most O(log s.Len()) time for each rejected item,
+// however heavy that item is. For the other samplers it may copy the positive weights, as
+// [SampleDistinct] does.
 func SampleIf(s Sampler, src rand.Source, keep func(index int) bool) (index int, ok bool) {
-	// Inlined into its caller, the first draw has keep inlined in turn.
+	// Inlining SampleIf into its caller lets the compiler inline keep for the first draw.
 	return inline.PairNested(func() (int, bool) {
 		index, ok := s.Sample(src)
 		if !ok || keep(index) {
 			return index, ok
 		}
-		return sampleAfterRefusal(s, src, keep, index)
+		return sampleAfterRejection(s, src, keep, index)
 	})
 }
 
-// sampleAfterRefusal goes on with draws without replacement. In their order, each item that keep
-// accepts is ahead of the others with probability in proportion to its weight.
-func sampleAfterRefusal(s Sampler, src rand.Source, keep func(index int) bool, refused int) (index int, ok bool) {
-	return distinctPool.SampleUntil(populationOf(s), src, refused, keep)
+// sampleAfterRejection continues SampleIf after keep has rejected the first item. It draws without
+// replacement until keep accepts an item. The result has the right distribution: in a sequence of
+// draws without replacement, each item of a subset is the first of that subset with probability
+// proportional to its weight.
+func sampleAfterRejection(s Sampler, src rand.Source, keep func(index int) bool, first int) (index int, ok bool) {
+	return distinctPool.SampleUntil(populationOf(s), src, first, keep)
 }
 
-// Up to these sizes, a Pick for each draw is faster than setting anything up.
+// Within either of these limits, it is faster to search all the weights for each draw, as Pick
+// does, than to set up the data structures of package distinct. Shuffle uses only the first limit.
 const (
-	maxPickedWeights = exact.MaxParts
-	maxPickedWork    = 768 // draws times weights
+	maxDirectLen  = exact.MaxParts // the number of weights
+	maxDirectWork = 768            // the number of weights times the number of draws
 )
 
-// PickDistinct is [SampleDistinct] on a slice: it fills dst[:n] with different indices, as
-// successive exact draws without replacement would. n is less than len(dst) only if the
-// positive weights run out. Which indices a seed gives can depend on len(dst).
+// PickDistinct is like [SampleDistinct], but for a slice of weights. It fills dst[:n] with distinct
+// indices by exact sampling without replacement. n is less than len(dst) only if there are no more
+// items of positive weight. For a given seed, changing len(dst) can change all of the results.
 //
-// It takes O(len(weights)) time, and its working memory is pooled. A few of many cost about
-// what one [Pick] does, and the weights are then not copied.
+// It takes O(len(weights)) time, and its working memory is pooled. Selecting a few items from a
+// long slice costs about as much as one [Pick], and does not copy the slice.
 //
-// It fails with [ErrInvalidWeight] or [ErrTooMany], before it reads a word or writes to dst.
+// PickDistinct fails with [ErrInvalidWeight] or [ErrTooMany]. It then does not call src or modify
+// dst.
 func PickDistinct[W Number](src rand.Source, weights []W, dst []int) (n int, err error) {
 	if len(weights) > MaxLen {
 		return 0, store.CheckLen(len(weights))
@@ -100,58 +110,65 @@ func PickDistinct[W Number](src rand.Source, weights []W, dst []int) (n int, err
 	if len(dst) == 0 {
 		return 0, store.CheckWeights(weights)
 	}
-	total := exact.SmallSum(weights)
-	if total == 0 && len(weights) > maxPickedWeights && len(dst) > maxPickedWork/len(weights) {
-		return distinct.Pick(exact.OrGlobal(src), weights, dst)
-	}
-	var room mem.Scratch[W]
-	left := room.Borrow(len(weights))
-	copy(left, weights)
 	src = exact.OrGlobal(src)
-	var tally exact.RunningTotal[W]
-	isSmall := !exact.IsFloat[W]() && total > 0 // the first test lets the compiler drop that way for floats
+	total := exact.SmallSum(weights) // 0 unless the weights are a few small integers
+	if total == 0 && len(weights) > maxDirectLen && len(dst) > maxDirectWork/len(weights) {
+		return distinct.Pick(src, weights, dst)
+	}
+	var scratch mem.Scratch[W]
+	remaining := scratch.Borrow(len(weights))
+	copy(remaining, weights)
+	var running exact.RunningTotal[W]
+	// The test of W is redundant, but lets the compiler remove the integer code for float types.
+	isSmall := !exact.IsFloat[W]() && total > 0
 	for ; n < len(dst); n++ {
 		index := -1
 		if !isSmall {
-			index = tally.Take(left, src)
+			index = running.Take(remaining, src)
 		} else if total > 0 {
-			index = exact.ChooseSmall(left, total, src.Uint64(), src)
-			total -= uint64(left[index])
-			left[index] = 0
+			index = exact.ChooseSmall(remaining, total, src.Uint64(), src)
+			total -= uint64(remaining[index])
+			remaining[index] = 0
 		}
-		if index < 0 {
-			err = store.CheckWeights(left)
+		if index < 0 { // either no positive weight remains, or a weight is invalid
+			err = store.CheckWeights(remaining)
 			break
 		}
 		dst[n] = index
 	}
-	room.Release()
+	scratch.Release()
 	return n, err
 }
 
-// Shuffle reorders items as successive exact draws without replacement would. Items of
-// weight 0 come last, in uniformly random order. It calls weight once for each item, in
-// order. It takes O(len(items)) time, and its working memory is pooled.
+// Shuffle is a weighted shuffle. It puts the items in the order in which exact sampling without
+// replacement draws them. Items of weight 0 come last, in uniformly random order.
 //
-// It fails with [ErrInvalidWeight] or [ErrTooMany], before it reads a word or moves an item.
+// Shuffle calls weight once for each item, in order. It takes O(len(items)) time, and its working
+// memory is pooled.
+//
+// Shuffle fails with [ErrInvalidWeight] or [ErrTooMany]. It then does not call src or move any
+// item.
 func Shuffle[T any, W Number](src rand.Source, items []T, weight func(T) W) error {
-	// Inlined into its caller, the loop has the weight function inlined in turn.
+	// Inlining Shuffle into its caller lets the compiler inline weight into the loop.
 	return inline.Value(func() error {
 		if len(items) > MaxLen {
 			return store.CheckLen(len(items))
 		}
-		var room mem.Scratch[W]
-		weights := room.Borrow(len(items))
+		var scratch mem.Scratch[W]
+		weights := scratch.Borrow(len(items))
 		for i := range weights {
 			weights[i] = weight(items[i])
 		}
 		err := shuffle(src, items, weights)
-		room.Release()
+		scratch.Release()
 		return err
 	})
 }
 
-// shuffle draws each item from those after it, if they are few. It spoils weights.
+// shuffle is Shuffle for weights that have already been collected. It overwrites weights.
+//
+// A short slice is shuffled as in a Fisher–Yates shuffle, but with weighted draws: draw one of the
+// remaining items, swap it to the front, and continue with the rest of the slice.
 func shuffle[T any, W Number](src rand.Source, items []T, weights []W) error {
 	src = exact.OrGlobal(src)
 	if total := exact.SmallSum(weights); total > 0 {
@@ -161,22 +178,22 @@ func shuffle[T any, W Number](src rand.Source, items []T, weights []W) error {
 			items[0], items[i] = items[i], items[0]
 			weights[i] = weights[0]
 		}
-		shuffleEvenly(src, items)
+		shuffleUniformly(src, items)
 		return nil
 	}
-	if len(items) > maxPickedWeights {
-		return shuffleMany(src, items, weights)
+	if len(items) > maxDirectLen {
+		return shuffleLong(src, items, weights)
 	}
-	if len(items) == 1 {
+	if len(items) == 1 { // the loop below would not validate the weight
 		return store.CheckWeights(weights)
 	}
-	var tally exact.RunningTotal[W]
+	var running exact.RunningTotal[W]
 	for ; len(items) > 1; items, weights = items[1:], weights[1:] {
-		i := tally.Take(weights, src)
-		if i < 0 {
+		i := running.Take(weights, src)
+		if i < 0 { // either all remaining weights are 0, or a weight is invalid
 			err := store.CheckWeights(weights)
 			if err == nil {
-				shuffleEvenly(src, items)
+				shuffleUniformly(src, items)
 			}
 			return err
 		}
@@ -186,44 +203,49 @@ func shuffle[T any, W Number](src rand.Source, items []T, weights []W) error {
 	return nil
 }
 
-func shuffleMany[T any, W Number](src rand.Source, items []T, weights []W) error {
+// shuffleLong is shuffle for a long slice. It first draws the order of the indices, and then moves
+// the items.
+func shuffleLong[T any, W Number](src rand.Source, items []T, weights []W) error {
 	n := len(items)
 	pooled := indexPool.Get(n)
 	defer indexPool.Put(n, pooled)
-	*pooled = mem.Reuse(*pooled, 2*n)
-	positives, err := distinct.Pick(src, weights, (*pooled)[:n])
+	*pooled = mem.Reuse(*pooled, 2*n) // the order, followed by working memory for permute
+	numPositive, err := distinct.Pick(src, weights, (*pooled)[:n])
 	if err != nil {
 		return err
 	}
-	order := (*pooled)[:positives]
+	order := (*pooled)[:numPositive]
 	for index, w := range weights {
 		if w == 0 {
 			order = append(order, index)
 		}
 	}
-	shuffleEvenly(src, order[positives:])
+	shuffleUniformly(src, order[numPositive:])
 	permute(items, order, (*pooled)[n:])
 	return nil
 }
 
-// shuffleEvenly is a Fisher–Yates shuffle. That of math/rand/v2 would need a *Rand, and an allocation.
-func shuffleEvenly[T any](src rand.Source, items []T) {
+// shuffleUniformly is a Fisher–Yates shuffle. The one in math/rand/v2 needs a *rand.Rand, which
+// would have to be allocated.
+func shuffleUniformly[T any](src rand.Source, items []T) {
 	for last := len(items) - 1; last > 0; last-- {
 		i := exact.Below(uint64(last+1), src)
 		items[i], items[last] = items[last], items[i]
 	}
 }
 
-// permute moves items[order[k]] to items[k]. It spoils order, and rank, which is as long.
+// permute moves items[order[k]] to items[k], for all k. rank is working memory of the same length.
+// Both order and rank are overwritten.
 //
-// It swaps each item into place in turn. Following the cycles would take fewer moves, but each of
-// those waits for the cache miss of the one before.
+// It swaps the items into their final positions from left to right. Following the cycles of the
+// permutation would take fewer moves, but each move would wait for the cache miss of the move
+// before.
 func permute[T any](items []T, order, rank []int) {
 	for k, from := range order {
 		rank[from] = k
 	}
-	// The items before k are in place. For any later position p, the item that belongs there is
-	// at order[p], and the one that is there belongs at rank[p].
+	// Invariant: the items before k are in their final positions. For each position p ≥ k, the item
+	// that belongs at p is now at order[p], and the item that is now at p belongs at rank[p].
 	for k := range items {
 		from, displaced := order[k], rank[k]
 		items[k], items[from] = items[from], items[k]

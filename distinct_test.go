@@ -15,20 +15,22 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-func TestSampleDistinctOrderedOutcomes(t *testing.T) {
+func TestSampleDistinctDistribution(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		for _, weights := range samplertest.DistinctInputs {
-			s, src := sub.Must(t, weights...), NewSource(1)
+			s := sub.Must(t, weights...)
+			src := NewSource(1)
 			samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) { require.Equal(t, 4, SampleDistinct(s, src, dst)) })
 			require.Equal(t, snapshotOf(t, sub.Must(t, weights...)), snapshotOf(t, s))
 		}
 	})
 }
 
-func TestTakeOrderedOutcomes(t *testing.T) {
+func TestTakeDistribution(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		weights := samplertest.DistinctInputs[0]
-		s, src := sub.Must(t, weights...), NewSource(1)
+		s := sub.Must(t, weights...)
+		src := NewSource(1)
 		samplertest.RequireOrderedOutcomes(t, weights, 3, func(dst []int) {
 			samplertest.SetAll(t, s, weights...)
 			for i := range dst {
@@ -47,25 +49,27 @@ func TestTakeOrderedOutcomes(t *testing.T) {
 	})
 }
 
-// foreign is a Sampler that this package does not know.
+// foreign stands for a user's own implementation of Sampler, whose internals are not accessible.
 type foreign struct{ Sampler }
 
-func TestSampleDistinctCases(t *testing.T) {
+func TestSampleDistinctEdgeCases(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
-		src, dst := NewSource(1), []int{9, 9, 9}
+		src := NewSource(1)
+		dst := []int{9, 9, 9}
 		require.Zero(t, SampleDistinct(sub.Zero(), src, dst))
 		require.Zero(t, SampleDistinct(sub.Must(t, 0, 0), src, dst))
 		require.Zero(t, SampleDistinct(sub.Must(t, 1), src, nil))
 		require.Equal(t, 1, SampleDistinct(sub.Must(t, 0, 1, 0, 0), nil, dst))
 		require.Equal(t, []int{1, 9, 9}, dst)
 
-		counted := &samplertest.Script{Then: src}
-		require.Equal(t, 3, SampleDistinct(foreign{sub.Must(t, 1e300, 1, 1)}, counted, dst))
+		counting := &samplertest.Script{Then: src}
+		require.Equal(t, 3, SampleDistinct(foreign{sub.Must(t, 1e300, 1, 1)}, counting, dst))
 		require.Contains(t, [][]int{{0, 1, 2}, {0, 2, 1}}, dst)
-		require.Less(t, counted.Taken, 100)
+		require.Less(t, counting.Taken, 100)
 
 		const rounds = 20_000
-		s, included := sub.Must(t, 1e-9, 2e-9, 3e-9), make([]float64, 3)
+		s := sub.Must(t, 1e-9, 2e-9, 3e-9)
+		included := make([]float64, 3)
 		for range rounds {
 			for _, index := range dst[:SampleDistinct(s, src, dst[:2])] {
 				included[index] += 1.0 / rounds
@@ -75,7 +79,7 @@ func TestSampleDistinctCases(t *testing.T) {
 	})
 }
 
-func TestSampleDistinctCost(t *testing.T) {
+func TestSampleDistinctUsesFewRandomWords(t *testing.T) {
 	const n = 20_000
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		src := &samplertest.Script{Then: NewSource(1)}
@@ -89,9 +93,10 @@ func TestSampleDistinctCost(t *testing.T) {
 	})
 }
 
-func TestSampleDistinctBesideOtherDraws(t *testing.T) {
+func TestSampleDistinctIsSafeForConcurrentUse(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s, want := sub.Must(t, workload.Skewed.Weights(200, 1)...), make([]int, 200)
+		s := sub.Must(t, workload.Skewed.Weights(200, 1)...)
+		want := make([]int, 200)
 		require.NoError(t, s.Update(0, 5))
 		SampleDistinct(sub.Clone(s), NewSource(1), want)
 		shuffle := func() {
@@ -108,7 +113,8 @@ func TestSampleDistinctDoesNotAllocate(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{200, 2000} {
 			var s Sampler = sub.Must(t, workload.Skewed.Weights(n, 1)...)
-			src, dst := NewSource(1), make([]int, n)
+			src := NewSource(1)
+			dst := make([]int, n)
 			samplertest.RequireNoAllocation(t, func() {
 				src.seed(1)
 				src.unread = 0
@@ -119,12 +125,16 @@ func TestSampleDistinctDoesNotAllocate(t *testing.T) {
 	})
 }
 
-// Collections come and go while small calls keep their own scratch in use.
-func TestNoLargeScratchOutlivesItsCall(t *testing.T) {
+// The small calls use the pools between garbage collections. That must not keep the working memory
+// of the large calls alive.
+func TestSmallCallsDoNotKeepLargePooledMemoryAlive(t *testing.T) {
 	n := samplertest.Effort(60_000, 200_000)
 	weights := append(samplertest.Repeat(1, n), 1e300)
 	calls := func(weights []float64) []func() {
-		tree, c, m, dst := treeSubject.Must(t, weights...), cascadeSubject.Must(t, weights...), mapOf(t, weights...), make([]int, len(weights))
+		tree := treeSubject.Must(t, weights...)
+		c := cascadeSubject.Must(t, weights...)
+		m := mapOf(t, weights...)
+		dst := make([]int, len(weights))
 		return []func(){
 			func() { SampleDistinct(tree, nil, dst) },
 			func() { SampleDistinct(c, nil, dst) },
@@ -154,17 +164,21 @@ func TestNoLargeScratchOutlivesItsCall(t *testing.T) {
 	runtime.KeepAlive(weights)
 }
 
-// counted returns how many words some distinct draws take, and what they allocate with no pool to help.
-func counted(t *testing.T, asked, want int, draw func(rand.Source, []int) int) (words int, allocated samplertest.Allocations) {
-	src, dst := &samplertest.Script{Then: NewSource(1)}, make([]int, asked)
-	samplertest.LiveBytes()
+// measureDistinct calls draw with a dst of length requested, and checks that it returns want. It
+// returns the number of random words that draw reads, and what draw allocates when the pools are
+// empty.
+func measureDistinct(t *testing.T, requested, want int, draw func(rand.Source, []int) int) (words int, allocated samplertest.Allocations) {
+	src := &samplertest.Script{Then: NewSource(1)}
+	dst := make([]int, requested)
+	samplertest.LiveBytes() // empties the pools
 	allocated = samplertest.Allocated(func() { require.Equal(t, want, draw(src, dst)) })
 	return src.Taken, allocated
 }
 
-func TestDistinctDrawsHaveNoCliff(t *testing.T) {
+func TestSampleDistinctIsCheapForSkewedWeights(t *testing.T) {
 	n := samplertest.Effort(30_000, 100_000)
-	dominant, steep := append(samplertest.Repeat(1, n), 1e15), make([]float64, n)
+	dominant := append(samplertest.Repeat(1, n), 1e15)
+	steep := make([]float64, n)
 	for i := range steep {
 		steep[i] = math.Pow(float64(1+i), -6)
 	}
@@ -174,37 +188,39 @@ func TestDistinctDrawsHaveNoCliff(t *testing.T) {
 			func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) },
 			mapOf(t, weights...).SampleDistinct,
 		} {
-			words, allocated := counted(t, k, k, draw)
+			words, allocated := measureDistinct(t, k, k, draw)
 			require.Less(t, words, 20+10*k)
-			allocated.RequireAtMost(t, 20_000+6000*k) // nothing of size n
+			allocated.RequireAtMost(t, 20_000+6000*k) // not proportional to n
 		}
 	}
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		s := sub.Must(t, append(make([]float64, n), 1, 2, 1e9)...)
 		draw := func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) }
-		words, allocated := counted(t, 5, 3, draw)
-		require.Less(t, words, 40, "it stops when the positive weights run out")
+		words, allocated := measureDistinct(t, 5, 3, draw)
+		require.Less(t, words, 40, "sampling must stop when no positive weight remains")
 		allocated.RequireAtMost(t, 10_000)
 
 		s = sub.Must(t, dominant...)
-		words, _ = counted(t, 2, 2, draw)
-		require.Less(t, words, 40, "it turns to its copy at the first repeat")
+		words, _ = measureDistinct(t, 2, 2, draw)
+		require.Less(t, words, 40, "the strategy must switch at the first duplicate")
 	})
 }
 
-// The items under test are in levels, among others that are too light ever to come up.
-func TestDistinctDrawsFromLevels(t *testing.T) {
+// The 300 extra items are too light ever to be drawn. They make the cascade use levels, not a tree.
+func TestSampleDistinctDistributionFromCascadeLevels(t *testing.T) {
 	for _, weights := range append(samplertest.DistinctInputs, []float64{1, 1.1, 1.15, 1e9}) {
-		s, src := cascadeSubject.Must(t, slices.Concat(weights, samplertest.Repeat(5e-324, 300))...), NewSource(1)
+		s := cascadeSubject.Must(t, slices.Concat(weights, samplertest.Repeat(5e-324, 300))...)
+		src := NewSource(1)
 		samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) { require.Equal(t, 4, SampleDistinct(s, src, dst)) })
 	}
 }
 
-func TestDistinctDrawsFromASourceOfZeros(t *testing.T) {
+func TestSampleDistinctTerminatesWithSourceOfZeros(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{5, 500} {
 			for _, kind := range append(workload.Paper, workload.Spread) {
-				weights, dst := kind.Weights(n, 1), make([]int, n)
+				weights := kind.Weights(n, 1)
+				dst := make([]int, n)
 				require.Equal(t, n, SampleDistinct(sub.Must(t, weights...), samplertest.Constant(0), dst))
 				require.Len(t, slices.Compact(slices.Sorted(slices.Values(dst))), n)
 			}
@@ -212,10 +228,12 @@ func TestDistinctDrawsFromASourceOfZeros(t *testing.T) {
 	})
 }
 
-// The weights of a peaked softmax occupy a thousand octaves, and the first draw takes nearly all.
-func TestTwoOfAPeakedSoftmaxCopyLittle(t *testing.T) {
+// The weights span about a thousand powers of two, and the first draw removes nearly all the
+// weight.
+func TestSampleDistinctFromPeakedSoftmaxAllocatesLittle(t *testing.T) {
 	for _, n := range []int{200, 50_000} {
-		r, logs := samplertest.Seeded(1), make([]float64, n)
+		r := samplertest.Seeded(1)
+		logs := make([]float64, n)
 		for i := range logs {
 			logs[i] = -30 - 700*r.Float64()
 		}
@@ -223,42 +241,45 @@ func TestTwoOfAPeakedSoftmaxCopyLittle(t *testing.T) {
 		weights, err := FromLogs(logs)
 		require.NoError(t, err)
 		s := cascadeSubject.Must(t, weights...)
-		words, allocated := counted(t, 2, 2, func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) })
+		words, allocated := measureDistinct(t, 2, 2, func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) })
 		require.Less(t, words, 12)
-		allocated.RequireAtMost(t, 6000+min(n, 37_000)) // a small tree, or four bytes a level, once for the pool
+		// The first call allocates a copy of a small tree, or four bytes for each level.
+		allocated.RequireAtMost(t, 6000+min(n, 37_000))
 	}
 }
 
-func TestOvertakenDistinctDrawsEnd(t *testing.T) {
+func TestSampleDistinctTerminatesOnConcurrentModification(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		samplertest.RequireOvertakenDrawsEnd(t, sub, func(s samplertest.Sampler, src rand.Source) { SampleDistinct(s, src, make([]int, 50)) })
 	})
 }
 
-// requireAmongKept checks the shares of draws that refuse some items, and what they ask.
-func requireAmongKept(t *testing.T, weights []float64, refused []int, draw func(keep func(int) bool) (int, bool)) {
-	kept, drawn := slices.Clone(weights), make([]int, 4000)
-	for _, index := range refused {
+// requireSampleIfDistribution checks the distribution of draw when keep rejects some items. It also
+// checks that keep is never called twice for an item, or for an item of weight 0.
+func requireSampleIfDistribution(t *testing.T, weights []float64, rejected []int, draw func(keep func(int) bool) (int, bool)) {
+	kept := slices.Clone(weights)
+	drawn := make([]int, 4000)
+	for _, index := range rejected {
 		kept[index] = 0
 	}
 	for i := range drawn {
-		var asked []int
+		var calls []int
 		drawn[i], _ = draw(func(index int) bool {
-			if weights[index] == 0 || slices.Contains(asked, index) {
-				t.Fatalf("asked about %d after %v", index, asked)
+			if weights[index] == 0 || slices.Contains(calls, index) {
+				t.Fatalf("keep was called for item %d after the items %v", index, calls)
 			}
-			asked = append(asked, index)
+			calls = append(calls, index)
 			return kept[index] > 0
 		})
 	}
 	samplertest.RequireFit(t, drawn, kept...)
 }
 
-func TestSampleIfDrawsAmongTheKept(t *testing.T) {
+func TestSampleIfDistribution(t *testing.T) {
 	src := NewSource(1)
 	for _, c := range []struct {
-		weights []float64
-		refused []int
+		weights  []float64
+		rejected []int
 	}{
 		{[]float64{1e18, 1, 3}, []int{0}},
 		{[]float64{1, 2, 0, 3, 4}, []int{1, 4}},
@@ -267,23 +288,26 @@ func TestSampleIfDrawsAmongTheKept(t *testing.T) {
 	} {
 		forEach(t, subjects, func(t *testing.T, sub subject) {
 			for _, s := range []Sampler{sub.Must(t, c.weights...), foreign{sub.Must(t, c.weights...)}} {
-				requireAmongKept(t, c.weights, c.refused, func(keep func(int) bool) (int, bool) { return SampleIf(s, src, keep) })
+				requireSampleIfDistribution(t, c.weights, c.rejected, func(keep func(int) bool) (int, bool) { return SampleIf(s, src, keep) })
 			}
 		})
 		m := mapOf(t, c.weights...)
-		requireAmongKept(t, c.weights, c.refused, func(keep func(int) bool) (int, bool) { return m.SampleIf(src, keep) })
+		requireSampleIfDistribution(t, c.weights, c.rejected, func(keep func(int) bool) (int, bool) { return m.SampleIf(src, keep) })
 	}
 }
 
-func TestSampleIfThatRefusesAll(t *testing.T) {
+func TestSampleIfFailsWhenAllItemsAreRejected(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{0, 1, 50, 2000} {
 			for _, kind := range []workload.Kind{workload.Noisy, workload.Spread} {
 				s := sub.Must(t, append(kind.Weights(n, 1), 0)...)
 				for _, s := range []Sampler{s, foreign{s}} {
-					asked := 0
-					index, ok := SampleIf(s, NewSource(1), func(int) bool { asked++; return false })
-					require.True(t, index == -1 && !ok && asked == n)
+					calls := 0
+					index, ok := SampleIf(s, NewSource(1), func(int) bool {
+						calls++
+						return false
+					})
+					require.True(t, index == -1 && !ok && calls == n)
 				}
 			}
 		}
@@ -294,7 +318,7 @@ func TestSampleIfThatRefusesAll(t *testing.T) {
 	require.True(t, key == "" && !ok)
 }
 
-func TestSampleIfCostsWhatItRefuses(t *testing.T) {
+func TestSampleIfCostDependsOnNumberOfRejections(t *testing.T) {
 	const heavy = 20
 	weights := samplertest.Repeat(1, 100_000)
 	for i := range heavy {
@@ -305,7 +329,7 @@ func TestSampleIfCostsWhatItRefuses(t *testing.T) {
 		index, _ := SampleIf(s, src, func(index int) bool { return index >= heavy })
 		return min(index, heavy)
 	}
-	words, allocated := counted(t, 0, heavy, draw)
+	words, allocated := measureDistinct(t, 0, heavy, draw)
 	require.Less(t, words, 3*heavy)
 	allocated.RequireAtMost(t, 20_000)
 	if !samplertest.Race {
@@ -317,12 +341,14 @@ func TestSampleIfCostsWhatItRefuses(t *testing.T) {
 	}
 }
 
-// keep makes the same call itself, and panics in the middle of it.
-func TestSampleIfOutlivesItsCallback(t *testing.T) {
+// keep makes a nested call to SampleIf, and later panics with an index that is out of range.
+// Neither may leave the pooled memory in a state that affects later calls.
+func TestSampleIfWorksAfterCallbackPanics(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{20, 400} {
 			weights := append([]float64{1e30, 1e20, 1e10}, samplertest.Repeat(1, n)...)
-			s, src := sub.Must(t, weights...), NewSource(1)
+			s := sub.Must(t, weights...)
+			src := NewSource(1)
 			light := func(index int) bool { return index > 2 }
 			require.Panics(t, func() {
 				SampleIf(s, src, func(index int) bool {
@@ -330,26 +356,26 @@ func TestSampleIfOutlivesItsCallback(t *testing.T) {
 					return light(index) && weights[index+len(weights)] > 0
 				})
 			})
-			requireAmongKept(t, weights, []int{0, 1, 2}, func(keep func(int) bool) (int, bool) { return SampleIf(s, src, keep) })
+			requireSampleIfDistribution(t, weights, []int{0, 1, 2}, func(keep func(int) bool) (int, bool) { return SampleIf(s, src, keep) })
 		}
 	})
 }
 
-func TestARareFilterDoesNotAllocate(t *testing.T) {
+func TestSampleIfDoesNotAllocateWhenFewItemsAreAccepted(t *testing.T) {
 	samplertest.NeedPools(t)
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		var s Sampler = sub.Must(t, workload.Noisy.Weights(30_000, 1)...)
 		src := rand.NewPCG(1, 2)
 		samplertest.RequireNoAllocation(t, func() {
 			src.Seed(1, 2)
-			for _, one := range []int{1000, 1000, 1000, 10_000, 30_000} {
-				SampleIf(s, src, func(index int) bool { return index%one == one-1 })
+			for _, period := range []int{1000, 1000, 1000, 10_000, 30_000} {
+				SampleIf(s, src, func(index int) bool { return index%period == period-1 })
 			}
 		})
 	})
 }
 
-func TestPickDistinctAndShuffleOrderedOutcomes(t *testing.T) {
+func TestPickDistinctAndShuffleDistribution(t *testing.T) {
 	src := NewSource(1)
 	for _, weights := range samplertest.DistinctInputs {
 		samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) { _, _ = PickDistinct(src, weights, dst) })
@@ -370,7 +396,7 @@ func TestPickDistinctAndShuffleOrderedOutcomes(t *testing.T) {
 	samplertest.RequireOrderedOutcomes(t, []float64{4, 2, 1, 0, 0x1p-62}, 4, func(dst []int) { _, _ = PickDistinct(src, huge, dst) })
 }
 
-func TestPickDistinctStopsWhenTheWeightsRunOut(t *testing.T) {
+func TestPickDistinctSkipsWeightsThatUnderflowInFromLogs(t *testing.T) {
 	weights, err := FromLogs([]float64{-800, 0, -801})
 	require.NoError(t, err)
 	dst := []int{7, 7, 7, 7}
@@ -392,9 +418,10 @@ func TestShufflePutsZerosLastInUniformOrder(t *testing.T) {
 	require.NoError(t, Shuffle(src, []int(nil), identity))
 }
 
-func TestPickDistinctGivesEachPositiveWeightOnce(t *testing.T) {
+func TestPickDistinctReturnsEachPositiveItemOnce(t *testing.T) {
 	for _, n := range []int{17, 1000, 3 * prefix.MaxSize, 100_000} {
-		weights, want := make([]int8, n), []int{}
+		weights := make([]int8, n)
+		want := []int{}
 		for index := 0; index < n; index += 1 + index/2 {
 			weights[index] = int8(1 + index%100)
 			want = append(want, index)
@@ -408,9 +435,9 @@ func TestPickDistinctGivesEachPositiveWeightOnce(t *testing.T) {
 	}
 }
 
-func TestFewOfManyAreNotCopied(t *testing.T) {
+func TestPickDistinctDoesNotCopyLongSlice(t *testing.T) {
 	weights := slices.Repeat([]float32{1, 2, 3}, 2_000_000)
-	words, allocated := counted(t, 500, 500, func(src rand.Source, dst []int) int {
+	words, allocated := measureDistinct(t, 500, 500, func(src rand.Source, dst []int) int {
 		n, _ := PickDistinct(src, weights, dst)
 		return n
 	})
@@ -418,8 +445,8 @@ func TestFewOfManyAreNotCopied(t *testing.T) {
 	allocated.RequireAtMost(t, 200_000)
 }
 
-func TestLongShufflesFollowTheWeights(t *testing.T) {
-	for _, n := range []int{maxPickedWeights + 1, prefix.MaxSize + 1} {
+func TestShuffleOrdersLongSliceByWeight(t *testing.T) {
+	for _, n := range []int{maxDirectLen + 1, prefix.MaxSize + 1} {
 		weights := samplertest.Seeded(1).Perm(n)
 		require.NoError(t, Shuffle(NewSource(1), weights, func(rank int) float64 { return math.Ldexp(1, 1000-50*rank) }))
 		for rank := range min(n, 40) {
@@ -427,18 +454,20 @@ func TestLongShufflesFollowTheWeights(t *testing.T) {
 		}
 		require.Equal(t, slices.Sorted(slices.Values(samplertest.Seeded(1).Perm(n))), slices.Sorted(slices.Values(weights)))
 	}
-	src, zeros := NewSource(1), []int{0, 1, 2}
+	src := NewSource(1)
+	zeros := []int{0, 1, 2}
 	samplertest.RequireOrderedOutcomes(t, []float64{1, 1, 1}, 3, func(dst []int) {
-		items := append(slices.Repeat([]int{3}, maxPickedWeights), zeros...)
+		items := append(slices.Repeat([]int{3}, maxDirectLen), zeros...)
 		require.NoError(t, Shuffle(src, items, func(item int) float32 { return float32(item / 3) }))
-		copy(dst, items[maxPickedWeights:])
+		copy(dst, items[maxDirectLen:])
 	})
 }
 
-func TestShuffleTakesFewWordsWhateverTheWeights(t *testing.T) {
+func TestShuffleUsesFewRandomWords(t *testing.T) {
 	n := samplertest.Effort(5000, 20_000)
 	for _, kind := range append(workload.Paper, workload.Spread) {
-		weights, src := kind.Weights(n, 1), &samplertest.Script{Then: NewSource(1)}
+		weights := kind.Weights(n, 1)
+		src := &samplertest.Script{Then: NewSource(1)}
 		shuffled := slices.Clone(weights)
 		require.NoError(t, Shuffle(src, shuffled, identity))
 		require.Less(t, src.Taken, 3*n, kind.Name)

@@ -13,28 +13,32 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// Number is every integer and float type, named ones included.
+// Number is the set of all integer and float types, including named types.
 type Number interface {
 	~int | ~int8 | ~int16 | ~int32 | ~int64 |
 		~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~uintptr |
 		~float32 | ~float64
 }
 
-// ErrNoWeight reports that no weight is positive.
+// ErrNoWeight means that no weight is positive.
 var ErrNoWeight = errors.New("weighted: no weight is positive")
 
-// Pick draws an index with probability exactly proportional to its weight, with nothing
-// to build and no allocation. It reads a long slice once, and a fifteenth of it again.
-// Integers past 2⁵³ and sums that overflow are exact too. To draw dozens of times from the
-// same weights, build a sampler.
+// Pick returns a random index into weights, chosen with probability exactly proportional to its
+// weight. It is exact even for integers above 2⁵³ and for sums that overflow.
 //
-// Its result is defined, and so is the same on every platform and in every release: with
-// the source's words read as the binary digits of a number U in [0, 1), it is the i with
-// w₀ + … + wᵢ₋₁ ≤ U·W < w₀ + … + wᵢ. It reads one word, and another only while those so
-// far leave i open.
+// Pick needs no setup and does not allocate. It takes O(len(weights)) time, in little more than one
+// pass over a long slice. To draw dozens of times from the same weights, build a sampler instead.
 //
-// It fails with [ErrInvalidWeight] or [ErrNoWeight], before it reads a word, and then
-// returns -1.
+// The result is the same on every platform and in every release. Read the successive results of
+// src.Uint64 as the binary digits of a number U in [0, 1), and let W be the sum of the weights.
+// Pick returns the index i for which
+//
+//	w₀ + … + wᵢ₋₁ ≤ U·W < w₀ + … + wᵢ
+//
+// Pick almost always calls src.Uint64 exactly once. It makes another call only if the digits so far
+// do not determine i.
+//
+// Pick fails with [ErrInvalidWeight] or [ErrNoWeight]. It then returns -1 and does not call src.
 func Pick[W Number](src rand.Source, weights []W) (index int, err error) {
 	src = exact.OrGlobal(src)
 	if !exact.IsFloat[W]() {
@@ -42,41 +46,47 @@ func Pick[W Number](src rand.Source, weights []W) (index int, err error) {
 			return exact.ChooseSmall(weights, total, src.Uint64(), src), nil
 		}
 	}
-	return choose(weights,
+	return pickWithFilter(weights,
 		func() uint64 { return src.Uint64() },
 		func(word uint64, _ float64, _ int) int { return exact.Choose(weights, word, src) })
 }
 
-// choose checks the weights, and then looks for the choice that starts with firstWord. If the filter
-// is in doubt it calls settle, with that word, the rounded total and what it found. Both functions are inlined with it.
-func choose[W Number](weights []W, firstWord func() uint64, settle func(word uint64, total float64, guess int) int) (index int, err error) {
+// pickWithFilter is the common part of Pick and PickAt. It validates the weights, calls firstWord
+// for the first 64 bits of U, and runs the floating-point filter of package exact. If the filter is
+// not sure of its result, pickWithFilter returns the result of fallback instead. The arguments of
+// fallback are the first bits of U, the rounded sum of the weights, and the filter's result.
+//
+// pickWithFilter is inlined into its callers, and so are both function arguments.
+func pickWithFilter[W Number](weights []W, firstWord func() uint64, fallback func(word uint64, total float64, guess int) int) (index int, err error) {
 	return inline.Pair(func() (index int, err error) {
-		var parts exact.Parts
+		var partition exact.Partition
 		var total float64
 		if len(weights) <= exact.MaxParts {
-			total = exact.DivideShort(&parts, weights)
+			total = exact.PartitionShort(&partition, weights)
 		} else {
-			total = exact.DivideLong(&parts, weights)
+			total = exact.PartitionLong(&partition, weights)
 		}
 		if !(total > 0 && total <= math.MaxFloat64) {
 			if err := checkForPick(weights, total); err != nil {
 				return -1, err
 			}
 		}
-		word, sure := firstWord(), false
+		word := firstWord()
+		var sure bool
 		if len(weights) <= exact.MaxParts {
-			index, sure = parts.SearchShort(word, total)
+			index, sure = partition.SearchShort(word, total)
 		} else {
-			index, sure = exact.SearchLong(&parts, weights, word, total)
+			index, sure = exact.SearchLong(&partition, weights, word, total)
 		}
 		if !sure {
-			index = settle(word, total, index)
+			index = fallback(word, total, index)
 		}
 		return index, nil
 	})
 }
 
-// checkForPick returns the error, if any, for weights whose rounded total is not positive and finite.
+// checkForPick is called if the rounded total of the weights is 0, infinite or NaN. It returns the
+// error for Pick, or nil if the weights are valid and only their sum has overflowed.
 func checkForPick[W Number](weights []W, total float64) error {
 	if err := store.CheckWeights(weights); err != nil {
 		return err
@@ -87,41 +97,55 @@ func checkForPick[W Number](weights []W, total float64) error {
 	return nil
 }
 
-// PickAt is [Pick] with U = k/n exactly, in place of a random number: for percent buckets, or for
-// hash % n. Over all k below n, item i comes ⌊n·wᵢ/W⌋ or ⌈n·wᵢ/W⌉ times. The result is the same on
-// every platform and in every release. A change of one weight moves buckets between other items too.
+// PickAt is like [Pick], but uses exactly U = k/n instead of a random number. Use it to assign
+// percentage buckets, or with k = hash % n. As k goes from 0 to n-1, index i is returned ⌊n·wᵢ/W⌋
+// or ⌈n·wᵢ/W⌉ times. The result is the same on every platform and in every release.
 //
-// Give percentages as integers: 999 and 1, not 99.9 and 0.1. Those floats are not quite the decimals
-// that they spell, and the second is under 1/1000 of their sum, so it gets none of 1,000 buckets.
+// PickAt is not consistent hashing: changing one weight also moves buckets between the other items.
 //
-// It fails as Pick does, or if k ≥ n, and then returns -1.
+// Give percentages as integers, such as 999 and 1 instead of 99.9 and 0.1. A float cannot represent
+// these decimals exactly. As a float64, 0.1 is slightly less than 1/1000 of the sum of the two
+// weights, so its item would get none of 1,000 buckets.
+//
+// PickAt takes O(len(weights)) time. It fails with [ErrInvalidWeight] or [ErrNoWeight], or if
+// k ≥ n. It then returns -1.
 func PickAt[W Number](weights []W, k, n uint64) (index int, err error) {
 	if k >= n {
 		return -1, fmt.Errorf("weighted: PickAt takes a k below n, and %d is not below %d", k, n)
 	}
 	if !exact.IsFloat[W]() {
 		if total := exact.SmallSum(weights); total > 0 {
-			return exact.FindSmall(weights, exact.PointAt(total, k, n)), nil
+			return exact.SearchIntegers(weights, exact.IntegerPoint(total, k, n)), nil
 		}
 	}
-	// This word is k/n to 64 digits, so a filter that is sure of it is sure of k/n.
+	// word is the first 64 bits of k/n. If the filter is sure, its result holds for every U that
+	// starts with these bits, including k/n.
 	word, _ := bits.Div64(k, 0, n)
-	return choose(weights,
+	return pickWithFilter(weights,
 		func() uint64 { return word },
 		func(_ uint64, total float64, guess int) int { return exact.ChooseAt(weights, total, guess, k, n) })
 }
 
-// PickSystematic fills dst[j] with the item at (j + U)/len(dst), exactly, for one U that it reads as
-// [Pick] does. So dst ascends, and with k = len(dst), item i comes ⌊k·wᵢ/W⌋ or ⌈k·wᵢ/W⌉ times, and
-// k·wᵢ/W times on average. That resamples a particle filter. If no weight is over W/k,
-// the items are distinct, and each is included with probability proportional to its weight.
+// PickSystematic fills dst by systematic sampling, as used to resample a particle filter. Let k be
+// len(dst). PickSystematic reads one random number U as [Pick] does, and sets dst[j] to the index
+// that Pick would return for exactly (j + U)/k.
 //
-// Its points move in lockstep: of 8 equal weights, it takes 4 as all the even items or all the odd
-// ones. So where the order of the items has a period, a batch may have one phase of it only. For a
-// stratified batch, as from a replay buffer, use [BinaryTree.Quantile], which is also far faster.
+// So dst is in ascending order. Index i appears ⌊k·wᵢ/W⌋ or ⌈k·wᵢ/W⌉ times, and k·wᵢ/W times on
+// average. If no weight is greater than W/k, the indices are distinct, and each is included with
+// probability proportional to its weight.
 //
-// It takes O(len(weights) + k) time. The result is the same on every platform and in every release.
-// It fails as Pick does, before it reads a word or writes to dst. With an empty dst it reads no word.
+// The elements of dst are not independent, because they are evenly spaced and all depend on the
+// same U. For example, a sample of 4 from 8 equal weights is either all the even indices or all the
+// odd ones. If the order of your items has a repeating pattern, a sample may therefore contain only
+// one part of that pattern. For a stratified batch, such as one from a replay buffer, call
+// [BinaryTree.Quantile] with an independent random number in each stratum. That is also much
+// faster.
+//
+// PickSystematic takes O(len(weights) + k) time. The result is the same on every platform and in
+// every release. If dst is empty, src is not called.
+//
+// PickSystematic fails with [ErrInvalidWeight] or [ErrNoWeight]. It then does not call src or
+// modify dst.
 func PickSystematic[W Number](src rand.Source, weights []W, dst []int) error {
 	total := exact.PairwiseSum(weights)
 	if !(total > 0 && total <= math.MaxFloat64) {
@@ -135,17 +159,18 @@ func PickSystematic[W Number](src rand.Source, weights []W, dst []int) error {
 	return nil
 }
 
-// PickFunc is [Pick] on the items' weights. It calls weight once for each item, in order.
-// It allocates nothing in steady use.
+// PickFunc is like [Pick], but gets the weights by calling weight once for each item, in order.
+// Its working memory is pooled, so repeated calls do not allocate.
 func PickFunc[T any, W Number](src rand.Source, items []T, weight func(T) W) (index int, err error) {
-	// Inlined into its caller, the loop has the weight function inlined in turn.
+	// Inlining PickFunc into its caller lets the compiler inline weight into the loop.
 	return inline.Pair(func() (index int, err error) {
-		var room mem.Scratch[W]
+		var scratch mem.Scratch[W]
 		var weights []W
-		if n := len(items); n > mem.FewNumbers && n <= maxOnStack { // only these pay for clearing that much
+		if n := len(items); n > mem.FewNumbers && n <= maxOnStack {
+			// This array is on the stack. It is created here so that other calls do not clear it.
 			weights = new([maxOnStack]W)[:n]
 		} else {
-			weights = room.Borrow(n)
+			weights = scratch.Borrow(n)
 		}
 		var adder exact.SmallAdder[W]
 		for i := range weights {
@@ -159,10 +184,11 @@ func PickFunc[T any, W Number](src rand.Source, items []T, weight func(T) W) (in
 		} else {
 			index, err = Pick(src, weights)
 		}
-		room.Release()
+		scratch.Release()
 		return index, err
 	})
 }
 
-// maxOnStack is the most weights for which a pool is a large part of a draw.
+// maxOnStack is the largest number of weights that PickFunc keeps on the stack. Up to this number,
+// using a pool would be a large part of the cost of a call.
 const maxOnStack = 64

@@ -15,8 +15,9 @@ import (
 
 func identity[W Number](w W) W { return w }
 
-// requireDefinition checks Pick, PickFunc, PickAt and PickSystematic on both sides of every boundary, at sizes that
-// take no division into parts, one, and two.
+// requireDefinition checks Pick, PickFunc, PickAt and PickSystematic against their definitions, on
+// both sides of every boundary between items. The sizes make the filter use one, two and three
+// partitions.
 func requireDefinition[W Number](t *testing.T, weight func(*rand.Rand) W) {
 	r := samplertest.Seeded(1)
 	for _, n := range []int{1, 2, 3, 16, 17, 33, 100, 259} {
@@ -41,7 +42,7 @@ func requireDefinition[W Number](t *testing.T, weight func(*rand.Rand) W) {
 	}
 }
 
-// integers returns weights of any length up to that many bits.
+// integers returns a generator of random integer weights that have up to the given number of bits.
 func integers[W Number](bits int) func(*rand.Rand) W {
 	return func(r *rand.Rand) W { return W(r.Uint64() >> (64 - bits) >> (r.IntN(2) * r.IntN(bits))) }
 }
@@ -51,7 +52,7 @@ type (
 	namedFloat   float32
 )
 
-func TestPickFollowsItsDefinition(t *testing.T) {
+func TestPickMatchesDefinition(t *testing.T) {
 	t.Parallel()
 	for _, regime := range samplertest.Regimes {
 		requireDefinition(t, regime)
@@ -72,9 +73,11 @@ func TestPickFollowsItsDefinition(t *testing.T) {
 	requireDefinition(t, integers[uintptr](32))
 }
 
-// These results are promised for good. No flag rewrites them.
-func TestPickIsFrozen(t *testing.T) {
-	src, floats := rand.NewPCG(1, 2), make([]float64, 1000)
+// These results are promised for all releases. Unlike the golden streams, they are never
+// regenerated.
+func TestPickResultsNeverChange(t *testing.T) {
+	src := rand.NewPCG(1, 2)
+	floats := make([]float64, 1000)
 	for i := range floats {
 		floats[i] = float64(i%7) / float64(1+i)
 	}
@@ -88,32 +91,38 @@ func TestPickIsFrozen(t *testing.T) {
 	require.Equal(t, "[5 93 1 5 6 0 3 33 0] 64db6be5cda19802", fmt.Sprintf("%v %016x", drawn[:9], digestOf(drawn)))
 }
 
-func TestPickCases(t *testing.T) {
-	ones := samplertest.Constant(math.MaxUint64)
+func TestPickEdgeCases(t *testing.T) {
+	allOnes := samplertest.Constant(math.MaxUint64)
 	requireIndex := func(want int) func(int, error) {
 		return func(index int, err error) {
 			require.NoError(t, err)
 			require.Equal(t, want, index)
 		}
 	}
-	requireIndex(2)(Pick(ones, []uint64{1 << 63, 1 << 63, 1}))
-	requireIndex(2)(Pick(ones, []float64{0.3, 0, 0.7, 0}))
-	requireIndex(2)(Pick(ones, []float64{math.MaxFloat64, math.MaxFloat64, 5e-324}))
+	requireIndex(2)(Pick(allOnes, []uint64{1 << 63, 1 << 63, 1}))
+	requireIndex(2)(Pick(allOnes, []float64{0.3, 0, 0.7, 0}))
+	requireIndex(2)(Pick(allOnes, []float64{math.MaxFloat64, math.MaxFloat64, 5e-324}))
 	requireIndex(1)(Pick(samplertest.Constant(0), []float64{math.Copysign(0, -1), 5e-324, 1}))
 	requireIndex(40)(Pick(nil, append(samplertest.Repeat(math.Copysign(0, -1), 40), 1)))
 	requireIndex(1)(Pick(nil, []int{0, 1}))
 }
 
-// requireRefusal checks that all the calls on a slice fail before they read a word or write anything.
-func requireRefusal[W Number](t *testing.T, weights []W, message string) {
-	src, dst, items := new(samplertest.Script), []int{7, 7}, slices.Clone(weights)
+// requireInvalidWeight checks that every function that takes a slice of weights fails with
+// ErrInvalidWeight and the given message, without calling the source or writing anything.
+func requireInvalidWeight[W Number](t *testing.T, weights []W, message string) {
+	src := new(samplertest.Script)
+	dst := []int{7, 7}
+	items := slices.Clone(weights)
 	first, pickErr := Pick(src, weights)
 	second, funcErr := PickFunc(src, weights, identity)
 	n, distinctErr := PickDistinct(src, weights, dst)
 	third, atErr := PickAt(weights, 0, 1)
 	_, chooserErr := NewChooserFunc(weights, identity)
 	for _, err := range []error{
-		pickErr, funcErr, distinctErr, atErr, chooserErr, Shuffle(src, items, identity), PickSystematic(src, weights, dst), PickSystematic(src, weights, nil),
+		pickErr, funcErr, distinctErr, atErr, chooserErr,
+		Shuffle(src, items, identity),
+		PickSystematic(src, weights, dst),
+		PickSystematic(src, weights, nil),
 	} {
 		require.ErrorIs(t, err, ErrInvalidWeight)
 		require.ErrorContains(t, err, message)
@@ -122,22 +131,22 @@ func requireRefusal[W Number](t *testing.T, weights []W, message string) {
 	require.Equal(t, fmt.Sprint(weights), fmt.Sprint(items))
 }
 
-func TestOneOffDrawsCheckEveryWeight(t *testing.T) {
+func TestSliceFunctionsValidateEveryWeight(t *testing.T) {
 	for _, n := range []int{1, 5, 23, samplertest.Effort(140, 300)} {
 		for at := range n {
 			for _, bad := range []float64{-5e-324, math.NaN(), math.Inf(1), math.Inf(-1)} {
 				weights := workload.Noisy.Weights(n, 1)
 				weights[at] = bad
-				requireRefusal(t, weights, fmt.Sprintf("%v at index %d", bad, at))
+				requireInvalidWeight(t, weights, fmt.Sprintf("%v at index %d", bad, at))
 			}
-			integers, singles := make([]int8, n), make([]float32, n)
-			integers[n-1], singles[n-1] = 2, 2
-			integers[at], singles[at] = -1, -0.1
-			requireRefusal(t, integers, fmt.Sprintf("-1 at index %d", at))
-			requireRefusal(t, singles, fmt.Sprintf("-0.1 at index %d", at))
+			integers, float32s := make([]int8, n), make([]float32, n)
+			integers[n-1], float32s[n-1] = 2, 2
+			integers[at], float32s[at] = -1, -0.1
+			requireInvalidWeight(t, integers, fmt.Sprintf("-1 at index %d", at))
+			requireInvalidWeight(t, float32s, fmt.Sprintf("-0.1 at index %d", at))
 		}
 	}
-	requireRefusal(t, []int64{5, math.MinInt64, -1}, "-9223372036854775808 at index 1")
+	requireInvalidWeight(t, []int64{5, math.MinInt64, -1}, "-9223372036854775808 at index 1")
 
 	for _, none := range [][]int{nil, {0}, make([]int, 100)} {
 		src := new(samplertest.Script)
@@ -154,10 +163,12 @@ func TestOneOffDrawsCheckEveryWeight(t *testing.T) {
 	}
 }
 
-// The weight function makes the same calls itself, on as many items.
-func TestWeightIsCalledOnceInOrderAndMayDraw(t *testing.T) {
+// The weight function itself calls PickFunc and Shuffle with the same number of items. The nested
+// calls must not overwrite the pooled memory of the outer call.
+func TestWeightFuncIsCalledOnceInOrderAndMayReenter(t *testing.T) {
 	for _, n := range []int{3, 300} {
-		items, others := make([]int, n), samplertest.Seeded(1).Perm(n)
+		items := make([]int, n)
+		others := samplertest.Seeded(1).Perm(n)
 		for i := range items {
 			items[i] = i
 		}
@@ -179,15 +190,17 @@ func TestWeightIsCalledOnceInOrderAndMayDraw(t *testing.T) {
 	}
 }
 
-func TestOneOffDrawsDoNotAllocate(t *testing.T) {
+func TestSliceFunctionsDoNotAllocate(t *testing.T) {
 	samplertest.NeedPools(t)
 	for _, n := range []int{3, 50, 100, 5000} {
-		floats, ints, dst := workload.Noisy.Weights(n, 1), samplertest.Seeded(1).Perm(n), make([]int, 3)
+		floats := workload.Noisy.Weights(n, 1)
+		ints := samplertest.Seeded(1).Perm(n)
+		dst := make([]int, 3)
 		src := rand.NewPCG(1, 2)
 		samplertest.RequireNoAllocation(t, func() {
 			src.Seed(1, 2)
 			_, _ = Pick(nil, floats)
-			_, _ = Pick(samplertest.Constant(0), floats) // in exact arithmetic
+			_, _ = Pick(samplertest.Constant(0), floats) // uses the exact fallback
 			_, _ = PickFunc(src, floats, identity)
 			_, _ = PickFunc(src, ints, identity)
 			_, _ = PickDistinct(src, floats, dst)
@@ -197,10 +210,12 @@ func TestOneOffDrawsDoNotAllocate(t *testing.T) {
 	}
 }
 
-// These results are promised for good. No flag rewrites them.
-func TestPickAtAndPickSystematicAreFrozen(t *testing.T) {
+// These results are promised for all releases. Unlike the golden streams, they are never
+// regenerated.
+func TestPickAtAndPickSystematicResultsNeverChange(t *testing.T) {
 	t.Parallel()
-	src, floats := rand.NewPCG(1, 2), make([]float64, 1000)
+	src := rand.NewPCG(1, 2)
+	floats := make([]float64, 1000)
 	for i := range floats {
 		floats[i] = float64(i%7) / float64(1+i)
 	}
@@ -215,7 +230,7 @@ func TestPickAtAndPickSystematicAreFrozen(t *testing.T) {
 	require.Equal(t, "[0 286 93 0 40 24 531 0 5] 54a596f5faff2347", fmt.Sprintf("%v %016x", drawn[:9], digestOf(drawn)))
 }
 
-func TestPercentBuckets(t *testing.T) {
+func TestPickAtPercentBuckets(t *testing.T) {
 	var integers, floats [2]int
 	for k := range uint64(100) {
 		i, _ := PickAt([]int{29, 71}, k, 100)
@@ -233,13 +248,14 @@ func TestPercentBuckets(t *testing.T) {
 	}
 }
 
-// Every point lies on a boundary, or just before one.
-func TestEvenPoints(t *testing.T) {
+// With these random words, every point is exactly on a boundary or just before a boundary.
+func TestPickSystematicReturnsEachEqualItemOnce(t *testing.T) {
 	t.Parallel()
 	for _, n := range []int{22, 50_000} {
 		for _, word := range []uint64{0, math.MaxUint64} {
 			for _, w := range []float64{0.1, 5e-324, math.MaxFloat64} {
-				dst, src := make([]int, n), &samplertest.Script{Words: []uint64{word}}
+				dst := make([]int, n)
+				src := &samplertest.Script{Words: []uint64{word}}
 				require.NoError(t, PickSystematic(src, samplertest.Repeat(w, n), dst))
 				require.True(t, dst[n-1] == n-1 && slices.IsSorted(dst) && len(slices.Compact(dst)) == n)
 				require.Equal(t, 1, src.Taken)
@@ -248,8 +264,10 @@ func TestEvenPoints(t *testing.T) {
 	}
 }
 
-func TestProportionalInclusion(t *testing.T) {
-	src, dst, firsts := NewSource(1), make([]int, 2), make([]int, 10_000)
+func TestPickSystematicInclusionIsProportional(t *testing.T) {
+	src := NewSource(1)
+	dst := make([]int, 2)
+	firsts := make([]int, 10_000)
 	for i := range firsts {
 		require.NoError(t, PickSystematic(src, []int{1, 1, 2}, dst))
 		require.Equal(t, 2, dst[1])
@@ -261,25 +279,27 @@ func TestProportionalInclusion(t *testing.T) {
 }
 
 // The floats 99.9 and 0.1 are not in the ratio of 999 to 1.
-func TestDecimalPercents(t *testing.T) {
+func TestPickAtUsesExactValuesOfDecimalFloats(t *testing.T) {
 	decimal, _ := PickAt([]float64{99.9, 0.1}, 999, 1000)
 	whole, _ := PickAt([]float64{999, 1}, 999, 1000)
 	require.Equal(t, [2]int{0, 1}, [2]int{decimal, whole})
 }
 
-func TestEveryBucketOnABoundary(t *testing.T) {
+func TestPickAtWithEveryPointOnABoundary(t *testing.T) {
 	for _, w := range []float64{1, 0.1, 1e-300, 1e300} {
-		floats, singles := samplertest.Repeat(w, 3000), slices.Repeat([]float32{0.1, 0, 0}, 1000)
+		floats := samplertest.Repeat(w, 3000)
+		float32s := slices.Repeat([]float32{0.1, 0, 0}, 1000)
 		for k := range uint64(100) {
 			first, _ := PickAt(floats, k, 100)
-			second, _ := PickAt(singles, k, 100)
+			second, _ := PickAt(float32s, k, 100)
 			require.Equal(t, [2]int{30 * int(k), 30 * int(k)}, [2]int{first, second})
 		}
 	}
 }
 
-func TestSystematicPointsMoveInLockstep(t *testing.T) {
-	src, dst := NewSource(1), make([]int, 4)
+func TestPickSystematicSelectsAllEvenOrAllOddItems(t *testing.T) {
+	src := NewSource(1)
+	dst := make([]int, 4)
 	for range 20 {
 		require.NoError(t, PickSystematic(src, samplertest.Repeat(1, 8), dst))
 		require.Contains(t, [][]int{{0, 2, 4, 6}, {1, 3, 5, 7}}, dst)

@@ -1,7 +1,5 @@
 package distinct
 
-// Package deck is scratch weights to draw from exactly, and to change as they are drawn.
-
 import (
 	"math/rand/v2"
 
@@ -11,79 +9,87 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// A Deck has a card for each weight, numbered as they were added. It is a prefix tree while that holds
-// them, since a tree keeps no ledger, and otherwise a cascade.
+// A scratchSampler is a temporary, exact sampler whose weights can be updated between draws. Its
+// items are numbered in the order in which they were added. The order of calls is:
+//
+//  1. getScratchSampler.
+//  2. reset, then add for each weight, then build.
+//  3. Any number of calls to sample, update and weight. The caller may then go back to step 2.
+//  4. release.
+//
+// Up to prefix.MaxSize weights are kept in a prefix-sum tree, which is cheap to set up because it
+// needs no weight store. More weights are kept in a cascade.
 type scratchSampler struct {
-	Weights []float64 // by card; the caller may change them until it calls Ready
-	Numbers []int     // for the caller's use
+	weights []float64 // the caller may modify these directly until it calls build
+	ints    []int     // memory for the caller's own use, which is pooled with the sampler
 
-	size    int // that it was pooled by
-	tree    prefix.Tree
-	items   store.Store
-	cascade cascade.Cascade
+	poolSize int // the size that was passed to mem.Pool.Get
+	tree     prefix.Tree
+	store    store.Store // the weights of the cascade
+	cascade  cascade.Cascade
 }
 
 var scratchPool mem.Pool[scratchSampler]
 
-// getScratchSampler returns a deck from a pool, for work of some size. Clear must follow.
-func getScratchSampler(size int) *scratchSampler {
-	d := scratchPool.Get(size)
-	d.size = size
-	return d
+// getScratchSampler returns a pooled sampler that was last used for work of a similar size.
+func getScratchSampler(poolSize int) *scratchSampler {
+	s := scratchPool.Get(poolSize)
+	s.poolSize = poolSize
+	return s
 }
 
-// Put gives the deck back.
-func (d *scratchSampler) Put() { scratchPool.Put(d.size, d) }
+// release returns s to the pool.
+func (s *scratchSampler) release() { scratchPool.Put(s.poolSize, s) }
 
-// Clear empties the deck, and makes room for n cards.
-func (d *scratchSampler) Clear(n int) { d.Weights = mem.Reserve(d.Weights[:0], store.CapFor(n)) }
+// reset removes all items, and reserves capacity for n items.
+func (s *scratchSampler) reset(n int) { s.weights = mem.Reserve(s.weights[:0], store.CapFor(n)) }
 
-// Add adds a card.
-func (d *scratchSampler) Add(weight float64) { d.Weights = append(d.Weights, weight) }
+// add appends an item.
+func (s *scratchSampler) add(weight float64) { s.weights = append(s.weights, weight) }
 
-func (d *scratchSampler) isTree() bool { return len(d.Weights) <= prefix.MaxSize }
+func (s *scratchSampler) isTree() bool { return len(s.weights) <= prefix.MaxSize }
 
-// Ready ends the adding. The weights must be valid.
-func (d *scratchSampler) Ready() {
-	if !d.isTree() {
-		_ = d.items.Reset(d.Weights) // cannot fail
-		d.cascade.Build(&d.items)
-		d.items.Grow(0) // so that it does not shrink as it drains
+// build prepares s for sampling. All weights must be valid.
+func (s *scratchSampler) build() {
+	if !s.isTree() {
+		_ = s.store.Reset(s.weights) // cannot fail
+		s.cascade.Build(&s.store)
+		s.store.Grow(0) // reserve the capacity, so that nothing shrinks as weights are set to 0
 		return
 	}
-	for len(d.Weights) < store.CapFor(len(d.Weights)) { // the tree reads whole lines
-		d.Add(0)
+	for len(s.weights) < store.CapFor(len(s.weights)) { // the tree reads whole nodes
+		s.add(0)
 	}
-	d.tree.Build(d.Weights, len(d.Weights))
+	s.tree.Build(s.weights, len(s.weights))
 }
 
-// Sample draws a card. It returns false if no weight is positive.
-func (d *scratchSampler) Sample(src rand.Source) (card int, ok bool) {
+// sample draws an item. It returns -1, false if no weight is positive.
+func (s *scratchSampler) sample(src rand.Source) (index int, ok bool) {
 	switch {
-	case d.isTree() && d.tree.Total() > 0:
-		return d.tree.Choose(d.Weights, src.Uint64(), src), true
-	case d.isTree() || d.items.NumPositive() == 0:
+	case s.isTree() && s.tree.Total() > 0:
+		return s.tree.Choose(s.weights, src.Uint64(), src), true
+	case s.isTree() || s.store.NumPositive() == 0:
 		return -1, false
-	case d.cascade.HasTable():
-		return d.cascade.Levels().SampleTable(&d.items, src), true
+	case s.cascade.HasTable():
+		return s.cascade.Levels().SampleTable(&s.store, src), true
 	}
-	return d.cascade.Levels().SampleScan(&d.items, src), true
+	return s.cascade.Levels().SampleScan(&s.store, src), true
 }
 
-// Set gives a card a valid weight.
-func (d *scratchSampler) Set(card int, weight float64) {
-	if d.isTree() {
-		d.Weights[card] = weight
-		d.tree.Update(d.Weights, card)
+// update sets the weight of an item. The weight must be valid.
+func (s *scratchSampler) update(index int, weight float64) {
+	if s.isTree() {
+		s.weights[index] = weight
+		s.tree.Update(s.weights, index)
 	} else {
-		_ = d.cascade.Update(&d.items, card, weight) // cannot fail
+		_ = s.cascade.Update(&s.store, index, weight) // cannot fail
 	}
 }
 
-// Weight returns a card's weight, after Ready.
-func (d *scratchSampler) Weight(card int) float64 {
-	if d.isTree() {
-		return d.Weights[card]
+// weight returns the current weight of an item.
+func (s *scratchSampler) weight(index int) float64 {
+	if s.isTree() {
+		return s.weights[index]
 	}
-	return d.items.Weights()[card]
+	return s.store.Weights()[index]
 }

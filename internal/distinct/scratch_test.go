@@ -10,45 +10,49 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-func deckOf(weights []float64) *scratchSampler {
-	d := getScratchSampler(len(weights))
-	d.Clear(len(weights))
+func scratchSamplerOf(weights []float64) *scratchSampler {
+	s := getScratchSampler(len(weights))
+	s.reset(len(weights))
 	for _, w := range weights {
-		d.Add(w)
+		s.add(w)
 	}
-	d.Ready()
-	return d
+	s.build()
+	return s
 }
 
-func TestDrawsFollowTheChanges(t *testing.T) {
+func TestScratchSamplerReflectsUpdates(t *testing.T) {
 	for _, n := range []int{3, prefix.MaxSize, prefix.MaxSize + 1} {
 		weights := make([]float64, n)
 		weights[0], weights[1] = 1, 7
-		d, src, drawn := deckOf(weights), samplertest.Seeded(1), make([]int, 5000)
+		s := scratchSamplerOf(weights)
+		src := samplertest.Seeded(1)
+		drawn := make([]int, 5000)
 		weights[1], weights[n-1] = 2, 3
-		d.Set(1, 2)
-		d.Set(n-1, 3)
-		require.Equal(t, 2.0, d.Weight(1))
+		s.update(1, 2)
+		s.update(n-1, 3)
+		require.Equal(t, 2.0, s.weight(1))
 		for i := range drawn {
-			drawn[i], _ = d.Sample(src)
+			drawn[i], _ = s.sample(src)
 		}
 		samplertest.RequireFit(t, drawn, weights...)
-		d.Put()
+		s.release()
 	}
 }
 
-// Draining the spread weights wears out the cascade's tables, so that it scans.
-func TestADeckDrains(t *testing.T) {
+// The weights span many orders of magnitude. Removing them uses up the cascade's budget for
+// rebuilding its lookup table, so the test also covers the cascade's linear search.
+func TestScratchSamplerDrawsEveryItem(t *testing.T) {
 	for _, n := range []int{0, 5, 100, 5 * prefix.MaxSize} {
 		weights := workload.Spread.Weights(n, 1)
-		d, src := deckOf(weights), samplertest.Seeded(1)
+		s := scratchSamplerOf(weights)
+		src := samplertest.Seeded(1)
 		for range n {
-			card, ok := d.Sample(src)
-			require.True(t, ok && d.Weight(card) == weights[card])
-			d.Set(card, 0)
+			index, ok := s.sample(src)
+			require.True(t, ok && s.weight(index) == weights[index])
+			s.update(index, 0)
 		}
-		_, ok := d.Sample(src)
+		_, ok := s.sample(src)
 		require.False(t, ok)
-		d.Put()
+		s.release()
 	}
 }

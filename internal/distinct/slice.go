@@ -1,11 +1,18 @@
 package distinct
 
-// Package blocks makes draws without replacement from a long slice, and does not copy it if they are few.
+// This file samples without replacement from a long slice. If only a few items are requested, it
+// does not copy the slice.
 //
-// It cuts the slice into blocks, and keeps a deck with a card for each. A card's weight is a bound: the
-// sum of the weights left in its block, or a little more. An attempt draws a card, accepts it with probability
-// sum/bound, and then chooses within the block. Each step is exact, so an item is accepted with
-// probability weight / (the sum of the bounds).
+// The slice is cut into blocks. A scratchSampler has one item for each block, whose weight is an
+// upper bound on the sum of the block's remaining weights. An attempt, which is one iteration of
+// rejection sampling, has three steps:
+//
+//  1. Draw a block, with probability bound/B, where B is the sum of all bounds.
+//  2. Accept the block with probability sum/bound. This is very nearly 1.
+//  3. Choose an item within the block, with probability weight/sum.
+//
+// Each step is exact. So an attempt returns an item with probability weight/B, which is exactly
+// proportional to its weight. The block's bound is then recomputed without that item.
 
 import (
 	"math"
@@ -17,159 +24,172 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
+// Outside these limits, reading a block for each draw costs more than copying all the weights.
 const (
-	// With fewer weights than this for each draw, the blocks' reads cost more than a card for each weight.
 	minWeightsPerDraw = 32
 
-	// A tree holds the cards, so a block may be 1/prefix.MaxSize of the slice. This many draws
-	// then read the slice a dozen times over, which is what a card for each weight costs.
-	maxDraws = 4 * prefix.MaxSize
+	// The bounds must fit in a prefix-sum tree, so a block may have to be as long as
+	// 1/prefix.MaxSize of the slice. With maxBlockDraws draws, the slice is then read about a dozen
+	// times over, which costs as much as building a sampler of all the weights.
+	maxBlockDraws = 4 * prefix.MaxSize
 )
 
-const _ = uint(exact.MaxBounded - store.MaxLen/prefix.MaxSize) // Bound must take the longest block
+// This fails to compile if a block can be too long for exact.UpperBound.
+const _ = uint(exact.MaxBlockLen - store.MaxLen/prefix.MaxSize)
 
-// sizeFor returns the length of the blocks for k draws from n weights. A card costs about what 16
-// weights of a block cost a draw, so at √(16n/k) the work of the cards and that of the draws are alike.
-func sizeFor(n, k int) int {
-	if n/k < minWeightsPerDraw || k > maxDraws {
+// blockLenFor returns the length of a block for k draws from n weights. It returns 1 if the weights
+// should be copied instead.
+//
+// Setting up a block costs about as much as reading 16 weights during a draw. For blocks of length
+// L, the setup costs 16·n/L and the draws cost k·L. The sum is smallest at L = √(16n/k).
+func blockLenFor(n, k int) int {
+	if n/k < minWeightsPerDraw || k > maxBlockDraws {
 		return 1
 	}
-	size := max(4*int(math.Sqrt(float64(n/k))), (n-1)/prefix.MaxSize+1)
-	return store.CapFor(size) // whole lines are added up faster
+	blockLen := max(4*int(math.Sqrt(float64(n/k))), (n-1)/prefix.MaxSize+1)
+	return store.CapFor(blockLen) // a multiple of 8, which is faster to sum
 }
 
-// Pick fills dst[:n] with successive draws, until the positive weights run out. dst is no longer than
-// weights, and is not empty. It fails as store.CheckWeights does, before it reads a word.
+// Pick fills dst[:n] with draws without replacement. n is less than len(dst) only if there are no
+// more items of positive weight. len(dst) must be from 1 to len(weights).
+//
+// If a weight is invalid, Pick returns the error of store.CheckWeights and does not call src.
 func Pick[W exact.Number](src rand.Source, weights []W, dst []int) (n int, err error) {
-	size := sizeFor(len(weights), len(dst))
-	if size == 1 {
-		return pickSingly(src, weights, dst)
+	blockLen := blockLenFor(len(weights), len(dst))
+	if blockLen == 1 {
+		return pickFromCopy(src, weights, dst)
 	}
-	var room mem.Scratch[W]
-	defer room.Release()
-	b := blocks[W]{weights: weights, size: size, dst: dst, copied: room.Borrow(size)}
-	count := (len(weights)-1)/size + 1
-	d := getScratchSampler(count + len(dst))
-	defer d.Put()
-	d.Numbers = mem.Reuse(d.Numbers, count+len(dst))
-	b.latest, b.earlier = d.Numbers[:count], d.Numbers[count:]
-	clear(b.latest)
-	if !b.addCards(d) {
+	var scratch mem.Scratch[W]
+	defer scratch.Release()
+	b := blocks[W]{weights: weights, blockLen: blockLen, dst: dst, buf: scratch.Borrow(blockLen)}
+	numBlocks := (len(weights)-1)/blockLen + 1
+	bounds := getScratchSampler(numBlocks + len(dst))
+	defer bounds.release()
+	bounds.ints = mem.Reuse(bounds.ints, numBlocks+len(dst))
+	b.lastDraw, b.prevDraw = bounds.ints[:numBlocks], bounds.ints[numBlocks:]
+	clear(b.lastDraw)
+	if !b.buildBounds(bounds) {
 		return 0, store.CheckWeights(weights)
 	}
-	return b.take(d, src), nil
+	return b.sample(bounds, src), nil
 }
 
-// pickSingly is Pick with a card for each weight. Only an integer past 2^53 needs a bound.
-func pickSingly[W exact.Number](src rand.Source, weights []W, dst []int) (n int, err error) {
+// pickFromCopy is Pick with blocks of one weight. Most weights convert to float64 exactly, and need
+// no rejection step. Only an integer of 2^53 or more is replaced by an upper bound.
+func pickFromCopy[W exact.Number](src rand.Source, weights []W, dst []int) (n int, err error) {
 	isExact := func(w W) bool { return exact.IsFloat[W]() || float64(w) < 1<<53 }
-	d := getScratchSampler(len(weights) + len(dst))
-	defer d.Put()
-	d.Clear(len(weights))
-	for card, w := range weights {
+	bounds := getScratchSampler(len(weights) + len(dst))
+	defer bounds.release()
+	bounds.reset(len(weights))
+	for i, w := range weights {
 		bound := float64(w)
 		if !(bound >= 0 && bound <= math.MaxFloat64) {
-			return 0, store.InvalidWeightError(card, w)
+			return 0, store.InvalidWeightError(i, w)
 		}
 		if !isExact(w) {
-			bound = exact.Bound(weights[card : card+1])
+			bound = exact.UpperBound(weights[i : i+1])
 		}
-		d.Add(bound)
+		bounds.add(bound)
 	}
-	d.Ready()
+	bounds.build()
 	for n < len(dst) {
-		card, ok := d.Sample(src)
+		i, ok := bounds.sample(src)
 		if !ok {
 			break
 		}
-		if isExact(weights[card]) || exact.Fills(weights[card:card+1], d.Weight(card), src) {
-			d.Set(card, 0)
-			dst[n] = card
+		if isExact(weights[i]) || exact.Accept(weights[i:i+1], bounds.weight(i), false, src) {
+			bounds.update(i, 0)
+			dst[n] = i
 			n++
 		}
 	}
 	return n, nil
 }
 
-// blocks does not hold the deck, which is pooled, since the weights would then escape to the heap.
+// blocks is a slice of weights that is cut into blocks, with a record of the items drawn so far.
+//
+// The sampler of the bounds is passed to the methods. It is pooled, so if it were a field, escape
+// analysis would move the caller's weights to the heap too.
 type blocks[W exact.Number] struct {
-	weights []W
-	size    int
-	dst     []int
-	copied  []W // room for one block
+	weights  []W
+	blockLen int
+	dst      []int
+	buf      []W // holds a copy of one block
 
-	// The draws from one block form a list: latest has by card 1 + the number of its latest draw,
-	// and earlier has by draw 1 + the number of the one before.
-	latest, earlier []int
+	// The draws from each block form a linked list. Draws are numbered from 1, so draw d is
+	// dst[d-1], and 0 ends a list. lastDraw[block] is the most recent draw from the block.
+	// prevDraw[d-1] is the draw from the same block that came before draw d.
+	lastDraw, prevDraw []int
 
-	isScaled bool // the cards are exact.ScaledBounds, since a bound has overflowed
+	isScaled bool // a bound has overflowed, so all bounds come from exact.ScaledUpperBound
 }
 
-// left returns a block, with 0 for the weights that have been drawn. The caller may change it only if mine.
-func (b *blocks[W]) left(card int, mine bool) []W {
-	first := card * b.size
-	block := b.weights[first:min(first+b.size, len(b.weights))]
-	if !mine && b.latest[card] == 0 {
-		return block
+// remaining returns the weights of a block, with 0 for the items that have been drawn. The result
+// is valid until the next call. The caller may modify it only if writable is true.
+func (b *blocks[W]) remaining(block int, writable bool) []W {
+	first := block * b.blockLen
+	weights := b.weights[first:min(first+b.blockLen, len(b.weights))]
+	if !writable && b.lastDraw[block] == 0 {
+		return weights
 	}
-	block = b.copied[:copy(b.copied, block)]
-	for draw := b.latest[card]; draw != 0; draw = b.earlier[draw-1] {
-		block[b.dst[draw-1]-first] = 0
+	weights = b.buf[:copy(b.buf, weights)]
+	for draw := b.lastDraw[block]; draw != 0; draw = b.prevDraw[draw-1] {
+		weights[b.dst[draw-1]-first] = 0
 	}
-	return block
+	return weights
 }
 
-// addCards gives each block its card, or reports false if a weight is not valid.
-func (b *blocks[W]) addCards(d *scratchSampler) bool {
-	d.Clear(len(b.latest))
+// buildBounds fills bounds with an upper bound for each block. It returns false if a weight is
+// invalid.
+func (b *blocks[W]) buildBounds(bounds *scratchSampler) bool {
+	bounds.reset(len(b.lastDraw))
 	b.isScaled = false
-	for card := range b.latest {
-		block := b.left(card, false)
-		bound := exact.Bound(block)
+	for block := range b.lastDraw {
+		weights := b.remaining(block, false)
+		bound := exact.UpperBound(weights)
 		if !(bound <= math.MaxFloat64) {
-			if store.CheckWeights(block) != nil {
+			if store.CheckWeights(weights) != nil {
 				return false
 			}
 			b.isScaled = true
 		}
-		d.Add(bound)
+		bounds.add(bound)
 	}
-	for card := 0; b.isScaled && card < len(b.latest); card++ {
-		d.Weights[card] = exact.ScaledBound(b.left(card, false), d.Weights[card])
+	for block := 0; b.isScaled && block < len(b.lastDraw); block++ {
+		bounds.weights[block] = exact.ScaledUpperBound(b.remaining(block, false), bounds.weights[block])
 	}
-	d.Ready()
+	bounds.build()
 	return true
 }
 
-// take fills dst[:n] until the cards run out.
-func (b *blocks[W]) take(d *scratchSampler, src rand.Source) (n int) {
+// sample fills b.dst[:n]. It stops early if there are no more items of positive weight.
+func (b *blocks[W]) sample(bounds *scratchSampler, src rand.Source) (n int) {
 	for n < len(b.dst) {
-		card, ok := d.Sample(src)
+		block, ok := bounds.sample(src)
 		if !ok {
 			break
 		}
-		left, bound := b.left(card, true), d.Weight(card)
-		if b.isScaled && !exact.FillsScaled(left, bound, src) {
-			// Such a card comes up only once the heavy weights are gone, and the scale is not needed.
-			if bound == exact.MinScaledBound {
-				b.addCards(d)
+		weights := b.remaining(block, true)
+		bound := bounds.weight(block)
+		if !exact.Accept(weights, bound, b.isScaled, src) {
+			// MinScaledBound may be so far above the sum that almost every attempt is rejected. In
+			// practice, such a block is drawn only after all the huge weights are gone. Scaling is
+			// then no longer needed, and rebuilding turns it off.
+			if b.isScaled && bound == exact.MinScaledBound {
+				b.buildBounds(bounds)
 			}
 			continue
 		}
-		if !b.isScaled && !exact.Fills(left, bound, src) {
-			continue
-		}
-		var tally exact.RunningTotal[W]
-		i := tally.Take(left, src)
-		bound = exact.Bound(left)
+		offset := new(exact.RunningTotal[W]).Take(weights, src) // sets weights[offset] to 0
+		bound = exact.UpperBound(weights)
 		if b.isScaled {
-			bound = exact.ScaledBound(left, bound)
+			bound = exact.ScaledUpperBound(weights, bound)
 		}
-		d.Set(card, bound)
-		b.dst[n] = card*b.size + i
-		b.earlier[n] = b.latest[card]
+		bounds.update(block, bound)
+		b.dst[n] = block*b.blockLen + offset
+		b.prevDraw[n] = b.lastDraw[block]
 		n++
-		b.latest[card] = n
+		b.lastDraw[block] = n
 	}
 	return n
 }

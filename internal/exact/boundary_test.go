@@ -16,13 +16,13 @@ func requireChooseAt[W exact.Number](t *testing.T, weights []W) {
 	}
 }
 
-func TestChooseAtFollowsItsDefinitionFromAnyGuess(t *testing.T) {
+func TestChooseAtMatchesDefinitionForAnyGuess(t *testing.T) {
 	t.Parallel()
 	for _, n := range []int{1, 3, 40} {
 		samplertest.EachInput(n, func(weights []float64) { requireChooseAt(t, weights) })
 	}
 	requireChooseAt(t, slices.Repeat([]float32{0.1, 0, 1e-30, 3}, 10))
 	requireChooseAt(t, []int{29, 0, 71})
-	requireChooseAt(t, []uint64{1 << 53, 1, 0, 1}) // their rounded sum is 2^53
+	requireChooseAt(t, []uint64{1 << 53, 1, 0, 1}) // the rounded sum is 2^53, and is not exact
 	requireChooseAt(t, []uint64{1<<64 - 1, 1, 1 << 63})
 }

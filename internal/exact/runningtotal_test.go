@@ -11,20 +11,21 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-// requireTakes checks each draw in turn on both sides of its boundaries, after the ones before it have rounded the total.
+// requireTakes draws all the items. Before each draw, it checks Take on both sides of every
+// boundary, with the rounding errors that the earlier draws have left in the total.
 func requireTakes(t *testing.T, weights []float64, src rand.Source) {
-	var tally exact.RunningTotal[float64]
+	var running exact.RunningTotal[float64]
 	for slices.Max(weights) > 0 {
 		samplertest.ChoiceAmong(weights).Require(t, true, func(src rand.Source) int {
-			twin := tally
-			return twin.Take(slices.Clone(weights), src)
+			clone := running
+			return clone.Take(slices.Clone(weights), src)
 		})
-		require.Zero(t, weights[tally.Take(weights, src)])
+		require.Zero(t, weights[running.Take(weights, src)])
 	}
-	require.Equal(t, -1, tally.Take(weights, nil))
+	require.Equal(t, -1, running.Take(weights, nil))
 }
 
-func TestEveryTakeIsAChoice(t *testing.T) {
+func TestRunningTotalMatchesDefinitionForEveryDraw(t *testing.T) {
 	t.Parallel()
 	r := samplertest.Seeded(1)
 	for _, regime := range samplertest.Regimes {
@@ -36,7 +37,8 @@ func TestEveryTakeIsAChoice(t *testing.T) {
 			requireTakes(t, weights, r)
 		}
 	}
-	// The total drops every light weight. Then the first draw leaves so little that the error is large beside it.
+	// Every small weight is lost to rounding in the total. The first draw can then remove so much
+	// weight that this error is large compared with what remains.
 	for _, second := range []float64{1, 0x1p-14} {
 		weights := slices.Concat([]float64{1, second}, samplertest.Repeat(0x1.fp-54, exact.MaxParts-3), []float64{second})
 		requireTakes(t, weights, samplertest.Constant(1<<40))

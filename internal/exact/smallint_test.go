@@ -11,7 +11,7 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-func TestChooseSmallFollowsItsDefinition(t *testing.T) {
+func TestChooseSmallMatchesDefinition(t *testing.T) {
 	r := samplertest.Seeded(1)
 	for _, n := range []int{1, 3, 8, 9, 50, exact.MaxSmallLen} {
 		for _, limit := range []int64{2, 1000, 1 << 48} {
@@ -29,15 +29,15 @@ func TestChooseSmallFollowsItsDefinition(t *testing.T) {
 	}
 }
 
-// FindSmall needs a sum under 2^63.
-func TestNoSmallSumIsTooLarge(t *testing.T) {
+// SearchIntegers requires a sum less than 2^63, so SmallSum must return 0 for any larger sum.
+func TestSmallSumRejectsLargeNegativeAndFloatWeights(t *testing.T) {
 	for bits := range 64 {
 		for _, n := range []int{2, exact.MaxSmallLen, 1<<15 + 1} {
 			weights := slices.Repeat([]uint64{1<<bits - 1}, n)
 			weights[0] = 1
 			if total := exact.SmallSum(weights); total > 0 {
 				require.Less(t, float64(n-1)*float64(weights[1]), 0x1p63)
-				require.Equal(t, n-1, max(exact.FindSmall(weights, total-1), (n-1)*exact.BoolToInt(bits == 0)))
+				require.Equal(t, n-1, max(exact.SearchIntegers(weights, total-1), (n-1)*exact.BoolToInt(bits == 0)))
 			}
 		}
 	}

@@ -15,13 +15,13 @@ func TestSplit(t *testing.T) {
 	for _, regime := range samplertest.Regimes {
 		for range 1000 {
 			if w := regime(r); w > 0 {
-				below, exp := exact.Split(w)
-				require.Equal(t, uint64(1), below>>52)
-				require.Equal(t, w, math.Ldexp(float64(below+1), exp))
+				m, exp := exact.Split(w)
+				require.Equal(t, uint64(1), m>>52)
+				require.Equal(t, w, math.Ldexp(float64(m+1), exp))
 			}
 		}
 	}
-	_, least := exact.Split(5e-324)
-	_, greatest := exact.Split(math.MaxFloat64)
-	require.Equal(t, [2]int{exact.MinSplitExp, exact.MaxSplitExp}, [2]int{least, greatest})
+	_, minExp := exact.Split(5e-324)
+	_, maxExp := exact.Split(math.MaxFloat64)
+	require.Equal(t, [2]int{exact.MinSplitExp, exact.MaxSplitExp}, [2]int{minExp, maxExp})
 }
