@@ -1,6 +1,7 @@
 package weighted
 
 import (
+	"math"
 	"math/bits"
 	"testing"
 
@@ -9,39 +10,112 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-// splitColumn returns a column's alias, and how many of its 2^(64-b) words it keeps.
-func splitColumn(a *AliasTable, own int) (alias int, kept uint64, b int) {
-	b = bits.TrailingZeros(uint(len(a.structure.columns)))
-	return int(a.structure.columns[own]) & (len(a.structure.columns) - 1), uint64(a.structure.columns[own]) >> b << 1, b
+// decodeColumn returns the alias of column i. numWords is the number of random words that select
+// the column. The first ownWords of them select item i, and the others select the alias.
+func decodeColumn(a *AliasTable, i int) (alias int, ownWords, numWords uint64) {
+	columns := a.structure.columns
+	aliasBits := bits.TrailingZeros(uint(len(columns)))
+	alias = int(columns[i]) & (len(columns) - 1)
+	ownWords = uint64(columns[i]) >> aliasBits << 1
+	return alias, ownWords, 1 << (64 - aliasBits)
 }
 
+// inspectAlias computes the probability of each item from the columns, and compares it with the
+// exact one.
 func inspectAlias(t testing.TB, a *AliasTable) {
 	a.structure.guard.rebuildIfStale(a.rebuild)
 	masses := samplertest.Masses{}
-	for own := range a.structure.columns {
-		alias, kept, b := splitColumn(a, own)
-		masses.Add(own, kept, 0)
-		masses.Add(alias, 1<<(64-b)-kept, 0)
+	for i := range a.structure.columns {
+		alias, ownWords, numWords := decodeColumn(a, i)
+		masses.Add(i, ownWords, 0)
+		masses.Add(alias, numWords-ownWords, 0)
 	}
 	masses.RequireWithin(t, a, 50)
 }
 
-func TestAliasDrawsFollowTheColumns(t *testing.T) {
+func TestAliasTableDrawsMatchColumns(t *testing.T) {
 	t.Parallel()
 	afterHistories(t, aliasSubject, func(s samplertest.Sampler) {
 		a := s.(*AliasTable)
 		a.structure.guard.rebuildIfStale(a.rebuild)
 		var words []uint64
 		var want []int
-		for own := range a.structure.columns {
-			alias, kept, b := splitColumn(a, own)
-			first := uint64(own) << (64 - b)
-			if kept > 0 {
-				words, want = append(words, first, first+kept-1), append(want, own, own)
+		for i := range a.structure.columns {
+			// Try the first and the last word of each of the column's two items.
+			alias, ownWords, numWords := decodeColumn(a, i)
+			first := uint64(i) * numWords
+			if ownWords > 0 {
+				words = append(words, first, first+ownWords-1)
+				want = append(want, i, i)
 			}
-			words, want = append(words, first+kept, first+1<<(64-b)-1), append(want, alias, alias)
+			words = append(words, first+ownWords, first+numWords-1)
+			want = append(want, alias, alias)
 		}
 		got := samplertest.Draws(a, &samplertest.Script{Words: append(words, words...)}, len(words))
 		require.Equal(t, append(want, want...), got)
 	})
+}
+
+func TestAliasTableDrawsIgnoreSpareCapacity(t *testing.T) {
+	t.Parallel()
+	compareAcrossCapacities(t, aliasSubject, requireSameSeededDraws)
+}
+
+// requireSameSeededDraws checks that two samplers make the same draws from the same seed.
+func requireSameSeededDraws(t *testing.T, want, got samplertest.Sampler) {
+	const n = 300
+	require.Equal(t, samplertest.Draws(want, NewSource(1), n), samplertest.Draws(got, NewSource(1), n))
+}
+
+// compareAcrossCapacities calls compare with pairs of samplers that have the same weights. The
+// first of a pair is newly built, and the second has spare capacity from its earlier use.
+func compareAcrossCapacities(
+	t *testing.T, sub subject, compare func(t *testing.T, want, got samplertest.Sampler),
+) {
+	// This many extra items add columns to an alias table, and add height to a tree. Their weights
+	// overflow the sums, so that any stale value has a visible effect.
+	const extra = 600
+	filler := samplertest.Repeat(math.MaxFloat64, extra)
+
+	for name, prepare := range map[string]func(t *testing.T, weights []float64) samplertest.Sampler{
+		"Grow": func(t *testing.T, weights []float64) samplertest.Sampler {
+			s := sub.Must(t, weights...).(samplertest.Full)
+			s.Grow(extra)
+			return s
+		},
+		"GrowThenInsert": func(t *testing.T, weights []float64) samplertest.Sampler {
+			s := sub.Zero().(samplertest.Full)
+			s.Grow(extra)
+			for _, w := range weights {
+				_, err := s.Insert(w)
+				require.NoError(t, err)
+			}
+			return s
+		},
+		"ResetFromLarger": func(t *testing.T, weights []float64) samplertest.Sampler {
+			s := sub.Must(t, filler...).(samplertest.Full)
+			require.NoError(t, s.Reset(weights))
+			return s
+		},
+		"RemoveFromLarger": func(t *testing.T, weights []float64) samplertest.Sampler {
+			s := sub.Must(t, filler...)
+			samplertest.SetAll(t, s, weights...)
+			for i := len(weights); i < extra; i++ {
+				require.NoError(t, s.Remove(i))
+			}
+			return s
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			for _, n := range []int{1, 3, 8, 9, 64, 100} {
+				samplertest.EachInput(n, func(weights []float64) {
+					want := sub.Must(t, weights...)
+					got := prepare(t, weights)
+					compare(t, want, sub.Clone(got)) // before a draw can rebuild got
+					compare(t, want, got)
+					compare(t, want, sub.Clone(got))
+				})
+			}
+		})
+	}
 }

@@ -12,13 +12,15 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// treeBoundaries returns, for each index up to the span, the least of the 2^53
-// points that draws it or a later one. It bisects the real descent, which never
-// takes a greater point to a lesser index.
+// treeBoundaries returns where the interval of each item starts, followed by the end of the last
+// interval. A draw uses one of 2^53 points, and element i is the smallest point that selects item i
+// or a later item. The boundaries are found by bisection with real draws, which works because a
+// larger point never selects a smaller index.
 func treeBoundaries(b *BinaryTree) []uint64 {
 	boundaries := make([]uint64, b.store.Span()+1)
+	// In bisect, the point low selects the item first, and the point high selects the item last.
 	var bisect func(low, high uint64, first, last int)
-	bisect = func(low, high uint64, first, last int) { // low draws first, and high draws last
+	bisect = func(low, high uint64, first, last int) {
 		switch middle := (low + high) / 2; {
 		case first == last:
 		case middle == low:
@@ -35,7 +37,8 @@ func treeBoundaries(b *BinaryTree) []uint64 {
 	return boundaries
 }
 
-// inspectTree reads the shares back. TestQuantileIsMonotoneAndForgetsHistory shows that they do not drift.
+// inspectTree computes the probability of each item from the boundaries, and compares it with the
+// exact one. TestQuantileIsMonotonicAndIndependentOfHistory checks that they do not drift.
 func inspectTree(t testing.TB, b *BinaryTree) {
 	masses := samplertest.Masses{}
 	if b.store.NumPositive() > 0 {
@@ -47,14 +50,16 @@ func inspectTree(t testing.TB, b *BinaryTree) {
 	masses.RequireWithin(t, b, 48)
 }
 
-func TestTreeDrawsFollowTheBoundaries(t *testing.T) {
+func TestBinaryTreeDrawsMatchBoundaries(t *testing.T) {
 	t.Parallel()
 	afterHistories(t, treeSubject, func(s samplertest.Sampler) {
-		boundaries, r := treeBoundaries(s.(*BinaryTree)), samplertest.Seeded(1)
+		boundaries := treeBoundaries(s.(*BinaryTree))
+		r := samplertest.Seeded(1)
 		var words []uint64
 		var want []int
 		for item := range len(boundaries) - 1 {
 			if from, to := boundaries[item], boundaries[item+1]; from < to {
+				// Try the first word of the interval, a random word in it, and its last word.
 				words = append(words, from<<11, (from+r.Uint64N(to-from))<<11, to<<11-1)
 				want = append(want, item, item, item)
 			}
@@ -64,9 +69,9 @@ func TestTreeDrawsFollowTheBoundaries(t *testing.T) {
 	})
 }
 
-func TestDeepTreeKeepsItsBound(t *testing.T) {
+func TestDeepBinaryTreeIsWithinErrorBound(t *testing.T) {
 	t.Parallel()
-	n := samplertest.Effort(4200, 10_000) // five tiers
+	n := samplertest.Effort(4200, 10_000) // the root is at height 5
 	for _, weights := range [][]float64{
 		workload.Noisy.Weights(n, 1),
 		samplertest.Repeat(0.1, n),
@@ -77,7 +82,7 @@ func TestDeepTreeKeepsItsBound(t *testing.T) {
 	}
 }
 
-func TestQuantile(t *testing.T) {
+func TestQuantileEdgeCases(t *testing.T) {
 	t.Parallel()
 	b := treeSubject.Must(t, 0, 1, 0, 2, 1, 0).(*BinaryTree)
 	for u, want := range map[float64]int{
@@ -98,17 +103,20 @@ func TestQuantile(t *testing.T) {
 	require.Equal(t, [2]int{1, 4}, [2]int{first, last})
 }
 
-// The twin has the same weights, but no history and more room.
-func TestQuantileIsMonotoneAndForgetsHistory(t *testing.T) {
+// The twin has the same weights as b, but was built in one step and has more capacity.
+func TestQuantileIsMonotonicAndIndependentOfHistory(t *testing.T) {
 	t.Parallel()
 	afterHistories(t, treeSubject, func(s samplertest.Sampler) {
-		b, twin, r := s.(*BinaryTree), new(BinaryTree), samplertest.Seeded(1)
+		b := s.(*BinaryTree)
+		r := samplertest.Seeded(1)
+		twin := new(BinaryTree)
 		require.NoError(t, twin.UnmarshalBinary(snapshotOf(t, b)))
 		twin.Grow(5000)
 		points := []float64{0, 1}
 		for _, boundary := range treeBoundaries(b) {
 			u := float64(boundary) * 0x1p-53
-			points = append(points, u, math.Nextafter(u, 0), math.Nextafter(u, 1), math.Ldexp(r.Float64(), -r.IntN(1080)))
+			points = append(points, u, math.Nextafter(u, 0), math.Nextafter(u, 1))
+			points = append(points, math.Ldexp(r.Float64(), -r.IntN(1080)))
 		}
 		slices.Sort(points)
 		previous := 0
@@ -116,9 +124,33 @@ func TestQuantileIsMonotoneAndForgetsHistory(t *testing.T) {
 			index, _ := b.Quantile(u)
 			other, _ := twin.Quantile(u)
 			if w, _ := b.Weight(index); w == 0 || index < previous || index != other {
-				t.Fatalf("u = %v gives %d of weight %v after %d, and the twin gives %d", u, index, w, previous, other)
+				t.Fatalf("u = %v gives %d of weight %v after %d, and the twin gives %d",
+					u, index, w, previous, other)
 			}
 			previous = index
+		}
+	})
+}
+
+func TestBinaryTreeDrawsIgnoreSpareCapacity(t *testing.T) {
+	t.Parallel()
+	compareAcrossCapacities(t, treeSubject, requireSameSeededDraws)
+}
+
+func TestQuantileIgnoresSpareCapacity(t *testing.T) {
+	t.Parallel()
+	compareAcrossCapacities(t, treeSubject, func(t *testing.T, want, got samplertest.Sampler) {
+		// A difference in rounding would show first next to a boundary.
+		points := []float64{0, 5e-324, 1}
+		for _, boundary := range treeBoundaries(want.(*BinaryTree)) {
+			u := float64(boundary) * 0x1p-53
+			points = append(points, u, math.Nextafter(u, 0), u-0x1p-53)
+		}
+		for _, u := range points {
+			wantIndex, _ := want.(*BinaryTree).Quantile(u)
+			if index, _ := got.(*BinaryTree).Quantile(u); index != wantIndex {
+				t.Fatalf("Quantile(%v) = %d, want %d", u, index, wantIndex)
+			}
 		}
 	})
 }

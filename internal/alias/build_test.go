@@ -14,49 +14,53 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// requireShares reads each column back, and checks the words on both sides of its split.
-func requireShares(t *testing.T, weights []float64) {
+// requireProbabilities builds a table, computes the probability of each item from the columns, and
+// compares it with the exact one. It also checks Pick on both sides of each column's threshold.
+func requireProbabilities(t *testing.T, weights []float64) {
 	var items store.Store
 	require.NoError(t, items.Reset(weights))
 	table := Build(nil, weights, items.Total(), items.NumPositive())
 	columnBits := bits.TrailingZeros(uint(len(table)))
-	width := uint64(1) << (64 - columnBits)
-	shares := make([]big.Int, len(table))
+	wordsPerColumn := uint64(1) << (64 - columnBits)
+	wordCounts := make([]big.Int, len(table)) // the number of random words that select each item
 	for own, column := range table {
-		other, kept := int(column)&(len(table)-1), uint64(column)>>columnBits<<1
-		shares[own].Add(&shares[own], new(big.Int).SetUint64(kept))
-		shares[other].Add(&shares[other], new(big.Int).SetUint64(width-kept))
-		first := uint64(own) * width
-		if table.Pick(first+kept) != other || kept > 0 && table.Pick(first+kept-1) != own {
-			t.Fatalf("column %d does not split where it says", own)
+		alias := int(column) & (len(table) - 1)
+		ownWords := uint64(column) >> columnBits << 1
+		wordCounts[own].Add(&wordCounts[own], new(big.Int).SetUint64(ownWords))
+		wordCounts[alias].Add(&wordCounts[alias], new(big.Int).SetUint64(wordsPerColumn-ownWords))
+		first := uint64(own) * wordsPerColumn
+		if table.Pick(first+ownWords) != alias || ownWords > 0 && table.Pick(first+ownWords-1) != own {
+			t.Fatalf("Pick does not switch to the alias at the threshold of column %d", own)
 		}
 	}
 
-	// Each share, which is in 2^-64, is within 2^-50 of the true one.
+	// A word has probability 2^-64, so the allowed error of 2^-50 is 2^14 words.
 	total := new(big.Int)
 	for _, w := range weights {
 		total.Add(total, samplertest.Units(w))
 	}
 	for item, w := range append(weights, make([]float64, len(table)-len(weights))...) {
-		gap := samplertest.Units(w)
-		gap.Lsh(gap, 64).Quo(gap, total).Sub(gap, &shares[item])
-		if gap.CmpAbs(big.NewInt(1<<14)) > 0 || w == 0 && shares[item].Sign() != 0 {
-			t.Fatalf("item %d of weight %v is off by %v", item, w, gap)
+		diff := samplertest.Units(w)
+		diff.Lsh(diff, 64).Quo(diff, total).Sub(diff, &wordCounts[item])
+		if diff.CmpAbs(big.NewInt(1<<14)) > 0 || w == 0 && wordCounts[item].Sign() != 0 {
+			t.Fatalf("item %d of weight %v has an error of %v words", item, w, diff)
 		}
 	}
 }
 
-func TestEveryItemGetsItsShare(t *testing.T) {
+func TestProbabilitiesAreWithinErrorBound(t *testing.T) {
 	for _, n := range []int{1, 2, 7, 64, 1000} {
-		samplertest.EachInput(n, func(weights []float64) { requireShares(t, weights) })
+		samplertest.EachInput(n, func(weights []float64) { requireProbabilities(t, weights) })
 	}
 }
 
-// Equal weights all round the same way, and so do weights below one unit.
-func TestRoundingDoesNotPileUp(t *testing.T) {
+// Equal weights all round in the same direction, and so do weights that are less than one unit.
+func TestRoundingErrorsDoNotAccumulate(t *testing.T) {
 	n := samplertest.Effort(20_003, 100_003)
-	requireShares(t, samplertest.Repeat(0.1, n))
-	requireShares(t, append(samplertest.Repeat(math.Ldexp(0.9, -unitBits), n), 1, 0))
-	requireShares(t, workload.Delta.Weights(n, 1))
-	requireShares(t, slices.Sorted(slices.Values(workload.Noisy.Weights(n, 1)))) // the two sweeps are far apart
+	requireProbabilities(t, samplertest.Repeat(0.1, n))
+	requireProbabilities(t, append(samplertest.Repeat(math.Ldexp(0.9, -unitBits), n), 1, 0))
+	requireProbabilities(t, workload.Delta.Weights(n, 1))
+
+	// With sorted weights, the two worklists scan distant parts of the table.
+	requireProbabilities(t, slices.Sorted(slices.Values(workload.Noisy.Weights(n, 1))))
 }

@@ -3,8 +3,8 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// SPLAT copies a general register to the four lanes of y, whose low half is x.
-#define SPLAT(r, x, y) VMOVQ r, x; VPBROADCASTQ x, y
+// BROADCAST copies the general register r to all four lanes of y. x must be the low half of y.
+#define BROADCAST(r, x, y) VMOVQ r, x; VPBROADCASTQ x, y
 
 // func pickVector(t Table, words []uint64, dst []int)
 TEXT ·pickVector(SB), NOSPLIT, $0-72
@@ -14,25 +14,25 @@ TEXT ·pickVector(SB), NOSPLIT, $0-72
 	MOVQ  words_len+32(FP), CX
 	MOVQ  dst_base+48(FP), DI
 	BSFQ  AX, DX
-	SPLAT(DX, X12, Y12)             // b
+	BROADCAST(DX, X12, Y12)         // b, where the table has 2^b columns
 	NEGQ  DX
 	ADDQ  $64, DX
-	SPLAT(DX, X13, Y13)             // 64 - b
+	BROADCAST(DX, X13, Y13)         // 64 - b
 	DECQ  AX
-	SPLAT(AX, X14, Y14)             // mask
+	BROADCAST(AX, X14, Y14)         // the mask of the alias bits
 
 loop:
 	VMOVDQU    (SI), Y0
-	VPSRLVQ    Y13, Y0, Y1          // own item
+	VPSRLVQ    Y13, Y0, Y1          // the index of the column, and of its own item
 	VPCMPEQQ   Y2, Y2, Y2
 	VPXOR      Y3, Y3, Y3
-	VPGATHERQQ Y2, (BX)(Y1*8), Y3   // column
+	VPGATHERQQ Y2, (BX)(Y1*8), Y3   // the column
 	VPSLLVQ    Y12, Y0, Y0
 	VPSRLQ     $1, Y0, Y0
-	VPOR       Y14, Y0, Y0          // coin
+	VPOR       Y14, Y0, Y0          // the coin, aligned as in Pick
 	VPCMPGTQ   Y0, Y3, Y0           // column > coin
-	VPAND      Y14, Y3, Y3          // alias
-	VPBLENDVB  Y0, Y1, Y3, Y3
+	VPAND      Y14, Y3, Y3          // the alias
+	VPBLENDVB  Y0, Y1, Y3, Y3       // the own item if column > coin, else the alias
 	VMOVDQU    Y3, (DI)
 	ADDQ       $32, SI
 	ADDQ       $32, DI
@@ -42,23 +42,24 @@ loop:
 	VZEROUPPER
 	RET
 
-// func roundVector(t Table, weights []float64, prescale, scale float64) (sum int64)
-TEXT ·roundVector(SB), NOSPLIT, $0-72
+// func roundDownVector(t Table, weights []float64, prescale, scale float64) (sum int64)
+TEXT ·roundDownVector(SB), NOSPLIT, $0-72
 	MOVQ         t_base+0(FP), DI
 	MOVQ         weights_base+24(FP), SI
 	MOVQ         weights_len+32(FP), CX
 	VBROADCASTSD prescale+48(FP), Y14
 	VBROADCASTSD scale+56(FP), Y13
-	MOVQ         $const_unpaired, AX
-	SPLAT(AX, X12, Y12)             // also a significand's leading bit
+	MOVQ         $const_unpairedFlag, AX
+	BROADCAST(AX, X12, Y12)         // bit 63: the flag, and a significand's leading 1
 	MOVQ         $(1023+63), AX
-	SPLAT(AX, X11, Y11)
-	VPXOR        Y10, Y10, Y10      // sum
+	BROADCAST(AX, X11, Y11)         // the exponent field of 2^63
+	VPXOR        Y10, Y10, Y10      // four partial sums
 	XORL         AX, AX
 
 loop:
-	// AVX2 converts no float to 64 bits, so shift its significand. A count past 63,
-	// as either zero has, gives 0.
+	// AVX2 cannot convert a float64 to an int64. Instead, move the significand to the top of the
+	// lane, and shift it right by 63 minus the exponent. A shift count above 63 gives 0, which is
+	// the correct result for every product below 1, including +0 and -0.
 	VMULPD  (SI)(AX*8), Y14, Y0
 	VMULPD  Y13, Y0, Y0
 	VPSRLQ  $52, Y0, Y1
@@ -73,6 +74,7 @@ loop:
 	CMPQ    AX, CX
 	JB      loop
 
+	// Add up the four partial sums.
 	VEXTRACTI128 $1, Y10, X0
 	VPADDQ       X0, X10, X0
 	VPSRLDQ      $8, X0, X1
@@ -81,28 +83,29 @@ loop:
 	VZEROUPPER
 	RET
 
-// func sweepVector(p *pile, t Table, from int, low int64, width uint64)
-TEXT ·sweepVector(SB), NOSPLIT, $0-56
-	MOVQ         p+0(FP), DI
+// func scanVector(w *worklist, t Table, from int, low int64, width uint64)
+TEXT ·scanVector(SB), NOSPLIT, $0-56
+	MOVQ         w+0(FP), DI
 	MOVQ         t_base+8(FP), SI
 	MOVQ         t_len+16(FP), CX
 	MOVQ         from+32(FP), BX
 	LEAQ         ·setBits(SB), R9
-	MOVQ         pile_len(DI), DX
+	MOVQ         worklist_len(DI), DX
 	VMOVD        BX, X12
-	VPBROADCASTD X12, Y12           // the group's first column
-	MOVL         $const_group, AX
+	VPBROADCASTD X12, Y12           // the index of the group's first column
+	MOVL         $const_groupSize, AX
 	VMOVD        AX, X11
 	VPBROADCASTD X11, Y11
 
-	// With the top bits flipped, a signed comparison does for an unsigned one.
+	// The test is column-low < width, as unsigned numbers. AVX2 has only a signed comparison,
+	// which gives the same result if the top bit of both sides is flipped.
 	MOVQ low+40(FP), AX
 	BTCQ $63, AX
 	NEGQ AX
-	SPLAT(AX, X14, Y14)
+	BROADCAST(AX, X14, Y14)
 	MOVQ width+48(FP), AX
 	BTCQ $63, AX
-	SPLAT(AX, X13, Y13)
+	BROADCAST(AX, X13, Y13)
 
 loop:
 	VPADDQ    (SI)(BX*8), Y14, Y0
@@ -112,22 +115,23 @@ loop:
 	VMOVMSKPD Y0, AX
 	VMOVMSKPD Y1, R8
 	SHLL      $4, R8
-	ORL       R8, AX
-	VPMOVZXBD (R9)(AX*8), Y0
+	ORL       R8, AX                // one bit for each column that is in range
+	VPMOVZXBD (R9)(AX*8), Y0        // the offsets of those columns in the group
 	VPADDD    Y12, Y0, Y0
-	VMOVDQU   Y0, pile_columns(DI)(DX*4)
+	VMOVDQU   Y0, worklist_indices(DI)(DX*4)
 	POPCNTL   AX, AX
 	ADDQ      AX, DX
 	VPADDD    Y11, Y12, Y12
-	ADDQ      $const_group, BX
+	ADDQ      $const_groupSize, BX
 	CMPQ      BX, CX
 	JB        loop
 
-	MOVQ DX, pile_len(DI)
+	MOVQ DX, worklist_len(DI)
 	VZEROUPPER
 	RET
 
-// PAIR tops up the group's light column k, and shifts into R14 whether its heavy one stays so.
+// PAIR fills the group's light column k from its heavy column k. It then shifts one bit into R14
+// from the right: 1 if the heavy column is still heavy, and 0 if it has become light.
 #define PAIR(k) \
 	MOVL  (4*k)(SI), AX;    \
 	MOVL  (4*k)(DI), DX;    \
@@ -142,7 +146,8 @@ loop:
 	ADDQ  R8, R13;          \
 	ADCL  R14, R14
 
-// APPEND writes the numbers in Y0 whose bits are set in R14 at end, and advances it.
+// APPEND selects the column indices in Y0 whose bits are set in R14. It writes them at the address
+// in the register end, and advances end past them. It always overwrites 32 bytes.
 #define APPEND(end) \
 	LEAQ      ·setBits(SB), AX; \
 	VPMOVZXBD (AX)(R14*8), Y1;  \
@@ -151,17 +156,17 @@ loop:
 	POPCNTL   R14, AX;          \
 	LEAQ      (end)(AX*4), end
 
-// func pairVector(t Table, lights, heavies []uint32, even, toShare int64) (turned int)
+// func pairVector(t Table, lights, heavies []uint32, average, thresholdScale int64) (newLights int)
 TEXT ·pairVector(SB), NOSPLIT, $0-96
 	MOVQ t_base+0(FP), BX
 	MOVQ lights_base+24(FP), SI
 	MOVQ lights_len+32(FP), CX
 	MOVQ heavies_base+48(FP), DI
-	MOVQ even+72(FP), R8
-	MOVQ toShare+80(FP), R9
+	MOVQ average+72(FP), R8
+	MOVQ thresholdScale+80(FP), R9
 	NEGQ R8
-	MOVQ SI, R10                    // the end of those that have turned
-	MOVQ DI, R11                    // and of those that have not
+	MOVQ SI, R10                    // the end of the donors that have become light
+	MOVQ DI, R11                    // the end of the donors that are still heavy
 
 loop:
 	XORL    R14, R14
@@ -179,11 +184,11 @@ loop:
 	APPEND(R10)
 	ADDQ    $32, SI
 	ADDQ    $32, DI
-	SUBQ    $const_group, CX
+	SUBQ    $const_groupSize, CX
 	JNZ     loop
 
 	SUBQ lights_base+24(FP), R10
 	SHRQ $2, R10
-	MOVQ R10, turned+88(FP)
+	MOVQ R10, newLights+88(FP)
 	VZEROUPPER
 	RET

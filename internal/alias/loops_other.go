@@ -2,16 +2,19 @@
 
 package alias
 
+// Without assembly, simd.VectorLen returns 0 and these functions are never called. They exist so
+// that their callers compile.
+
 func pickVector(t Table, words []uint64, dst []int) { pickPortable(t, words, dst) }
 
-func roundVector(t Table, weights []float64, prescale, scale float64) (sum int64) {
-	return roundPortable(t, weights, prescale, scale)
+func roundDownVector(t Table, weights []float64, prescale, scale float64) (sum int64) {
+	return roundDownPortable(t, weights, prescale, scale)
 }
 
-func sweepVector(p *pile, t Table, from int, low int64, width uint64) {
-	sweepPortable(p, t, uint(from), low, width)
+func scanVector(w *worklist, t Table, from int, low int64, width uint64) {
+	scanPortable(w, t, uint(from), low, width)
 }
 
-func pairVector(t Table, lights, heavies []uint32, even, toShare int64) (turned int) {
-	return pairPortable(t, lights, heavies, even, toShare)
+func pairVector(t Table, lights, heavies []uint32, average, thresholdScale int64) (newLights int) {
+	return pairPortable(t, lights, heavies, average, thresholdScale)
 }

@@ -1,10 +1,23 @@
 package sumtree
 
-// A draw descends from the root with a point, and takes from it the sums that it passes.
+// This file implements draws. Each item has an interval whose length is its weight, and the
+// intervals lie end to end in the order of the indices. A draw starts at the root with a point
+// between 0 and the total. At each node, it finds the child whose interval contains the point,
+// subtracts the sum of the earlier children from the point, and continues in that child.
 //
-// In each of at most ten tiers, a weight is rounded three times on its way up, and a point up to
-// four times on its way down. With the point's own rounding, an end of an item's share is off by
-// under 72·2^-53 of the total, and so the share by under 2^-45.
+// Rounding moves the boundaries between the intervals. Let ε = 2^-53 be the relative error of one
+// rounding, and measure each error as a fraction of the total. There are three sources of error:
+//
+//  1. The sums. The tree has at most 10 stored heights, which are 30 depths of a binary tree. The
+//     nodes of one binary depth add up to the total, so their rounding errors add up to at most ε.
+//     That gives 30ε for the whole tree.
+//  2. The descent. In each of at most 10 steps, a prefix sum is computed with at most 4 roundings
+//     of any term, and is subtracted from the point with 1 rounding. The prefix sum and the
+//     difference add up to the point, so a step contributes at most 4ε. That gives 40ε.
+//  3. The point. It is a random fraction of 53 bits, multiplied by the total. That gives 2ε.
+//
+// So a boundary moves by at most 72ε. An interval has two boundaries, so the probability of an item
+// has an error of at most 144ε, which is less than 2^-45.
 
 import (
 	"math"
@@ -14,130 +27,143 @@ import (
 )
 
 const (
-	// A root below tinyRoot is multiplied by tinyScale, so that a point is not rounded as a subnormal.
-	tinyRoot  = 0x1p-900
-	tinyScale = 0x1p+900
+	// If the root is less than 1/scaleUp, a draw multiplies all sums by scaleUp. Otherwise the
+	// point could be a subnormal number, which has fewer than 53 bits of precision.
+	scaleUp = 0x1p+900
 
-	// cachedLeaves is the number from which the lowest tiers are not expected to be in cache.
-	cachedLeaves = 1 << 17
+	// maxCachedNodes is the largest number of nodes of one height that are expected to stay in the
+	// cache. Draws prefetch from the heights that have more nodes.
+	maxCachedNodes = 1 << 17
 )
 
 func (t *Tree) root() float64 { return t.nodes[len(t.nodes)-1][0] }
 
-// scale returns the factor that brings the root into the range of full precision.
+// scale returns the power of two by which a draw must multiply the sums, so that they neither
+// overflow nor lose precision. It is 1 for all but extreme totals.
 func (t *Tree) scale() float64 {
 	switch root := t.root(); {
 	case root > math.MaxFloat64/2:
-		return hugeScale
-	case root < tinyRoot:
-		return tinyScale
+		return scaleDown
+	case root < 1/scaleUp:
+		return scaleUp
 	}
 	return 1
 }
 
-// First returns the first item of positive weight, of which there must be one. It takes no scale,
-// which could round that weight to 0.
+// First returns the first item of positive weight. There must be such an item.
+// First does not scale the sums, because scaling down could round that item's weight to 0.
 func (t *Tree) First() int { return t.descend(0, 1) }
 
-// Last returns the last item of positive weight, of which there must be one.
+// Last returns the last item of positive weight. There must be such an item.
 func (t *Tree) Last() int { return t.descend(math.Inf(1), t.scale()) }
 
-// Pick returns the item at a fraction of the total, which must be positive.
+// Pick returns the item whose interval contains u times the total. The total must be positive.
 func (t *Tree) Pick(u float64) int {
-	scale, total := t.scale(), t.root()
+	total := t.root()
+	scale := t.scale()
 	if scale != 1 {
 		total = t.scaledRoot(scale)
 	}
 	return t.descend(float64(u*total), scale)
 }
 
-// scaledRoot returns the total times a scale, even if the root has overflowed.
+// scaledRoot returns the total multiplied by scale. It works even if the root has overflowed.
 func (t *Tree) scaledRoot(scale float64) float64 {
-	var scaled line
-	t.scaleUnder(t.top+1, 0, scale, &scaled)
+	var scaled siblings
+	t.scaleChildren(t.height+1, 0, scale, &scaled)
 	return scaled[0]
 }
 
-// descend returns the item at a point, which is in that scale.
+// descend returns the item whose interval contains the point, when all sums are multiplied by
+// scale.
 func (t *Tree) descend(point, scale float64) (node int) {
-	var starts line
-	for tier := t.top; tier > 0; tier-- {
-		if tier == 2 && len(t.leaves) > cachedLeaves {
-			// Loading all of the node's leaves lets the last two misses overlap.
+	var prefixSums siblings
+	for height := t.height; height > 0; height-- {
+		if height == 2 && len(t.leaves) > maxCachedNodes {
+			// Prefetch all 64 leaves under this node, so that the last two cache misses overlap.
 			mem.PrefetchLines(&t.leaves[node*fanOut*fanOut], fanOut)
 		}
-		l := t.under(tier, node)
-		scaled := l
+		children := t.children(height, node)
+		scaled := children
 		if scale != 1 {
-			scaled = new(line)
-			t.scaleUnder(tier, node, scale, scaled)
+			scaled = new(siblings)
+			t.scaleChildren(height, node, scale, scaled)
 		}
 		var child int
-		child, point = step(l, scaled, &starts, point)
+		child, point = findChild(children, scaled, &prefixSums, point)
 		node = node*fanOut + child
 	}
 	return node
 }
 
-// step descends one tier. It returns the node of a line that the point falls in, and the point's
-// offset there. The point is in the scale of scaled, where a positive node may have become 0. The
-// node is never one of weight 0, so its own line has a positive node too.
+// findChild is one step of a descent. It returns the child k whose interval contains the point, and
+// the offset of the point from the start of that interval.
 //
-// starts is scratch whose first element is 0. Clearing it here would halve the speed wherever the
-// stack happened to put it across a page boundary.
-func step(l, scaled, starts *line, point float64) (k int, offset float64) {
-	one := scaled[0]
-	two := one + scaled[1]
-	three := two + scaled[2]
-	four := two + (scaled[2] + scaled[3])
-	five := four + scaled[4]
-	six := four + (scaled[4] + scaled[5])
-	seven := six + scaled[6]
-	starts[1] = one
-	starts[2] = two
-	starts[3] = three
-	starts[4] = four
-	starts[5] = five
-	starts[6] = six
-	starts[7] = seven
-	k = (exact.BoolToInt(point >= one) + exact.BoolToInt(point >= two)) +
-		(exact.BoolToInt(point >= three) + exact.BoolToInt(point >= four)) +
-		(exact.BoolToInt(point >= five) + exact.BoolToInt(point >= six) + exact.BoolToInt(point >= seven))
-	// Rounding may take the point past the last positive node. There is one, unless a change has
-	// overtaken the draw.
-	for l[k&7] == 0 && k > 0 {
+// scaled holds the children in the same scale as the point. Scaling may have rounded a positive
+// child to 0, so findChild uses the unscaled children to tell which ones are positive. It always
+// returns a positive child. So the next step has a positive child to return too.
+//
+// prefixSums is scratch space, and its first element must be 0. The caller provides it because
+// clearing a local array here would halve the speed whenever that array crossed a page boundary.
+func findChild(children, scaled, prefixSums *siblings, point float64) (k int, offset float64) {
+	// sumN is the sum of the first N children.
+	sum1 := scaled[0]
+	sum2 := sum1 + scaled[1]
+	sum3 := sum2 + scaled[2]
+	sum4 := sum2 + (scaled[2] + scaled[3])
+	sum5 := sum4 + scaled[4]
+	sum6 := sum4 + (scaled[4] + scaled[5])
+	sum7 := sum6 + scaled[6]
+	prefixSums[1] = sum1
+	prefixSums[2] = sum2
+	prefixSums[3] = sum3
+	prefixSums[4] = sum4
+	prefixSums[5] = sum5
+	prefixSums[6] = sum6
+	prefixSums[7] = sum7
+	// Count the children that end at or before the point, without a branch.
+	k = (exact.BoolToInt(point >= sum1) + exact.BoolToInt(point >= sum2)) +
+		(exact.BoolToInt(point >= sum3) + exact.BoolToInt(point >= sum4)) +
+		(exact.BoolToInt(point >= sum5) + exact.BoolToInt(point >= sum6) + exact.BoolToInt(point >= sum7))
+	// Rounding may have moved the point past the last positive child. If so, go back to that child.
+	// The test k > 0 matters only after a concurrent modification, when all children may be 0.
+	for children[k&7] == 0 && k > 0 {
 		k--
 	}
-	return k, point - starts[k&7]
+	return k, point - prefixSums[k&7]
 }
 
-// PickAll sets nodes[i] to the item that words[i] draws. It descends a tier at a time for all the
-// words, so that their misses overlap, and meanwhile keeps the points in words.
-func (t *Tree) PickAll(words []uint64, nodes []int) {
-	scale, total := t.scale(), t.root()
+// PickAll sets dst[i] to the item that the random number words[i] selects, for each i. The two
+// slices must have the same length. PickAll overwrites words.
+//
+// All the draws descend together, one height at a time, so that their cache misses overlap. During
+// the descent, dst[i] is the current node of draw i, and words[i] holds the bits of its point.
+func (t *Tree) PickAll(words []uint64, dst []int) {
+	total := t.root()
+	scale := t.scale()
 	if scale != 1 {
 		total = t.scaledRoot(scale)
 	}
 	for i, word := range words {
-		nodes[i] = 0
+		dst[i] = 0
 		words[i] = math.Float64bits(exact.Point(word, total))
 	}
-	var starts line
-	for tier := t.top; tier > 0; tier-- {
-		// The next step reads tier-2, which has an eighth of the nodes for each tier above the leaves.
-		prefetch := tier > 1 && len(t.leaves)>>(3*(tier-2)) > cachedLeaves
-		for i, node := range nodes {
-			l := t.under(tier, node)
-			scaled := l
+	var prefixSums siblings
+	for height := t.height; height > 0; height-- {
+		// The next pass reads the nodes at height-2. There are len(t.leaves)/8^(height-2) of them.
+		prefetch := height > 1 && len(t.leaves)>>(3*(height-2)) > maxCachedNodes
+		for i, node := range dst {
+			children := t.children(height, node)
+			scaled := children
 			if scale != 1 {
-				scaled = new(line)
-				t.scaleUnder(tier, node, scale, scaled)
+				scaled = new(siblings)
+				t.scaleChildren(height, node, scale, scaled)
 			}
-			child, offset := step(l, scaled, &starts, math.Float64frombits(words[i]))
-			nodes[i] = node*fanOut + child
+			child, offset := findChild(children, scaled, &prefixSums, math.Float64frombits(words[i]))
+			dst[i] = node*fanOut + child
 			words[i] = math.Float64bits(offset)
 			if prefetch {
-				mem.PrefetchLines(&t.under(tier-1, nodes[i])[0], 1)
+				mem.PrefetchLines(&t.children(height-1, dst[i])[0], 1)
 			}
 		}
 	}

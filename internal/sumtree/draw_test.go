@@ -12,10 +12,10 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-// A point that is 2^-46 inside an item's share must draw it.
-func TestEveryEndIsWithinItsBound(t *testing.T) {
-	const allowed = 1 << (64 - 46)
-	requireEnds := func(weights []float64) {
+// A point that is 2^-46 inside an item's exact interval, from either end, must select that item.
+func TestBoundariesAreWithinErrorBound(t *testing.T) {
+	const margin = 1 << (64 - 46)
+	requireBoundaries := func(weights []float64) {
 		var items store.Store
 		var tree Tree
 		require.NoError(t, items.Reset(weights))
@@ -23,15 +23,18 @@ func TestEveryEndIsWithinItsBound(t *testing.T) {
 		require.Equal(t, slices.IndexFunc(weights, func(w float64) bool { return w > 0 }), tree.First())
 		require.Equal(t, len(weights)-1, tree.Last())
 
-		ends, start := samplertest.ChoiceAmong(weights), uint64(0)
+		boundaries := samplertest.ChoiceAmong(weights)
+		var start uint64
 		for item := range weights {
 			end := uint64(math.MaxUint64)
 			if item < len(weights)-1 {
-				end = ends.Digits(item, 1)[0]
+				end = boundaries.Digits(item, 1)[0]
 			}
-			if end-start > 2*allowed {
-				words, drawn := []uint64{start + allowed, end - allowed}, make([]int, 4)
-				drawn[2], drawn[3] = tree.Pick(exact.Fraction(words[0])), tree.Pick(exact.Fraction(words[1]))
+			if end-start > 2*margin {
+				words := []uint64{start + margin, end - margin}
+				drawn := make([]int, 4)
+				drawn[2] = tree.Pick(exact.Fraction(words[0]))
+				drawn[3] = tree.Pick(exact.Fraction(words[1]))
 				tree.PickAll(words, drawn[:2])
 				require.Equal(t, []int{item, item, item, item}, drawn)
 			}
@@ -39,23 +42,23 @@ func TestEveryEndIsWithinItsBound(t *testing.T) {
 		}
 	}
 	for _, n := range []int{1, 9, 600} {
-		samplertest.EachInput(n, requireEnds)
+		samplertest.EachInput(n, requireBoundaries)
 	}
-	requireEnds(samplertest.Repeat(math.MaxFloat64, 600))
+	requireBoundaries(samplertest.Repeat(math.MaxFloat64, 600))
 	for exp := -1074; exp < -1000; exp += 8 {
-		requireEnds([]float64{math.Ldexp(1, exp), math.Ldexp(2, exp)})
+		requireBoundaries([]float64{math.Ldexp(1, exp), math.Ldexp(2, exp)})
 	}
 }
 
-func TestHugeScaleBringsAnySumIntoRange(t *testing.T) {
-	require.LessOrEqual(t, hugeScale*store.MaxLen, 0.5)
+func TestScaledDownSumCannotOverflow(t *testing.T) {
+	require.LessOrEqual(t, scaleDown*store.MaxLen, 0.5)
 }
 
-func TestStepNeverEndsOnZero(t *testing.T) {
-	for positives := 1; positives < len(line{}); positives++ {
-		var l line
-		copy(l[:], slices.Repeat([]float64{0.1}, positives))
-		k, _ := step(&l, &l, new(line), math.Nextafter(sum(&l), 1))
-		require.Equal(t, positives-1, k)
+func TestFindChildNeverReturnsZeroWeight(t *testing.T) {
+	for numPositive := 1; numPositive < len(siblings{}); numPositive++ {
+		var children siblings
+		copy(children[:], slices.Repeat([]float64{0.1}, numPositive))
+		k, _ := findChild(&children, &children, new(siblings), math.Nextafter(sum(&children), 1))
+		require.Equal(t, numPositive-1, k)
 	}
 }

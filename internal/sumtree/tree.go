@@ -1,4 +1,22 @@
-// Package sumtree is the Binary Tree, apart from its ledger.
+// Package sumtree implements a sum tree. The leaves are the weights, and every other node holds the
+// sum of its children. A draw takes a uniform point between 0 and the total, and descends to the
+// leaf whose interval contains the point. An update recomputes the ancestors of one leaf. Both take
+// O(log n) time.
+//
+// It differs from the textbook binary sum tree in three ways:
+//
+//   - Only every third depth of the binary tree is stored, so a stored node has eight children.
+//     They fill one cache line. The six binary nodes in between are computed when they are needed.
+//   - The leaves are the weight store's own slice, not a copy.
+//   - It supports the whole float64 range. If the total is very large or very small, a draw
+//     multiplies the sums that it reads by a power of two.
+//
+// The height of a node is the number of stored steps from the node down to the leaves. The nodes
+// of each height are numbered from 0, and node i has the children 8i to 8i+7:
+//
+//	height 2   | root |
+//	height 1   | s s s s s s s s |
+//	height 0   | w w w w w w w w | w w w w w w w w | …
 package sumtree
 
 import (
@@ -8,160 +26,171 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// A Tree is a binary tree of sums, of which only every third depth, a tier, is stored. The eight
-// nodes under a node fill a cache line, and the six between are added up when they are needed.
+// A Tree is a sum tree over the weights of a store. The zero value is an empty tree.
 //
 // Invariants:
-//   - Each node is what sum gives for the line under it. A change recomputes each ancestor from
-//     its children, so nothing drifts, and the tree depends on the present weights alone.
-//   - Where a node has overflowed, huge has its sum times hugeScale.
+//   - Each inner node equals sum applied to its children. An update recomputes each ancestor
+//     instead of adding a difference to it. So rounding errors do not accumulate, and the tree
+//     depends only on the current weights.
+//   - If a node has overflowed to +Inf, then overflow holds its sum multiplied by scaleDown.
 //
-// The zero value is an empty tree.
+// The store's spare capacity adds leaves of weight 0, and may add new nodes above the root. Adding
+// 0 is exact, so neither affects any sum or any draw.
 type Tree struct {
-	leaves []float64 // tier 0: the ledger's weights
-	nodes  []line    // tiers 1 and up; the last line starts with the root
-	huge   []line    // laid out as nodes is; empty until a node overflows
+	leaves   []float64  // the weights of the store, including its spare capacity
+	nodes    []siblings // the inner nodes by ascending height; the root is in the last element
+	overflow []siblings // has the layout of nodes; empty until reserved or until a node overflows
 
-	top    int                  // the root's tier
-	starts [maxTiers + 1]uint32 // by tier, its first line in nodes
+	height int                   // the height of the root
+	starts [maxHeight + 1]uint32 // the nodes of height h start at nodes[starts[h]]
 }
 
-// A line is the nodes one tier under a node.
-type line = [fanOut]float64
+// siblings holds the children of one node.
+type siblings = [fanOut]float64
 
 const (
-	fanOut   = store.CapMultiple
-	maxTiers = 10
+	fanOut    = store.CapMultiple // 8
+	maxHeight = 10
 
-	hugeScale = 0x1p-32 // brings the sum of store.MaxLen weights into range
+	// scaleDown is small enough that the scaled sum of store.MaxLen weights cannot overflow.
+	scaleDown = 0x1p-32
 )
 
-const _ = uint(1<<(3*maxTiers) - store.MaxLen) // the tiers must reach over store.MaxLen leaves
+const _ = uint(1<<(3*maxHeight) - store.MaxLen) // maxHeight must suffice for store.MaxLen leaves
 
-// Fit builds the tree afresh if the ledger's Cap has changed, and reports whether it did.
-func (t *Tree) Fit(items *store.Store) (built bool) {
+// RebuildIfResized rebuilds the tree if the store's Cap has changed, and reports whether it did.
+func (t *Tree) RebuildIfResized(items *store.Store) (rebuilt bool) {
 	if items.Cap() == len(t.leaves) {
 		return false
 	}
 	shrunk := cap(items.Weights()) < cap(t.leaves)
 	t.Build(items)
-	if shrunk { // the ledger has given memory back
+	if shrunk { // the store has released memory, so the tree does too
 		t.nodes = mem.WithLen(t.nodes, len(t.nodes))
-		t.huge = mem.WithLen(t.huge, len(t.huge))
+		t.overflow = mem.WithLen(t.overflow, len(t.overflow))
 	}
 	return true
 }
 
-// Build sums all of the ledger's weights, and reuses memory.
+// Build computes all inner nodes from the weights of the store. It reuses the tree's memory.
 func (t *Tree) Build(items *store.Store) {
 	items.PadToCapMultiple()
 	t.leaves = items.Weights()
-	t.layOut()
+	t.allocate()
 	if items.IsReserved() {
-		t.ReserveHuge()
+		t.ReserveOverflow()
 	}
-	n := len(t.leaves)
-	for tier := 1; tier <= t.top; tier++ {
-		n = linesOf(n)
-		lines := t.nodes[t.starts[tier]:][:linesOf(n)]
-		lines[len(lines)-1] = line{}
+	n := len(t.leaves) // the number of nodes at the current height
+	for height := 1; height <= t.height; height++ {
+		n = numParents(n)
+		row := t.nodes[t.starts[height]:][:numParents(n)]
+		row[len(row)-1] = siblings{} // the loop may fill only a part of this element
 		for node := range uint(n) {
-			total := sum(t.under(tier, int(node)))
-			lines[node/fanOut][node%fanOut] = total
+			total := sum(t.children(height, int(node)))
+			row[node/fanOut][node%fanOut] = total
 			if total > math.MaxFloat64 {
-				t.sumHuge(tier, int(node))
+				t.updateOverflow(height, int(node))
 			}
 		}
 	}
 }
 
-// layOut makes room for the tiers over the leaves. A tier has a node for each line of the one below.
-func (t *Tree) layOut() {
-	t.top = 0
+// allocate sets the height, the starts and the length of nodes to match the number of leaves.
+func (t *Tree) allocate() {
+	t.height = 0
 	size := 0
 	for n := len(t.leaves); n > 1; {
-		n = linesOf(n)
-		t.top++
-		t.starts[t.top] = uint32(size)
-		size += linesOf(n)
+		n = numParents(n)
+		t.height++
+		t.starts[t.height] = uint32(size)
+		size += numParents(n) // one element of nodes for each parent
 	}
 	t.nodes = mem.Reuse(t.nodes, size)
-	t.huge = t.huge[:0]
+	t.overflow = t.overflow[:0]
 }
 
-func linesOf(nodes int) int { return (nodes + fanOut - 1) / fanOut }
+// numParents returns the number of parents that n consecutive nodes have.
+func numParents(n int) int { return (n + fanOut - 1) / fanOut }
 
-// ReserveHuge makes room for sums that overflow.
-func (t *Tree) ReserveHuge() {
-	if len(t.huge) != len(t.nodes) {
-		t.huge = mem.Reuse(t.huge, len(t.nodes))
+// ReserveOverflow allocates the memory for sums that overflow, so that Update never has to.
+func (t *Tree) ReserveOverflow() {
+	if len(t.overflow) != len(t.nodes) {
+		t.overflow = mem.Reuse(t.overflow, len(t.nodes))
 	}
 }
 
-// Update follows a change of one weight.
+// Update recomputes the ancestors of a leaf. Call it after the weight has changed in the store.
 func (t *Tree) Update(index int) {
-	node, nodes := uint(index)/fanOut, t.nodes
-	l := (*line)(t.leaves[node*fanOut : node*fanOut+fanOut])
+	nodes := t.nodes
+	node := uint(index) / fanOut
+	children := (*siblings)(t.leaves[node*fanOut : node*fanOut+fanOut])
 	var total float64
-	for _, start := range t.starts[1 : t.top+1] {
-		total = sum(l)
-		l = &nodes[uint(start)+node/fanOut]
-		l[node%fanOut] = total
+	for _, start := range t.starts[1 : t.height+1] {
+		total = sum(children)
+		children = &nodes[uint(start)+node/fanOut] // node and its siblings
+		children[node%fanOut] = total
 		node /= fanOut
 	}
-	if total <= math.MaxFloat64 { // and so no node has overflowed
+	if total <= math.MaxFloat64 { // if the root is finite, so are all other nodes
 		return
 	}
-	for tier := 1; tier <= t.top; tier++ {
+	for height := 1; height <= t.height; height++ {
 		index /= fanOut
-		t.sumHuge(tier, index)
+		t.updateOverflow(height, index)
 	}
 }
 
-// Prefetch starts to load the lines of tier 1 that up to mem.PrefetchBatch updates will change.
+// Prefetch starts to load the parents of the given leaves into the cache, in preparation for calls
+// to Update. It accepts at most mem.PrefetchBatch indices.
 func (t *Tree) Prefetch(indices []int) {
-	var lines [mem.PrefetchBatch]int
+	var positions [mem.PrefetchBatch]int
 	for k, index := range indices {
-		lines[k] = int(uint(index) / (fanOut * fanOut))
+		positions[k] = int(uint(index) / (fanOut * fanOut))
 	}
-	mem.Prefetch(t.nodes, lines[:len(indices)])
+	mem.Prefetch(t.nodes, positions[:len(indices)])
 }
 
-func (t *Tree) sumHuge(tier, node int) {
-	t.ReserveHuge()
-	var scaled line
-	t.scaleUnder(tier, node, hugeScale, &scaled)
-	t.huge[int(t.starts[tier])+node/fanOut][node%fanOut] = sum(&scaled)
+// updateOverflow recomputes the scaled sum of a node, and stores it in t.overflow.
+func (t *Tree) updateOverflow(height, node int) {
+	t.ReserveOverflow()
+	var scaled siblings
+	t.scaleChildren(height, node, scaleDown, &scaled)
+	t.overflow[int(t.starts[height])+node/fanOut][node%fanOut] = sum(&scaled)
 }
 
-// under returns the children of a node.
-func (t *Tree) under(tier, node int) *line {
-	if tier == 1 {
-		return (*line)(t.leaves[node*fanOut : node*fanOut+fanOut])
+// children returns the children of a node. For node 0 at height t.height+1, which is not stored, it
+// returns the root followed by zeros.
+func (t *Tree) children(height, node int) *siblings {
+	if height == 1 {
+		return (*siblings)(t.leaves[node*fanOut : node*fanOut+fanOut])
 	}
-	return &t.nodes[int(t.starts[tier-1])+node]
+	return &t.nodes[int(t.starts[height-1])+node]
 }
 
-// scaleUnder sets scaled to the children of a node times a scale, which is hugeScale if any has
-// overflowed. Returning a line would copy it, and the copy would wait for these stores.
-func (t *Tree) scaleUnder(tier, node int, scale float64, scaled *line) {
-	const least, leastNormal = 0x1p-1074, 0x1p-1022
-	for k, child := range t.under(tier, node) {
+// scaleChildren sets scaled to the children of a node, each multiplied by scale. If any child has
+// overflowed, scale must be scaleDown.
+//
+// The result is not a return value, because returning an array copies it, and the copy would have
+// to wait for the stores in this loop.
+func (t *Tree) scaleChildren(height, node int, scale float64, scaled *siblings) {
+	for k, child := range t.children(height, node) {
 		switch {
-		case child < leastNormal && scale == tinyScale:
-			// Multiplying a subnormal is slow, and its bits count its multiples of the least float.
-			multiples := int64(math.Float64bits(math.Abs(child)))
-			scaled[k] = float64(float64(multiples) * (least * tinyScale))
+		case child < 0x1p-1022 && scale == scaleUp:
+			// The child is subnormal, and multiplying such a number is slow. Its bits, read as an
+			// integer, are its value in units of 2^-1074. So multiply that integer instead.
+			units := int64(math.Float64bits(math.Abs(child)))
+			scaled[k] = float64(float64(units) * (0x1p-1074 * scaleUp))
 		case child > math.MaxFloat64:
-			scaled[k] = t.huge[int(t.starts[tier-1])+node][k]
+			scaled[k] = t.overflow[int(t.starts[height-1])+node][k]
 		default:
-			scaled[k] = float64(child * scale) // the conversion forbids a fused multiply-add
+			scaled[k] = float64(child * scale) // the conversion prevents a fused multiply-add
 		}
 	}
 }
 
-func sum(l *line) float64 {
-	return ((l[0] + l[1]) + (l[2] + l[3])) + ((l[4] + l[5]) + (l[6] + l[7]))
+// sum adds eight nodes in the order in which a binary tree would.
+func sum(s *siblings) float64 {
+	return ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]))
 }
 
 // Release drops the tree's memory without writing to it. Build must be called next.

@@ -23,13 +23,15 @@ func TestEveryNodeIsTheSumOfItsChildren(t *testing.T) {
 			index = items.Span() - 1
 			_, _ = items.Remove(index)
 		}
-		if !tree.Fit(&items) {
+		if !tree.RebuildIfResized(&items) {
 			tree.Update(index)
 		}
-		for tier, n := 1, linesOf(len(tree.leaves)); tier <= tree.top; tier, n = tier+1, linesOf(n) {
+		n := len(tree.leaves)
+		for height := 1; height <= tree.height; height++ {
+			n = numParents(n)
 			for node := range n {
-				if tree.under(tier+1, node/fanOut)[node%fanOut] != sum(tree.under(tier, node)) {
-					t.Fatalf("node %d of tier %d is not the sum of its children", node, tier)
+				if tree.children(height+1, node/fanOut)[node%fanOut] != sum(tree.children(height, node)) {
+					t.Fatalf("node %d at height %d is not the sum of its children", node, height)
 				}
 			}
 		}
