@@ -1,15 +1,16 @@
 package mem
 
-// Package intmap is a hash map of integers for scratch work: unlike a Go map,
-// it is cleared in time proportional to the size asked for, not the largest it has had.
-
 import "math/bits"
 
-// IntMap probes linearly. Call Reset first.
+// An IntMap is a hash table from int to uint32, with open addressing and linear probing. It is
+// meant to be reused for temporary work. Reset takes time proportional to the requested size,
+// whereas clearing a Go map takes time proportional to the largest size that the map has had.
+//
+// Reset must be called before the first use.
 type IntMap struct {
-	cells []cell // a power of two, of which at most half are in use
-	len   int
-	spare []cell // scratch for double
+	cells []cell // the length is a power of two, and at most half of the cells are in use
+	len   int    // the number of keys
+	spare []cell // holds the old cells during grow
 }
 
 type cell struct {
@@ -18,15 +19,15 @@ type cell struct {
 	used  bool
 }
 
-// Reset empties the map, and makes room for n keys.
+// Reset empties the map, and gives it capacity for n keys.
 func (m *IntMap) Reset(n int) {
 	m.cells = Reuse(m.cells, 2<<bits.Len(uint(n)))
 	clear(m.cells)
 	m.len = 0
 }
 
-// double makes room for twice the keys.
-func (m *IntMap) double() {
+// grow doubles the number of cells, and inserts the keys again.
+func (m *IntMap) grow() {
 	m.spare = append(m.spare[:0], m.cells...)
 	m.cells = Reuse(m.cells, 2*len(m.cells))
 	clear(m.cells)
@@ -37,23 +38,25 @@ func (m *IntMap) double() {
 	}
 }
 
-// find returns the cell that has key, or else the empty one where it belongs.
+// find returns the cell that holds key. If there is none, it returns the empty cell in which key
+// would be inserted.
 func (m *IntMap) find(key int) *cell {
-	const golden = 0x9e3779b97f4a7c15 // 2^64 over the golden ratio, which spreads neighbouring keys evenly
-	at, _ := bits.Mul64(uint64(key)*golden, uint64(len(m.cells)))
-	for m.cells[at].used && m.cells[at].key != key {
-		at = (at + 1) & uint64(len(m.cells)-1)
+	// This is Fibonacci hashing, which spreads consecutive keys evenly.
+	const golden = 0x9e3779b97f4a7c15 // 2^64 divided by the golden ratio
+	i, _ := bits.Mul64(uint64(key)*golden, uint64(len(m.cells)))
+	for m.cells[i].used && m.cells[i].key != key {
+		i = (i + 1) & uint64(len(m.cells)-1)
 	}
-	return &m.cells[at]
+	return &m.cells[i]
 }
 
-// Get returns a key's value, if it has one.
+// Get returns the value of a key, and reports whether the key is present.
 func (m *IntMap) Get(key int) (value uint32, ok bool) {
 	c := m.find(key)
 	return c.value, c.used
 }
 
-// Set gives a key a value, and reports whether the key is new.
+// Set sets the value of a key, and reports whether the key was absent before.
 func (m *IntMap) Set(key int, value uint32) (isNew bool) {
 	c := m.find(key)
 	isNew = !c.used
@@ -62,7 +65,7 @@ func (m *IntMap) Set(key int, value uint32) (isNew bool) {
 		m.len++
 	}
 	if m.len > len(m.cells)/2 {
-		m.double()
+		m.grow()
 	}
 	return isNew
 }

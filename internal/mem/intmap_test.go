@@ -14,7 +14,8 @@ func TestIntMapMatchesGoMap(t *testing.T) {
 		m.Reset(n)
 		require.LessOrEqual(t, len(m.cells), 4*n)
 		for model := map[int]uint32{}; len(model) < 5*n; {
-			key, value := r.IntN(10*n)-n, r.Uint32()
+			key := r.IntN(10*n) - n
+			value := r.Uint32()
 			want, had := model[key]
 			got, ok := m.Get(key)
 			require.True(t, got == want && ok == had)

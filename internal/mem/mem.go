@@ -1,23 +1,26 @@
-// Package mem controls memory more closely than append and package slices do: capacities
-// that the caller chooses, pools and prefetches.
+// Package mem has helpers for managing memory: slice resizing, pools of temporary buffers, a
+// reusable hash table, and cache prefetching.
+//
+// Unlike append and slices.Grow, the resizing functions give a slice a predictable capacity, and
+// can also shrink it.
 package mem
 
-// WithCap returns a copy of s with the given capacity, cut to it if need be.
+// WithCap returns a copy of s that has the given capacity. If s is longer, the copy is truncated.
 func WithCap[T any](s []T, capacity int) []T {
-	moved := make([]T, min(len(s), capacity), capacity)
-	copy(moved, s)
-	return moved
+	resized := make([]T, min(len(s), capacity), capacity)
+	copy(resized, s)
+	return resized
 }
 
-// WithLen returns a copy of s, cut or padded with zeros to length n.
+// WithLen returns a copy of s that is truncated or padded with zeros to length n.
 func WithLen[T any](s []T, n int) []T {
-	moved := make([]T, n) // the compiler clears only what the copy leaves
-	copy(moved, s)
-	return moved
+	resized := make([]T, n) // the compiler zeroes only the part that copy does not overwrite
+	copy(resized, s)
+	return resized
 }
 
-// Reserve returns s with capacity for n elements. It grows by a quarter at
-// least, so that repeated calls take amortized constant time an element.
+// Reserve returns s if its capacity is at least n, and otherwise a copy that has such a capacity.
+// The capacity grows by at least a quarter, so repeated calls take amortized O(1) time per element.
 func Reserve[T any](s []T, n int) []T {
 	if n <= cap(s) {
 		return s
@@ -25,7 +28,8 @@ func Reserve[T any](s []T, n int) []T {
 	return WithCap(s, max(n, cap(s)+cap(s)/4))
 }
 
-// Reuse returns a slice of length n and any contents, in s's memory if it fits.
+// Reuse returns a slice of length n with unspecified contents. It uses the memory of s if that is
+// large enough.
 func Reuse[T any](s []T, n int) []T {
 	return Reserve(s[:0], n)[:n]
 }

@@ -14,7 +14,7 @@ func TestResizing(t *testing.T) {
 	require.Equal(t, 125, cap(Reserve(make([]int, 100), 101)))
 }
 
-func TestSmallCallsNeverGetALargeValue(t *testing.T) {
+func TestPoolKeepsSizeClassesApart(t *testing.T) {
 	var pool Pool[[]int]
 	large := make([]int, 1<<20)
 	pool.Put(len(large), &large)

@@ -1,10 +1,11 @@
 package mem
 
 const (
-	// PrefetchBatch is how many indices to prefetch at a time. A processor waits for about
-	// this many misses at once, and goes on working meanwhile.
+	// PrefetchBatch is the number of indices to prefetch at a time. A processor can have about
+	// this many cache misses outstanding while it continues with other work.
 	PrefetchBatch = 16
 
-	// CachedItems is the number of items up to which prefetching does not pay.
+	// CachedItems is the largest number of items for which a sampler is expected to stay in the
+	// cache. Prefetching helps only above this size.
 	CachedItems = 1 << 16
 )

@@ -7,8 +7,10 @@ import (
 	"unsafe"
 )
 
-// Prefetch loads the elements at some indices, which must be in range. The loop is so
-// short that the misses overlap.
+// Prefetch loads s[i] into the cache for each i in indices. The indices must be in range.
+//
+// Go has no portable prefetch instruction, so this version reads one byte of each element. The loop
+// is short enough that the cache misses overlap.
 func Prefetch[T any](s []T, indices []int) {
 	var sum byte
 	for _, i := range indices {
@@ -17,5 +19,5 @@ func Prefetch[T any](s []T, indices []int) {
 	runtime.KeepAlive(sum)
 }
 
-// PrefetchLines is a hint that only amd64 takes.
+// PrefetchLines does nothing in a build without assembly.
 func PrefetchLines(*float64, int) {}

@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestScratchesInUseDoNotOverlap(t *testing.T) {
+func TestBorrowedSlicesDoNotOverlap(t *testing.T) {
 	for _, n := range []int{0, FewNumbers, FewNumbers + 1, 1000} {
 		var first Scratch[float64]
 		var second Scratch[int8]

@@ -10,7 +10,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-// exactExp sums the series of e^-x, which has no cancellation, and inverts it.
+// exactExp returns e^x for x ≤ 0 with high precision. It computes 1/e^-x, because the Taylor series
+// of e^-x has only positive terms, and so has no cancellation.
 func exactExp(x float64) *big.Float {
 	number := func(x float64) *big.Float { return new(big.Float).SetPrec(100).SetFloat64(x) }
 	sum, term := number(1), number(1)
@@ -20,18 +21,19 @@ func exactExp(x float64) *big.Float {
 	return sum.Quo(number(1), sum)
 }
 
-func TestExpIsWithinOneUnit(t *testing.T) {
+func TestExpIsWithinOneULP(t *testing.T) {
 	r := samplertest.Seeded(1)
 	for i := range samplertest.Effort(400, 1500) {
+		// Cover the whole domain, the region where results become subnormal, and mostly small |x|.
 		x := []float64{-746 * r.Float64(), -705 - 10*r.Float64(), -2 * r.Float64()}[min(i%10, 2)]
 		got, want := Exp(x), exactExp(x)
-		gap := want.Sub(want, big.NewFloat(got))
-		units, _ := gap.Quo(gap, big.NewFloat(math.Nextafter(got, 2)-got)).Float64()
-		require.InDelta(t, 0, units, 1, "x = %v", x)
+		diff := want.Sub(want, big.NewFloat(got))
+		ulps, _ := diff.Quo(diff, big.NewFloat(math.Nextafter(got, 2)-got)).Float64()
+		require.InDelta(t, 0, ulps, 1, "x = %v", x)
 	}
 }
 
-func TestExpIsAsGoodAsMathExp(t *testing.T) {
+func TestExpMatchesMathExp(t *testing.T) {
 	r := samplertest.Seeded(1)
 	for range 20_000 {
 		x := -math.Ldexp(700*r.Float64(), -r.IntN(20))
@@ -39,7 +41,7 @@ func TestExpIsAsGoodAsMathExp(t *testing.T) {
 	}
 }
 
-func TestExponential(t *testing.T) {
+func TestExponentialMatchesMathLog(t *testing.T) {
 	r := samplertest.Seeded(1)
 	for i := range 20_000 {
 		word := r.Uint64() >> r.IntN(65)
