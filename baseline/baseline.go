@@ -1,9 +1,13 @@
-// Package baseline has the two structures that Allendorf's "Maintaining Discrete
-// Probability Distributions in Practice" compares the Proposal Array with. They are
-// here to be measured: for real work, package weighted's are faster.
+// Package baseline implements two classic data structures for weighted random sampling with
+// changing weights. Both group items by weight, and use rejection sampling within a group.
 //
-// Each is a [weighted.Sampler] under that package's rules for weights, indices,
-// errors, randomness and goroutines, and gives each item its share to within 2⁻⁴⁵.
+// D. Allendorf's "Maintaining Discrete Probability Distributions in Practice" (ALENEX 2024)
+// compares the Proposal Array with these structures, and they are here for such benchmarks. For
+// other purposes, use package [weighted], whose samplers are faster.
+//
+// Both types implement [weighted.Sampler], and follow that package's rules for weights, indices,
+// errors, randomness and concurrency. They are not exact, but the probability of each item is
+// within 2⁻⁴⁵ of the exact value.
 package baseline
 
 import (
@@ -12,86 +16,89 @@ import (
 	"github.com/weighted/weighted"
 )
 
-var (
-	_ weighted.Sampler = (*WeightedIndex)(nil)
-	_ weighted.Sampler = (*LayeredCascade)(nil)
-)
+var _ weighted.Sampler = (*WeightedIndex)(nil)
+var _ weighted.Sampler = (*LayeredCascade)(nil)
 
-// WeightedIndex is the forest of trees of Matias, Vitter and Ni. Items group into
-// ranges between powers of two. A range with two children or more is an item of the
-// next layer, and one with a single child is a root. A draw picks a root, and
-// descends by rejection.
+// A WeightedIndex is the forest of trees of Matias, Vitter and Ni.
+//
+// Items whose weights lie between the same two powers of two form a group. Groups that have at
+// least two children are grouped again, by their total weights, in the next layer. A group that has
+// a single child is the root of a tree. A draw selects a root by linear search, and then descends
+// to an item by rejection sampling.
 //
 // The zero value is an empty sampler.
 type WeightedIndex struct {
 	forest
 }
 
-// Each layer has at most half the items of the one below, so the depth never binds.
-var weightedIndexShape = shape{minChildren: 2, depth: maxDepth}
+// A promoted group has at least two children, so each layer has at most half as many children as
+// the layer below. A WeightedIndex therefore never reaches maxLayers.
+var weightedIndexShape = shape{minChildren: 2, layers: maxLayers}
 
-// NewWeightedIndex returns a WeightedIndex that holds weights, in linear time.
-// It fails with [weighted.ErrInvalidWeight] or [weighted.ErrTooMany].
+// NewWeightedIndex returns a WeightedIndex in which item i has weight weights[i]. It takes O(n)
+// time. It fails with [weighted.ErrInvalidWeight] or [weighted.ErrTooMany].
 func NewWeightedIndex(weights []float64) (*WeightedIndex, error) {
-	w := new(WeightedIndex)
-	if err := w.build(weightedIndexShape, weights); err != nil {
+	s := new(WeightedIndex)
+	if err := s.build(weightedIndexShape, weights); err != nil {
 		return nil, err
 	}
-	return w, nil
+	return s, nil
 }
 
-// Update sets an item's weight.
+// Update sets the weight of an item.
 // It fails with [weighted.ErrNotFound] or [weighted.ErrInvalidWeight].
-func (f *WeightedIndex) Update(index int, weight float64) error {
-	return f.update(weightedIndexShape, index, weight)
+func (s *WeightedIndex) Update(index int, weight float64) error {
+	return s.update(weightedIndexShape, index, weight)
 }
 
-// Insert adds an item at the lowest free index.
+// Insert adds an item at the lowest free index, and returns that index.
 // It fails with [weighted.ErrInvalidWeight] or [weighted.ErrTooMany].
-func (f *WeightedIndex) Insert(weight float64) (index int, err error) {
-	return f.insert(weightedIndexShape, weight)
+func (s *WeightedIndex) Insert(weight float64) (index int, err error) {
+	return s.insert(weightedIndexShape, weight)
 }
 
 // Remove deletes an item and frees its index. It fails with [weighted.ErrNotFound].
-func (f *WeightedIndex) Remove(index int) error { return f.remove(weightedIndexShape, index) }
+func (s *WeightedIndex) Remove(index int) error { return s.remove(weightedIndexShape, index) }
 
-// LayeredCascade is the structure of Hagerup, Mehlhorn and Munro as the paper's
-// appendix has it. Items group into ranges between powers of two, and those ranges
-// into ranges, for a fixed number of layers. A draw scans the top layer, and
-// descends by rejection.
+// A LayeredCascade is the data structure of Hagerup, Mehlhorn and Munro, as described in the
+// appendix of Allendorf's paper.
 //
-// The zero value is an empty sampler of one layer.
+// Items whose weights lie between the same two powers of two form a group. The groups are grouped
+// again by their total weights, and so on, for a fixed number of layers. A draw selects a group of
+// the top layer by linear search, and then descends to an item by rejection sampling.
+//
+// The zero value is an empty sampler with one layer.
 type LayeredCascade struct {
 	forest
 	shape shape
 }
 
-// NewLayeredCascade returns a LayeredCascade that holds weights, in linear time.
-// It fails if layers is less than 1, or with [weighted.ErrInvalidWeight] or
-// [weighted.ErrTooMany]. More than 32 layers are built as 32, which draws from the
-// same distribution.
+// NewLayeredCascade returns a LayeredCascade in which item i has weight weights[i]. It takes O(n)
+// time. If layers is more than 32, it builds only 32 layers, which gives the same distribution.
+//
+// It fails if layers is less than 1, or with [weighted.ErrInvalidWeight] or [weighted.ErrTooMany].
 func NewLayeredCascade(weights []float64, layers int) (*LayeredCascade, error) {
 	if layers < 1 {
 		return nil, fmt.Errorf("baseline: %d layers, and a cascade needs at least 1", layers)
 	}
-	c := &LayeredCascade{shape: shape{minChildren: 1, depth: min(layers, maxDepth)}}
-	if err := c.build(c.shape, weights); err != nil {
+	s := &LayeredCascade{shape: shape{minChildren: 1, layers: min(layers, maxLayers)}}
+	if err := s.build(s.shape, weights); err != nil {
 		return nil, err
 	}
-	return c, nil
+	return s, nil
 }
 
-// Update sets an item's weight.
+// Update sets the weight of an item.
 // It fails with [weighted.ErrNotFound] or [weighted.ErrInvalidWeight].
-func (f *LayeredCascade) Update(index int, weight float64) error {
-	return f.update(f.shape, index, weight)
+func (s *LayeredCascade) Update(index int, weight float64) error {
+	return s.update(s.shape, index, weight)
 }
 
-// Insert adds an item at the lowest free index.
+// Insert adds an item at the lowest free index, and returns that index.
 // It fails with [weighted.ErrInvalidWeight] or [weighted.ErrTooMany].
-func (f *LayeredCascade) Insert(weight float64) (index int, err error) {
-	return f.insert(f.shape, weight)
+func (s *LayeredCascade) Insert(weight float64) (index int, err error) {
+	return s.insert(s.shape, weight)
 }
 
 // Remove deletes an item and frees its index. It fails with [weighted.ErrNotFound].
-func (f *LayeredCascade) Remove(index int) error { return f.remove(f.shape, index) }
+func (s *LayeredCascade) Remove(index int) error { return s.remove(s.shape, index) }

@@ -17,42 +17,47 @@ import (
 
 func TestMain(m *testing.M) { samplertest.Main(m) }
 
-// inspect reads each item's probability out of the forest: that of its root, times
-// its share of each range on the way down.
+// inspect checks the invariants of a forest, and compares the probability of each item with the
+// exact one. The probability of an item is the probability of its root, multiplied by the
+// probability of selecting each child on the path from that root to the item.
 func inspect(t testing.TB, s samplertest.Sampler, f *forest, rule shape) {
 	masses := samplertest.Masses{}
-	var descend func(depth int, g *group, mass *big.Int)
-	descend = func(depth int, g *group, mass *big.Int) {
-		l, sum := f.layers[depth], new(big.Int)
-		for _, c := range g.children {
-			sum.Add(sum, new(big.Int).SetUint64(l.items[c&l.mask].Data.unpack().mantissa))
+	var descend func(height int, g *group, mass *big.Int)
+	descend = func(height int, g *group, mass *big.Int) {
+		l := f.layers[height]
+		sum := new(big.Int)
+		for _, entry := range g.children {
+			sum.Add(sum, new(big.Int).SetUint64(l.records[entry&l.mask].Data.unpack().mantissa))
 		}
-		if promoted := len(g.children) >= rule.minChildren && depth+1 < rule.depth; promoted == g.isRoot {
-			t.Fatalf("a range of %d children in layer %d: isRoot is %v", len(g.children), depth, g.isRoot)
+		promoted := len(g.children) >= rule.minChildren && height+1 < rule.layers
+		if promoted == g.isRoot {
+			t.Fatalf("a group of %d children in layer %d: isRoot is %v", len(g.children), height, g.isRoot)
 		}
-		for place, c := range g.children {
-			it := l.items[c&l.mask].Data.unpack()
-			if int(l.items[c&l.mask].Position) != place || it.exp != g.exp || c != multiset.Pack(int(c&l.mask), chanceOf(it.mantissa).Threshold(), l.mask) {
-				t.Fatalf("item %d of layer %d is out of place", c&l.mask, depth)
+		for position, entry := range g.children {
+			id := int(entry & l.mask)
+			weight := l.records[id].Data.unpack()
+			wantEntry := multiset.Pack(id, acceptance(weight).Threshold(), l.mask)
+			if int(l.records[id].Position) != position || weight.exp != g.exp || entry != wantEntry {
+				t.Fatalf("child %d of layer %d has the wrong position, group or entry", id, height)
 			}
-			share := new(big.Int).SetUint64(it.mantissa)
-			share.Mul(share, mass).Quo(share, sum)
-			if depth == 0 {
-				masses[int(c&l.mask)] = share
+			childMass := new(big.Int).SetUint64(weight.mantissa)
+			childMass.Mul(childMass, mass).Quo(childMass, sum)
+			if height == 0 {
+				masses[id] = childMass
 			} else {
-				descend(depth-1, f.layers[depth-1].groups[c&l.mask], share)
+				descend(height-1, f.layers[height-1].groups[id], childMass)
 			}
 		}
 	}
-	var sizes uint64
-	for depth, l := range f.layers {
+	var rootUnits uint64
+	for height, l := range f.layers {
 		for _, root := range l.roots {
-			sizes += root.sum.in(f.unitExp)
-			size := new(big.Int).SetUint64(root.sum.in(f.unitExp))
-			descend(depth, root, size.Lsh(size, 64))
+			rootUnits += root.sum.units(f.unitExp)
+			mass := new(big.Int).SetUint64(root.sum.units(f.unitExp))
+			descend(height, root, mass.Lsh(mass, 64))
 		}
 	}
-	require.LessOrEqual(t, sizes, f.total)
+	require.LessOrEqual(t, rootUnits, f.total)
 	masses.RequireWithin(t, s, 45)
 }
 
@@ -66,6 +71,7 @@ func TestWeightedIndexConformance(t *testing.T) {
 	})
 }
 
+// cascadeOf returns the test subject for a LayeredCascade with the given number of layers.
 func cascadeOf(layers int) samplertest.Subject {
 	return samplertest.Subject{
 		New: func(weights []float64) (samplertest.Sampler, error) { return NewLayeredCascade(weights, layers) },
@@ -79,7 +85,7 @@ func cascadeOf(layers int) samplertest.Subject {
 		Inspect: func(t testing.TB, s samplertest.Sampler) {
 			c := s.(*LayeredCascade)
 			if c.Total() > 0 {
-				require.Len(t, c.layers, min(layers, maxDepth))
+				require.Len(t, c.layers, min(layers, maxLayers))
 			}
 			inspect(t, s, &c.forest, c.shape)
 		},
@@ -92,7 +98,7 @@ func TestLayeredCascadeConformance(t *testing.T) {
 	}
 }
 
-func TestLayerCounts(t *testing.T) {
+func TestLayeredCascadeWithExtremeLayerCounts(t *testing.T) {
 	for _, layers := range []int{0, -1, math.MinInt} {
 		_, err := NewLayeredCascade([]float64{1}, layers)
 		require.ErrorContains(t, err, fmt.Sprint(layers, " layers"))
@@ -104,8 +110,8 @@ func TestLayerCounts(t *testing.T) {
 	}
 }
 
-// With more than 2^11 children, a range's sum needs its high word.
-func TestLargeRanges(t *testing.T) {
+// With more than 2^11 children, the sum of a group's mantissas does not fit in 64 bits.
+func TestGroupSumsBeyond64Bits(t *testing.T) {
 	sub := cascadeOf(2)
 	s := sub.Must(t, samplertest.Repeat(math.MaxFloat64, 5000)...)
 	sub.Inspect(t, s)
@@ -115,15 +121,17 @@ func TestLargeRanges(t *testing.T) {
 	sub.Inspect(t, s)
 }
 
-// Many light items outweigh the unit even where each of them is far below it.
-func TestScanReachesALargeRangeOfLightItems(t *testing.T) {
+// A group can weigh many units even if each of its items weighs much less than one unit. The search
+// for a root must not stop before such a group.
+func TestSearchReachesLargeGroupOfLightItems(t *testing.T) {
 	c, err := NewLayeredCascade(append(samplertest.Repeat(0x1p-64, 1<<16), 1), 1)
 	require.NoError(t, err)
 	index, _ := c.Sample(&samplertest.Script{Words: []uint64{math.MaxUint64 - 100}})
 	require.Zero(t, index)
 }
 
-func TestTieGoesToTheWholeMantissa(t *testing.T) {
+// If the coin equals the threshold in the entry, the next random word must decide.
+func TestTieIsDecidedByWholeMantissa(t *testing.T) {
 	c, err := NewLayeredCascade([]float64{1, 0.75 + 0x1p-40}, 1)
 	require.NoError(t, err)
 	const tie = 1<<63 | 3<<(exact.CoinBits-2)
@@ -133,11 +141,12 @@ func TestTieGoesToTheWholeMantissa(t *testing.T) {
 	}
 }
 
-// CI runs this on three architectures.
+// The draws must be the same on every platform. CI runs this test on three architectures.
 func TestGoldenDraws(t *testing.T) {
 	weights := workload.Noisy.Weights(1000, 1)
 	w, err := NewWeightedIndex(weights)
 	require.NoError(t, err)
-	require.Equal(t, []int{804, 241, 469, 202, 464, 122, 775, 349}, samplertest.Draws(w, rand.NewPCG(1, 2), 4))
-	require.Equal(t, []int{804, 241, 469, 202, 464, 122, 775, 349}, samplertest.Draws(cascadeOf(3).Must(t, weights...), rand.NewPCG(1, 2), 4))
+	want := []int{804, 241, 469, 202, 464, 122, 775, 349}
+	require.Equal(t, want, samplertest.Draws(w, rand.NewPCG(1, 2), 4))
+	require.Equal(t, want, samplertest.Draws(cascadeOf(3).Must(t, weights...), rand.NewPCG(1, 2), 4))
 }

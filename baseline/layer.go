@@ -11,70 +11,43 @@ import (
 )
 
 const (
-	mantissaBits = 53
-	countBits    = 30                                                    // of a number of items, up to weighted.MaxLen
-	maxSumBits   = mantissaBits + countBits                              // of the mantissas of one range
-	maxGroups    = exact.MaxSplitExp - exact.MinSplitExp + countBits + 2 // one for each exp of a weight or a sum
+	// countBits is the number of bits in a count of items, which is at most weighted.MaxLen.
+	countBits = 30
+
+	// maxSumBits is the number of bits in the sum of the mantissas of one group.
+	maxSumBits = mantissaBits + countBits
+
+	// maxGroups is the number of exponents that a weight or a sum of weights can have.
+	maxGroups = exact.MaxSplitExp - exact.MinSplitExp + countBits + 2
 )
 
-// A magnitude is mantissa·2^exp, with the mantissa in (2^52, 2^53], or the zero
-// value. Unlike a float64, it holds any sum of weights at full precision.
-type magnitude struct {
-	mantissa uint64
-	exp      int
-}
-
-func magnitudeOf(w float64) magnitude {
-	if w == 0 {
-		return magnitude{}
-	}
-	below, exp := exact.Split(w)
-	return magnitude{below + 1, exp}
-}
-
-// in returns m in units of 2^unitExp, rounded down. It must be under 2^63 of them.
-func (m magnitude) in(unitExp int) uint64 {
-	const spareBits = 63 - mantissaBits // so that the shift to the right is never negative
-	return m.mantissa << spareBits >> uint(unitExp-m.exp+spareBits)
-}
-
-// A layer sorts items into ranges. Those of the first layer are the sampler's own;
-// those of any other are ranges of the layer below, by their place in groups.
+// A layer partitions its children into groups, by the exponents of their weights.
+//
+// The children of layer 0 are the sampler's items, and their ids are the item indices. The children
+// of any other layer are groups of the layer below, and their ids are positions in that layer's
+// groups array.
 type layer struct {
-	items   multiset.Index[packedMagnitude] // the zero magnitude if the item is in no range
-	mask    uint32                          // of the item index in an entry
-	groups  [maxGroups]*group               // by exp - exact.MinSplitExp
-	roots   []*group                        // by descending exp
-	changed []*group                        // whose sums are yet to settle
+	records multiset.Index[packedFloat] // by id; a child of weight 0 is in no group
+	mask    uint32                      // selects the id from a multiset entry
+	groups  [maxGroups]*group           // by exp - exact.MinSplitExp; nil until first used
+	roots   []*group                    // the groups that are roots, by descending exp
+	dirty   []*group                    // the groups whose rounded sums are out of date
 }
 
-// A packedMagnitude is a magnitude in 12 bytes, so that an item takes 16.
-type packedMagnitude struct {
-	high, low uint32 // of the mantissa
-	exp       int32
-}
-
-func (m magnitude) pack() packedMagnitude {
-	return packedMagnitude{uint32(m.mantissa >> 32), uint32(m.mantissa), int32(m.exp)}
-}
-
-func (p packedMagnitude) unpack() magnitude {
-	return magnitude{uint64(p.high)<<32 | uint64(p.low), int(p.exp)}
-}
-
-// A group is a range: the items whose magnitudes have one exp.
+// A group holds the children of a layer whose weights have the same exponent. So the weights in a
+// group differ by less than a factor of 2.
 type group struct {
 	exp       int
-	sum       magnitude // of the children, rounded down
-	children  []uint32  // multiset entries
-	high, low uint64    // the exact sum of the mantissas, so that nothing drifts
-	isRoot    bool
-	isChanged bool
+	sum       extFloat // the total weight of the children, rounded down
+	children  []uint32 // multiset entries
+	high, low uint64   // the exact 128-bit sum of the children's mantissas, which cannot drift
+	isRoot    bool     // whether the group is in layer.roots
+	isDirty   bool     // whether the group is in layer.dirty
 }
 
-// resize gives the layer a record for each of n items, and entries that can hold their indices.
+// resize gives the layer records for n children, and widens the entries if the ids need more bits.
 func (l *layer) resize(n int) {
-	l.items = mem.WithLen(l.items, n)
+	l.records = mem.WithLen(l.records, n)
 	mask := multiset.MaskFor(n)
 	if mask <= l.mask {
 		return
@@ -87,80 +60,89 @@ func (l *layer) resize(n int) {
 	l.mask = mask
 }
 
-func chanceOf(mantissa uint64) exact.Probability {
-	return exact.Probability{Below: mantissa - 1, Bits: mantissaBits}
+// acceptance returns the probability with which rejection sampling accepts a child. It is the
+// child's weight divided by the upper bound of its group, which is mantissa/2^53.
+func acceptance(weight extFloat) exact.Probability {
+	return exact.Probability{Below: weight.mantissa - 1, Bits: mantissaBits}
 }
 
-// set moves an item to the range of its new magnitude, or to none.
-func (l *layer) set(id int, m magnitude) {
-	it := &l.items[id]
-	old := it.Data.unpack()
-	if old == m {
+// set sets the weight of a child, and moves the child to the group for that weight. It marks the
+// old and the new group as dirty.
+func (l *layer) set(id int, weight extFloat) {
+	record := &l.records[id]
+	old := record.Data.unpack()
+	if old == weight {
 		return
 	}
-	it.Data = m.pack()
+	record.Data = weight.pack()
 	var carry uint64
 	if old.mantissa != 0 {
-		g := l.touch(old.exp)
+		g := l.markDirty(old.exp)
 		last := len(g.children) - 1
-		l.items.Remove(g.children, 0, it.Position, uint32(last), l.mask)
+		l.records.Remove(g.children, 0, record.Position, uint32(last), l.mask)
 		g.children = g.children[:last]
 		g.low, carry = bits.Sub64(g.low, old.mantissa, 0)
 		g.high -= carry
 	}
-	if m.mantissa != 0 {
-		g := l.touch(m.exp)
-		end := uint32(len(g.children))
+	if weight.mantissa != 0 {
+		g := l.markDirty(weight.exp)
+		entry := multiset.Pack(id, acceptance(weight).Threshold(), l.mask)
 		g.children = append(g.children, 0)
-		l.items.Add(g.children, 0, end, id, multiset.Pack(id, chanceOf(m.mantissa).Threshold(), l.mask), 0)
-		g.low, carry = bits.Add64(g.low, m.mantissa, 0)
+		l.records.Add(g.children, 0, uint32(len(g.children)-1), id, entry, 0)
+		g.low, carry = bits.Add64(g.low, weight.mantissa, 0)
 		g.high += carry
 	}
 }
 
-// touch returns a range that is about to change.
-func (l *layer) touch(exp int) *group {
+// markDirty marks the group for an exponent as dirty, and returns it. It creates the group if
+// necessary.
+func (l *layer) markDirty(exp int) *group {
 	g := l.groups[exp-exact.MinSplitExp]
 	if g == nil {
 		g = &group{exp: exp}
 		l.groups[exp-exact.MinSplitExp] = g
 	}
-	if !g.isChanged {
-		g.isChanged = true
-		l.changed = append(l.changed, g)
+	if !g.isDirty {
+		g.isDirty = true
+		l.dirty = append(l.dirty, g)
 	}
 	return g
 }
 
-// settle rounds the exact sum to a magnitude.
-func (g *group) settle() {
-	g.isChanged = false
-	g.sum = magnitude{}
+// roundSum recomputes g.sum from the exact sum, and clears the dirty flag.
+func (g *group) roundSum() {
+	g.isDirty = false
+	g.sum = extFloat{}
 	if len(g.children) == 0 {
 		return
 	}
-	// The shift leaves the sum mantissaBits bits.
+	// Shift the exact sum right until it has mantissaBits bits.
 	shift := bits.Len64(g.high<<(64-mantissaBits) | g.low>>mantissaBits)
-	g.sum = magnitude{g.high<<(64-shift) | g.low>>shift, g.exp + shift}
-	if g.sum.mantissa == 1<<(mantissaBits-1) {
-		g.sum = magnitude{1 << mantissaBits, g.sum.exp - 1}
+	g.sum = extFloat{g.high<<(64-shift) | g.low>>shift, g.exp + shift}
+	if g.sum.mantissa == 1<<(mantissaBits-1) { // an extFloat stores a power of two as 2^53
+		g.sum = extFloat{1 << mantissaBits, g.sum.exp - 1}
 	}
 }
 
+// setRoot adds g to the layer's roots, or removes it from them.
 func (l *layer) setRoot(g *group, isRoot bool) {
 	if g.isRoot == isRoot {
 		return
 	}
 	g.isRoot = isRoot
-	at, _ := slices.BinarySearchFunc(l.roots, g.exp, func(root *group, exp int) int { return exp - root.exp })
+	i, _ := slices.BinarySearchFunc(l.roots, g.exp, func(root *group, exp int) int { return exp - root.exp })
 	if isRoot {
-		l.roots = slices.Insert(l.roots, at, g)
+		l.roots = slices.Insert(l.roots, i, g)
 	} else {
-		l.roots = slices.Delete(l.roots, at, at+1)
+		l.roots = slices.Delete(l.roots, i, i+1)
 	}
 }
 
-// pickChild draws from a range by rejection. More than half the attempts succeed.
+// pickChild returns the id of a random child of g, chosen with probability proportional to its
+// weight. It uses rejection sampling, and each attempt succeeds with probability above 1/2.
+//
+// An attempt uses one 64-bit random word. The high bits select a child uniformly. The low bits are
+// the coin, which accepts the child if it is below the threshold in the child's entry.
 func (l *layer) pickChild(g *group, src rand.Source) int {
 	n := uint32(len(g.children))
 	if n == 1 {
@@ -168,35 +150,37 @@ func (l *layer) pickChild(g *group, src rand.Source) int {
 	}
 	for {
 		word := src.Uint64()
-		place, sure := exact.Slot(word, n)
+		position, sure := exact.Slot(word, n)
 		if !sure && !exact.SlotIsFair(word, n) {
 			continue
 		}
-		entry := g.children[place]
-		item := int(entry & l.mask)
+		entry := g.children[position]
+		id := int(entry & l.mask)
 		coin := multiset.Coin(word, l.mask)
 		if coin < entry {
-			return item
+			return id
 		}
+		// The entry has only the leading bits of the threshold. A tie needs the whole mantissa.
 		isTie := coin == entry|l.mask
-		if isTie && chanceOf(l.items[item].Data.unpack().mantissa).Flip(uint16(word), src) {
-			return item
+		if isTie && acceptance(l.records[id].Data.unpack()).Flip(uint16(word), src) {
+			return id
 		}
 	}
 }
 
-// rootAt returns the root at a point, in units of 2^unitExp. If the point is past them all, it
-// returns nil and moves the point back by their length.
-func (l *layer) rootAt(point *uint64, unitExp int) *group {
+// findRoot lays the layer's roots end to end, and returns the root whose interval contains *point.
+// Lengths are in units of 2^unitExp. If the point is past all the roots, findRoot subtracts their
+// total length from *point and returns nil, so that the search can continue in another layer.
+func (l *layer) findRoot(point *uint64, unitExp int) *group {
 	for _, g := range l.roots {
-		if g.exp+maxSumBits < unitExp { // this and all the rest round to 0
+		if g.exp+maxSumBits < unitExp { // this root and all later ones are less than one unit
 			break
 		}
-		size := g.sum.in(unitExp)
-		if *point < size {
+		length := g.sum.units(unitExp)
+		if *point < length {
 			return g
 		}
-		*point -= size
+		*point -= length
 	}
 	return nil
 }
