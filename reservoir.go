@@ -1,5 +1,20 @@
 package weighted
 
+// This file implements weighted reservoir sampling by the method of Efraimidis and Spirakis, with
+// exponential jumps (their algorithm A-ExpJ).
+//
+// Each item gets the random key E/weight, where E is exponentially distributed with mean 1. In
+// ascending order of key, the items are distributed like successive draws without replacement. So
+// a Reservoir keeps the k items with the smallest keys, in a max-heap.
+//
+// Once the heap is full, its largest key is the cutoff. A new item enters the heap if its key is
+// below the cutoff, that is, if E < weight·cutoff. The product weight·cutoff is the item's hazard.
+//
+// Most items do not enter, and they need no E of their own. The exponential distribution is
+// memoryless: given that E ≥ hazard, the difference E - hazard is again exponential with mean 1.
+// So Add subtracts the hazard from E, and uses the unspent rest for the next item. It draws a new E
+// only after an item has entered.
+
 import (
 	"cmp"
 	"errors"
@@ -14,98 +29,116 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// Reservoir holds up to k items of a stream of any length, in O(k) memory. They are distributed
-// as k successive draws without replacement from all that was added would be. So, as with
-// [SampleDistinct], the probability that an item is held is not proportional to its weight.
+// A Reservoir keeps a weighted random sample of up to k items from a stream of any length, in O(k)
+// memory. It implements the weighted reservoir sampling of Efraimidis and Spirakis.
 //
-// Unlike the samplers, it rounds. Each Add is off by less than 2⁻⁴⁵ in the probability that it
-// keeps its item, and so is each comparison in the order of Items, whatever the scale of the weights.
+// The sample is distributed like k successive draws without replacement from all items that were
+// added. So, as with [SampleDistinct], the probability that an item is in the sample is not
+// proportional to its weight.
 //
-// It saves and loads through JSON, gob, YAML, TOML and XML, and then goes on and merges exactly as the original
-// would, on any platform. So shards may be on different machines. In TOML and XML the items are saved as JSON.
-// Beside the methods listed here, it has those that encoders look for: MarshalJSON, MarshalText, MarshalXML,
-// MarshalYAML, GobEncode and IsZero.
+// A Reservoir is not exact. The probability that Add keeps an item is within 2⁻⁴⁵ of the exact
+// value, and so is the probability that one item precedes another in the result of Items. Both
+// bounds hold at any scale of the weights.
 //
-// The zero value holds no items, as if k were 0. Add, Merge, Clear and loading need exclusive access.
-// Do not copy a Reservoir.
+// A Reservoir can be saved and loaded, and then continues and merges exactly as the original would,
+// on any platform. See the Encoding section of the package documentation.
+//
+// The zero value has k = 0, and so keeps no items. Add, Merge, Clear and loading require exclusive
+// access. Do not copy a Reservoir.
 type Reservoir[T any] struct {
 	_ store.NoCopy
-	racePart[T]
+	reservoirBase[T]
 }
 
-// racePart is to a Reservoir what keyedPart is to a Map.
-type racePart[T any] = race[T]
+// This alias hides the promoted methods from go/doc.
+type reservoirBase[T any] = race[T]
 
-// A race is the method of Efraimidis and Spirakis, with exponential jumps. Each item finishes at the
-// time E/weight, for an E that is exponential with mean 1. The first k to finish are successive draws
-// without replacement.
-//
-// Once k are held, a new item gets in if E < weight·cutoff, where the cutoff is the last time
-// among those held. The product is the item's hazard. An E that is not under the hazard is, less
-// the hazard, exponential again. So one E serves item after item, until one of them gets in.
-//
-// The methods that save take a race by value, as those of contents do and for the same reason.
+// reservoirState holds the fields of a Reservoir. It is a separate type so that the methods that
+// save it can have value receivers. See [contents] for why they need them.
 type race[T any] struct {
-	unspent int64       // what is left of the present E, in hazard units, or 0 if there is none
-	cutoff  [2]float64  // times hazardUnits, as two factors since it may be out of range; +Inf while there is room
-	added   int64       // the index in the stream of the next item
-	k       int64       // not an int, so that any Reservoir loads on any platform
-	held    []runner[T] // a heap, with the last to finish on top
+	// unspent is the rest of the current E, multiplied by hazardScale. It is 0 if the next item
+	// needs a new E.
+	unspent int64
+
+	// cutoff is the largest key in the heap. It is stored as the product of two factors, because it
+	// may be outside the range of a float64. It is +Inf if the heap is not full or k is 0.
+	cutoff [2]float64
+
+	added int64       // the number of items added, and so the index of the next item in the stream
+	k     int64       // not an int, so that a 32-bit platform can load every saved Reservoir
+	held  []runner[T] // a max-heap by key, with at most k elements
 }
 
-// Hazards and E count in whole units, of which this many make 1. Each Add waits for the subtraction
-// of the one before, and in integers that takes a third of the time. An E is under 2^6, so it fits.
+// E and the hazards are fixed-point numbers: they are multiplied by hazardScale and truncated to an
+// int64. Each Add has to wait for the subtraction in the previous Add, and an integer subtraction
+// takes a third of the time of a floating-point one. E is less than 2^6, so it fits.
 //
-// An Add keeps its item if E is between two sums of hazards, H and H + h. In exact arithmetic that has the
-// probability e^-H·(1 - e^-h). The roundings change it as follows.
+// The rest of this comment bounds the rounding error. Let h be the hazard of an item, and H the sum
+// of the hazards of the items that were skipped since E was drawn. Add keeps the item if
+// H ≤ E < H + h. In exact arithmetic, that has the probability e^-H·(1 - e^-h). Four roundings
+// change this probability. Three of the bounds use the fact that x·e^-x ≤ 1/e for every x.
 //
-//  1. E is -ln U, for a U that stands for a range of 2^-52. That moves each end's probability by 2^-53.
-//  2. E is within 4 last places of the logarithm, which is 2^-50·E, and is cut to a unit. Its density
-//     is e^-E, and E·e^-E ≤ 1/e, so each end moves by under 2^-51 + 2^-56.
-//  3. h is two products, of which one is by a power of two, and is cut to a unit. Since h·e^-h ≤ 1/e, that
-//     is under 2^-54 + 2^-56. The same rounding of H only moves both ends along an exponential, which has no memory.
-//  4. A time is rounded by the conversion of E, by a quotient, and to 51 bits, so by under 2^-50 of itself. A
-//     time t is before another with probability 1 - e^-(w·t), which that moves by under 2^-50/e. So is a hazard, by the cutoff.
+//  1. E is -ln U, where U is the midpoint of a random interval of length 2^-52. That changes the
+//     probability of E < x by at most 2^-53, at each of the two ends x = H and x = H + h.
+//  2. The logarithm has an error of at most 4 units in the last place, which is 2^-50·E. Truncation
+//     adds 2^-56. The density of E is e^-E, so the probability at each end changes by at most
+//     (2^-50·E + 2^-56)·e^-E, which is less than 2^-51 + 2^-56.
+//  3. h takes two multiplications. One is by a power of two, so only one rounds, by 2^-53·h.
+//     Truncation adds 2^-56. The probability changes by at most e^-h times those errors, which is
+//     less than 2^-54 + 2^-56. The hazards in H have such errors too, but they do no harm here.
+//     They move both ends by the same amount, and the distribution of E is memoryless.
+//  4. A key is rounded three times: when E is converted to a float64, in the division, and to 51
+//     bits of fraction. So its relative error is less than 2^-50. The key of an item of weight w
+//     is less than a given key t with probability 1 - e^-(w·t). A relative error of 2^-50 in t
+//     changes that by less than 2^-50/e. This bound applies to the order of two keys, and also to
+//     a hazard, because the cutoff is a key.
 //
-// The sum is under 2^-48, and 2^-45 is promised.
+// These errors add up to less than 2^-48. The documentation promises 2^-45.
 const (
-	hazardUnits = 1 << 56
-	pastAnyE    = 1 << 62
+	hazardScale = 1 << 56
+	pastAnyE    = 1 << 62 // larger than any E·hazardScale
 )
 
+// A reservoirItem is an item of the sample, together with its key.
 type runner[T any] struct {
 	time finishTime
 	item T
 }
 
-// A finishTime is a positive real number, in the layout of a float64 but with one bit moved from
-// the fraction to the exponent, and no bias. So times compare as integers.
+// A reservoirKey is an Efraimidis-Spirakis key, multiplied by hazardScale. It is a positive
+// floating-point number with a wider exponent than a float64:
 //
-// Times are in hazard units, so an E is from 1 to 2^62. With weights from 2^-1074 to 2^1024, a time's
-// exponent is from -1024 to 1136, which fits the 13 bits that the fraction leaves.
+//	| exponent: 13 bits, signed | fraction: 51 bits |
+//
+// Its value is 1.fraction × 2^exponent, so keys can be compared as integers.
+//
+// E·hazardScale is between 1 and 2^62, and a weight is between 2^-1074 and 2^1024. So the exponent
+// of a key is between -1024 and 1136, which fits in the 13 bits.
 type finishTime int64
 
-const timeFractionBits = 51
+const keyFractionBits = 51
 
-// timeOf returns e/weight.
+// newReservoirKey returns the key e/weight. Both arguments must be positive.
 func timeOf(e, weight float64) finishTime {
 	eFraction, eExp := math.Frexp(e)
 	weightFraction, weightExp := math.Frexp(weight)
-	// The quotient is between 1/2 and 2. Its bits less those of 1 are its time, with a bit to spare.
+	// The quotient of the fractions is between 1/2 and 2. Subtracting the bits of 1.0 removes the
+	// bias from its exponent. That leaves the layout of a key, with one extra bit of fraction.
 	quotient := int64(math.Float64bits(eFraction/weightFraction)) - int64(math.Float64bits(1))
-	return finishTime(quotient>>1 + int64(eExp-weightExp)<<timeFractionBits)
+	return finishTime(quotient>>1 + int64(eExp-weightExp)<<keyFractionBits)
 }
 
-// factors returns two floats whose product is t. Each has half of its exponent, so a weight times
-// the first overflows or underflows only if the whole product is huge or next to nothing.
-func (t finishTime) factors() [2]float64 {
-	exp := int(t >> timeFractionBits)
-	significand := math.Float64frombits(math.Float64bits(1) | uint64(t)%(1<<timeFractionBits)<<1)
+// factors returns two floats whose product is the key. Each factor has half of the exponent. So a
+// weight times the first factor overflows only if the hazard is far larger than any E, and
+// underflows only if the hazard would be truncated to 0 anyway.
+func (key finishTime) factors() [2]float64 {
+	exp := int(key >> keyFractionBits)
+	significand := math.Float64frombits(math.Float64bits(1) | uint64(key)%(1<<keyFractionBits)<<1)
 	return [2]float64{exact.PowerOfTwo(exp / 2), significand * exact.PowerOfTwo(exp-exp/2)}
 }
 
-// NewReservoir returns an empty Reservoir for k items. It takes memory as it fills.
-// It panics if k is negative.
+// NewReservoir returns an empty Reservoir that keeps up to k items. The Reservoir allocates memory
+// as it fills, not in advance. NewReservoir panics if k is negative.
 func NewReservoir[T any](k int) *Reservoir[T] {
 	if k < 0 {
 		panic(fmt.Sprintf("weighted: a Reservoir cannot hold %d items", k))
@@ -116,23 +149,26 @@ func NewReservoir[T any](k int) *Reservoir[T] {
 	return r
 }
 
-// Add offers the stream's next item, and reports whether the Reservoir holds it now. A later
-// item may still push it out. One of weight 0 is never kept.
+// Add offers the next item of the stream, and reports whether the item is now in the sample.
+// A later item may still replace it. An item of weight 0 is never kept.
 //
-// It reads about one word for each item that it keeps, so most calls on a long stream read none.
-// It fails with [ErrInvalidWeight], which names the item's index in the stream.
+// Add takes O(log k) amortized time if it keeps the item, and O(1) time otherwise. It calls
+// src.Uint64 about once for each item that it keeps, so on a long stream it rarely uses src.
+// It fails with [ErrInvalidWeight], and the error names the item's index in the stream.
 func (r *Reservoir[T]) Add(src rand.Source, item T, weight float64) (kept bool, err error) {
+	// Inlining the fast path into the caller's loop almost halves the cost of skipping an item.
 	return inline.Pair(func() (bool, error) {
-		if r.passesOver(weight) {
+		if r.trySkip(weight) {
 			return false, nil
 		}
 		return r.add(src, item, weight)
 	})
 }
 
-// passesOver spends an item's hazard and counts the item, if E has more than that left. A weight
-// that is not valid fails one of the comparisons.
-func (r *Reservoir[T]) passesOver(weight float64) bool {
+// trySkip is the fast path of Add. If the item's hazard is less than the unspent part of E, trySkip
+// subtracts the hazard, counts the item and returns true. Otherwise it changes nothing.
+// It returns false for an invalid weight, because such a weight fails one of the comparisons.
+func (r *Reservoir[T]) trySkip(weight float64) bool {
 	hazard := weight * r.cutoff[0] * r.cutoff[1]
 	if !(weight >= 0 && hazard < pastAnyE && int64(hazard) < r.unspent) {
 		return false
@@ -142,7 +178,7 @@ func (r *Reservoir[T]) passesOver(weight float64) bool {
 	return true
 }
 
-// add is Add in every case.
+// add implements Add for all cases, including the ones that trySkip does not handle.
 func (r *Reservoir[T]) add(src rand.Source, item T, weight float64) (kept bool, err error) {
 	if !exact.IsValidWeight(weight) {
 		return false, fmt.Errorf("%w: %v at index %d", ErrInvalidWeight, weight, r.added)
@@ -152,68 +188,66 @@ func (r *Reservoir[T]) add(src rand.Source, item T, weight float64) (kept bool, 
 		return false, nil
 	}
 	if r.unspent == 0 {
-		r.unspent = int64(portable.Exponential(exact.OrGlobal(src).Uint64()) * hazardUnits)
+		r.unspent = int64(portable.Exponential(exact.OrGlobal(src).Uint64()) * hazardScale)
 	}
-	if r.passesOver(weight) {
+	if r.trySkip(weight) {
 		return false, nil
 	}
 	r.added++
-	r.hold(runner[T]{timeOf(float64(r.unspent), weight), item})
+	r.push(runner[T]{timeOf(float64(r.unspent), weight), item})
 	r.noteCutoff()
 	r.unspent = 0
 	return true, nil
 }
 
-func (r *Reservoir[T]) hasRoom() bool { return int64(len(r.held)) < r.k }
+func (r *Reservoir[T]) isFull() bool { return int64(len(r.held)) >= r.k }
 
-// hold adds a runner, in place of the last to finish if there is no room.
-func (r *Reservoir[T]) hold(newcomer runner[T]) {
-	if r.hasRoom() {
-		r.held = append(r.held, newcomer)
-		r.siftUp(newcomer)
-	} else {
-		r.siftDown(newcomer)
+// push adds x to the heap. If the heap is full, x replaces the item that has the largest key.
+func (r *Reservoir[T]) push(x runner[T]) {
+	if r.isFull() {
+		r.replaceRoot(x)
+		return
 	}
+	i := len(r.held)
+	r.held = append(r.held, x)
+	for ; i > 0 && r.held[(i-1)/2].time < x.time; i = (i - 1) / 2 { // sift up
+		r.held[i] = r.held[(i-1)/2]
+	}
+	r.held[i] = x
 }
 
-// siftUp puts a runner in the heap, whose last place is free.
-func (r *Reservoir[T]) siftUp(newcomer runner[T]) {
-	at := len(r.held) - 1
-	for at > 0 && r.held[(at-1)/2].time < newcomer.time {
-		r.held[at] = r.held[(at-1)/2]
-		at = (at - 1) / 2
-	}
-	r.held[at] = newcomer
-}
-
-// siftDown puts a runner in the heap, whose top place is free.
-func (r *Reservoir[T]) siftDown(newcomer runner[T]) {
-	held, at := r.held, 0
-	for child := 1; child < len(held); child = 2*at + 1 {
-		if child+1 < len(held) {
-			child += exact.BoolToInt(held[child].time < held[child+1].time)
+// replaceRoot replaces the root of the heap with x, and sifts x down to its position.
+func (r *Reservoir[T]) replaceRoot(x runner[T]) {
+	heap := r.held
+	i := 0
+	for child := 1; child < len(heap); child = 2*i + 1 {
+		if child+1 < len(heap) {
+			child += exact.BoolToInt(heap[child].time < heap[child+1].time)
 		}
-		if held[child].time <= newcomer.time {
+		if heap[child].time <= x.time {
 			break
 		}
-		held[at] = held[child]
-		at = child
+		heap[i] = heap[child]
+		i = child
 	}
-	held[at] = newcomer
+	heap[i] = x
 }
 
+// updateCutoff recomputes r.cutoff. It must be called after every modification of the heap.
 func (r *Reservoir[T]) noteCutoff() {
-	if r.hasRoom() || r.k == 0 {
-		r.cutoff = [2]float64{math.Inf(1), math.Inf(1)}
-	} else {
+	if r.isFull() && r.k > 0 {
 		r.cutoff = r.held[0].time.factors()
+	} else {
+		r.cutoff = [2]float64{math.Inf(1), math.Inf(1)}
 	}
 }
 
-// Merge makes r a sample of both streams, and leaves other as it is. So shards or goroutines can
-// each sample their part. They must have used different seeds, and each may be merged in only once.
+// Merge makes r a sample of both its own stream and the stream of other. It does not modify other.
+// So several goroutines or machines can each sample one part of a stream. They must use different
+// seeds, and each part may be merged only once. Merge takes O(other.Len() · log k) time.
 //
-// It fails if other is r itself or nil, or has a smaller k, which may have dropped items that r needs.
+// It fails if other is nil or is r itself. It also fails if other has a smaller k, because other
+// may then have dropped items that r needs.
 func (r *Reservoir[T]) Merge(other *Reservoir[T]) error {
 	switch {
 	case other == r || other == nil:
@@ -221,31 +255,32 @@ func (r *Reservoir[T]) Merge(other *Reservoir[T]) error {
 	case other.k < r.k:
 		return fmt.Errorf("weighted: a Reservoir of %d cannot merge with one of only %d", r.k, other.k)
 	}
-	for _, newcomer := range other.held {
-		if r.hasRoom() || r.k > 0 && newcomer.time < r.held[0].time {
-			r.hold(newcomer)
+	for _, x := range other.held {
+		if !r.isFull() || r.k > 0 && x.time < r.held[0].time {
+			r.push(x)
 		}
 	}
 	r.noteCutoff()
 	return nil
 }
 
-// Items returns the items in a new slice, in the order in which they count as drawn. So its
-// first n are a sample of n.
+// Items returns the sample in a new slice, which it has to sort. The items are in the order of the
+// successive draws, so the first n of them are a sample of size n.
 func (r *Reservoir[T]) Items() []T {
-	ordered := slices.Clone(r.held)
-	slices.SortStableFunc(ordered, func(a, b runner[T]) int { return cmp.Compare(a.time, b.time) })
-	items := make([]T, len(ordered))
-	for i := range ordered {
-		items[i] = ordered[i].item
+	sorted := slices.Clone(r.held)
+	slices.SortStableFunc(sorted, func(a, b runner[T]) int { return cmp.Compare(a.time, b.time) })
+	items := make([]T, len(sorted))
+	for i := range sorted {
+		items[i] = sorted[i].item
 	}
 	return items
 }
 
-// Len returns the number of items held. It is k once that many of positive weight have been added.
+// Len returns the number of items in the sample. It is k once at least k items of positive weight
+// have been added.
 func (r *Reservoir[T]) Len() int { return len(r.held) }
 
-// Clear starts a new stream, and keeps the memory.
+// Clear empties r to start a new stream. It keeps k and the allocated memory.
 func (r *Reservoir[T]) Clear() {
 	clear(r.held)
 	r.held = r.held[:0]

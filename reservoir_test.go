@@ -14,6 +14,7 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
+// feed adds one item to r for each weight. The items are consecutive integers, starting at first.
 func feed(t *testing.T, r *Reservoir[int], src rand.Source, weights []float64, first int) {
 	for i, w := range weights {
 		if _, err := r.Add(src, first+i, w); err != nil {
@@ -22,11 +23,14 @@ func feed(t *testing.T, r *Reservoir[int], src rand.Source, weights []float64, f
 	}
 }
 
+// streams lists the weights of some short streams, including extreme ones.
 var streams = append(slices.Clone(samplertest.DistinctInputs),
-	[]float64{4, 3, 2, 1, 1, 2}, []float64{1e300, 1e-300, 3e-300}, []float64{5e-324, 1e-323, 0, 1.5e-323},
+	[]float64{4, 3, 2, 1, 1, 2},
+	[]float64{1e300, 1e-300, 3e-300},
+	[]float64{5e-324, 1e-323, 0, 1.5e-323},
 	[]float64{math.MaxFloat64, 5e-324, math.MaxFloat64 / 3, 1e-323})
 
-func TestReservoirOrderedOutcomes(t *testing.T) {
+func TestReservoirMatchesSamplingWithoutReplacement(t *testing.T) {
 	t.Parallel()
 	src := NewSource(1)
 	for _, weights := range streams {
@@ -37,7 +41,7 @@ func TestReservoirOrderedOutcomes(t *testing.T) {
 				feed(t, r, src, weights, 0)
 				copy(dst, r.Items())
 			})
-			// The first stream goes on after the second is merged into it.
+			// Merge a second stream into r, and then add one more item to r.
 			last := len(weights) - 1
 			samplertest.RequireOrderedOutcomes(t, weights, k, func(dst []int) {
 				r.Clear()
@@ -52,10 +56,15 @@ func TestReservoirOrderedOutcomes(t *testing.T) {
 	}
 }
 
-func TestALongStream(t *testing.T) {
+func TestReservoirOnLongStream(t *testing.T) {
 	t.Parallel()
-	const n, k, bins = 5000, 20, 10
-	weights, binned := make([]float64, n), make([]float64, bins)
+	const (
+		n    = 5000
+		k    = 20
+		bins = 10
+	)
+	weights := make([]float64, n)
+	binned := make([]float64, bins) // the total weight of each tenth of the stream
 	for i := range weights {
 		weights[i] = float64(1 + i*bins/n%3)
 		binned[i*bins/n] += weights[i]
@@ -67,19 +76,23 @@ func TestALongStream(t *testing.T) {
 		r := NewReservoir[int](k)
 		feed(t, r, src, weights, 0)
 		require.Equal(t, k, r.Len())
-		for _, item := range r.Items() { // so few of so many are next to independent
+		// k is much smaller than n, so the items are almost independent draws.
+		for _, item := range r.Items() {
 			drawn = append(drawn, item*bins/n)
 		}
 	}
 	samplertest.RequireFit(t, drawn, binned...)
-	require.Less(t, src.Taken/runs, n/25)
+	require.Less(t, src.Taken/runs, n/25, "most calls of Add must not use the source")
 }
 
-func TestKeptSaysWhetherTheItemIsHeld(t *testing.T) {
+func TestReservoirAddReportsWhetherItemIsKept(t *testing.T) {
 	t.Parallel()
 	for _, regime := range samplertest.Regimes {
-		for _, src := range []rand.Source{NewSource(1), samplertest.Constant(0), samplertest.Constant(math.MaxUint64)} {
-			r, random := NewReservoir[int](3), samplertest.Seeded(1)
+		for _, src := range []rand.Source{
+			NewSource(1), samplertest.Constant(0), samplertest.Constant(math.MaxUint64),
+		} {
+			r := NewReservoir[int](3)
+			random := samplertest.Seeded(1)
 			for item := range 300 {
 				weight := regime(random) * float64(min(item%5, 1))
 				kept, err := r.Add(src, item, weight)
@@ -94,7 +107,8 @@ func TestKeptSaysWhetherTheItemIsHeld(t *testing.T) {
 
 func TestReservoirErrorsChangeNothing(t *testing.T) {
 	t.Parallel()
-	r, src := NewReservoir[int](2), NewSource(1)
+	r := NewReservoir[int](2)
+	src := NewSource(1)
 	feed(t, r, src, []float64{1, 0, 2, 1e-9}, 0)
 	before := fmt.Sprint(r, src)
 	for _, bad := range []float64{-1, -5e-324, math.NaN(), math.Inf(1), math.Inf(-1)} {
@@ -109,17 +123,17 @@ func TestReservoirErrorsChangeNothing(t *testing.T) {
 	require.Equal(t, before, fmt.Sprint(r, src))
 	require.Panics(t, func() { NewReservoir[int](-1) })
 
-	for _, none := range []*Reservoir[int]{{}, NewReservoir[int](0)} {
-		feed(t, none, nil, []float64{1, 0}, 0)
-		require.NoError(t, none.Merge(r))
-		require.Empty(t, none.Items())
+	for _, empty := range []*Reservoir[int]{{}, NewReservoir[int](0)} {
+		feed(t, empty, nil, []float64{1, 0}, 0)
+		require.NoError(t, empty.Merge(r))
+		require.Empty(t, empty.Items())
 	}
-	all := NewReservoir[int](math.MaxInt)
-	feed(t, all, nil, []float64{1, 0, 1}, 0)
-	require.ElementsMatch(t, []int{0, 2}, all.Items())
+	unlimited := NewReservoir[int](math.MaxInt)
+	feed(t, unlimited, nil, []float64{1, 0, 1}, 0)
+	require.ElementsMatch(t, []int{0, 2}, unlimited.Items())
 }
 
-func TestAReservoirLetsGo(t *testing.T) {
+func TestReservoirReleasesDroppedItems(t *testing.T) {
 	r := NewReservoir[*[64]byte](1)
 	var items []weak.Pointer[[64]byte]
 	for _, weight := range []float64{1e-300, 1e300, 1} {
@@ -137,32 +151,34 @@ func TestAReservoirLetsGo(t *testing.T) {
 	runtime.KeepAlive(r)
 }
 
-// The probability that an Add keeps its item is read back from the least word that keeps it.
-func TestAnAddIsWithinItsBound(t *testing.T) {
+// Add keeps the second item if the random word is large enough. A binary search finds the largest
+// word for which Add drops the item, and that word gives the probability of dropping it.
+func TestReservoirAddIsWithinErrorBound(t *testing.T) {
 	t.Parallel()
 	const firstWord = 0xa000 << 48
 	firstE := -math.Log(firstWord / 0x1p64)
 	for _, scale := range []float64{0x1p-1000, 1, 0x1p1000} {
 		for _, weight := range []float64{1e-13, 1e-9, 1e-3, 0.3, 1, 7, 50} {
 			keeps := func(word uint64) bool {
-				r, src := NewReservoir[int](1), &samplertest.Script{Words: []uint64{firstWord, word}}
+				r := NewReservoir[int](1)
+				src := &samplertest.Script{Words: []uint64{firstWord, word}}
 				_, _ = r.Add(src, 0, scale)
 				kept, _ := r.Add(src, 1, weight*scale)
 				return kept
 			}
-			var lastRefused uint64
+			var lastDropped uint64
 			for bit := uint64(1 << 63); bit > 0; bit >>= 1 {
-				if !keeps(lastRefused | bit) {
-					lastRefused |= bit
+				if !keeps(lastDropped | bit) {
+					lastDropped |= bit
 				}
 			}
-			require.InDelta(t, math.Exp(-weight*firstE), float64(lastRefused)/0x1p64, 0x1p-48)
+			require.InDelta(t, math.Exp(-weight*firstE), float64(lastDropped)/0x1p64, 0x1p-48)
 		}
 	}
 }
 
-func TestTimesOrderWeightsThatAreNearlyEqual(t *testing.T) {
+func TestReservoirKeysDistinguishNearlyEqualWeights(t *testing.T) {
 	for _, weight := range []float64{0x1p-1000, 0.7, 1, 0x1p1000} {
-		require.Less(t, timeOf(hazardUnits, weight*(1+0x1p-49)), timeOf(hazardUnits, weight))
+		require.Less(t, timeOf(hazardScale, weight*(1+0x1p-49)), timeOf(hazardScale, weight))
 	}
 }
