@@ -15,8 +15,8 @@ import (
 // table fits in the CPU cache, this is the fastest sampler. The probability of each item is within
 // 2⁻⁴⁵ of the exact value.
 //
-// A modification takes O(1) time, but the next draw then rebuilds the table in O(n) time. Sampling
-// is safe for concurrent use, even when it triggers that rebuild.
+// A modification takes O(1) amortized time, but the next draw then rebuilds the table in O(n) time.
+// Sampling is safe for concurrent use, even when it triggers that rebuild.
 //
 // The zero value is an empty sampler.
 type AliasTable struct {

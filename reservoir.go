@@ -5,7 +5,9 @@ package weighted
 //
 // Each item gets the random key E/weight, where E is exponentially distributed with mean 1. In
 // ascending order of key, the items are distributed like successive draws without replacement. So
-// a Reservoir keeps the k items with the smallest keys, in a max-heap.
+// a Reservoir keeps the k items with the smallest keys, in a max-heap. (Efraimidis and Spirakis
+// keep the largest values of U^(1/weight) for a uniform U. Our key is the negative logarithm of
+// that value, which selects the same items and is easier to keep in range.)
 //
 // Once the heap is full, its largest key is the cutoff. A new item enters the heap if its key is
 // below the cutoff, that is, if E < weight·cutoff. The product weight·cutoff is the item's hazard.
