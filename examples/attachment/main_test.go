@@ -9,12 +9,14 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-func TestDegreesFollowThePowerLaw(t *testing.T) {
+func TestDegreesFollowPowerLaw(t *testing.T) {
 	nodes := samplertest.Effort(100_000, 1_000_000)
-	shares, err := grow(nodes, 1)
+	fractions, err := grow(nodes, 1)
 	require.NoError(t, err)
-	require.Equal(t, 0.5, theory(2))
+	require.Equal(t, 0.5, expectedFraction(2))
 	for k := links; k <= 40; k++ {
-		require.InDelta(t, theory(k), shares[k], 4*math.Sqrt(theory(k)/float64(nodes)), "degree %d", k)
+		want := expectedFraction(k)
+		standardError := math.Sqrt(want / float64(nodes))
+		require.InDelta(t, want, fractions[k], 4*standardError, "degree %d", k)
 	}
 }

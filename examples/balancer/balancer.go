@@ -1,8 +1,15 @@
 package main
 
 import (
+	"bytes"
+	"context"
 	"errors"
+	"fmt"
 	"io"
+	"log"
+	"math"
+	"math/rand/v2"
+	"net"
 	"net/http"
 	"net/http/httputil"
 	"net/url"
@@ -15,193 +22,164 @@ import (
 )
 
 const (
-	promptly  = 5 * time.Millisecond // no answer is better for being quicker than this
-	smoothing = 0.1                  // how far one answer moves an average
-	minHealth = 0.02                 // so that a backend that recovers is noticed
-	maxTries  = 3                    // so that one bad request cannot load every backend
+	maxHalvings = 6       // A failing backend keeps 1/64 of its weight, so that it can recover.
+	maxTries    = 3       // One bad request must not load every backend.
+	maxBodySize = 1 << 20 // Request and response bodies are held in memory.
 )
 
-var errNoBackend = errors.New("no backend has any weight")
-
-// balancer is a reverse proxy that draws a backend for each request.
-//
-// It does its work as the proxy's transport, and never wraps the ResponseWriter. So the proxy
-// still flushes streams and takes over upgraded connections.
-type balancer struct {
-	*httputil.ReverseProxy
-	transport http.RoundTripper
-	backends  map[string]*backend
-	now       func() time.Time
-
-	// Draws only read the weights, so any number share the read lock. Each needs a source
-	// of its own, or nil; this one is seeded and shared, so it has a lock too.
-	src     lockedSource
-	mu      sync.RWMutex
-	weights *weighted.Map[string] // configured × health
-
-	usualSpeed float64 // the average over all backends' good answers, in answers a second; guarded by mu
-}
-
+// A backend is a server to which the balancer forwards requests.
 type backend struct {
-	url        *url.URL // only its scheme and host count
-	configured float64
-	health     float64 // from minHealth to 1; guarded by the balancer's mu
+	url      *url.URL     // Only the scheme and the host are used.
+	weight   float64      // the weight while the backend is healthy
+	halvings atomic.Int32 // how many times the weight is halved; written under balancer.mu
 }
 
-type lockedSource struct {
-	mu  sync.Mutex
-	src *weighted.Source
+// A balancer is a reverse proxy that sends each request to a backend chosen at random by weight.
+//
+// Every request reads the weights, but they change only while a backend is failing or recovering.
+// So requests sample from an immutable snapshot, without a lock, and each update publishes a new
+// snapshot.
+type balancer struct {
+	proxy     httputil.ReverseProxy
+	transport http.Transport
+	timeout   time.Duration // for one try, from dialing to the last byte of the response
+	src       rand.Source   // must be nil, the global generator, if requests can overlap
+
+	snapshot atomic.Pointer[weighted.Chooser[*backend]]
+
+	mu      sync.Mutex
+	weights weighted.Map[*backend] // the current weights; guarded by mu
 }
 
-func (s *lockedSource) Uint64() uint64 {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.src.Uint64()
+// newBalancer fails if a weight is invalid or if no weight is positive.
+func newBalancer(backends []*backend) (*balancer, error) {
+	// Keep the timeout shorter than the clients' timeouts. If a client gives up first, the backend
+	// is not blamed.
+	b := &balancer{timeout: 10 * time.Second}
+	b.transport.DisableCompression = true // Otherwise the transport adds "Accept-Encoding: gzip".
+	b.proxy.Transport = b
+	b.proxy.ErrorLog = log.Default()
+	b.proxy.Rewrite = func(r *httputil.ProxyRequest) {
+		r.SetXForwarded()
+		r.Out.Header.Del("Connection") // Upgrades, such as WebSocket, are not supported.
+		r.Out.Header.Del("Upgrade")
+	}
+	for _, target := range backends {
+		if err := b.weights.Set(target, target.weight); err != nil {
+			return nil, err
+		}
+	}
+	if err := b.publish(); err != nil {
+		return nil, err
+	}
+	return b, nil
 }
 
-// newBalancer takes nil for the default transport. Give the transport a ResponseHeaderTimeout: a
-// client that gives up says nothing of its backend, so only that finds one that hangs.
-func newBalancer(configured *weighted.Map[string], urls map[string]*url.URL, transport http.RoundTripper, seed uint64) *balancer {
-	if transport == nil {
-		transport = http.DefaultTransport
+// publish replaces the snapshot. Once the balancer is in use, the caller must hold b.mu.
+func (b *balancer) publish() error {
+	snapshot, err := b.weights.Chooser()
+	if err != nil {
+		return err
 	}
-	b := &balancer{
-		transport: transport,
-		backends:  map[string]*backend{},
-		now:       time.Now,
-		src:       lockedSource{src: weighted.NewSource(seed)},
-		weights:   configured.Clone(),
-	}
-	for name, weight := range configured.All() {
-		b.backends[name] = &backend{url: urls[name], configured: weight, health: 1}
-	}
-	b.ReverseProxy = &httputil.ReverseProxy{
-		Rewrite:      (*httputil.ProxyRequest).SetXForwarded,
-		Transport:    b,
-		ErrorHandler: refuse,
-	}
-	return b
+	b.snapshot.Store(snapshot)
+	return nil
 }
 
-func refuse(w http.ResponseWriter, _ *http.Request, err error) {
-	status := http.StatusBadGateway
-	if errors.Is(err, errNoBackend) {
-		status = http.StatusServiceUnavailable
+// record halves the weight of a backend after a failure, and doubles it again after a success.
+func (b *balancer) record(target *backend, failed bool) error {
+	if !failed && target.halvings.Load() == 0 {
+		return nil // The usual case takes no lock.
 	}
-	http.Error(w, http.StatusText(status), status)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	halvings := max(target.halvings.Load()-1, 0)
+	if failed {
+		halvings = min(target.halvings.Load()+1, maxHalvings)
+	}
+	target.halvings.Store(halvings)
+	if err := b.weights.Set(target, math.Ldexp(target.weight, -int(halvings))); err != nil {
+		return err
+	}
+	return b.publish()
 }
 
-// RoundTrip sends a request to a backend. If that fails, it tries others while that is safe.
-// Nothing has gone to the client yet, so the client sees only the last answer.
+// pickOther chooses a backend for a retry. Drawing from the snapshot until the result is an untried
+// backend could take very long if the tried backends have most of the weight. The cost of SampleIf
+// does not depend on their weight.
+func (b *balancer) pickOther(tried []*backend) (*backend, bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.weights.SampleIf(b.src, func(c *backend) bool { return !slices.Contains(tried, c) })
+}
+
+// ServeHTTP reads the whole request body before it forwards the request. A retry can then send the
+// body again, and a slow or broken upload does not count against a backend.
+func (b *balancer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBodySize))
+	if err != nil {
+		http.Error(w, "the request body is incomplete or too large", http.StatusBadRequest)
+		return
+	}
+	r = r.Clone(r.Context())
+	r.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(body)), nil }
+	b.proxy.ServeHTTP(w, r)
+}
+
+// RoundTrip is called by b.proxy. It sends the request to a backend, and retries on other backends
+// if that is safe. It returns the result of the last try.
 func (b *balancer) RoundTrip(r *http.Request) (*http.Response, error) {
-	name, ok := b.pick(nil)
-	if !ok {
-		return nil, errNoBackend
-	}
-	for tried := []string{name}; ; tried = append(tried, name) {
-		response, err := b.send(name, r)
-		failed := err != nil || response.StatusCode >= http.StatusInternalServerError
-		if !failed || !canRepeat(r) || len(tried) == maxTries {
+	target := b.snapshot.Load().Sample(b.src)
+	for tried := []*backend{target}; ; tried = append(tried, target) {
+		response, err := b.send(target, r)
+		if r.Context().Err() != nil || errors.As(err, new(*http.MaxBytesError)) {
+			return response, err // The client left or asked for too much. The backend is fine.
+		}
+		// Clients can provoke other statuses, such as 500 and 501, from a healthy backend.
+		failed := err != nil || response.StatusCode == http.StatusServiceUnavailable
+		if err := b.record(target, failed); err != nil {
+			b.proxy.ErrorLog.Printf("updating the weights: %v", err)
+		}
+		if !failed || !canRetry(r, err) || len(tried) == maxTries {
 			return response, err
 		}
-		name, ok = b.pick(tried)
+		next, ok := b.pickOther(tried)
 		if !ok {
 			return response, err
 		}
-		if err == nil {
-			_ = response.Body.Close()
+		if err != nil { // b.proxy logs only the error of the last try.
+			b.proxy.ErrorLog.Printf("retrying: %v", err)
+		}
+		target = next
+	}
+}
+
+// canRetry reports whether the request is read-only, or err shows that it was never sent.
+func canRetry(r *http.Request, err error) bool {
+	var netErr *net.OpError
+	neverSent := errors.As(err, &netErr) && netErr.Op == "dial"
+	return neverSent || r.Method == http.MethodGet || r.Method == http.MethodHead
+}
+
+// send makes one try. It reads the whole response, so a backend that stalls or disconnects in the
+// middle of the body causes an error here. The returned body is in memory and need not be closed.
+func (b *balancer) send(target *backend, r *http.Request) (response *http.Response, err error) {
+	ctx, cancel := context.WithTimeout(r.Context(), b.timeout)
+	defer cancel()
+	r = r.Clone(ctx)
+	r.URL.Scheme = target.url.Scheme
+	r.URL.Host = target.url.Host
+	if r.Body != nil {
+		if r.Body, err = r.GetBody(); err != nil {
+			return nil, err
 		}
 	}
-}
-
-// canRepeat reports whether a request changes nothing, has no body that is now spent, and is still wanted.
-func canRepeat(r *http.Request) bool {
-	readsOnly := r.Method == http.MethodGet || r.Method == http.MethodHead || r.Method == http.MethodOptions
-	return readsOnly && (r.Body == nil || r.Body == http.NoBody) && r.Context().Err() == nil
-}
-
-func (b *balancer) pick(tried []string) (name string, ok bool) {
-	b.mu.RLock()
-	defer b.mu.RUnlock()
-	return b.weights.SampleIf(&b.src, func(name string) bool { return !slices.Contains(tried, name) })
-}
-
-// send makes one try, with no lock held. It judges the backend by whether its answer comes whole, and by the
-// time from the end of the upload to its headers. So neither a slow client nor a long stream counts against it.
-func (b *balancer) send(name string, r *http.Request) (*http.Response, error) {
-	r = r.Clone(r.Context())
-	r.URL.Scheme, r.URL.Host = b.backends[name].url.Scheme, b.backends[name].url.Host
-	var sentAt atomic.Pointer[time.Time] // the transport uploads in a goroutine of its own
-	startClock := func(bool) {
-		now := b.now()
-		sentAt.Store(&now)
+	if response, err = b.transport.RoundTrip(r); err != nil {
+		return nil, fmt.Errorf("sending to %s: %w", target.url.Host, err)
 	}
-	upload := &watchedBody{ReadCloser: r.Body, ended: startClock}
-	if r.Body == nil || r.Body == http.NoBody {
-		startClock(true)
-	} else {
-		r.Body = upload
+	body, err := io.ReadAll(http.MaxBytesReader(nil, response.Body, maxBodySize))
+	if err := errors.Join(err, response.Body.Close()); err != nil {
+		return nil, fmt.Errorf("reading from %s: %w", target.url.Host, err)
 	}
-
-	response, err := b.transport.RoundTrip(r)
-	start, answeredAt := sentAt.Load(), b.now()
-	judge := func(good bool) {
-		switch {
-		case good && start != nil: // an answer that came during the upload has no time
-			b.recordAnswer(name, answeredAt.Sub(*start))
-		case !good && r.Context().Err() == nil && !upload.broken.Load(): // or the client is to blame
-			b.recordFailure(name)
-		}
-	}
-	switch {
-	case err != nil || response.StatusCode >= http.StatusInternalServerError:
-		judge(false)
-	case response.StatusCode == http.StatusSwitchingProtocols:
-		judge(true) // the proxy needs an upgraded body as it is
-	default:
-		response.Body = &watchedBody{ReadCloser: response.Body, ended: judge}
-	}
-	return response, err
-}
-
-// recordAnswer scores a good answer against the usual speed. Against a fixed time, backends that
-// are all slow would sink to minHealth, and get no more than one that only fails.
-func (b *balancer) recordAnswer(name string, took time.Duration) {
-	speed := 1 / max(took, promptly).Seconds()
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.usualSpeed += smoothing * (speed - b.usualSpeed)
-	b.moveHealth(name, min(speed/b.usualSpeed, 1))
-}
-
-func (b *balancer) recordFailure(name string) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.moveHealth(name, 0)
-}
-
-// moveHealth changes a weight, so its caller holds the write lock.
-func (b *balancer) moveHealth(name string, score float64) {
-	to := b.backends[name]
-	to.health = max(to.health+smoothing*(score-to.health), minHealth)
-	_ = b.weights.Set(name, to.configured*to.health) // a valid weight, so it cannot fail
-}
-
-// A watchedBody notes how a body ends, if it is read that far.
-type watchedBody struct {
-	io.ReadCloser
-	ended  func(whole bool) // called at most once
-	broken atomic.Bool
-}
-
-func (w *watchedBody) Read(p []byte) (int, error) {
-	n, err := w.ReadCloser.Read(p)
-	if err != nil {
-		w.broken.Store(!errors.Is(err, io.EOF))
-		if ended := w.ended; ended != nil {
-			w.ended = nil
-			ended(!w.broken.Load())
-		}
-	}
-	return n, err
+	response.Body = io.NopCloser(bytes.NewReader(body))
+	return response, nil
 }

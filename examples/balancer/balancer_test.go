@@ -1,16 +1,17 @@
 package main
 
 import (
-	"bufio"
 	"context"
+	"errors"
 	"io"
 	"log"
 	"math"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
-	"strconv"
-	"sync/atomic"
+	"strings"
+	"sync"
 	"testing"
 	"testing/iotest"
 	"time"
@@ -20,189 +21,229 @@ import (
 	"github.com/weighted/weighted"
 )
 
-// clock is the balancers' time. It moves only when a test says that something takes time.
-var clock atomic.Int64
+// A fixture is a seeded balancer with its backends and its log.
+type fixture struct {
+	*balancer
+	backends []*backend
+	log      strings.Builder
+}
 
-func takes(d time.Duration) http.HandlerFunc {
-	return func(_ http.ResponseWriter, r *http.Request) {
-		_, _ = io.Copy(io.Discard, r.Body)
-		clock.Add(int64(d))
+// start runs one test server for each handler. The first backend has weight 1, and each backend is
+// a billion times as heavy as the next, so the balancer tries them in order.
+func start(t *testing.T, handlers ...http.HandlerFunc) *fixture {
+	f := new(fixture)
+	for i, handler := range handlers {
+		running := httptest.NewServer(handler)
+		t.Cleanup(running.Close)
+		address := &url.URL{Scheme: "http", Host: running.Listener.Addr().String()}
+		f.backends = append(f.backends, &backend{url: address, weight: math.Pow(1e-9, float64(i))})
 	}
+	var err error
+	f.balancer, err = newBalancer(f.backends)
+	require.NoError(t, err)
+	t.Cleanup(f.transport.CloseIdleConnections)
+	f.src = weighted.NewSource(1)
+	f.timeout = time.Hour
+	f.proxy.ErrorLog = log.New(&f.log, "", 0)
+	return f
+}
+
+func (f *fixture) serve(r *http.Request) *httptest.ResponseRecorder {
+	response := httptest.NewRecorder()
+	f.ServeHTTP(response, r)
+	return response
+}
+
+func (f *fixture) request(method, body string) *httptest.ResponseRecorder {
+	return f.serve(httptest.NewRequest(method, "/", strings.NewReader(body)))
+}
+
+// firstWeight returns the current weight of the first backend.
+func (f *fixture) firstWeight() float64 {
+	weight, _ := f.weights.Weight(f.backends[0])
+	return weight
 }
 
 func status(code int) http.HandlerFunc {
 	return func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(code) }
 }
 
-// front starts a balancer over loopback backends, which are named 0, 1, …. Each is a billion times
-// as heavy as the next, so they are tried in order. Closing it waits for all its requests to end.
-func front(t *testing.T, handlers ...http.HandlerFunc) (*balancer, *httptest.Server) {
-	configured, urls := new(weighted.Map[string]), map[string]*url.URL{}
-	for i, handler := range handlers {
-		backend := httptest.NewServer(handler)
-		t.Cleanup(backend.Close)
-		require.NoError(t, configured.Set(strconv.Itoa(i), math.Pow(1e-9, float64(i))))
-		urls[strconv.Itoa(i)] = &url.URL{Scheme: "http", Host: backend.Listener.Addr().String()}
+func echoBody(w http.ResponseWriter, r *http.Request) { _, _ = io.Copy(w, r.Body) }
+
+func echoHeader(name string) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) { _, _ = io.WriteString(w, r.Header.Get(name)) }
+}
+
+func disconnect(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }
+
+func TestNewBalancerRejectsBadWeights(t *testing.T) {
+	_, err := newBalancer(nil)
+	require.ErrorIs(t, err, weighted.ErrNoWeight)
+	_, err = newBalancer([]*backend{{weight: -1}})
+	require.ErrorIs(t, err, weighted.ErrInvalidWeight)
+}
+
+func TestWeightHalvesOnFailureAndDoublesOnSuccess(t *testing.T) {
+	f := start(t, echoBody)
+	for i := 1; i <= 2*maxHalvings; i++ {
+		require.NoError(t, f.record(f.backends[0], true))
+		require.Equal(t, math.Ldexp(1, -min(i, maxHalvings)), f.firstWeight())
 	}
-	transport := new(http.Transport)
-	t.Cleanup(transport.CloseIdleConnections)
-	b := newBalancer(configured, urls, transport, 1)
-	b.now = func() time.Time { return time.Unix(0, clock.Load()) }
-	b.ErrorLog = log.New(io.Discard, "", 0)
-	proxy := httptest.NewServer(b)
-	t.Cleanup(proxy.Close)
-	return b, proxy
+	for i := 1; i <= 2*maxHalvings; i++ {
+		require.NoError(t, f.record(f.backends[0], false))
+		require.Equal(t, math.Ldexp(1, min(i-maxHalvings, 0)), f.firstWeight())
+	}
 }
 
-func firstWeight(b *balancer, proxy *httptest.Server) float64 {
-	proxy.Close()
-	weight, _ := b.weights.Weight("0")
-	return weight
+func TestHealthyRequestTakesNoLock(t *testing.T) {
+	f := start(t, echoBody)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	require.Equal(t, "hello", f.request(http.MethodPost, "hello").Body.String())
 }
 
-func ask(t *testing.T, proxy *httptest.Server, method string, header http.Header) *http.Response {
-	request, err := http.NewRequestWithContext(t.Context(), method, proxy.URL, nil)
-	require.NoError(t, err)
-	request.Header = header
-	response, err := proxy.Client().Do(request)
-	require.NoError(t, err)
-	t.Cleanup(func() { _ = response.Body.Close() })
-	return response
-}
-
-func readLine(t *testing.T, r io.Reader) string {
-	line, err := bufio.NewReader(r).ReadString('\n')
-	require.NoError(t, err)
-	return line
-}
-
-func TestAnUpgradeGoesThrough(t *testing.T) {
-	_, proxy := front(t, func(w http.ResponseWriter, _ *http.Request) {
-		conn, buffered, _ := http.NewResponseController(w).Hijack()
-		_, _ = io.WriteString(conn, "HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n")
-		line, _ := buffered.ReadString('\n')
-		_, _ = io.WriteString(conn, "echo "+line)
-		_ = conn.Close()
-	})
-	response := ask(t, proxy, http.MethodGet, http.Header{"Connection": {"Upgrade"}, "Upgrade": {"websocket"}})
-	require.Equal(t, http.StatusSwitchingProtocols, response.StatusCode)
-	_, err := io.WriteString(response.Body.(io.Writer), "hello\n")
-	require.NoError(t, err)
-	require.Equal(t, "echo hello\n", readLine(t, response.Body))
-}
-
-// The stream ends only when the client, having read an event, hangs up.
-func TestEventsArriveAsTheyAreSent(t *testing.T) {
-	b, proxy := front(t, func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Content-Type", "text/event-stream")
-		_, _ = io.WriteString(w, "data: first\n\n")
+// The backend never finishes, so the result does not depend on the speed of the machine.
+func TestStalledResponseLowersWeight(t *testing.T) {
+	f := start(t, func(w http.ResponseWriter, r *http.Request) {
+		_, _ = io.WriteString(w, "the first half")
 		_ = http.NewResponseController(w).Flush()
 		<-r.Context().Done()
 	})
-	response := ask(t, proxy, http.MethodGet, nil)
-	require.Equal(t, "data: first\n", readLine(t, response.Body))
-	require.NoError(t, response.Body.Close())
-	require.Equal(t, 1.0, firstWeight(b, proxy))
+	f.timeout = 50 * time.Millisecond
+	require.Equal(t, http.StatusBadGateway, f.request(http.MethodGet, "").Code)
+	require.Equal(t, 0.5, f.firstWeight())
 }
 
-func TestABodyThatIsCutOffCounts(t *testing.T) {
-	b, proxy := front(t, func(w http.ResponseWriter, _ *http.Request) {
+func TestTruncatedResponseLowersWeight(t *testing.T) {
+	f := start(t, func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Length", "100")
 		_, _ = io.WriteString(w, "short")
 	})
-	_ = get(proxy.Client(), proxy.URL) // the client may or may not get the headers
-	require.Equal(t, 1-smoothing, firstWeight(b, proxy))
+	require.Equal(t, http.StatusBadGateway, f.request(http.MethodGet, "").Code)
+	require.Equal(t, 0.5, f.firstWeight())
+	require.Contains(t, f.log.String(), "unexpected EOF")
 }
 
-func TestAClientThatCancelsDoesNotCount(t *testing.T) {
+func TestStatusThatClientCanProvokeKeepsWeight(t *testing.T) {
+	for _, code := range []int{
+		http.StatusNotFound,
+		http.StatusInternalServerError,
+		http.StatusNotImplemented,
+		http.StatusHTTPVersionNotSupported,
+	} {
+		f := start(t, status(code))
+		require.Equal(t, code, f.request("PURGE", "").Code)
+		require.Equal(t, 1.0, f.firstWeight(), code)
+	}
+}
+
+func TestCanceledRequestKeepsWeight(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	b, proxy := front(t, func(_ http.ResponseWriter, r *http.Request) {
+	defer cancel()
+	f := start(t, func(_ http.ResponseWriter, r *http.Request) {
 		cancel()
 		<-r.Context().Done()
 	})
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, proxy.URL, nil)
-	require.NoError(t, err)
-	_, err = proxy.Client().Do(request)
-	require.ErrorIs(t, err, context.Canceled)
-	require.Equal(t, 1.0, firstWeight(b, proxy))
+	f.serve(httptest.NewRequestWithContext(ctx, http.MethodGet, "/", nil))
+	require.Equal(t, 1.0, f.firstWeight())
 }
 
-func TestABrokenUploadDoesNotCount(t *testing.T) {
-	b, proxy := front(t, func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(io.Discard, r.Body) })
-	response := httptest.NewRecorder()
-	b.ServeHTTP(response, httptest.NewRequest(http.MethodPost, "/", iotest.ErrReader(io.ErrUnexpectedEOF)))
-	require.Equal(t, http.StatusBadGateway, response.Code)
-	require.Equal(t, 1.0, firstWeight(b, proxy))
+func TestBadUploadKeepsWeight(t *testing.T) {
+	f := start(t, echoBody)
+	for _, body := range []io.Reader{
+		iotest.ErrReader(io.ErrUnexpectedEOF),
+		strings.NewReader(strings.Repeat("x", maxBodySize+1)),
+	} {
+		response := f.serve(httptest.NewRequest(http.MethodPost, "/", body))
+		require.Equal(t, http.StatusBadRequest, response.Code)
+		require.Equal(t, 1.0, f.firstWeight())
+	}
+}
+
+func TestOversizedResponseKeepsWeight(t *testing.T) {
+	f := start(t, func(w http.ResponseWriter, _ *http.Request) {
+		_, _ = w.Write(make([]byte, maxBodySize+1))
+	})
+	require.Equal(t, http.StatusBadGateway, f.request(http.MethodGet, "").Code)
+	require.Equal(t, 1.0, f.firstWeight())
 }
 
 func TestOnlySafeRequestsAreRetried(t *testing.T) {
-	hangUp := func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }
-	fails, works := status(http.StatusInternalServerError), status(http.StatusOK)
-	for _, c := range []struct {
+	unavailable := status(http.StatusServiceUnavailable)
+	works := status(http.StatusOK)
+	for i, c := range []struct {
 		method   string
 		backends []http.HandlerFunc
 		want     int
 	}{
-		{http.MethodGet, []http.HandlerFunc{hangUp, fails, works}, http.StatusOK},
-		{http.MethodGet, []http.HandlerFunc{status(http.StatusNotFound), works}, http.StatusNotFound},
-		{http.MethodGet, []http.HandlerFunc{hangUp, fails}, http.StatusInternalServerError},
-		{http.MethodGet, []http.HandlerFunc{fails, fails, hangUp, works}, http.StatusBadGateway},
-		{http.MethodPost, []http.HandlerFunc{fails, works}, http.StatusInternalServerError},
+		{http.MethodGet, []http.HandlerFunc{disconnect, unavailable, works}, 200},
+		{http.MethodGet, []http.HandlerFunc{status(http.StatusNotFound), works}, 404},
+		{http.MethodGet, []http.HandlerFunc{disconnect, unavailable}, 503},
+		{http.MethodGet, []http.HandlerFunc{unavailable, unavailable, disconnect, works}, 502},
+		{http.MethodPost, []http.HandlerFunc{unavailable, works}, 503},
+		{http.MethodPost, []http.HandlerFunc{disconnect, works}, 502},
 	} {
-		_, proxy := front(t, c.backends...)
-		require.Equal(t, c.want, ask(t, proxy, c.method, nil).StatusCode)
+		require.Equal(t, c.want, start(t, c.backends...).request(c.method, "").Code, "case %d", i)
 	}
 }
 
-// shareOfFirst gives the backends equal weights, and returns the first one's share of the posts once it has settled.
-func shareOfFirst(t *testing.T, first http.HandlerFunc, others ...http.HandlerFunc) float64 {
-	const posts = 300
-	var served atomic.Int64
-	counted := func(w http.ResponseWriter, r *http.Request) {
-		served.Add(1)
-		first(w, r)
-	}
-	b, _ := front(t, append([]http.HandlerFunc{counted}, others...)...)
-	for name, to := range b.backends {
-		to.configured = 1
-		require.NoError(t, b.weights.Set(name, 1))
-	}
-	for range 2 {
-		served.Store(0)
-		for range posts {
-			b.ServeHTTP(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/", nil))
+// The refusal is simulated. If the test closed a server, another process could take its port.
+func TestRefusedPostIsRetriedAndLogged(t *testing.T) {
+	f := start(t, echoBody, echoBody)
+	f.transport.DialContext = func(ctx context.Context, network, address string) (net.Conn, error) {
+		if address == f.backends[0].url.Host {
+			return nil, &net.OpError{Op: "dial", Net: network, Err: errors.New("connection refused")}
 		}
+		return new(net.Dialer).DialContext(ctx, network, address)
 	}
-	return float64(served.Load()) / posts
+	response := f.request(http.MethodPost, "hello")
+	require.Equal(t, http.StatusOK, response.Code)
+	require.Equal(t, "hello", response.Body.String())
+	require.Equal(t, 0.5, f.firstWeight())
+	require.Contains(t, f.log.String(), "connection refused")
 }
 
-func TestSharesFollowHealthAtAnySpeed(t *testing.T) {
-	for _, usual := range []time.Duration{promptly, 300 * time.Millisecond, time.Minute} {
-		require.Less(t, shareOfFirst(t, status(http.StatusInternalServerError), takes(usual)), 0.05, usual)
-		require.InDelta(t, 0.1, shareOfFirst(t, takes(10*usual), takes(usual)), 0.05, usual)
-		require.InDelta(t, 0.5, shareOfFirst(t, takes(usual), takes(usual)), 0.1, usual)
-	}
+func TestAcceptEncodingIsForwardedUnchanged(t *testing.T) {
+	f := start(t, echoHeader("Accept-Encoding"))
+	require.Empty(t, f.request(http.MethodGet, "").Body.String())
+
+	r := httptest.NewRequest(http.MethodGet, "/", nil)
+	r.Header.Set("Accept-Encoding", "br")
+	require.Equal(t, "br", f.serve(r).Body.String())
 }
 
-// slowUpload is a body that takes a minute to arrive.
-type slowUpload struct{ parts int }
-
-func (s *slowUpload) Read(p []byte) (int, error) {
-	if s.parts == 60 {
-		return 0, io.EOF
-	}
-	s.parts++
-	clock.Add(int64(time.Second))
-	return copy(p, "part"), nil
+func TestUpgradeIsNotForwarded(t *testing.T) {
+	r := httptest.NewRequest(http.MethodGet, "/", nil)
+	r.Header.Set("Connection", "Upgrade")
+	r.Header.Set("Upgrade", "websocket")
+	response := start(t, echoHeader("Upgrade")).serve(r)
+	require.Equal(t, http.StatusOK, response.Code)
+	require.Empty(t, response.Body.String())
 }
 
-func TestOnlyTheTimeAfterAnUploadCounts(t *testing.T) {
-	weightAfter := func(took time.Duration) float64 {
-		b, proxy := front(t, takes(took))
-		b.usualSpeed = 1 / promptly.Seconds()
-		b.ServeHTTP(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/", new(slowUpload)))
-		return firstWeight(b, proxy)
+// This test is mainly for the race detector. Every request succeeds, whatever the draws are.
+func TestConcurrentRequests(t *testing.T) {
+	f := start(t, status(http.StatusServiceUnavailable), status(http.StatusOK))
+	f.src = nil
+	proxy := httptest.NewServer(f.balancer)
+	defer proxy.Close()
+	var clients sync.WaitGroup
+	for range 4 {
+		clients.Add(1)
+		go func() {
+			defer clients.Done()
+			for range 20 {
+				response, err := proxy.Client().Get(proxy.URL)
+				if err != nil {
+					t.Error(err)
+					return
+				}
+				_ = response.Body.Close()
+				if response.StatusCode != http.StatusOK {
+					t.Error(response.Status)
+				}
+			}
+		}()
 	}
-	require.Equal(t, 1.0, weightAfter(promptly))
-	require.InDelta(t, 1-smoothing, weightAfter(time.Minute), 0.001)
+	clients.Wait()
 }

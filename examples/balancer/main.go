@@ -1,17 +1,24 @@
-// Balancer is an HTTP reverse proxy that draws a backend for each request, and lowers a
-// backend's weight as it slows or fails. It retries a failed request on another backend where that
-// is safe. balancer.go has the proxy and its locking.
+// Balancer is a small HTTP load balancer that chooses a backend at random, by weight, for each
+// request. The code to read is in balancer.go. It shows how to:
 //
-// It starts its own backends on the loopback address, one for each weight in the JSON, and
-// sends them requests. Then the first turns slow and the second starts to fail, and it
-// sends as many again.
+//   - sample without a lock, from a snapshot made by Map.Chooser;
+//   - retry on a different backend with Map.SampleIf;
+//   - lower the weight of a backend that fails, and restore it when the backend recovers.
+//
+// The proxy is meant for short requests and responses, whose bodies it holds in memory. A
+// production proxy would add streaming and WebSocket upgrades, active health checks (here, a client
+// that keeps requesting something too slow lowers the weights), latency scoring, a limit on the
+// overall rate of retries, connection limits, TLS and metrics.
+//
+// This file is a demonstration. It starts one backend on the loopback interface for each weight,
+// and sends requests in three phases: with all backends healthy, with the first backend failing,
+// and after that backend has recovered.
 package main
 
 import (
 	"bytes"
 	_ "embed"
 	"encoding/json"
-	"errors"
 	"flag"
 	"fmt"
 	"net/http"
@@ -19,151 +26,133 @@ import (
 	"net/url"
 	"os"
 	"strings"
-	"sync"
 	"sync/atomic"
-	"time"
 	"unicode/utf8"
 
 	"github.com/weighted/weighted"
 	"github.com/weighted/weighted/examples/internal/cli"
 )
 
+// maxBackends limits the number of servers that the demonstration starts.
+const maxBackends = 100
+
+// The phases of the demonstration.
 const (
-	clients     = 8
-	maxBackends = 100
-	slowly      = 10 * promptly
+	healthy = iota
+	firstFails
+	recovered
+	numPhases
 )
 
 //go:embed weights.json
-var builtIn []byte
+var defaultWeights []byte
 
 func main() {
-	path := flag.String("weights", "", "JSON `file` of the backends' weights (default "+string(bytes.TrimSpace(builtIn))+")")
+	path := flag.String("weights", "", fmt.Sprintf(
+		"JSON `file` with the weight of each backend (default %s)", bytes.TrimSpace(defaultWeights)))
 	cli.Example{
-		About:    "A reverse proxy: each backend's share of the requests, before and after one slows and one fails.",
-		SizeFlag: "requests", SizeUsage: "requests before, and again after", Size: 4000, MinSize: 1,
+		Name:        "balancer",
+		Summary:     "Balances HTTP requests by weight while the first backend fails and then recovers.",
+		SizeFlag:    "requests",
+		SizeUsage:   "number of requests in each of the three phases",
+		DefaultSize: 4000,
+		MinSize:     1,
 		Run: func(out *strings.Builder, seed uint64, requests int) error {
-			configured, err := load(*path)
-			if err != nil {
-				return err
-			}
-			rows, err := simulate(configured, seed, requests)
-			if err == nil {
-				report(out, rows)
-			}
-			return err
+			return run(out, *path, seed, requests)
 		},
-	}.Main("balancer")
+	}.Main()
 }
 
-func load(path string) (configured *weighted.Map[string], err error) {
-	data := builtIn
-	if path != "" {
-		data, err = os.ReadFile(path)
-		if err != nil {
-			return nil, err
-		}
-	}
-	configured = new(weighted.Map[string])
-	switch err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\uFEFF")), configured); {
-	case !utf8.Valid(data) || bytes.Contains(data, []byte{0}):
-		return nil, fmt.Errorf("%s is not UTF-8 text; save it as UTF-8", path)
-	case err != nil:
-		return nil, fmt.Errorf("%s: %w", path, err)
-	case configured.Total() == 0:
-		return nil, fmt.Errorf("%s: %w", path, weighted.ErrNoWeight)
-	case configured.Len() > maxBackends:
-		return nil, fmt.Errorf("%s has %d backends, and this example starts at most %d", path, configured.Len(), maxBackends)
-	}
-	return configured, nil
-}
-
-// A server is a backend. Its trouble starts when troubled is set.
-type server struct {
-	trouble  string
-	troubled atomic.Bool
-	served   atomic.Int64
-}
-
-func (s *server) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
-	s.served.Add(1)
-	switch {
-	case !s.troubled.Load():
-	case s.trouble == "slows":
-		time.Sleep(slowly)
-	case s.trouble == "fails":
-		w.WriteHeader(http.StatusInternalServerError)
-	}
-}
-
-// A row is what became of one backend.
-type row struct {
-	name, trouble string
-	weight        float64
-	shares        [2]float64 // of the tries, before and after
-}
-
-func simulate(configured *weighted.Map[string], seed uint64, requests int) (rows []row, err error) {
-	var servers []*server
-	urls, troubles := map[string]*url.URL{}, map[int]string{0: "slows", 1: "fails"}
-	for name, weight := range configured.All() {
-		s := &server{trouble: troubles[len(servers)]}
-		listening := httptest.NewServer(s)
-		defer listening.Close()
-		urls[name] = &url.URL{Scheme: "http", Host: listening.Listener.Addr().String()}
-		servers, rows = append(servers, s), append(rows, row{name: name, trouble: s.trouble, weight: weight})
-	}
-	transport := &http.Transport{MaxIdleConnsPerHost: clients, ResponseHeaderTimeout: time.Minute}
-	defer transport.CloseIdleConnections()
-	proxy := httptest.NewServer(newBalancer(configured, urls, transport, seed))
-	defer proxy.Close()
-
-	for phase := range 2 {
-		if err := send(&http.Client{Transport: transport}, proxy.URL, requests); err != nil {
-			return nil, err
-		}
-		var tries int64
-		for _, s := range servers {
-			tries += s.served.Load()
-		}
-		for i, s := range servers {
-			rows[i].shares[phase] = float64(s.served.Swap(0)) / float64(tries)
-			s.troubled.Store(true)
-		}
-	}
-	return rows, nil
-}
-
-// send makes the requests from several goroutines at once.
-func send(client *http.Client, address string, requests int) error {
-	var done sync.WaitGroup
-	var sent atomic.Int64
-	errs := make([]error, clients)
-	for i := range errs {
-		done.Add(1)
-		go func() {
-			defer done.Done()
-			for errs[i] == nil && sent.Add(1) <= int64(requests) {
-				errs[i] = get(client, address)
-			}
-		}()
-	}
-	done.Wait()
-	return errors.Join(errs...)
-}
-
-func get(client *http.Client, address string) error {
-	response, err := client.Get(address)
+func run(out *strings.Builder, path string, seed uint64, requests int) error {
+	weights, err := loadWeights(path)
 	if err != nil {
 		return err
 	}
-	return response.Body.Close()
+	servers, err := simulate(weights, seed, requests)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintln(out, "Percentage of the requests that reached each backend, including retries:")
+	fmt.Fprintln(out, "backend        weight   healthy  first fails    recovered")
+	for _, s := range servers {
+		fmt.Fprintf(out, "%-12s %8.4g %9.1f %12.1f %12.1f\n", s.name, s.weight,
+			s.percent[healthy], s.percent[firstFails], s.percent[recovered])
+	}
+	return nil
 }
 
-func report(out *strings.Builder, rows []row) {
-	fmt.Fprintf(out, "%-12s %8s %8s %8s\n", "backend", "weight", "before", "after")
-	for _, r := range rows {
-		line := fmt.Sprintf("%-12s %8.4g %7.1f%% %7.1f%%  %s", r.name, r.weight, 100*r.shares[0], 100*r.shares[1], r.trouble)
-		fmt.Fprintln(out, strings.TrimRight(line, " "))
+// loadWeights reads a JSON object that maps the name of each backend to its weight.
+// If path is empty, it returns the default weights.
+func loadWeights(path string) (weights *weighted.Map[string], err error) {
+	data := defaultWeights
+	if path != "" {
+		if data, err = os.ReadFile(path); err != nil {
+			return nil, err
+		}
 	}
+	if !utf8.Valid(data) || bytes.Contains(data, []byte{0}) {
+		return nil, fmt.Errorf("%s is not UTF-8 text; save it as UTF-8", path)
+	}
+	data = bytes.TrimPrefix(data, []byte("\uFEFF")) // Some editors add a byte order mark.
+	weights = new(weighted.Map[string])
+	if err := json.Unmarshal(data, weights); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if weights.Total() == 0 {
+		return nil, fmt.Errorf("%s: %w", path, weighted.ErrNoWeight)
+	}
+	if weights.Len() > maxBackends {
+		return nil, fmt.Errorf("%s has %d backends; the limit is %d", path, weights.Len(), maxBackends)
+	}
+	return weights, nil
+}
+
+// A server plays the part of a backend, and counts the requests that reach it.
+type server struct {
+	name     string
+	weight   float64
+	failing  atomic.Bool
+	received atomic.Int64       // in the current phase
+	percent  [numPhases]float64 // received, as a percentage of the client's requests
+}
+
+func (s *server) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
+	s.received.Add(1)
+	if s.failing.Load() {
+		w.WriteHeader(http.StatusServiceUnavailable)
+	}
+}
+
+// simulate sends the given number of requests in each phase, and returns the servers.
+func simulate(weights *weighted.Map[string], seed uint64, requests int) ([]*server, error) {
+	var servers []*server
+	var backends []*backend
+	for name, weight := range weights.All() {
+		s := &server{name: name, weight: weight}
+		running := httptest.NewServer(s)
+		defer running.Close()
+		address := &url.URL{Scheme: "http", Host: running.Listener.Addr().String()}
+		servers = append(servers, s)
+		backends = append(backends, &backend{url: address, weight: weight})
+	}
+	b, err := newBalancer(backends)
+	if err != nil {
+		return nil, err
+	}
+	defer b.transport.CloseIdleConnections()
+
+	// A seeded source makes the run repeatable. It is safe only because the loop below calls the
+	// balancer from one goroutine. To serve real clients, leave b.src nil, and use b as the Handler
+	// of an http.Server.
+	b.src = weighted.NewSource(seed)
+	for phase := range numPhases {
+		servers[0].failing.Store(phase == firstFails)
+		for range requests {
+			b.ServeHTTP(httptest.NewRecorder(), httptest.NewRequest(http.MethodGet, "/", nil))
+		}
+		for _, s := range servers {
+			s.percent[phase] = 100 * float64(s.received.Swap(0)) / float64(requests)
+		}
+	}
+	return servers, nil
 }

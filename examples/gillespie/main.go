@@ -1,8 +1,10 @@
-// Gillespie simulates a reaction network by the direct method: the sampler holds
-// each reaction's propensity, and its total sets the time to the next event.
+// Gillespie simulates a network of chemical reactions with Gillespie's direct method. A sampler
+// holds the propensity of each reaction, which is the rate at which the reaction currently fires.
+// The total of the propensities determines the time until the next reaction, and a draw determines
+// which reaction it is.
 //
-// The network is a chain, ∅ → S₀ → S₁ → … → ∅. In the long run the count of each
-// species is Poisson, with mean and variance both inflow/rate.
+// The network is a chain, ∅ → S₀ → S₁ → … → ∅. In the long run, the number of molecules of species
+// i has a Poisson distribution, whose mean and variance are both inflow/rates[i].
 package main
 
 import (
@@ -15,53 +17,70 @@ import (
 	"github.com/weighted/weighted/examples/internal/cli"
 )
 
+// inflow is the rate at which molecules of species 0 are created.
 const inflow = 20.0
 
-// rates[i] is how fast one molecule of species i reacts.
+// rates[i] is the rate at which one molecule of species i reacts.
 var rates = []float64{1, 2, 0.5, 4}
 
-// simulate returns the mean and the variance over time of each species' count.
+// simulate returns the mean and the variance, over time, of the molecule count of each species.
 func simulate(duration float64, seed uint64) (mean, variance []float64, err error) {
-	// Reaction i consumes species i-1 and makes species i, where those exist.
-	reactions, err := weighted.New(append([]float64{inflow}, make([]float64, len(rates))...))
+	// Reaction i turns a molecule of species i-1 into a molecule of species i. The first reaction
+	// consumes nothing, and the last reaction produces nothing.
+	propensities := make([]float64, len(rates)+1)
+	propensities[0] = inflow
+	reactions, err := weighted.New(propensities)
 	if err != nil {
 		return nil, nil, err
 	}
+
+	// addMolecules updates the count of a species, and the propensity of the reaction that consumes
+	// the species.
 	counts := make([]float64, len(rates))
-	add := func(species int, delta float64) error {
+	addMolecules := func(species int, delta float64) error {
 		if species < 0 || species == len(rates) {
-			return nil
+			return nil // beyond the ends of the chain
 		}
 		counts[species] += delta
 		return reactions.Update(species+1, rates[species]*counts[species])
 	}
 
 	r := rand.New(weighted.NewSource(seed))
-	mean, variance = make([]float64, len(rates)), make([]float64, len(rates))
+	mean = make([]float64, len(rates))
+	meanSquare := make([]float64, len(rates))
 	for now := 0.0; now < duration; {
 		wait := min(r.ExpFloat64()/reactions.Total(), duration-now)
 		for i, n := range counts {
 			mean[i] += n * wait / duration
-			variance[i] += n * n * wait / duration
+			meanSquare[i] += n * n * wait / duration
 		}
 		now += wait
-		fired, _ := reactions.Sample(r) // the inflow is always positive
-		if err := errors.Join(add(fired-1, -1), add(fired, +1)); err != nil {
+		fired, ok := reactions.Sample(r)
+		if !ok {
+			break // No reaction can fire. This happens only in a network without inflow.
+		}
+		if err := errors.Join(addMolecules(fired-1, -1), addMolecules(fired, +1)); err != nil {
 			return nil, nil, err
 		}
 	}
+
+	variance = make([]float64, len(rates))
 	for i := range variance {
-		variance[i] -= mean[i] * mean[i]
+		variance[i] = meanSquare[i] - mean[i]*mean[i]
 	}
 	return mean, variance, nil
 }
 
 func main() {
 	cli.Example{
-		About:    "A chain of reactions, by Gillespie's method: each species' count, whose mean and variance should both be the theory's.",
-		SizeFlag: "duration", SizeUsage: "time to simulate, at about 100 reactions a unit", Size: 50_000, MinSize: 1,
-		Run: run,
-	}.Main("gillespie")
+		Name:        "gillespie",
+		Summary:     "Simulates a chain of chemical reactions with Gillespie's direct method.",
+		SizeFlag:    "duration",
+		SizeUsage:   "units of time to simulate; about 100 reactions fire in each unit",
+		DefaultSize: 50_000,
+		MinSize:     1,
+		Run:         run,
+	}.Main()
 }
 
 func run(out *strings.Builder, seed uint64, duration int) error {
@@ -69,9 +88,10 @@ func run(out *strings.Builder, seed uint64, duration int) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintln(out, "species  theory    mean  variance")
+	fmt.Fprintln(out, "Molecule counts. In theory, the mean and the variance both equal the expected value.")
+	fmt.Fprintln(out, "species  expected    mean  variance")
 	for i, rate := range rates {
-		fmt.Fprintf(out, "%7d %7.2f %7.2f %9.2f\n", i, inflow/rate, mean[i], variance[i])
+		fmt.Fprintf(out, "%7d %9.2f %7.2f %9.2f\n", i, inflow/rate, mean[i], variance[i])
 	}
 	return nil
 }

@@ -1,14 +1,14 @@
-// Replay learns the values of a random walk's states from a prioritized experience
-// replay buffer: transitions are replayed in proportion to a power of their last
-// error, and importance weights undo the bias that this brings.
+// Replay implements prioritized experience replay, in the proportional variant of Schaul et al.,
+// "Prioritized Experience Replay" (ICLR 2016). The replay buffer is in buffer.go.
 //
-// The walk steps left or right from states 1 to 5, ends at 0 or 6, and pays 1 at 6.
-// The value of state s is s/6.
+// This file uses the buffer to learn the state values of a random walk by temporal-difference
+// learning. From each of the states 1 to 5, the walk steps left or right with equal probability. It
+// ends in state 0 with a reward of 0, or in state 6 with a reward of 1. The true value of state s
+// is therefore s/6.
 package main
 
 import (
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"strings"
 
@@ -17,64 +17,45 @@ import (
 )
 
 const (
-	goal        = 6
+	goal        = 6 // the state that gives the reward
 	capacity    = 1 << 16
 	batchSize   = 8
-	alpha       = 0.6  // how strongly errors set priorities
-	minError    = 0.01 // so that every transition can be replayed
-	newPriority = 1    // about the most that an error can give
+	initialBeta = 0.4 // The exponent of the importance weights rises linearly from here to 1.
 )
 
+// A transition is one step of the walk.
 type transition struct{ from, to int }
 
-// buffer keeps the latest transitions, each at the index of its priority.
-type buffer struct {
-	priorities  weighted.LogCascade
-	transitions [capacity]transition
-	added       int
-}
-
-func (b *buffer) add(t transition) (err error) {
-	slot := b.added % capacity
-	if b.added < capacity {
-		_, err = b.priorities.Insert(newPriority)
-	} else {
-		err = b.priorities.Update(slot, newPriority)
-	}
-	b.transitions[slot] = t
-	b.added++
-	return err
-}
-
-// learn returns the estimated value of each state.
-func learn(steps int, seed uint64) (values [goal + 1]float64, err error) {
-	src, b := weighted.NewSource(seed), new(buffer)
-	r, state := rand.New(src), goal/2
-	values[goal] = 1
-	var batch [batchSize]int
-	var priorities [batchSize]float64
-	for step := range steps {
+// learn returns the estimated value of each state after the given number of steps.
+func learn(steps int, seed uint64) ([]float64, error) {
+	r := rand.New(weighted.NewSource(seed))
+	replay := newBuffer(capacity)
+	batch := make([]sample, batchSize)
+	values := make([]float64, goal+1)
+	values[goal] = 1 // The value of a final state is its reward.
+	state := goal / 2
+	for step := 1; step <= steps; step++ {
 		next := state + 2*r.IntN(2) - 1
-		if err := b.add(transition{state, next}); err != nil {
-			return values, err
+		if err := replay.add(transition{state, next}); err != nil {
+			return nil, err
 		}
 		state = next
 		if state == 0 || state == goal {
 			state = goal / 2
 		}
 
-		b.priorities.SampleInto(src, batch[:])
-		mean := b.priorities.Total() / float64(b.priorities.Len())
-		rate := 10 / float64(1000+step)
-		for k, i := range batch {
-			priority, _ := b.priorities.Weight(i)
-			t, importance := b.transitions[i], mean/priority
-			miss := values[t.to] - values[t.from]
-			values[t.from] += rate * importance * miss
-			priorities[k] = math.Pow(math.Abs(miss)+minError, alpha)
+		beta := initialBeta + (1-initialBeta)*float64(step)/float64(steps)
+		if err := replay.sampleBatch(r, beta, batch); err != nil {
+			return nil, err
 		}
-		if err := weighted.UpdateMany(&b.priorities, batch[:], priorities[:]); err != nil {
-			return values, err
+		learningRate := 10 / float64(1000+step)
+		for _, s := range batch {
+			t := replay.transitions[s.index]
+			tdError := values[t.to] - values[t.from]
+			values[t.from] += learningRate * s.importance * tdError
+			if err := replay.setError(s.index, tdError); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return values, nil
@@ -82,10 +63,14 @@ func learn(steps int, seed uint64) (values [goal + 1]float64, err error) {
 
 func main() {
 	cli.Example{
-		About:    "Prioritized experience replay: the values learned for a random walk's states, beside the true ones.",
-		SizeFlag: "steps", SizeUsage: "steps of the walk, each followed by a batch of replays", Size: 200_000, MinSize: 1,
-		Run: run,
-	}.Main("replay")
+		Name:        "replay",
+		Summary:     "Learns the state values of a random walk with prioritized experience replay.",
+		SizeFlag:    "steps",
+		SizeUsage:   "number of steps of the walk; one batch is replayed after each step",
+		DefaultSize: 200_000,
+		MinSize:     1,
+		Run:         run,
+	}.Main()
 }
 
 func run(out *strings.Builder, seed uint64, steps int) error {
@@ -93,9 +78,9 @@ func run(out *strings.Builder, seed uint64, steps int) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintln(out, "state  theory  learned")
+	fmt.Fprintln(out, "state  true value  learned value")
 	for state := 1; state < goal; state++ {
-		fmt.Fprintf(out, "%5d %7.3f %8.3f\n", state, float64(state)/goal, values[state])
+		fmt.Fprintf(out, "%5d %11.3f %14.3f\n", state, float64(state)/goal, values[state])
 	}
 	return nil
 }

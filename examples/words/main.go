@@ -1,17 +1,14 @@
-// Words slides a window over a text, keeps the window's word counts in a sampler,
-// and draws as it goes, once with each structure.
+// Words runs all six samplers on real text. It slides a window over the text, keeps the count of
+// each word in the window as a weight in the sampler, and draws words as it goes. It then compares
+// the frequencies of the draws with the counts, and prints the time per draw and per update.
 //
 //	go run ./examples/words "$(go env GOROOT)/src/testdata/Isaac.Newton-Opticks.txt"
 //
-// The text is UTF-8, or UTF-16 with a byte order mark. The file - is standard input.
+// The file must be UTF-8, or UTF-16 with a byte order mark. The name - means standard input.
 package main
 
 import (
-	"cmp"
 	"flag"
-	"fmt"
-	"maps"
-	"slices"
 	"strings"
 	"time"
 
@@ -20,15 +17,14 @@ import (
 )
 
 const (
-	stride     = 100     // words between bursts of draws
-	burst      = 1000    // draws
-	finalDraws = 500_000 // from the last window
-	commonest  = 8       // words to print
+	wordsPerRound = 100     // In each round, the window advances by this many words,
+	drawsPerRound = 1000    // and then this many draws are timed.
+	finalDraws    = 500_000 // These draws from the last window give the observed frequencies.
 )
 
 var structures = []struct {
-	name  string
-	empty func() weighted.Sampler
+	name       string
+	newSampler func() weighted.Sampler
 }{
 	{"AliasTable", func() weighted.Sampler { return new(weighted.AliasTable) }},
 	{"ProposalArray", func() weighted.Sampler { return new(weighted.ProposalArray) }},
@@ -40,13 +36,17 @@ var structures = []struct {
 
 func main() {
 	cli.Example{
-		About:    "Word counts in a window that slides over FILE (- for standard input), drawn from with each structure.",
-		Operand:  "FILE",
-		SizeFlag: "window", SizeUsage: "words in the window", Size: 10_000, MinSize: 1,
+		Name:        "words",
+		Summary:     "Samples words by frequency from a window that slides over FILE (- for standard input).",
+		Operand:     "FILE",
+		SizeFlag:    "window",
+		SizeUsage:   "number of words in the window",
+		DefaultSize: 10_000,
+		MinSize:     1,
 		Run: func(out *strings.Builder, seed uint64, windowSize int) error {
 			return run(out, flag.Arg(0), seed, windowSize)
 		},
-	}.Main("words")
+	}.Main()
 }
 
 func run(out *strings.Builder, path string, seed uint64, windowSize int) error {
@@ -55,108 +55,103 @@ func run(out *strings.Builder, path string, seed uint64, windowSize int) error {
 		return err
 	}
 	var results []result
-	for _, of := range structures {
-		r, err := slide(of.empty(), words, seed, windowSize)
+	for _, structure := range structures {
+		r, err := slide(structure.newSampler(), words, seed, windowSize)
 		if err != nil {
 			return err
 		}
 		results = append(results, r)
 	}
-	report(out, words, windowSize, results)
+	reportFrequencies(out, words, windowSize, results)
+	reportTimes(out, results)
 	return nil
 }
 
-// window keeps a sampler's weights equal to the counts of the words in view.
+// A window keeps the weights of a sampler equal to the counts of the words in the window.
+//
+// A weighted.Map would do this with less code. The index is kept by hand here so that any of the
+// six samplers can be used.
 type window struct {
 	sampler weighted.Sampler
-	indexOf map[string]int
+	indexOf map[string]int // the index of each word in the sampler
 }
 
-// count adds delta to a word's count.
-func (w *window) count(word string, delta float64) (err error) {
+// add adds delta to the count of a word, and removes the word if its count reaches 0.
+func (w *window) add(word string, delta float64) error {
 	index, ok := w.indexOf[word]
 	if !ok {
-		w.indexOf[word], err = w.sampler.Insert(delta)
-		return err
+		index, err := w.sampler.Insert(delta)
+		if err != nil {
+			return err
+		}
+		w.indexOf[word] = index
+		return nil
 	}
-	if old, _ := w.sampler.Weight(index); old+delta > 0 {
-		return w.sampler.Update(index, old+delta)
+	count, _ := w.sampler.Weight(index)
+	if count+delta > 0 {
+		return w.sampler.Update(index, count+delta)
 	}
 	delete(w.indexOf, word)
 	return w.sampler.Remove(index)
 }
 
-type result struct {
-	observed           map[string]float64 // shares of the draws from the last window
-	perDraw, perChange float64            // nanoseconds
-}
-
-func slide(s weighted.Sampler, words []string, seed uint64, windowSize int) (result, error) {
-	w, src := window{s, map[string]int{}}, weighted.NewSource(seed)
-	var changing, drawing time.Duration
-	var draws int
-	for from := 0; from < len(words); from += stride {
-		start := time.Now()
-		for i := from; i < min(from+stride, len(words)); i++ {
-			err := w.count(words[i], +1)
-			if i >= windowSize && err == nil {
-				err = w.count(words[i-windowSize], -1)
-			}
-			if err != nil {
-				return result{}, err
-			}
-		}
-		changing += time.Since(start)
-
-		start = time.Now()
-		for range burst {
-			s.Sample(src)
-		}
-		drawing, draws = drawing+time.Since(start), draws+burst
+// frequencies draws from the window, and returns the fraction of the draws that gave each word.
+func (w *window) frequencies(src *weighted.Source) map[string]float64 {
+	drawn := make([]int, finalDraws)
+	if !w.sampler.SampleInto(src, drawn) {
+		return nil // The window is empty.
 	}
-
-	drawn, hits := make([]int, finalDraws), map[int]float64{}
-	s.SampleInto(src, drawn)
+	hits := map[int]float64{}
 	for _, index := range drawn {
 		hits[index]++
 	}
-	observed := map[string]float64{}
+	fractions := map[string]float64{}
 	for word, index := range w.indexOf {
-		observed[word] = hits[index] / finalDraws
+		fractions[word] = hits[index] / finalDraws
 	}
-	changes := len(words) + max(len(words)-windowSize, 0)
-	return result{observed, float64(drawing) / float64(draws), float64(changing) / float64(changes)}, nil
+	return fractions
 }
 
-func report(out *strings.Builder, words []string, windowSize int, results []result) {
-	last := words[max(len(words)-windowSize, 0):]
-	var counts weighted.Map[string]
-	for _, word := range last {
-		_, _ = counts.Add(word, 1) // a count is a valid weight
-	}
-	countOf := maps.Collect(counts.All())
-	top := slices.SortedFunc(maps.Keys(countOf), func(a, b string) int {
-		return cmp.Or(cmp.Compare(countOf[b], countOf[a]), cmp.Compare(a, b))
-	})[:min(counts.Len(), commonest)]
+// A result holds the measurements of one sampler.
+type result struct {
+	observed    map[string]float64 // the frequency of each word in draws from the last window
+	nsPerDraw   float64
+	nsPerUpdate float64
+}
 
-	row := func(name string, share func(word string) float64) {
-		fmt.Fprintf(out, "\n%-20s", name)
-		for _, word := range top {
-			fmt.Fprintf(out, " %*.2f", max(columns(word), 6), 100*share(word))
+// slide moves a window over all the words. The sampler s must be empty.
+func slide(s weighted.Sampler, words []string, seed uint64, windowSize int) (result, error) {
+	w := window{sampler: s, indexOf: map[string]int{}}
+	src := weighted.NewSource(seed)
+	var updateTime, drawTime time.Duration
+	draws := 0
+	for first := 0; first < len(words); first += wordsPerRound {
+		start := time.Now()
+		for i := first; i < min(first+wordsPerRound, len(words)); i++ {
+			if err := w.add(words[i], +1); err != nil {
+				return result{}, err
+			}
+			if i >= windowSize {
+				if err := w.add(words[i-windowSize], -1); err != nil {
+					return result{}, err
+				}
+			}
 		}
+		updateTime += time.Since(start)
+
+		start = time.Now()
+		for range drawsPerRound {
+			s.Sample(src)
+		}
+		drawTime += time.Since(start)
+		draws += drawsPerRound
 	}
-	fmt.Fprintf(out, "%d words; the last window has %d, %d of them different.\n\n", len(words), len(last), counts.Len())
-	fmt.Fprintf(out, "%-20s", "share of draws, %")
-	for _, word := range top {
-		fmt.Fprintf(out, " %*s%s", max(6-columns(word), 0), "", word)
-	}
-	row("expected", func(word string) float64 { return countOf[word] / counts.Total() })
-	for i, of := range structures {
-		row(of.name, func(word string) float64 { return results[i].observed[word] })
-	}
-	fmt.Fprintf(out, "\n\n%-20s %9s %9s\n", "time, ns", "draw", "change")
-	for i, of := range structures {
-		fmt.Fprintf(out, "%-20s %9.1f %9.1f\n", of.name, results[i].perDraw, results[i].perChange)
-	}
-	fmt.Fprintf(out, "\nA change includes looking the word up. The first two types rebuild once in %d draws.\n", burst)
+
+	// Every word enters the window, and all but the last windowSize words leave it.
+	updates := len(words) + max(len(words)-windowSize, 0)
+	return result{
+		observed:    w.frequencies(src),
+		nsPerDraw:   float64(drawTime) / float64(draws),
+		nsPerUpdate: float64(updateTime) / float64(updates),
+	}, nil
 }
