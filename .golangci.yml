@@ -10,6 +10,8 @@ linters:
     - unconvert
     - unparam
   settings:
+    misspell:
+      locale: US
     nolintlint:
       require-explanation: true
       require-specific: true

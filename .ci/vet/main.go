@@ -1,7 +1,7 @@
-// Vet runs the checks of go vet, type errors included, on packages and their tests.
+// Vet type-checks packages and their tests, and runs the same analyzers as go vet.
 //
-// It reads every dependency from source, where go vet compiles them first. So it is several times
-// as fast for a platform whose standard library is not in the build cache.
+// The go vet command compiles all dependencies first, but this program reads them from source. That
+// makes it several times as fast for a platform whose standard library is not in the build cache.
 package main
 
 import (

@@ -1,4 +1,4 @@
-// Calls uses the fast paths as a user's program would, for a test that they are inlined.
+// Calls uses the fast paths as a user's program would. TestFastPathsAreInlined disassembles it.
 package main
 
 import (
