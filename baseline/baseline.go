@@ -38,27 +38,27 @@ var weightedIndexShape = shape{minChildren: 2, layers: maxLayers}
 // NewWeightedIndex returns a WeightedIndex in which item i has weight weights[i]. It takes O(n)
 // time. It fails with [weighted.ErrInvalidWeight] or [weighted.ErrTooMany].
 func NewWeightedIndex(weights []float64) (*WeightedIndex, error) {
-	s := new(WeightedIndex)
-	if err := s.build(weightedIndexShape, weights); err != nil {
+	f := new(WeightedIndex)
+	if err := f.build(weightedIndexShape, weights); err != nil {
 		return nil, err
 	}
-	return s, nil
+	return f, nil
 }
 
 // Update sets the weight of an item.
 // It fails with [weighted.ErrNotFound] or [weighted.ErrInvalidWeight].
-func (s *WeightedIndex) Update(index int, weight float64) error {
-	return s.update(weightedIndexShape, index, weight)
+func (f *WeightedIndex) Update(index int, weight float64) error {
+	return f.update(weightedIndexShape, index, weight)
 }
 
 // Insert adds an item at the lowest free index, and returns that index.
 // It fails with [weighted.ErrInvalidWeight] or [weighted.ErrTooMany].
-func (s *WeightedIndex) Insert(weight float64) (index int, err error) {
-	return s.insert(weightedIndexShape, weight)
+func (f *WeightedIndex) Insert(weight float64) (index int, err error) {
+	return f.insert(weightedIndexShape, weight)
 }
 
 // Remove deletes an item and frees its index. It fails with [weighted.ErrNotFound].
-func (s *WeightedIndex) Remove(index int) error { return s.remove(weightedIndexShape, index) }
+func (f *WeightedIndex) Remove(index int) error { return f.remove(weightedIndexShape, index) }
 
 // A LayeredCascade is the data structure of Hagerup, Mehlhorn and Munro, as described in the
 // appendix of Allendorf's paper.
@@ -81,24 +81,24 @@ func NewLayeredCascade(weights []float64, layers int) (*LayeredCascade, error) {
 	if layers < 1 {
 		return nil, fmt.Errorf("baseline: %d layers, and a cascade needs at least 1", layers)
 	}
-	s := &LayeredCascade{shape: shape{minChildren: 1, layers: min(layers, maxLayers)}}
-	if err := s.build(s.shape, weights); err != nil {
+	f := &LayeredCascade{shape: shape{minChildren: 1, layers: min(layers, maxLayers)}}
+	if err := f.build(f.shape, weights); err != nil {
 		return nil, err
 	}
-	return s, nil
+	return f, nil
 }
 
 // Update sets the weight of an item.
 // It fails with [weighted.ErrNotFound] or [weighted.ErrInvalidWeight].
-func (s *LayeredCascade) Update(index int, weight float64) error {
-	return s.update(s.shape, index, weight)
+func (f *LayeredCascade) Update(index int, weight float64) error {
+	return f.update(f.shape, index, weight)
 }
 
 // Insert adds an item at the lowest free index, and returns that index.
 // It fails with [weighted.ErrInvalidWeight] or [weighted.ErrTooMany].
-func (s *LayeredCascade) Insert(weight float64) (index int, err error) {
-	return s.insert(s.shape, weight)
+func (f *LayeredCascade) Insert(weight float64) (index int, err error) {
+	return f.insert(f.shape, weight)
 }
 
 // Remove deletes an item and frees its index. It fails with [weighted.ErrNotFound].
-func (s *LayeredCascade) Remove(index int) error { return s.remove(s.shape, index) }
+func (f *LayeredCascade) Remove(index int) error { return f.remove(f.shape, index) }
