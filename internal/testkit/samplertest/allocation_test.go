@@ -10,20 +10,23 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-var kept []byte
+// sink forces a slice onto the heap.
+var sink []byte
 
-func TestAllocatedSeesOneAllocationAndItsStack(t *testing.T) {
+func TestSingleAllocationIsReportedWithItsStack(t *testing.T) {
 	for _, size := range []int{1, 64, 1 << 20} {
-		allocated := Allocated(func() { kept = make([]byte, size) })
+		allocated := Allocated(func() { sink = make([]byte, size) })
 		require.InDelta(t, size, allocated.Bytes(), 15)
 		require.Contains(t, slices.Collect(maps.Keys(allocated))[0], t.Name())
-		require.Empty(t, Allocated(func() { clear(kept) }))
+		require.Empty(t, Allocated(func() { clear(sink) }))
 	}
 }
 
-// Waiting on this many channels takes more records than the runtime keeps ready.
-func TestTheRuntimesOwnAllocationsDoNotCount(t *testing.T) {
-	cases, done := make([]reflect.SelectCase, 1000), make(chan bool)
+// The runtime needs one record (a sudog) for each channel that a goroutine waits on. It does not
+// have 1000 of them cached, so it must allocate some.
+func TestRuntimeAllocationsAreIgnored(t *testing.T) {
+	done := make(chan bool)
+	cases := make([]reflect.SelectCase, 1000)
 	for i := range cases {
 		cases[i] = reflect.SelectCase{Dir: reflect.SelectRecv, Chan: reflect.ValueOf(done)}
 	}

@@ -1,72 +1,75 @@
 package samplertest
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/bits"
 	randv1 "math/rand"
 	"math/rand/v2"
 	"slices"
-	"sync"
 	"testing"
 	"unsafe"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-type check struct {
+type namedTest struct {
 	name string
 	run  func(*testing.T, Subject)
 }
 
-// Conformance checks the rules that every sampler keeps.
+// Conformance checks the rules that every sampler must follow.
 func Conformance(t *testing.T, sub Subject) {
-	rules := []check{
-		{"Frequencies", frequencies},
-		{"BatchesAreIndependent", batchesAreIndependent},
-		{"NothingToDraw", nothingToDraw},
-		{"Indices", indices},
-		{"ChangesDuringAll", changesDuringAll},
-		{"Errors", errorsChangeNothing},
-		{"TooMany", tooMany},
-		{"InputIsNotKept", inputIsNotKept},
-		{"Sources", sources},
-		{"ConcurrentReaders", concurrentReaders},
-		{"DrawsDoNotAllocate", drawsDoNotAllocate},
-		{"SteadyChangesDoNotAllocate", steadyChangesDoNotAllocate},
-		{"Histories", histories},
-		{"OvertakenDrawsEnd", overtakenDrawsEnd},
+	rules := []namedTest{
+		{"Frequencies", testFrequencies},
+		{"BatchDrawsAreIndependent", testBatchDrawsAreIndependent},
+		{"NothingToDraw", testNothingToDraw},
+		{"InsertUsesLowestFreeIndex", testInsertUsesLowestFreeIndex},
+		{"ModificationDuringAll", testModificationDuringAll},
+		{"FailedCallsChangeNothing", testFailedCallsChangeNothing},
+		{"TooManyItems", testTooManyItems},
+		{"InputIsCopied", testInputIsCopied},
+		{"StandardSources", testStandardSources},
+		{"ConcurrentReaders", testConcurrentReaders},
+		{"DrawsDoNotAllocate", testDrawsDoNotAllocate},
+		{"SteadyStateDoesNotAllocate", testSteadyStateDoesNotAllocate},
+		{"MatchesModel", testMatchesModel},
+		{"ConcurrentModification", testConcurrentModification},
 	}
-	for _, c := range append(rules, cases...) {
-		t.Run(c.name, func(t *testing.T) { c.run(t, sub) })
+	for _, test := range append(rules, edgeCases...) {
+		t.Run(test.name, func(t *testing.T) { test.run(t, sub) })
 	}
 }
 
-func frequencies(t *testing.T, sub Subject) {
+func testFrequencies(t *testing.T, sub Subject) {
 	for _, kind := range append(workload.Paper, workload.Spread) {
 		weights := kind.Weights(300, 1)
 		RequireShares(t, sub.Must(t, weights...), weights...)
 	}
-	for _, regime := range Regimes {
-		r, weights := Seeded(2), Repeat(1, 50)
+	for _, generate := range Regimes {
+		r := Seeded(2)
+		weights := Repeat(1, 50)
 		s := sub.Must(t, weights...)
 		for step := range 120 {
-			weights[step%50] = regime(r)
+			weights[step%50] = generate(r)
 			require.NoError(t, s.Update(step%50, weights[step%50]))
 		}
 		RequireShares(t, s, weights...)
 	}
 }
 
-// Each position of a batch has the right distribution, and so has each pair.
-func batchesAreIndependent(t *testing.T, sub Subject) {
-	s, src := sub.Must(t, 1, 2, 4.5), Seeded(3)
+// testBatchDrawsAreIndependent checks the joint distribution of the first two draws of a batch, and
+// of the last two.
+func testBatchDrawsAreIndependent(t *testing.T, sub Subject) {
+	s := sub.Must(t, 1, 2, 4.5)
+	src := Seeded(3)
+	pairWeights := []float64{1, 2, 4.5, 2, 4, 9, 4.5, 9, 20.25} // pair (i, j) has index 3i+j
 	for _, size := range []int{2, 9, 35, 261} {
-		var first, last []int
+		var firstPairs, lastPairs []int
 		dst := make([]int, size)
 		for range Effort(1000, 3000) {
 			for i := range dst {
@@ -74,15 +77,16 @@ func batchesAreIndependent(t *testing.T, sub Subject) {
 			}
 			require.True(t, s.SampleInto(src, dst))
 			require.False(t, slices.Contains(dst, -1))
-			first, last = append(first, 3*dst[0]+dst[1]), append(last, 3*dst[size-2]+dst[size-1])
+			firstPairs = append(firstPairs, 3*dst[0]+dst[1])
+			lastPairs = append(lastPairs, 3*dst[size-2]+dst[size-1])
 		}
-		RequireFit(t, first, 1, 2, 4.5, 2, 4, 9, 4.5, 9, 20.25)
-		RequireFit(t, last, 1, 2, 4.5, 2, 4, 9, 4.5, 9, 20.25)
+		RequireFit(t, firstPairs, pairWeights...)
+		RequireFit(t, lastPairs, pairWeights...)
 	}
 	require.True(t, s.SampleInto(src, nil))
 }
 
-func nothingToDraw(t *testing.T, sub Subject) {
+func testNothingToDraw(t *testing.T, sub Subject) {
 	for _, s := range []Sampler{sub.Zero(), sub.Must(t), sub.Must(t, 0, 0, 0)} {
 		RequireNothingToDraw(t, s)
 		want := append(make([]float64, s.Len()), 2)
@@ -92,7 +96,7 @@ func nothingToDraw(t *testing.T, sub Subject) {
 	}
 }
 
-func indices(t *testing.T, sub Subject) {
+func testInsertUsesLowestFreeIndex(t *testing.T, sub Subject) {
 	s := sub.Must(t, 1, 2, 0, 4, 5, 6)
 	for _, index := range []int{4, 1, 5, 2} {
 		require.NoError(t, s.Remove(index))
@@ -107,7 +111,7 @@ func indices(t *testing.T, sub Subject) {
 	RequireShares(t, s, 1, 3, 3, 4, 3, 3, 3)
 }
 
-func changesDuringAll(t *testing.T, sub Subject) {
+func testModificationDuringAll(t *testing.T, sub Subject) {
 	s := sub.Must(t, Repeat(1, 1000)...)
 	var seen []int
 	for index := range s.All() {
@@ -120,11 +124,11 @@ func changesDuringAll(t *testing.T, sub Subject) {
 	}
 	require.Equal(t, []int{0, 1}, seen)
 	for range sub.Must(t, 1, 2).All() {
-		break // an iterator that went on would panic
+		break // the runtime panics if the iterator continues
 	}
 }
 
-func errorsChangeNothing(t *testing.T, sub Subject) {
+func testFailedCallsChangeNothing(t *testing.T, sub Subject) {
 	s := sub.Must(t, 1, 2)
 	before := Draws(s, Seeded(4), 50)
 	for _, bad := range []float64{math.NaN(), -math.NaN(), math.Inf(1), math.Inf(-1), -6, -5e-324} {
@@ -157,18 +161,18 @@ func errorsChangeNothing(t *testing.T, sub Subject) {
 	RequireShares(t, s, 1, 2)
 }
 
-func tooMany(t *testing.T, sub Subject) {
+func testTooManyItems(t *testing.T, sub Subject) {
 	if bits.UintSize == 32 || Race {
-		t.Skip("needs a slice header for 4 GB that are not there")
+		t.Skip("this build cannot create a 4 GB slice that has no memory behind it")
 	}
-	// The length must be refused before any weight is read, so none need exist.
+	// The constructor must reject the length before it reads a weight, so the weights need not exist.
 	weights := unsafe.Slice(new(float64), store.MaxLen+1)
 	var err error
 	Allocated(func() { _, err = sub.New(weights) }).RequireAtMost(t, 1<<16)
 	require.ErrorIs(t, err, store.ErrTooMany)
 }
 
-func inputIsNotKept(t *testing.T, sub Subject) {
+func testInputIsCopied(t *testing.T, sub Subject) {
 	input := []float64{1, 0, 3, 4, 0, 0, 0, 0}
 	s := sub.Must(t, input...)
 	require.NoError(t, s.Update(0, 2))
@@ -178,58 +182,62 @@ func inputIsNotKept(t *testing.T, sub Subject) {
 	RequireShares(t, s, 2, 0, 3, 4)
 }
 
-func sources(t *testing.T, sub Subject) {
+func testStandardSources(t *testing.T, sub Subject) {
 	weights := []float64{1, 2, 3}
 	s := sub.Must(t, weights...)
 	for _, src := range []rand.Source{
 		rand.NewPCG(1, 2), rand.NewChaCha8([32]byte{}), Seeded(1), randv1.New(randv1.NewSource(1)),
 	} {
-		requireSharesWith(t, s, src, weights)
+		requireFrequenciesWith(t, s, src, weights)
 	}
-	// The global generator cannot be seeded, so ask only what cannot fail by chance.
+	// The global generator cannot be seeded, so a chi-square test would sometimes fail. Check only
+	// that every item is drawn.
 	drawn := Draws(s, nil, 1000)
 	require.Subset(t, drawn[:1000], []int{0, 1, 2})
 	require.Subset(t, drawn[1000:], []int{0, 1, 2})
 }
 
-// Readers start together just after a change, when an AliasTable or a ProposalArray must rebuild.
-func concurrentReaders(t *testing.T, sub Subject) {
-	weights := workload.Noisy.Weights(500, 1)
-	s, twin := sub.Must(t, weights...), sub.Must(t, weights...)
-	for round := range 20 {
-		require.NoError(t, s.Update(round, 1000))
-		require.NoError(t, twin.Update(round, 1000))
-		want := Draws(twin, Seeded(5), 50)
-		readers := []func(){
-			func() { assert.Equal(t, want, Draws(s, Seeded(5), 50)) },
-			func() { assert.Equal(t, want, Draws(s, Seeded(5), 50)) },
-			func() { assert.True(t, s.SampleInto(nil, make([]int, 50))) },
-			func() { assert.Equal(t, Round(TotalUnits(s)), s.Total()) },
+func testDrawsDoNotAllocate(t *testing.T, sub Subject) {
+	s := sub.Must(t, workload.Noisy.Weights(1000, 1)...)
+	src := Seeded(1)
+	dst := make([]int, 600)
+	RequireNoAllocation(t, func() {
+		for range 200 {
+			s.Sample(src)
+			s.Sample(nil)
+			s.SampleInto(src, dst)
+			s.SampleInto(nil, dst)
+			s.Total()
 		}
-		if sub.Clone != nil {
-			readers = append(readers, func() { assert.Equal(t, want, Draws(sub.Clone(s), Seeded(5), 50)) })
+	})
+}
+
+// testSteadyStateDoesNotAllocate repeats one cycle of modifications. After a few cycles, the sampler
+// has all the capacity that it needs.
+func testSteadyStateDoesNotAllocate(t *testing.T, sub Subject) {
+	const n = 300
+	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Spread} {
+		weights := kind.Weights(3*n, 1)
+		s := sub.Must(t, weights[:n]...)
+		src := Seeded(1)
+		var errs error
+		cycle := func() {
+			for step, w := range weights {
+				removeErr := s.Remove(step % n)
+				index, insertErr := s.Insert(w / 2)
+				errs = errors.Join(errs, removeErr, insertErr, s.Update(index, w))
+				s.Sample(src)
+			}
 		}
-		Together(readers...)
+		for range 10 {
+			cycle()
+		}
+		RequireNoAllocation(t, cycle)
+		require.NoError(t, errs)
 	}
 }
 
-// Together runs the functions in goroutines that start at once, and waits for them.
-func Together(work ...func()) {
-	var done sync.WaitGroup
-	start := make(chan struct{})
-	for _, f := range work {
-		done.Add(1)
-		go func() {
-			defer done.Done()
-			<-start
-			f()
-		}()
-	}
-	close(start)
-	done.Wait()
-}
-
-func histories(t *testing.T, sub Subject) {
+func testMatchesModel(t *testing.T, sub Subject) {
 	for seed := range uint64(Effort(2, 12)) {
 		NewHistory(t, sub).Replay(RandomProgram(seed, 400), Effort(350, 500))
 	}

@@ -1,5 +1,8 @@
 package samplertest
 
+// This file checks complexity guarantees by counting work instead of timing it, so that the results
+// do not depend on the machine.
+
 import (
 	"testing"
 
@@ -8,10 +11,11 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// A Meter returns how many entries a sampler has moved so far, and has room for.
-type Meter func(Sampler) (moves uint64, room int)
+// A Meter returns the number of entries that a sampler has moved so far, and the capacity of its
+// array of entries.
+type Meter func(Sampler) (moves uint64, capacity int)
 
-// During returns the moves that work takes.
+// During calls work and returns the number of entries that s moved during the call.
 func (m Meter) During(s Sampler, work func()) uint64 {
 	before, _ := m(s)
 	work()
@@ -19,7 +23,7 @@ func (m Meter) During(s Sampler, work func()) uint64 {
 	return after - before
 }
 
-// WordsPerDraw counts the random words that Sample takes, on average.
+// WordsPerDraw returns the average number of random words that Sample reads.
 func WordsPerDraw(s Sampler) float64 {
 	const draws = 20_000
 	src := &Script{Then: Seeded(1)}
@@ -29,17 +33,18 @@ func WordsPerDraw(s Sampler) float64 {
 	return float64(src.Taken) / draws
 }
 
-// ConstantTime checks the counted costs of a type whose changes take amortized constant time.
+// ConstantTime checks that the modifications of a sampler type take O(1) amortized time.
 func ConstantTime(t *testing.T, sub Subject, m Meter) {
-	t.Run("HoveringDoesNotThrash", func(t *testing.T) { hoveringDoesNotThrash(t, sub, m) })
-	t.Run("MovesAreAmortizedConstant", func(t *testing.T) { movesAreAmortizedConstant(t, sub, m) })
-	t.Run("TenLeftOfAMillionWorkLikeTen", func(t *testing.T) { tenLeftOfAMillion(t, sub, m) })
+	t.Run("OscillationIsCheap", func(t *testing.T) { testOscillationIsCheap(t, sub, m) })
+	t.Run("AmortizedMovesAreConstant", func(t *testing.T) { testAmortizedMoves(t, sub, m) })
+	t.Run("CostFollowsCurrentSize", func(t *testing.T) { testCostFollowsCurrentSize(t, sub, m) })
 }
 
-// The mean creeps through several thresholds each way, and at every point of the
-// walk one weight goes back and forth across the step just taken.
-func hoveringDoesNotThrash(t *testing.T, sub Subject, m Meter) {
-	const n, hovers = 1000, 8
+// testOscillationIsCheap checks for hysteresis. It moves the mean weight slowly up and then down,
+// through several values at which a sampler rebuilds. After each update, it undoes and redoes that
+// update several times, which must not cause further rebuilds.
+func testOscillationIsCheap(t *testing.T, sub Subject, m Meter) {
+	const n, oscillations, maxMovesPerUpdate = 1000, 8, 16
 	weights := Repeat(1, n)
 	s := sub.Must(t, weights...)
 	for _, factor := range []float64{2, 2, 2, 2, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5} {
@@ -47,53 +52,61 @@ func hoveringDoesNotThrash(t *testing.T, sub Subject, m Meter) {
 			weights[i] *= factor
 			require.NoError(t, s.Update(i, weights[i]))
 			moves := m.During(s, func() {
-				for range hovers {
-					_, _ = s.Update(i, old), s.Update(i, weights[i])
+				for range oscillations {
+					_ = s.Update(i, old)
+					_ = s.Update(i, weights[i])
 				}
 			})
-			require.LessOrEqual(t, moves, uint64(2*hovers*16))
+			require.LessOrEqual(t, moves, uint64(2*oscillations*maxMovesPerUpdate))
 		}
 	}
 }
 
-func movesAreAmortizedConstant(t *testing.T, sub Subject, m Meter) {
-	const n = 5000
-	s, weights := sub.Zero(), workload.Noisy.Weights(n, 1)
+// testAmortizedMoves inserts n items, scales all weights up ten times and down ten times, and checks
+// the average number of moves per modification.
+func testAmortizedMoves(t *testing.T, sub Subject, m Meter) {
+	const n, passes, maxAverageMoves = 5000, 20, 10
+	s := sub.Zero()
+	weights := workload.Noisy.Weights(n, 1)
 	moves := m.During(s, func() {
 		for _, w := range weights {
 			_, _ = s.Insert(w)
 		}
-		for round := range 20 {
+		for pass := range passes {
 			for i := range weights {
-				weights[i] *= []float64{1.4, 1 / 1.4}[round/10]
+				weights[i] *= []float64{1.4, 1 / 1.4}[2*pass/passes]
 			}
 			SetAll(t, s, weights...)
 		}
 	})
-	require.Less(t, moves, uint64(10*21*n))
+	require.Less(t, moves, uint64(maxAverageMoves*(1+passes)*n))
 }
 
-func tenLeftOfAMillion(t *testing.T, sub Subject, m Meter) {
+// testCostFollowsCurrentSize removes or zeroes all but ten items of a large sampler. Updates and
+// draws must then cost as little as in a sampler that always had ten items.
+func testCostFollowsCurrentSize(t *testing.T, sub Subject, m Meter) {
 	n := Effort(100_000, 1_000_000)
 	s := sub.Must(t, workload.Noisy.Weights(n, 1)...)
-	var left []int
+	var remaining []int
 	for i := range n {
 		switch {
 		case i%(n/10) == n/10-1:
-			left = append(left, i)
+			remaining = append(remaining, i)
 		case i%2 == 0:
 			_ = s.Remove(i)
 		default:
 			_ = s.Update(i, 0)
 		}
 	}
-	// Swings of this size make both Proposal Arrays rebuild every time.
+	// Updates of this size make both dynamic Proposal Arrays rebuild every time.
 	for step := range 100 {
-		moves := m.During(s, func() { require.NoError(t, s.Update(left[step/2%10], []float64{1e30, 1e6}[step%2])) })
+		index := remaining[step/2%10]
+		weight := []float64{1e30, 1e6}[step%2]
+		moves := m.During(s, func() { require.NoError(t, s.Update(index, weight)) })
 		require.LessOrEqual(t, moves, uint64(30))
 	}
-	_, room := m(s)
-	require.Less(t, room, 600)
+	_, capacity := m(s)
+	require.Less(t, capacity, 600)
 	require.LessOrEqual(t, WordsPerDraw(s), 3.0)
-	require.Subset(t, left, Draws(s, Seeded(1), 100))
+	require.Subset(t, remaining, Draws(s, Seeded(1), 100))
 }

@@ -5,34 +5,38 @@ import (
 	"testing"
 )
 
-// orderedOutcomes returns the probability of each sequence of k successive draws
-// without replacement, numbered as its digits in base len(weights).
-func orderedOutcomes(weights []float64, k int) []float64 {
+// DistinctInputs are weights for tests of sampling without replacement. With replacement, drawing
+// the first item again would be unlikely for the first input, almost certain for the second, and
+// likely for the third.
+var DistinctInputs = [][]float64{{1, 2, 3, 4}, {2, 1e300, 0, 1, 3e-300, 1e-300}, {1, 2, 80, 3}}
+
+// RequireOrderedOutcomes checks that draw fills dst with k successive draws without replacement. It
+// applies a chi-square test to whole sequences, so it also checks the order of the items.
+func RequireOrderedOutcomes(t *testing.T, weights []float64, k int, draw func(dst []int)) {
+	sequences := make([]int, Effort(4000, 10_000))
+	dst := make([]int, k)
+	for i := range sequences {
+		draw(dst)
+		for _, index := range dst {
+			sequences[i] = sequences[i]*len(weights) + index
+		}
+	}
+	RequireFit(t, sequences, sequenceProbabilities(weights, k)...)
+}
+
+// sequenceProbabilities returns the probability of every sequence of k draws without replacement.
+// The index of a sequence is the number that has its items as digits, in base len(weights).
+func sequenceProbabilities(weights []float64, k int) []float64 {
 	if k == 0 {
 		return []float64{1}
 	}
-	var outcomes []float64
-	for i, share := range Shares(weights) {
-		rest := slices.Clone(weights)
-		rest[i] = 0
-		for _, p := range orderedOutcomes(rest, k-1) {
-			outcomes = append(outcomes, share*p)
+	var probabilities []float64
+	for i, first := range Shares(weights) {
+		remaining := slices.Clone(weights)
+		remaining[i] = 0
+		for _, rest := range sequenceProbabilities(remaining, k-1) {
+			probabilities = append(probabilities, first*rest)
 		}
 	}
-	return outcomes
+	return probabilities
 }
-
-// RequireOrderedOutcomes checks that draw fills dst as k successive draws without replacement would.
-func RequireOrderedOutcomes(t *testing.T, weights []float64, k int, draw func(dst []int)) {
-	outcomes, dst := make([]int, Effort(4000, 10_000)), make([]int, k)
-	for i := range outcomes {
-		draw(dst)
-		for _, index := range dst {
-			outcomes[i] = outcomes[i]*len(weights) + index
-		}
-	}
-	RequireFit(t, outcomes, orderedOutcomes(weights, k)...)
-}
-
-// DistinctInputs make a repeat rare, nearly certain, and as chance has it.
-var DistinctInputs = [][]float64{{1, 2, 3, 4}, {2, 1e300, 0, 1, 3e-300, 1e-300}, {1, 2, 80, 3}}

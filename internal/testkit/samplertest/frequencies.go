@@ -1,5 +1,7 @@
 package samplertest
 
+// This file checks distributions statistically, with Pearson's chi-square test.
+
 import (
 	"math"
 	"math/big"
@@ -9,66 +11,73 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// Shares returns each weight's share of the total, for any range of weights.
+// Shares returns each weight divided by the total weight. The total may exceed the float64 range.
 func Shares(weights []float64) []float64 {
 	total := new(big.Int)
 	for _, w := range weights {
 		total.Add(total, Units(w))
 	}
-	shares := make([]float64, len(weights))
+	probabilities := make([]float64, len(weights))
 	for i, w := range weights {
-		shares[i], _ = new(big.Rat).SetFrac(Units(w), total).Float64()
+		probabilities[i], _ = new(big.Rat).SetFrac(Units(w), total).Float64()
 	}
-	return shares
+	return probabilities
 }
 
-// Fits reports whether counts pass a chi-square test against shares. A fair
-// sample fails about once in a million; an outcome of share 0 fails at once.
-func Fits(counts []int, shares []float64) bool {
+// passesChiSquare reports whether counts are consistent with the given probabilities. A correct
+// sampler fails about once in a million tests. An outcome of probability 0 always fails the test.
+func passesChiSquare(counts []int, probabilities []float64) bool {
 	n := 0.0
-	for _, c := range counts {
-		n += float64(c)
+	for _, count := range counts {
+		n += float64(count)
 	}
-	const fewest = 20 // rarer outcomes are pooled until this many are expected
-	var chiSquare, cells, seen, expected float64
-	for i, c := range counts {
-		if shares[i] == 0 && c > 0 {
+	// The test is not valid for rare outcomes. So consecutive outcomes are pooled into one cell
+	// until the expected count of the cell reaches minExpected.
+	const minExpected = 20
+	var chiSquare, cells, observed, expected float64
+	for i, count := range counts {
+		if probabilities[i] == 0 && count > 0 {
 			return false
 		}
-		seen, expected = seen+float64(c), expected+shares[i]*n
-		if expected >= fewest || i == len(counts)-1 {
-			chiSquare += (seen - expected) * (seen - expected) / max(expected, fewest)
+		observed += float64(count)
+		expected += probabilities[i] * n
+		if expected >= minExpected || i == len(counts)-1 {
+			chiSquare += (observed - expected) * (observed - expected) / max(expected, minExpected)
 			cells++
-			seen, expected = 0, 0
+			observed, expected = 0, 0
 		}
 	}
-	// The quantile at 4.75 standard deviations, by Wilson and Hilferty.
-	freedom := max(cells-1, 1)
-	v := 2 / (9 * freedom)
-	return chiSquare < freedom*math.Pow(1-v+4.75*math.Sqrt(v), 3)
+	// The critical value is the Wilson-Hilferty approximation of the chi-square quantile that
+	// corresponds to 4.75 standard deviations of a normal distribution.
+	degreesOfFreedom := max(cells-1, 1)
+	variance := 2 / (9 * degreesOfFreedom)
+	return chiSquare < degreesOfFreedom*math.Pow(1-variance+4.75*math.Sqrt(variance), 3)
 }
 
-// RequireFit checks that drawn is a likely sample of the weights, by index.
+// RequireFit checks with a chi-square test that the indices in drawn follow the given weights.
 func RequireFit(t testing.TB, drawn []int, weights ...float64) {
 	t.Helper()
 	counts := make([]int, len(weights))
 	for _, index := range drawn {
 		if index < 0 || index >= len(counts) {
-			t.Fatalf("drew index %d of %d", index, len(counts))
+			t.Fatalf("drew index %d, but there are %d items", index, len(counts))
 		}
 		counts[index]++
 	}
-	shares := Shares(weights)
-	require.True(t, Fits(counts, shares), "counts %v, shares %.4g", counts[:min(len(counts), 20)], shares[:min(len(shares), 20)])
+	probabilities := Shares(weights)
+	shown := min(len(weights), 20)
+	require.True(t, passesChiSquare(counts, probabilities),
+		"counts %v, probabilities %.4g", counts[:shown], probabilities[:shown])
 }
 
-// RequireShares checks the frequencies of Sample, and those of SampleInto.
+// RequireShares checks with chi-square tests that both Sample and SampleInto follow the given
+// weights.
 func RequireShares(t testing.TB, s Sampler, weights ...float64) {
 	t.Helper()
-	requireSharesWith(t, s, Seeded(1), weights)
+	requireFrequenciesWith(t, s, Seeded(1), weights)
 }
 
-func requireSharesWith(t testing.TB, s Sampler, src rand.Source, weights []float64) {
+func requireFrequenciesWith(t testing.TB, s Sampler, src rand.Source, weights []float64) {
 	t.Helper()
 	n := Effort(60, 200) * (100 + len(weights))
 	drawn := Draws(s, src, n)
@@ -76,7 +85,7 @@ func requireSharesWith(t testing.TB, s Sampler, src rand.Source, weights []float
 	RequireFit(t, drawn[n:], weights...)
 }
 
-// RequireNothingToDraw checks the results of drawing from no positive weight.
+// RequireNothingToDraw checks that s behaves like a sampler in which no weight is positive.
 func RequireNothingToDraw(t testing.TB, s Sampler) {
 	t.Helper()
 	index, ok := s.Sample(Seeded(1))

@@ -1,5 +1,7 @@
 package samplertest
 
+// This file has random sources for tests, and computes the random words that force a given result.
+
 import (
 	"math/bits"
 	"math/rand/v2"
@@ -7,14 +9,17 @@ import (
 	"github.com/weighted/weighted/internal/exact"
 )
 
-// Script is a source that gives Words, and after them those of Then, or zeros.
+// Seeded returns a new generator with the given seed.
+func Seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0x5eed)) }
+
+// A Script is a source that starts with a fixed list of random words, and counts its calls.
 type Script struct {
-	Words []uint64
-	Then  rand.Source
-	Taken int // words given so far
+	Words []uint64    // the first results
+	Then  rand.Source // supplies the later results; if it is nil, they are 0
+	Taken int         // the number of calls to Uint64 so far
 }
 
-// Uint64 returns the next word.
+// Uint64 returns the next random word.
 func (s *Script) Uint64() uint64 {
 	s.Taken++
 	switch {
@@ -26,27 +31,29 @@ func (s *Script) Uint64() uint64 {
 	return 0
 }
 
-// WordFor returns the least word that multiplication maps to value, in [0, n).
-func WordFor(value, n uint64) uint64 {
-	word, rest := bits.Div64(value, 0, n)
-	return word + min(rest, 1)
-}
-
-// Constant is a source that gives one word for ever.
+// A Constant is a source that always returns the same random word.
 type Constant uint64
 
-// Uint64 returns the word.
+// Uint64 returns c.
 func (c Constant) Uint64() uint64 { return uint64(c) }
 
-// Spell returns the coin and words from which exact.Chance.Flip reads value, a number of
-// that many bits. The bits that Flip ignores are set.
-func Spell(value uint64, bits uint) (coin uint16, words []uint64) {
-	left := bits - exact.CoinBits
-	coin = uint16(value >> left)
-	for left > 0 {
-		take := min(left, 64)
-		left -= take
-		words = append(words, value>>left<<(64-take)|(1<<(64-take)-1))
+// WordFor returns the smallest random word that Lemire's method maps to value, in the range [0, n).
+// That is the smallest word for which ⌊word·n / 2⁶⁴⌋ equals value.
+func WordFor(value, n uint64) uint64 {
+	word, remainder := bits.Div64(value, 0, n)
+	return word + min(remainder, 1)
+}
+
+// Spell returns the input that makes [exact.Probability.Flip] read value as its uniform number of
+// numBits bits. The coin holds the leading bits of value, and the random words hold the rest. The
+// bits that Flip should ignore are set to 1.
+func Spell(value uint64, numBits uint) (coin uint16, words []uint64) {
+	remaining := numBits - exact.CoinBits
+	coin = uint16(value >> remaining)
+	for remaining > 0 {
+		used := min(remaining, 64)
+		remaining -= used
+		words = append(words, value>>remaining<<(64-used)|(1<<(64-used)-1))
 	}
 	return coin, words
 }

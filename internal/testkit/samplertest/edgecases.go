@@ -7,28 +7,17 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/store"
 )
 
-// SetAll updates items 0, 1, … to the weights.
-func SetAll(t testing.TB, s Sampler, weights ...float64) {
-	t.Helper()
-	for i, w := range weights {
-		if err := s.Update(i, w); err != nil {
-			t.Fatal(err)
-		}
-	}
-}
-
-// cases are inputs that are known to break weighted samplers.
-var cases = []check{
-	{"DriftToZero", func(t *testing.T, sub Subject) {
+// edgeCases are inputs that are known to break weighted samplers. [Conformance] runs them.
+var edgeCases = []namedTest{
+	{"NoDriftAtZero", func(t *testing.T, sub Subject) {
 		s := sub.Must(t, 0.1, 0.2)
 		SetAll(t, s, 0, 0)
 		RequireNothingToDraw(t, s)
 	}},
-	{"DriftAfterHugeWeight", func(t *testing.T, sub Subject) {
+	{"NoDriftAfterHugeWeight", func(t *testing.T, sub Subject) {
 		s := sub.Must(t, 1, 2, 3, 4)
 		SetAll(t, s, 1e18)
 		RequireShares(t, s, 1e18, 2, 3, 4)
@@ -36,7 +25,7 @@ var cases = []check{
 		require.Equal(t, 10.0, s.Total())
 		RequireShares(t, s, 1, 2, 3, 4)
 	}},
-	{"DriftAfterChurn", func(t *testing.T, sub Subject) {
+	{"NoDriftAfterManyInsertions", func(t *testing.T, sub Subject) {
 		s := sub.Must(t, 1, 0.01)
 		for range Effort(50_000, 1_000_000) {
 			if index, err := s.Insert(1 + 0x1p-52); err != nil || s.Remove(index) != nil {
@@ -47,7 +36,7 @@ var cases = []check{
 		RequireShares(t, s, 100, 1)
 		sub.Inspect(t, s)
 	}},
-	{"Emptied", func(t *testing.T, sub Subject) {
+	{"ZeroedAndRestored", func(t *testing.T, sub Subject) {
 		s := sub.Must(t, 1, 2, 3, 4)
 		SetAll(t, s, 0, 0, 0, 0)
 		RequireNothingToDraw(t, s)
@@ -65,10 +54,13 @@ var cases = []check{
 			sub.Inspect(t, s)
 		}
 	}},
-	{"SlowSlide", func(t *testing.T, sub Subject) {
-		s, weight := sub.Must(t, 100, 100), 100.0
-		for step := range 2 * 459 { // 0.99^459 is under 1/100
-			weight = float64(weight * []float64{0.99, 1 / 0.99}[step/459]) // the conversion forbids a fused multiply-add
+	{"ManySmallUpdates", func(t *testing.T, sub Subject) {
+		const steps = 459 // in each direction; 0.99^459 is just below 1/100
+		s := sub.Must(t, 100, 100)
+		weight := 100.0
+		for step := range 2 * steps {
+			factor := []float64{0.99, 1 / 0.99}[step/steps]
+			weight = float64(weight * factor) // the conversion prevents a fused multiply-add
 			require.NoError(t, s.Update(0, weight))
 			require.Equal(t, 100+weight, s.Total())
 			if step%Effort(25, 1) == 0 {
@@ -76,32 +68,37 @@ var cases = []check{
 			}
 		}
 	}},
-	{"EdgeOfTheRange", func(t *testing.T, sub Subject) {
+	{"ExtremeRandomWords", func(t *testing.T, sub Subject) {
 		for n := range 40 {
 			ones := &Script{Words: slices.Repeat([]uint64{math.MaxUint64}, n), Then: Seeded(1)}
 			require.Subset(t, []int{0, 2}, Draws(sub.Must(t, 0.3, 0, 0.7, 0), ones, 12))
 		}
 		require.Subset(t, []int{1}, Draws(sub.Must(t, 0, 1), new(Script), 12))
 	}},
-	{"MockSource", func(t *testing.T, sub Subject) {
-		requireAnswer := func(t testing.TB, s Sampler) {
-			for _, index := range Draws(s, Constant(0), 40*exact.BoolToInt(s.Total() > 0)) {
+	{"SourceOfZeros", func(t *testing.T, sub Subject) {
+		requireValidDraws := func(t testing.TB, s Sampler) {
+			if s.Total() == 0 {
+				RequireNothingToDraw(t, s)
+				return
+			}
+			for _, index := range Draws(s, Constant(0), 40) {
 				if w, _ := s.Weight(index); w == 0 {
-					t.Fatalf("drew item %d, which has no weight", index)
+					t.Fatalf("drew item %d, which has weight 0", index)
 				}
 			}
 		}
-		for _, padding := range []int{0, 60, 600} {
-			requireAnswer(t, sub.Must(t, slices.Concat([]float64{1e-314, 1e-314, 0, 0, 0, 0, 0, 0}, make([]float64, padding), []float64{1e308})...))
+		for _, zeros := range []int{6, 66, 606} {
+			weights := slices.Concat([]float64{1e-314, 1e-314}, Repeat(0, zeros), []float64{1e308})
+			requireValidDraws(t, sub.Must(t, weights...))
 		}
-		sub.Inspect = requireAnswer
+		sub.Inspect = requireValidDraws
 		for seed := range uint64(Effort(2, 8)) {
-			h := NewHistory(t, sub)
-			h.Scale = 1 + 5*int(seed%2)
-			h.Replay(RandomProgram(seed, 400), Effort(300, 800))
+			checker := NewHistory(t, sub)
+			checker.Scale = 1 + 5*int(seed%2)
+			checker.Replay(RandomProgram(seed, 400), Effort(300, 800))
 		}
 	}},
-	{"Overflow", func(t *testing.T, sub Subject) {
+	{"TotalOverflows", func(t *testing.T, sub Subject) {
 		s := sub.Must(t, 1, math.MaxFloat64)
 		SetAll(t, s, math.MaxFloat64)
 		require.Equal(t, math.Inf(1), s.Total())
@@ -113,7 +110,7 @@ var cases = []check{
 	{"Subnormals", func(t *testing.T, sub Subject) {
 		RequireShares(t, sub.Must(t, 5e-324, 1e-323), 1, 2)
 	}},
-	{"SignBit", func(t *testing.T, sub Subject) {
+	{"NegativeZero", func(t *testing.T, sub Subject) {
 		negativeZero := math.Copysign(0, -1)
 		s := sub.Must(t, negativeZero, 1, 1)
 		require.NoError(t, s.Update(2, negativeZero))
@@ -127,7 +124,8 @@ var cases = []check{
 		}
 	}},
 	{"SmallSizes", func(t *testing.T, sub Subject) {
-		grown, weights := sub.Zero(), []float64{3, 1, 4, 1, 5, 9, 2, 6, 5}
+		weights := []float64{3, 1, 4, 1, 5, 9, 2, 6, 5}
+		grown := sub.Zero()
 		for i, w := range weights {
 			_, err := grown.Insert(w)
 			require.NoError(t, err)
@@ -135,12 +133,13 @@ var cases = []check{
 			RequireShares(t, sub.Must(t, weights[:i+1]...), weights[:i+1]...)
 		}
 	}},
-	// Memory shrinks to twice the span, which may leave out the very index that is being removed.
-	{"RemovingTheItemPastAGap", func(t *testing.T, sub Subject) {
+	// Removing the highest index can reduce the span (the highest index in use, plus one) by a lot.
+	// The arrays then shrink to twice the new span, and may no longer include the removed index.
+	{"RemoveItemAfterGap", func(t *testing.T, sub Subject) {
 		for _, size := range []int{200, 512, 1100} {
 			for last := 31; last < size; last = 2*last + 1 {
 				for _, kept := range []int{0, last / 5, last / 3} {
-					removePastAGap(t, sub, size, last, kept)
+					removeItemAfterGap(t, sub, size, last, kept)
 				}
 			}
 		}
@@ -155,12 +154,13 @@ var cases = []check{
 	}},
 }
 
-// removePastAGap removes all but the first kept of size items, and the one at last after the others.
-func removePastAGap(t *testing.T, sub Subject, size, last, kept int) {
+// removeItemAfterGap creates a sampler of the given size, and removes every item whose index is at
+// least kept. It removes the item at index last after all the others.
+func removeItemAfterGap(t *testing.T, sub Subject, size, last, kept int) {
 	s := sub.Must(t, Repeat(1, size)...)
 	for index := size - 1; index >= kept; index-- {
 		if index != last && s.Remove(index) != nil {
-			t.Fatalf("cannot remove %d of %d", index, size)
+			t.Fatalf("cannot remove item %d of %d", index, size)
 		}
 	}
 	require.NoError(t, s.Remove(last))
