@@ -1,9 +1,9 @@
 package samplertest
 
 // This file measures allocation with the heap profile. testing.AllocsPerRun is not precise enough:
-// it rounds a rare allocation down to 0, and it includes what the runtime's own goroutines allocate.
-// The profile has a call stack for each allocation, so we can ignore allocations that are not ours
-// and print the origin of those that are.
+// it rounds a rare allocation down to 0, and it includes what the runtime's own goroutines
+// allocate. The profile has a call stack for each allocation, so we can ignore allocations that are
+// not ours and print the origin of those that are.
 
 import (
 	"maps"

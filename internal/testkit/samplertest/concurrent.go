@@ -83,8 +83,8 @@ func (m *modifyingSource) Uint64() uint64 {
 // RequireOvertakenDrawsEnd checks that draw returns or panics if the sampler is modified while draw
 // is running.
 //
-// Such a draw may dereference a nil pointer, and Go raises that panic from a signal handler. Set the
-// environment variable WEIGHTED_NO_SIGNALS to skip the check in an emulator that cannot deliver
+// Such a draw may dereference a nil pointer, and Go raises that panic from a signal handler. Set
+// the environment variable WEIGHTED_NO_SIGNALS to skip the check in an emulator that cannot deliver
 // signals to a Go program.
 func RequireOvertakenDrawsEnd(t *testing.T, sub Subject, draw func(Sampler, rand.Source)) {
 	if os.Getenv("WEIGHTED_NO_SIGNALS") != "" {

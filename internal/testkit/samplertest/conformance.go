@@ -165,7 +165,8 @@ func testTooManyItems(t *testing.T, sub Subject) {
 	if bits.UintSize == 32 || Race {
 		t.Skip("this build cannot create a 4 GB slice that has no memory behind it")
 	}
-	// The constructor must reject the length before it reads a weight, so the weights need not exist.
+	// The constructor must reject the length before it reads a weight, so the weights need not
+	// exist.
 	weights := unsafe.Slice(new(float64), store.MaxLen+1)
 	var err error
 	Allocated(func() { _, err = sub.New(weights) }).RequireAtMost(t, 1<<16)
@@ -212,8 +213,8 @@ func testDrawsDoNotAllocate(t *testing.T, sub Subject) {
 	})
 }
 
-// testSteadyStateDoesNotAllocate repeats one cycle of modifications. After a few cycles, the sampler
-// has all the capacity that it needs.
+// testSteadyStateDoesNotAllocate repeats one cycle of modifications. After a few cycles, the
+// sampler has all the capacity that it needs.
 func testSteadyStateDoesNotAllocate(t *testing.T, sub Subject) {
 	const n = 300
 	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Spread} {

@@ -62,8 +62,8 @@ func testOscillationIsCheap(t *testing.T, sub Subject, m Meter) {
 	}
 }
 
-// testAmortizedMoves inserts n items, scales all weights up ten times and down ten times, and checks
-// the average number of moves per modification.
+// testAmortizedMoves inserts n items, scales all weights up ten times and down ten times, and
+// checks the average number of moves per modification.
 func testAmortizedMoves(t *testing.T, sub Subject, m Meter) {
 	const n, passes, maxAverageMoves = 5000, 20, 10
 	s := sub.Zero()

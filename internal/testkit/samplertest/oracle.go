@@ -103,7 +103,8 @@ func (o Choice) enoughWords() int { return o.total().BitLen()/64 + 2 }
 // floating-point filter.
 func (o Choice) Require(t testing.TB, coverFilter bool, draw func(rand.Source) int) {
 	t.Helper()
-	// check uses a source that returns words, and then the results of rest, or zeros if rest is nil.
+	// check uses a source that returns words, and then the results of rest, or zeros if rest is
+	// nil.
 	check := func(rest rand.Source, words ...uint64) {
 		wantSrc := &Script{Words: words, Then: rest}
 		gotSrc := &Script{Words: words, Then: rest}
