@@ -21,7 +21,8 @@ func BenchmarkDrawUpdate(b *testing.B)   { benchmarks.Run(b, types, benchmarks.D
 
 func BenchmarkProgram(b *testing.B) {
 	benchmarks.Programs(b, []catalog.Type{
-		peers.SumTree, peers.Groups, peers.Categorical, catalog.New, catalog.BinaryTree,
+		peers.SumTree, peers.CompositionRejection, peers.Categorical,
+		catalog.New, catalog.BinaryTree,
 	})
 }
 

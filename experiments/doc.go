@@ -1,6 +1,7 @@
-// Package experiments times the weighted module beside its peers. It is a module
-// of its own, so that gonum stays out of its users' dependencies.
+// Package experiments compares the speed of package weighted with other ways of sampling. It is a
+// separate module, so that gonum does not become a dependency of the library's users.
 //
-// Its benchmarks run the library's on gonum and on binary search too. cmd/costs
-// prints what each operation costs, and cmd/paper reproduces the paper.
+// The benchmarks in this package run the library's benchmarks on the other implementations too.
+// The command cmd/costs prints the tables of docs/performance.md, and the command cmd/paper
+// reproduces the experiments of the paper.
 package experiments

@@ -1,5 +1,7 @@
 package main
 
+// This file compares single operations with gonum's distuv.Categorical.
+
 import (
 	"slices"
 
@@ -11,28 +13,30 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// An operation is a trial of ours, and the one of gonum's that it is set against.
+// An operation pairs a trial of our sampler types with the corresponding trial of gonum.
 type operation struct {
 	types []catalog.Type
-	ours  func(of catalog.Type, in input) measure.Trial
+	ours  func(typ catalog.Type, in input) measure.Trial
 	gonum func(in input) measure.Trial
 }
 
+// An input describes one row of a table: n weights of one kind, and the operations per trial.
 type input struct {
 	kind   workload.Kind
 	n, ops int
 }
 
-func (in input) sampler(of catalog.Type) weighted.Sampler {
-	return of.MustNew(in.kind.Weights(in.n, 1))
+func (in input) sampler(typ catalog.Type) weighted.Sampler {
+	return typ.MustNew(in.kind.Weights(in.n, 1))
 }
 
 func (in input) categorical() distuv.Categorical {
-	return distuv.NewCategorical(in.kind.Weights(in.n, 1), pcg())
+	return distuv.NewCategorical(in.kind.Weights(in.n, 1), newPCG())
 }
 
-// sets times work on each of many sets of weights, so that the processor cannot learn one by heart.
-func (in input) sets(work func([]float64)) measure.Trial {
+// timeOnWeightSets times work on many different sets of weights, so that the CPU's branch predictor
+// cannot memorize them. The result is the time per set.
+func (in input) timeOnWeightSets(work func([]float64)) measure.Trial {
 	sets := make([][]float64, 1+in.ops/(in.n+30))
 	for i := range sets {
 		sets[i] = in.kind.Weights(in.n, uint64(i))
@@ -47,47 +51,70 @@ func (in input) sets(work func([]float64)) measure.Trial {
 }
 
 var (
-	dynamic = []catalog.Type{catalog.New, catalog.DynamicProposalArray, catalog.ProposalArrayStar, catalog.BinaryTree}
-	all     = append(slices.Clone(dynamic), catalog.AliasTable, catalog.ProposalArray)
+	dynamicTypes = []catalog.Type{
+		catalog.New, catalog.DynamicProposalArray, catalog.ProposalArrayStar, catalog.BinaryTree,
+	}
+	allTypes = append(slices.Clone(dynamicTypes), catalog.AliasTable, catalog.ProposalArray)
 
-	draw = operation{all,
-		func(of catalog.Type, in input) measure.Trial { return measure.Draws(in.sampler(of), pcg(), in.ops) },
-		func(in input) measure.Trial { return measure.GonumDraws(in.categorical(), in.ops) }}
-	update = operation{dynamic,
-		func(of catalog.Type, in input) measure.Trial { return measure.Updates(in.sampler(of), in.kind, in.ops) },
-		func(in input) measure.Trial { return measure.GonumUpdates(in.categorical(), in.kind, in.ops) }}
-	step = operation{dynamic,
-		func(of catalog.Type, in input) measure.Trial {
-			return measure.DrawsAndUpdates(in.sampler(of), pcg(), in.kind, in.ops)
+	drawOp = operation{
+		types: allTypes,
+		ours: func(typ catalog.Type, in input) measure.Trial {
+			return measure.Draws(in.sampler(typ), newPCG(), in.ops)
 		},
-		func(in input) measure.Trial { return measure.GonumDrawsAndUpdates(in.categorical(), in.kind, in.ops) }}
-	batch = operation{all,
-		func(of catalog.Type, in input) measure.Trial {
-			return measure.Batches(in.sampler(of), weighted.NewSource(1), in.ops)
+		gonum: func(in input) measure.Trial {
+			return measure.GonumDraws(in.categorical(), in.ops)
 		},
-		draw.gonum}
-	build = operation{all,
-		func(of catalog.Type, in input) measure.Trial {
-			return in.sets(func(weights []float64) { of.MustNew(weights) })
+	}
+	updateOp = operation{
+		types: dynamicTypes,
+		ours: func(typ catalog.Type, in input) measure.Trial {
+			return measure.Updates(in.sampler(typ), in.kind, in.ops)
 		},
-		func(in input) measure.Trial {
-			return in.sets(func(weights []float64) { distuv.NewCategorical(weights, nil) })
-		}}
+		gonum: func(in input) measure.Trial {
+			return measure.GonumUpdates(in.categorical(), in.kind, in.ops)
+		},
+	}
+	stepOp = operation{
+		types: dynamicTypes,
+		ours: func(typ catalog.Type, in input) measure.Trial {
+			return measure.DrawsAndUpdates(in.sampler(typ), newPCG(), in.kind, in.ops)
+		},
+		gonum: func(in input) measure.Trial {
+			return measure.GonumDrawsAndUpdates(in.categorical(), in.kind, in.ops)
+		},
+	}
+	batchOp = operation{
+		types: allTypes,
+		ours: func(typ catalog.Type, in input) measure.Trial {
+			return measure.Batches(in.sampler(typ), weighted.NewSource(1), in.ops)
+		},
+		gonum: drawOp.gonum,
+	}
+	buildOp = operation{
+		types: allTypes,
+		ours: func(typ catalog.Type, in input) measure.Trial {
+			return in.timeOnWeightSets(func(weights []float64) { typ.MustNew(weights) })
+		},
+		gonum: func(in input) measure.Trial {
+			return in.timeOnWeightSets(func(weights []float64) { distuv.NewCategorical(weights, nil) })
+		},
+	}
 )
 
-func (op operation) table(set settings) table {
-	t := heading(op.types, "weights", "n", "gonum, ns")
+// table shows gonum's time, and the speed of each of our types relative to gonum.
+func (op operation) table(cfg config) table {
+	t := newTable(op.types, "weights", "n", "gonum (ns)")
 	for _, kind := range []workload.Kind{workload.Noisy, workload.Lognormal} {
-		for _, n := range set.sizes {
-			in := input{kind, n, set.ops}
+		for _, n := range cfg.sizes {
+			in := input{kind, n, cfg.ops}
 			trials := []measure.Trial{op.gonum(in)}
-			for _, of := range op.types {
-				trials = append(trials, op.ours(of, in))
+			for _, typ := range op.types {
+				trials = append(trials, op.ours(typ, in))
 			}
-			times := measure.Interleave(set.rounds, trials...)
-			row := []string{kind.Name, size(n), figure(measure.Median(times[0]))}
+			times := measure.Interleave(cfg.rounds, trials...)
+			row := []string{kind.Name, formatSize(n), formatNumber(measure.Median(times[0]))}
 			for _, ours := range times[1:] {
-				row = append(row, figure(measure.Ratio(times[0], ours)))
+				row = append(row, formatNumber(measure.MedianRatio(times[0], ours)))
 			}
 			t = append(t, row)
 		}

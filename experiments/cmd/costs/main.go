@@ -13,47 +13,77 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/weighted/weighted/experiments/internal/choose"
+	"github.com/weighted/weighted/experiments/internal/flagutil"
 	"github.com/weighted/weighted/experiments/internal/measure"
 	"github.com/weighted/weighted/internal/simd"
 	"github.com/weighted/weighted/internal/testkit/catalog"
 )
 
-// settings say how much to measure.
-type settings struct {
-	sizes                   []int // ascending
-	programSizes, onceSizes []int
-	huge                    int
-	rounds                  int
-	ops                     int // in one round
+// A config sets how much is measured. The sizes are numbers of items, in ascending order.
+type config struct {
+	sizes        []int // for the tables that have no list of their own
+	programSizes []int
+	resizeSizes  []int
+	plainSizes   []int
+	mapSizes     []int
+	resetSizes   []int
+	hugeSize     int // for the last row of the table of other inputs
+
+	rounds int
+	ops    int // the number of operations in one round
 }
 
-var (
-	full = settings{[]int{4, 64, 1e3, 1e5, 1e7}, []int{1e2, 1e3, 1e4, 1e6}, []int{3, 10, 100, 1e3, 1e5}, 1e8, 11, 200_000}
-	tiny = settings{[]int{4, 10, 30, 100, 1000}, []int{100}, []int{3, 200}, 2000, 1, 100}
-)
+var fullConfig = config{
+	sizes:        []int{4, 64, 1e3, 1e5, 1e7},
+	programSizes: []int{1e2, 1e3, 1e4, 1e6},
+	resizeSizes:  []int{1e2, 1e3, 1e4, 1e5},
+	plainSizes:   []int{3, 10, 100, 1e3, 1e5},
+	mapSizes:     []int{10, 1e2, 1e3, 1e4, 1e5, 1e6},
+	resetSizes:   []int{1e2, 1e3, 1e4, 1e5, 1e6},
+	hugeSize:     1e8,
+	rounds:       11,
+	ops:          200_000,
+}
 
-// A table's first row is its heading.
+var tinyConfig = config{
+	sizes:        []int{4, 10, 30, 100, 1000},
+	programSizes: []int{100},
+	resizeSizes:  []int{20},
+	plainSizes:   []int{3, 200},
+	mapSizes:     []int{10},
+	resetSizes:   []int{100},
+	hugeSize:     2000,
+	rounds:       1,
+	ops:          100,
+}
+
+// A table is a list of rows. The first row is the header.
 type table [][]string
 
+// A section is one table of the output.
 type section struct {
 	name, title string
-	measure     func(settings) table
+	measure     func(config) table
 }
 
+func (s section) OptionName() string { return s.name }
+
 var sections = []section{
-	{"programs", "A step of a whole program, as times the speed of a plain sum tree", programs},
-	{"draw", "Sample, as times the speed of gonum's Rand", draw.table},
-	{"update", "Update, as times the speed of gonum's Reweight", update.table},
-	{"step", "Sample and Update, as times the speed of gonum's Rand and Reweight", step.table},
-	{"batch", "SampleInto with NewSource, as times the speed of gonum's Rand", batch.table},
-	{"build", "Construction, as times the speed of gonum's NewCategorical", build.table},
-	{"inputs", "Nanoseconds for Sample / Update on other inputs", otherInputs},
-	{"new", "Nanoseconds an item for the other calls on New, on Lognormal weights", otherCalls},
-	{"once", "Calls on Lognormal weights, as times the speed of what they replace", once},
-	{"building", "Pick on Lognormal weights, and the draws from which building pays", building},
-	{"memory", "Heap bytes after construction", memory},
-	{"parallel", "Draws a second with two goroutines, over one", parallel},
+	{"programs", "One step of a program: speed relative to a plain sum tree", programsTable},
+	{"resize", "Growing or shrinking tenfold: ns per Sample and Insert or Remove", resizeTable},
+	{"draw", "Sample: speed relative to gonum's Rand", drawOp.table},
+	{"update", "Update: speed relative to gonum's Reweight", updateOp.table},
+	{"step", "Sample and Update: speed relative to gonum's Rand and Reweight", stepOp.table},
+	{"batch", "SampleInto with NewSource: speed relative to gonum's Rand", batchOp.table},
+	{"build", "Construction: speed relative to gonum's NewCategorical", buildOp.table},
+	{"reset", "Reset: speed relative to gonum's Weighted.ReweightAll", resetTable},
+	{"map", "Map with string keys on Lognormal weights: speed relative to New", mapTable},
+	{"inputs", "Other inputs: ns per Sample / ns per Update", otherInputsTable},
+	{"new", "Other calls of New on Lognormal weights: ns per item", otherCallsTable},
+	{"plain", "Calls on Lognormal weights: speed relative to plain code", plainCodeTable},
+	{"breakeven", "Pick on Lognormal weights, and when building a sampler is cheaper", breakEvenTable},
+	{"memory", "Heap bytes after construction", memoryTable},
+	{"parallel", "Draws per second: two goroutines relative to one", parallelTable},
 }
 
 func main() {
@@ -65,31 +95,32 @@ func main() {
 
 func run(args []string, out io.Writer) error {
 	flags := flag.NewFlagSet("costs", flag.ContinueOnError)
-	only := flags.String("only", "", "comma-separated `tables` to print: programs, draw, update, step, batch, build, inputs, new, once, building, memory, parallel")
-	small := flags.Bool("tiny", false, "check that the command works, at sizes too small to mean anything")
-	if err := choose.Parse(flags, args); err != nil {
+	only := flags.String("only", "", "comma-separated `tables` to print: "+flagutil.Names(sections))
+	tiny := flags.Bool("tiny", false, "use tiny sizes, only to check that the command works")
+	if err := flagutil.Parse(flags, args); err != nil {
 		return err
 	}
-	chosen, err := choose.Named(*only, sections, func(s section) string { return s.name })
+	chosen, err := flagutil.SelectList(*only, sections)
 	if err != nil {
 		return fmt.Errorf("-only: %w", err)
 	}
-	set := full
-	if *small {
-		set = tiny
+	cfg := fullConfig
+	if *tiny {
+		cfg = tinyConfig
 	}
-	if _, err := fmt.Fprintf(out, "%s %s/%s, AVX2 kernel: %v; medians of %d interleaved rounds\n",
-		runtime.Version(), runtime.GOOS, runtime.GOARCH, simd.AVX2, set.rounds); err != nil {
+	if _, err := fmt.Fprintf(out, "%s %s/%s, AVX2: %v; medians of %d interleaved rounds\n",
+		runtime.Version(), runtime.GOOS, runtime.GOARCH, simd.AVX2, cfg.rounds); err != nil {
 		return err
 	}
 	for _, s := range chosen {
-		if err := s.measure(set).write(out, s.title); err != nil {
+		if err := s.measure(cfg).write(out, s.title); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// write prints t as a Markdown table with aligned columns.
 func (t table) write(out io.Writer, title string) error {
 	text := "\n" + title + "\n\n"
 	for i, row := range t {
@@ -105,41 +136,43 @@ func (t table) write(out io.Writer, title string) error {
 	return aligned.Flush()
 }
 
-// threeSizes returns the sizes that are in the first cache, in the later ones, and in none.
-func (s settings) threeSizes() []int { return s.sizes[len(s.sizes)-3:] }
+// largeSizes returns the three largest sizes. At full scale, a sampler of the first size fits in
+// the L1 cache, the second fits in an outer cache, and the third fits in no cache.
+func (c config) largeSizes() []int { return c.sizes[len(c.sizes)-3:] }
 
-func (s settings) largest() int { return s.sizes[len(s.sizes)-1] }
+func (c config) largest() int { return c.sizes[len(c.sizes)-1] }
 
-func (s settings) median(trial measure.Trial) float64 {
-	return measure.Median(measure.Interleave(s.rounds, trial)[0])
+func (c config) median(trial measure.Trial) float64 {
+	return measure.Median(measure.Interleave(c.rounds, trial)[0])
 }
 
-// figure writes a number to two digits, or as a whole one.
-func figure(x float64) string {
+// formatNumber formats x with two significant digits, or as an integer if x is 10 or more.
+func formatNumber(x float64) string {
 	if x >= 9.95 {
 		return fmt.Sprintf("%.0f", x)
 	}
 	return fmt.Sprintf("%#.2g", x)
 }
 
-// size writes a large power of ten as one.
-func size(n int) string {
+// formatSize formats n, with an exponent if n is a large power of ten.
+func formatSize(n int) string {
 	if exp := int(math.Round(math.Log10(float64(n)))); exp >= 3 && math.Pow10(exp) == float64(n) {
 		return "10" + string([]rune("³⁴⁵⁶⁷⁸⁹")[exp-3])
 	}
 	return fmt.Sprint(n)
 }
 
-// heading returns a table's first row: some labels, and then the types' names.
-func heading(types []catalog.Type, labels ...string) table {
-	for _, of := range types {
-		labels = append(labels, of.Name)
+// newTable returns a table whose header has the labels, followed by the names of the types.
+func newTable(types []catalog.Type, labels ...string) table {
+	for _, typ := range types {
+		labels = append(labels, typ.Name)
 	}
 	return table{labels}
 }
 
-// pcg returns a generator that shares its cache line with no other.
-func pcg() rand.Source {
+// newPCG returns a generator that is padded, so that generators in different goroutines do not
+// share a cache line.
+func newPCG() rand.Source {
 	padded := &struct {
 		rand.PCG
 		_ [112]byte

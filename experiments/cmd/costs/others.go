@@ -12,39 +12,48 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-func otherInputs(set settings) table {
-	t := heading(all, "weights", "n")
-	add := func(kind workload.Kind, n int) {
-		row, weights := []string{kind.Name, size(n)}, kind.Weights(n, 1)
-		for _, of := range all {
-			s := of.MustNew(weights)
-			cell := figure(set.median(measure.Draws(s, pcg(), set.ops)))
-			if !of.Static {
-				mean, _ := measure.Interval(measure.Interleave(set.rounds, measure.Updates(s, kind, set.ops))[0]) // so that rebuilds count
-				cell += " / " + figure(mean)
+// otherInputsTable times draws and updates on unusual weights, and on a very large sampler.
+func otherInputsTable(cfg config) table {
+	t := newTable(allTypes, "weights", "n")
+	addRow := func(kind workload.Kind, n int) {
+		row := []string{kind.Name, formatSize(n)}
+		weights := kind.Weights(n, 1)
+		for _, typ := range allTypes {
+			s := typ.MustNew(weights)
+			cell := formatNumber(cfg.median(measure.Draws(s, newPCG(), cfg.ops)))
+			if !typ.Static {
+				// Use the mean, because the median would hide occasional rebuilds.
+				times := measure.Interleave(cfg.rounds, measure.Updates(s, kind, cfg.ops))
+				mean, _ := measure.MeanAndMargin(times[0])
+				cell += " / " + formatNumber(mean)
 			}
 			row = append(row, cell)
 		}
 		t = append(t, row)
 	}
-	for _, n := range []int{set.threeSizes()[0], set.largest()} {
+	for _, n := range []int{cfg.largeSizes()[0], cfg.largest()} {
 		for _, kind := range []workload.Kind{workload.Skewed, workload.Delta, workload.Spread} {
-			add(kind, n)
+			addRow(kind, n)
 		}
 	}
-	add(workload.Noisy, set.huge)
+	addRow(workload.Noisy, cfg.hugeSize)
 	return t
 }
 
-func otherCalls(set settings) table {
-	t := table{{"n", "Update", "UpdateMany", "Update to 1e300 or back", "SampleDistinct", "the same, beside a weight of 1e300"}}
-	for _, n := range set.sizes {
-		in := input{workload.Lognormal, n, set.ops}
+// otherCallsTable times more operations of the default sampler.
+func otherCallsTable(cfg config) table {
+	t := table{{
+		"n", "Update", "UpdateMany", "Update to 1e300 or back",
+		"SampleDistinct", "SampleDistinct with one weight of 1e300",
+	}}
+	for _, n := range cfg.sizes {
+		in := input{workload.Lognormal, n, cfg.ops}
 		s, dominated := in.sampler(catalog.New), in.sampler(catalog.New)
-		src, dst := pcg(), make([]int, min(n, 32))
+		src := newPCG()
+		dst := make([]int, min(n, 32))
 		measure.Must(dominated.Update(0, 1e300))
 		repeated := func(items int, work func()) measure.Trial {
-			calls := 1 + set.ops/items
+			calls := 1 + cfg.ops/items
 			return func() float64 {
 				return measure.PerOp(calls*items, func() {
 					for range calls {
@@ -53,63 +62,74 @@ func otherCalls(set settings) table {
 				})
 			}
 		}
-		row := []string{size(n)}
-		for _, times := range measure.Interleave(set.rounds,
-			measure.Updates(s, in.kind, set.ops), measure.BatchUpdates(s, in.kind, set.ops),
-			repeated(2, func() { measure.Must(errors.Join(dominated.Update(0, 1), dominated.Update(0, 1e300))) }),
+		row := []string{formatSize(n)}
+		for _, times := range measure.Interleave(cfg.rounds,
+			measure.Updates(s, in.kind, cfg.ops), measure.BatchUpdates(s, in.kind, cfg.ops),
+			repeated(2, func() {
+				measure.Must(errors.Join(dominated.Update(0, 1), dominated.Update(0, 1e300)))
+			}),
 			repeated(len(dst), func() { weighted.SampleDistinct(s, src, dst) }),
 			repeated(len(dst), func() { weighted.SampleDistinct(dominated, src, dst) }),
 		) {
-			row = append(row, figure(measure.Median(times)))
+			row = append(row, formatNumber(measure.Median(times)))
 		}
 		t = append(t, row)
 	}
 	return t
 }
 
-func memory(set settings) table {
-	t := heading(all, "")
-	add := func(label string, kind workload.Kind, n, copies, per int) {
-		row, weights := []string{label}, kind.Weights(n, 1)
-		for _, of := range all {
+// memoryTable shows the heap memory that new samplers use.
+func memoryTable(cfg config) table {
+	t := newTable(allTypes, "")
+	addRow := func(label string, kind workload.Kind, n, copies, divisor int) {
+		row := []string{label}
+		weights := kind.Weights(n, 1)
+		for _, typ := range allTypes {
 			samplers := make([]weighted.Sampler, copies)
 			bytes := measure.HeapBytes(func() []weighted.Sampler {
 				for i := range samplers {
-					samplers[i] = of.MustNew(weights)
+					samplers[i] = typ.MustNew(weights)
 				}
 				return samplers
 			})
-			row = append(row, strings.TrimSuffix(fmt.Sprintf("%.1f", bytes/float64(copies*per)), ".0"))
+			cell := fmt.Sprintf("%.1f", bytes/float64(copies*divisor))
+			row = append(row, strings.TrimSuffix(cell, ".0"))
 		}
 		t = append(t, row)
 	}
-	add("4 items, in all", workload.Noisy, 4, set.ops, 1)
+	addRow("whole sampler, 4 items", workload.Noisy, 4, cfg.ops, 1)
 	for _, kind := range workload.Paper {
-		add(fmt.Sprintf("an item of %s, %s", size(set.largest()), kind.Name), kind, set.largest(), 1, set.largest())
+		n := cfg.largest()
+		addRow(fmt.Sprintf("per item, %s %s weights", formatSize(n), kind.Name), kind, n, 1, n)
 	}
 	return t
 }
 
-func parallel(set settings) table {
-	t := heading(all, "n")
-	for i, n := range set.threeSizes() {
-		row := []string{size(n)}
-		for _, of := range all {
-			// About a tenth of a second, for the system to spread the threads.
-			s, ops := of.MustNew(workload.Noisy.Weights(n, 1)), set.ops*[]int{25, 15, 2}[i]
-			times := measure.Interleave(set.rounds, together(s, 1, ops), together(s, 2, ops))
-			row = append(row, figure(measure.Ratio(times[0], times[1])))
+// parallelTable shows how much faster two goroutines draw than one.
+func parallelTable(cfg config) table {
+	t := newTable(allTypes, "n")
+	for i, n := range cfg.largeSizes() {
+		row := []string{formatSize(n)}
+		for _, typ := range allTypes {
+			s := typ.MustNew(workload.Noisy.Weights(n, 1))
+			// A trial should last about 0.1 s, so that the operating system has time to move the
+			// threads to different cores.
+			ops := cfg.ops * []int{25, 15, 2}[i]
+			times := measure.Interleave(cfg.rounds,
+				concurrentDraws(s, 1, ops), concurrentDraws(s, 2, ops))
+			row = append(row, formatNumber(measure.MedianRatio(times[0], times[1])))
 		}
 		t = append(t, row)
 	}
 	return t
 }
 
-// together times goroutines that each make ops draws, by the draw.
-func together(s weighted.Sampler, goroutines, ops int) measure.Trial {
+// concurrentDraws times goroutines that each make ops draws from s. The result is the elapsed time
+// divided by the total number of draws.
+func concurrentDraws(s weighted.Sampler, goroutines, ops int) measure.Trial {
 	draws := make([]measure.Trial, goroutines)
 	for i := range draws {
-		draws[i] = measure.Draws(s, pcg(), ops)
+		draws[i] = measure.Draws(s, newPCG(), ops)
 	}
 	return func() float64 {
 		return measure.PerOp(goroutines*ops, func() {

@@ -1,6 +1,7 @@
 package main
 
-// These are what a caller would write in place of the library's calls. They check nothing, and round.
+// This file has the code that a user would write without the library. Unlike the library, it does
+// not validate weights, and it has rounding errors.
 
 import (
 	"cmp"
@@ -50,17 +51,19 @@ func plainPickServer(src rand.Source, servers []server) int {
 	return len(servers) - 1
 }
 
-type timed struct {
-	time float64
+// A keyedServer is a server with its Efraimidis-Spirakis key, which is an exponential random number
+// divided by the weight. Sorting by that key gives a weighted random order.
+type keyedServer struct {
+	key float64
 	server
 }
 
-func byTime(a, b timed) int { return cmp.Compare(a.time, b.time) }
+func byKey(a, b keyedServer) int { return cmp.Compare(a.key, b.key) }
 
-// plainShuffle picks again and again among a few, and sorts many by exponential times.
-func plainShuffle(r *rand.Rand, src rand.Source, servers []server, room []timed) {
-	const few = 100
-	if len(servers) <= few {
+// plainShuffle picks one item after another from a short list, and sorts a long list by key.
+func plainShuffle(r *rand.Rand, src rand.Source, servers []server, scratch []keyedServer) {
+	const maxForLoop = 100
+	if len(servers) <= maxForLoop {
 		for k := range len(servers) - 1 {
 			i := k + plainPickServer(src, servers[k:])
 			servers[k], servers[i] = servers[i], servers[k]
@@ -68,11 +71,11 @@ func plainShuffle(r *rand.Rand, src rand.Source, servers []server, room []timed)
 		return
 	}
 	for i, s := range servers {
-		room[i] = timed{r.ExpFloat64() / s.weight, s}
+		scratch[i] = keyedServer{r.ExpFloat64() / s.weight, s}
 	}
-	slices.SortFunc(room, byTime)
+	slices.SortFunc(scratch, byKey)
 	for i := range servers {
-		servers[i] = room[i].server
+		servers[i] = scratch[i].server
 	}
 }
 
@@ -82,36 +85,40 @@ func plainSystematic(src rand.Source, weights []float64, dst []int) {
 	for _, w := range weights {
 		total += w
 	}
-	gap := total / float64(len(dst))
-	point := gap * exact.Fraction(src.Uint64())
-	i, end := 0, weights[0]
+	spacing := total / float64(len(dst))
+	point := spacing * exact.Fraction(src.Uint64())
+	i := 0
+	end := weights[0]
 	for j := range dst {
 		for end <= point && i+1 < len(weights) {
 			i++
 			end += weights[i]
 		}
 		dst[j] = i
-		point += gap
+		point += spacing
 	}
 }
 
-// plainChooser returns a draw by binary search over running totals.
+// plainChooser returns a function that draws by binary search over prefix sums.
 func plainChooser(src rand.Source, servers []server) func() server {
-	ends, total := make([]float64, len(servers)), 0.0
+	prefixSums := make([]float64, len(servers))
+	total := 0.0
 	for i, s := range servers {
 		total += s.weight
-		ends[i] = total
+		prefixSums[i] = total
 	}
-	return func() server { return servers[sort.SearchFloat64s(ends, total*exact.Fraction(src.Uint64()))] }
+	return func() server {
+		return servers[sort.SearchFloat64s(prefixSums, total*exact.Fraction(src.Uint64()))]
+	}
 }
 
-// plainReservoir gives every item an exponential time, and keeps the k earliest in order.
-func plainReservoir(r *rand.Rand, stream []server, k int) []timed {
-	var kept []timed
+// plainReservoir computes a key for every item, and keeps the k items with the smallest keys.
+func plainReservoir(r *rand.Rand, stream []server, k int) []keyedServer {
+	var kept []keyedServer
 	for _, s := range stream {
-		next := timed{r.ExpFloat64() / s.weight, s}
-		if len(kept) < k || next.time < kept[k-1].time {
-			at, _ := slices.BinarySearchFunc(kept, next, byTime)
+		next := keyedServer{r.ExpFloat64() / s.weight, s}
+		if len(kept) < k || next.key < kept[k-1].key {
+			at, _ := slices.BinarySearchFunc(kept, next, byKey)
 			kept = slices.Insert(kept[:min(len(kept), k-1)], at, next)
 		}
 	}

@@ -1,5 +1,7 @@
 package main
 
+// This file compares the convenience functions with the plain code that they replace.
+
 import (
 	"encoding/json"
 	"fmt"
@@ -14,35 +16,41 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// A roster is one caller's weights, in both shapes.
-type roster struct {
+// A serverList holds the same weights twice: as a slice of floats, and as a slice of structs.
+type serverList struct {
 	weights []float64
 	servers []server
 }
 
-// A duel is a call, and what a caller would write in its place.
-type duel struct {
+// A comparison pairs a call of the library with the plain code that does the same job.
+type comparison struct {
 	name        string
-	plain, ours func(roster)
+	plain, ours func(serverList)
 }
 
-// rostersOf returns so many that the processor cannot learn them by heart.
-func rostersOf(n, ops int) []roster {
-	rosters := make([]roster, 1+ops/(n+30))
-	for i := range rosters {
-		rosters[i].weights = workload.Lognormal.Weights(n, uint64(i))
-		for k, w := range rosters[i].weights {
-			rosters[i].servers = append(rosters[i].servers, server{strconv.Itoa(k), w})
+// newServerLists returns lists of n servers. There are enough different lists that the CPU's branch
+// predictor cannot memorize them.
+func newServerLists(n, ops int) []serverList {
+	lists := make([]serverList, 1+ops/(n+30))
+	for i := range lists {
+		lists[i].weights = workload.Lognormal.Weights(n, uint64(i))
+		for k, w := range lists[i].weights {
+			lists[i].servers = append(lists[i].servers, server{strconv.Itoa(k), w})
 		}
 	}
-	return rosters
+	return lists
 }
 
-func duelsOf(first roster) []duel {
-	n, src := len(first.weights), pcg()
+// comparisons returns the rows of the table. The calls that need a prebuilt sampler use the weights
+// of first.
+func comparisons(first serverList) []comparison {
+	n := len(first.weights)
+	src := newPCG()
 	r := rand.New(src)
-	dst, copied := make([]int, n), make([]float64, n)
-	room, logits := make([]timed, n), make([]float32, n)
+	dst := make([]int, n)
+	copied := make([]float64, n)
+	scratch := make([]keyedServer, n)
+	logits := make([]float32, n)
 	for i, w := range first.weights {
 		logits[i] = float32(math.Log(w))
 	}
@@ -62,118 +70,121 @@ func duelsOf(first roster) []duel {
 	measure.Must(err)
 
 	var sink int
-	return []duel{
+	return []comparison{
 		{"`Pick`, against a loop",
-			func(in roster) { plainPick(src, in.weights) },
-			func(in roster) { _, _ = weighted.Pick(src, in.weights) }},
+			func(in serverList) { plainPick(src, in.weights) },
+			func(in serverList) { _, _ = weighted.Pick(src, in.weights) }},
 		{"`PickFunc`, against a loop",
-			func(in roster) { plainPickServer(src, in.servers) },
-			func(in roster) { _, _ = weighted.PickFunc(src, in.servers, weightOf) }},
+			func(in serverList) { plainPickServer(src, in.servers) },
+			func(in serverList) { _, _ = weighted.PickFunc(src, in.servers, weightOf) }},
 		{"`PickAt`, against a loop",
-			func(in roster) { plainPick(src, in.weights) },
-			func(in roster) { _, _ = weighted.PickAt(in.weights, src.Uint64()%10_000, 10_000) }},
-		{"`PickDistinct` of 2, against two loops on a copy",
-			func(in roster) {
+			func(in serverList) { plainPick(src, in.weights) },
+			func(in serverList) { _, _ = weighted.PickAt(in.weights, src.Uint64()%10_000, 10_000) }},
+		{"`PickDistinct` of 2 items, against two loops on a copy",
+			func(in serverList) {
 				copy(copied, in.weights)
 				copied[plainPick(src, copied)] = 0
 				plainPick(src, copied)
 			},
-			func(in roster) { _, _ = weighted.PickDistinct(src, in.weights, dst[:2]) }},
-		{"`Shuffle`, against loops, or past 100 a sort",
-			func(in roster) { plainShuffle(r, src, in.servers, room) },
-			func(in roster) { _ = weighted.Shuffle(src, in.servers, weightOf) }},
-		{"`PickSystematic` of n, against a loop",
-			func(in roster) { plainSystematic(src, in.weights, dst) },
-			func(in roster) { _ = weighted.PickSystematic(src, in.weights, dst) }},
+			func(in serverList) { _, _ = weighted.PickDistinct(src, in.weights, dst[:2]) }},
+		{"`Shuffle`, against loops (n ≤ 100) or a sort",
+			func(in serverList) { plainShuffle(r, src, in.servers, scratch) },
+			func(in serverList) { _ = weighted.Shuffle(src, in.servers, weightOf) }},
+		{"`PickSystematic` of n items, against a loop",
+			func(in serverList) { plainSystematic(src, in.weights, dst) },
+			func(in serverList) { _ = weighted.PickSystematic(src, in.weights, dst) }},
 		{"n draws from a `Chooser`, against binary search",
-			func(in roster) {
+			func(in serverList) {
 				for range in.weights {
 					sink += len(search().name)
 				}
 			},
-			func(in roster) {
+			func(in serverList) {
 				for range in.weights {
 					sink += len(chooser.Sample(src).name)
 				}
 			}},
-		{"n of `SampleIf` that refuses item 0, against `Sample` in a loop",
-			func(in roster) {
+		{"n calls of `SampleIf` that reject item 0, against `Sample` in a loop",
+			func(in serverList) {
 				for kept := 0; kept < len(in.weights); {
 					index, _ := s.Sample(src)
 					kept += min(index, 1)
 				}
 			},
-			func(in roster) {
+			func(in serverList) {
 				for range in.weights {
 					weighted.SampleIf(s, src, func(index int) bool { return index != 0 })
 				}
 			}},
-		{"a `Reservoir` of 10 over n items, against a time for each",
-			func(in roster) { plainReservoir(r, in.servers, 10) },
-			func(in roster) {
+		{"a `Reservoir` of 10 over n items, against a random key per item",
+			func(in serverList) { plainReservoir(r, in.servers, 10) },
+			func(in serverList) {
 				reservoir := weighted.NewReservoir[server](10)
 				for _, server := range in.servers {
 					_, _ = reservoir.Add(src, server, server.weight)
 				}
 			}},
 		{"`AppendFromLogs`, against `math.Exp` in a loop",
-			func(roster) {
+			func(serverList) {
 				top := slices.Max(logits)
 				for i, x := range logits {
 					copied[i] = math.Exp(float64(x - top))
 				}
 			},
-			func(roster) { _, _ = weighted.AppendFromLogs(copied[:0], logits) }},
+			func(serverList) { _, _ = weighted.AppendFromLogs(copied[:0], logits) }},
 		{"a `Map` from JSON, against a Go map",
-			func(roster) { measure.Must(json.Unmarshal(document, new(map[string]float64))) },
-			func(roster) { measure.Must(json.Unmarshal(document, new(weighted.Map[string]))) }},
+			func(serverList) { measure.Must(json.Unmarshal(document, new(map[string]float64))) },
+			func(serverList) { measure.Must(json.Unmarshal(document, new(weighted.Map[string]))) }},
 		{"a `Map` to JSON, against a Go map",
-			func(roster) { _, _ = json.Marshal(goMap) },
-			func(roster) { _, _ = json.Marshal(m) }},
+			func(serverList) { _, _ = json.Marshal(goMap) },
+			func(serverList) { _, _ = json.Marshal(m) }},
 	}
 }
 
-func once(set settings) table {
+func plainCodeTable(cfg config) table {
 	t := table{{"call"}}
-	for _, n := range set.onceSizes {
-		t[0] = append(t[0], "n = "+size(n))
-		rosters := rostersOf(n, set.ops)
-		trial := func(work func(roster)) measure.Trial {
+	for _, n := range cfg.plainSizes {
+		t[0] = append(t[0], "n = "+formatSize(n))
+		lists := newServerLists(n, cfg.ops)
+		trial := func(work func(serverList)) measure.Trial {
 			return func() float64 {
-				return measure.PerOp(len(rosters), func() {
-					for _, in := range rosters {
+				return measure.PerOp(len(lists), func() {
+					for _, in := range lists {
 						work(in)
 					}
 				})
 			}
 		}
-		for i, d := range duelsOf(rosters[0]) {
+		for i, c := range comparisons(lists[0]) {
 			if len(t) == i+1 {
-				t = append(t, []string{d.name})
+				t = append(t, []string{c.name})
 			}
-			times := measure.Interleave(set.rounds, trial(d.plain), trial(d.ours))
-			t[i+1] = append(t[i+1], figure(measure.Ratio(times[0], times[1])))
+			times := measure.Interleave(cfg.rounds, trial(c.plain), trial(c.ours))
+			t[i+1] = append(t[i+1], formatNumber(measure.MedianRatio(times[0], times[1])))
 		}
 	}
 	return t
 }
 
-func building(set settings) table {
-	t := table{{"n", "Pick, ns", "New pays from", "AliasTable pays from"}}
-	for _, n := range set.sizes {
-		in, src := input{workload.Lognormal, n, set.ops}, pcg()
-		times := measure.Interleave(set.rounds,
-			in.sets(func(weights []float64) { _, _ = weighted.Pick(src, weights) }),
-			build.ours(catalog.New, in), draw.ours(catalog.New, in),
-			build.ours(catalog.AliasTable, in), draw.ours(catalog.AliasTable, in))
+// breakEvenTable shows after how many draws building a sampler is cheaper than calling Pick for
+// each draw.
+func breakEvenTable(cfg config) table {
+	t := table{{"n", "Pick (ns)", "New breaks even at", "AliasTable breaks even at"}}
+	for _, n := range cfg.sizes {
+		in := input{workload.Lognormal, n, cfg.ops}
+		src := newPCG()
+		times := measure.Interleave(cfg.rounds,
+			in.timeOnWeightSets(func(weights []float64) { _, _ = weighted.Pick(src, weights) }),
+			buildOp.ours(catalog.New, in), drawOp.ours(catalog.New, in),
+			buildOp.ours(catalog.AliasTable, in), drawOp.ours(catalog.AliasTable, in))
 		pick := measure.Median(times[0])
-		row := []string{size(n), figure(pick)}
-		for k := 1; k < len(times); k += 2 {
-			pays := "never"
+		row := []string{formatSize(n), formatNumber(pick)}
+		for k := 1; k < len(times); k += 2 { // times[k] is for construction, times[k+1] for a draw
+			breakEven := "never"
 			if saved := pick - measure.Median(times[k+1]); saved > 0 {
-				pays = fmt.Sprintf("%.0f draws", math.Ceil(measure.Median(times[k])/saved))
+				breakEven = fmt.Sprintf("%.0f draws", math.Ceil(measure.Median(times[k])/saved))
 			}
-			row = append(row, pays)
+			row = append(row, breakEven)
 		}
 		t = append(t, row)
 	}

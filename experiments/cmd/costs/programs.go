@@ -14,25 +14,29 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-func programs(set settings) table {
-	t := table{{"program", "n", "a plain tree, ns", "composition-rejection", "New", "Map", "BinaryTree", "gonum"}}
+// programsTable shows the time of one step of each program on a sum tree, and the speed of the
+// other samplers relative to that tree.
+func programsTable(cfg config) table {
+	t := table{{
+		"program", "n", "sum tree (ns)", "composition-rejection", "New", "Map", "BinaryTree", "gonum",
+	}}
 	for _, program := range workload.Programs {
-		for _, n := range set.programSizes {
+		for _, n := range cfg.programSizes {
 			trials := []measure.Trial{
-				measure.Steps(program.Start(n, peers.SumTree.ForProgram), set.ops),
-				measure.Steps(program.Start(n, peers.Groups.ForProgram), set.ops),
-				measure.Steps(program.Start(n, catalog.New.ForProgram), set.ops),
-				measure.Steps(program.Start(n, newKeyed), set.ops),
-				measure.Steps(program.Start(n, catalog.BinaryTree.ForProgram), set.ops),
+				measure.Steps(program.Start(n, peers.SumTree.ForProgram), cfg.ops),
+				measure.Steps(program.Start(n, peers.CompositionRejection.ForProgram), cfg.ops),
+				measure.Steps(program.Start(n, catalog.New.ForProgram), cfg.ops),
+				measure.Steps(program.Start(n, newMapSampler), cfg.ops),
+				measure.Steps(program.Start(n, catalog.BinaryTree.ForProgram), cfg.ops),
 			}
-			failure := gonumFailure(program, n, (set.rounds+1)*set.ops)
+			failure := gonumFailure(program, n, (cfg.rounds+1)*cfg.ops)
 			if failure == "" {
-				trials = append(trials, measure.Steps(program.Start(n, newGonum), set.ops))
+				trials = append(trials, measure.Steps(program.Start(n, newGonumSampler), cfg.ops))
 			}
-			times := measure.Interleave(set.rounds, trials...)
-			row := []string{program.Name, size(n), figure(measure.Median(times[0]))}
+			times := measure.Interleave(cfg.rounds, trials...)
+			row := []string{program.Name, formatSize(n), formatNumber(measure.Median(times[0]))}
 			for _, other := range times[1:] {
-				row = append(row, figure(measure.Ratio(times[0], other)))
+				row = append(row, formatNumber(measure.MedianRatio(times[0], other)))
 			}
 			if failure != "" {
 				row = append(row, failure)
@@ -43,38 +47,61 @@ func programs(set settings) table {
 	return t
 }
 
-// keyed is a Map whose keys are the indices.
-type keyed struct{ weighted.Map[int] }
+// resizeTable times the growing and the shrinking program. It has no column for the peers, because
+// they cannot grow.
+func resizeTable(cfg config) table {
+	t := newTable(dynamicTypes, "program", "initial n")
+	for _, program := range workload.ResizePrograms {
+		for _, n := range cfg.resizeSizes {
+			var trials []measure.Trial
+			for _, typ := range dynamicTypes {
+				trials = append(trials, measure.ResizeSteps(typ, program, n, cfg.ops))
+			}
+			row := []string{program.Name, formatSize(n)}
+			for _, times := range measure.Interleave(cfg.rounds, trials...) {
+				row = append(row, formatNumber(measure.Median(times)))
+			}
+			t = append(t, row)
+		}
+	}
+	return t
+}
 
-func newKeyed(weights []float64) workload.Stepped {
-	m := new(keyed)
+// A mapSampler lets a program run on a Map, with the indices as keys.
+type mapSampler struct{ weighted.Map[int] }
+
+func newMapSampler(weights []float64) workload.Stepped {
+	m := new(mapSampler)
 	for key, w := range weights {
 		measure.Must(m.Set(key, w))
 	}
 	return m
 }
 
-func (m *keyed) Update(key int, weight float64) error { return m.Set(key, weight) }
+func (m *mapSampler) Update(key int, weight float64) error { return m.Set(key, weight) }
 
-type gonum struct{ distuv.Categorical }
+// A gonumSampler lets a program run on gonum's Categorical.
+type gonumSampler struct{ distuv.Categorical }
 
-func newGonum(weights []float64) workload.Stepped {
-	return &gonum{distuv.NewCategorical(weights, pcg())}
+func newGonumSampler(weights []float64) workload.Stepped {
+	return &gonumSampler{distuv.NewCategorical(weights, newPCG())}
 }
 
-func (g *gonum) Sample(rand.Source) (int, bool) { return int(g.Rand()), true }
+func (g *gonumSampler) Sample(rand.Source) (int, bool) { return int(g.Rand()), true }
 
-func (g *gonum) Update(index int, weight float64) error {
+func (g *gonumSampler) Update(index int, weight float64) error {
 	g.Reweight(index, weight)
 	return nil
 }
 
-// gonumFailure runs a program on gonum, and says how that goes wrong within so many steps, if it does.
-// It counts as drift if gonum's total is ever 1% off, at a thousand or so points along the way.
+// gonumFailure runs a program on gonum's sampler for the given number of steps. It describes the
+// first failure, or returns the empty string. A failure is either a panic or drift, which means
+// that the probabilities sum to more than 1.01 or less than 0.99. The sum is checked about 1000
+// times during the run.
 func gonumFailure(program workload.Program, n, steps int) (failure string) {
-	var g *gonum
+	var g *gonumSampler
 	run := program.Start(n, func(weights []float64) workload.Stepped {
-		g = newGonum(weights).(*gonum)
+		g = newGonumSampler(weights).(*gonumSampler)
 		return g
 	})
 	step := 0
@@ -92,7 +119,7 @@ func gonumFailure(program workload.Program, n, steps int) (failure string) {
 	return ""
 }
 
-func totalProbability(g *gonum, n int) (sum float64) {
+func totalProbability(g *gonumSampler, n int) (sum float64) {
 	for i := range n {
 		sum += g.Prob(float64(i))
 	}

@@ -1,5 +1,7 @@
 package main
 
+// This file has the experiments that time draws while a sampler is being modified.
+
 import (
 	"fmt"
 	"math/rand/v2"
@@ -14,36 +16,43 @@ import (
 )
 
 var (
-	growable = []catalog.Type{
-		catalog.DynamicProposalArray, catalog.ProposalArrayStar, catalog.LogCascade, cascadeOf(1),
-		{Name: "WeightedIndex", New: catalog.Adapt(baseline.NewWeightedIndex)}, catalog.BinaryTree,
+	growableTypes = []catalog.Type{
+		catalog.DynamicProposalArray, catalog.ProposalArrayStar, catalog.LogCascade,
+		layeredCascade(1),
+		{Name: "WeightedIndex", New: catalog.Adapt(baseline.NewWeightedIndex)},
+		catalog.BinaryTree,
 	}
-	// gonum cannot grow, but it can stand a weight of 0 in for a removal.
-	changeable = append(slices.Clone(growable), peers.Categorical)
+	// gonum cannot grow, but it can imitate a removal by setting the weight to 0.
+	updatableTypes = append(slices.Clone(growableTypes), peers.Categorical)
 
-	// The weights of Insertion and Removal do not depend on n.
-	flat = workload.Kind{Weight: func(r *rand.Rand, _, _ int) float64 { return r.Float64() * 1e7 }}
+	// The insertion and removal experiments use weights whose distribution does not depend on n.
+	sizeIndependent = workload.Kind{
+		Weight: func(rng *rand.Rand, _, _ int) float64 { return rng.Float64() * 1e7 },
+	}
 )
 
-func insertion(l *lab) error {
-	return l.resize(&figure{name: "insertion", title: "Draws as items are inserted"}, growable, l.fewest, l.most)
+func insertion(r *runner) error {
+	f := &figure{name: "insertion", title: "Draws as items are inserted"}
+	return r.resize(f, growableTypes, r.minItems, r.maxItems)
 }
 
-func removal(l *lab) error {
-	return l.resize(&figure{name: "removal", title: "Draws as items are removed (right to left)"}, changeable, l.most, l.fewest)
+func removal(r *runner) error {
+	f := &figure{name: "removal", title: "Draws as items are removed (right to left)"}
+	return r.resize(f, updatableTypes, r.maxItems, r.minItems)
 }
 
-// resize takes samplers from one size to another at their last index, and times
-// draws at each power of two. They go one at a time, or would not fit in memory.
-func (l *lab) resize(f *figure, types []catalog.Type, from, to int) error {
-	f.xLabel, f.yLabel = "items", perDraw
+// resize grows or shrinks samplers from one size to another, by inserting or removing the item with
+// the highest index. It times draws at every power of two. It handles one sampler at a time,
+// because they would not all fit in memory.
+func (r *runner) resize(f *figure, types []catalog.Type, from, to int) error {
+	f.xLabel, f.yLabel = "items", perDrawLabel
 	f.logX, f.logY = true, true
-	for repeat := range l.repeats {
-		weights := flat.Weights(l.most, uint64(repeat))
-		for i, of := range types {
-			l.progress("%s, run %d of %d", of.Name, repeat+1, l.repeats)
+	for repeat := range r.repeats {
+		weights := sizeIndependent.Weights(r.maxItems, uint64(repeat))
+		for i, typ := range types {
+			r.logf("%s, run %d of %d", typ.Name, repeat+1, r.repeats)
 			s := buildAll(types[i:i+1], weights[:from])[0]
-			for n := from; n >= l.fewest && n <= l.most; {
+			for n := from; n >= r.minItems && n <= r.maxItems; {
 				for s.Len() < n {
 					_, err := s.Insert(weights[s.Len()])
 					measure.Must(err)
@@ -51,7 +60,7 @@ func (l *lab) resize(f *figure, types []catalog.Type, from, to int) error {
 				for s.Len() > n {
 					measure.Must(s.Remove(s.Len() - 1))
 				}
-				f.add(of.Name, n, l.drawTimes(1, s)[0]...)
+				f.add(typ.Name, n, r.timeDraws(1, s)[0]...)
 				if to > from {
 					n *= 2
 				} else {
@@ -60,50 +69,63 @@ func (l *lab) resize(f *figure, types []catalog.Type, from, to int) error {
 			}
 		}
 	}
-	return l.save(f)
+	return r.save(f)
 }
 
-// A pattern picks the item whose weight rises next.
+// A pattern is a rule that selects the item whose weight is increased next.
 type pattern struct {
 	name, title string
-	pick        func(s weighted.Sampler, r *rand.Rand) int
+	pick        func(s weighted.Sampler, rng *rand.Rand) int
 }
 
+func (p pattern) OptionName() string { return p.name }
+
 var updatePatterns = []pattern{
-	{"random-increase", "Random Increase", func(s weighted.Sampler, r *rand.Rand) int { return r.IntN(s.Len()) }},
-	{"polya-urn", "Pólya Urn", func(s weighted.Sampler, r *rand.Rand) int { i, _ := s.Sample(r); return i }},
+	{"random-increase", "Random Increase", func(s weighted.Sampler, rng *rand.Rand) int {
+		return rng.IntN(s.Len())
+	}},
+	{"polya-urn", "Pólya Urn", func(s weighted.Sampler, rng *rand.Rand) int {
+		i, _ := s.Sample(rng)
+		return i
+	}},
 	{"single-increase", "Single Increase", func(weighted.Sampler, *rand.Rand) int { return 0 }},
 }
 
-// patterns gives every sampler the same updates, picked with the first of them.
-func patterns(l *lab) error {
-	const checkpoints = 20
-	for _, p := range l.patterns {
-		f := &figure{name: p.name, title: fmt.Sprintf("Draws under %s, n = %s", p.title, grouped(l.n)),
-			xLabel: "updates so far, % of n", yLabel: perDraw, logY: true}
-		r, samplers := rand.New(rand.NewPCG(5, 6)), buildAll(changeable, workload.Noisy.Weights(l.n, 1))
-		leader, changes := samplers[0], make([]workload.Change, l.n/checkpoints*l.steps)
-		for checkpoint := 0; ; checkpoint++ {
-			for i, times := range l.drawTimes(5, samplers...) {
-				f.add(changeable[i].Name, 100*l.steps*checkpoint/checkpoints, times...)
+// patterns times draws at regular intervals during a long sequence of updates. Every sampler gets
+// the same updates, which are generated with the first sampler.
+func patterns(r *runner) error {
+	const intervals = 20
+	for _, p := range r.patterns {
+		f := &figure{
+			name:   p.name,
+			title:  fmt.Sprintf("Draws under %s, n = %s", p.title, withCommas(r.n)),
+			xLabel: "updates so far, % of n", yLabel: perDrawLabel, logY: true,
+		}
+		rng := rand.New(rand.NewPCG(5, 6))
+		samplers := buildAll(updatableTypes, workload.Noisy.Weights(r.n, 1))
+		first := samplers[0]
+		updates := make([]workload.Change, r.n/intervals*r.updatesPerItem)
+		for interval := 0; ; interval++ {
+			for i, times := range r.timeDraws(5, samplers...) {
+				f.add(updatableTypes[i].Name, 100*r.updatesPerItem*interval/intervals, times...)
 			}
-			if checkpoint == checkpoints {
+			if interval == intervals {
 				break
 			}
-			l.progress("%s, stretch %d of %d", p.title, checkpoint+1, checkpoints)
-			for k := range changes {
-				i := p.pick(leader, r)
-				old, _ := leader.Weight(i)
-				changes[k] = workload.Change{Index: i, Weight: old + r.Float64()*float64(l.n)}
-				measure.Must(leader.Update(i, changes[k].Weight))
+			r.logf("%s, interval %d of %d", p.title, interval+1, intervals)
+			for k := range updates {
+				i := p.pick(first, rng)
+				old, _ := first.Weight(i)
+				updates[k] = workload.Change{Index: i, Weight: old + rng.Float64()*float64(r.n)}
+				measure.Must(first.Update(i, updates[k].Weight))
 			}
 			for _, s := range samplers[1:] {
-				for _, c := range changes {
-					measure.Must(s.Update(c.Index, c.Weight))
+				for _, u := range updates {
+					measure.Must(s.Update(u.Index, u.Weight))
 				}
 			}
 		}
-		if err := l.save(f); err != nil {
+		if err := r.save(f); err != nil {
 			return err
 		}
 	}

@@ -1,6 +1,6 @@
-// Paper runs the eight experiments of section 7 of Allendorf's "Maintaining Discrete
-// Probability Distributions in Practice", and one that times whole programs.
-// It writes each figure as CSV and SVG as soon as it is finished.
+// Paper runs the eight experiments in section 7 of Allendorf, "Maintaining Discrete Probability
+// Distributions in Practice", and one more experiment that times whole programs. It writes each
+// figure as a CSV file and an SVG file as soon as the figure is complete.
 package main
 
 import (
@@ -12,31 +12,46 @@ import (
 	"os"
 	"time"
 
-	"github.com/weighted/weighted/experiments/internal/choose"
+	"github.com/weighted/weighted/experiments/internal/flagutil"
 )
 
-// A scale says how large the experiments are.
+// A scale sets the size of the experiments.
 type scale struct {
-	name    string
-	n       int   // items, where the paper has 10^7
-	sizes   []int // where n varies; static draws take the last two
-	fewest  int   // items at the small end of Insertion and Removal
-	most    int   // and at the large end
-	draws   int   // in one timing
-	repeats int   // of each experiment that builds its samplers anew
-	steps   int   // updates an item, in the three patterns
+	name  string
+	n     int   // the number of items where it is fixed; the paper uses 10⁷
+	sizes []int // the numbers of items where they vary; static draws use the last two
+
+	minItems, maxItems int // the range of sizes in the insertion and removal experiments
+
+	draws          int // the number of draws in one measurement
+	repeats        int // the number of runs of an experiment that builds new samplers for each run
+	updatesPerItem int // the length of the patterns experiment
 }
+
+func (s scale) OptionName() string { return s.name }
 
 var scales = []scale{
-	{"default", 1e6, []int{1e3, 1e4, 1e5, 1e6, 1e7}, 1 << 16, 1 << 23, 300_000, 7, 8},
-	{"paper", 1e7, []int{1e4, 1e5, 1e6, 1e7, 1e8}, 1 << 16, 1 << 26, 1_000_000, 3, 100},
-	{"tiny", 200, []int{10, 100}, 1 << 4, 1 << 6, 100, 2, 2},
+	{
+		name: "default", n: 1e6, sizes: []int{1e3, 1e4, 1e5, 1e6, 1e7},
+		minItems: 1 << 16, maxItems: 1 << 23, draws: 300_000, repeats: 7, updatesPerItem: 8,
+	},
+	{
+		name: "paper", n: 1e7, sizes: []int{1e4, 1e5, 1e6, 1e7, 1e8},
+		minItems: 1 << 16, maxItems: 1 << 26, draws: 1_000_000, repeats: 3, updatesPerItem: 100,
+	},
+	{
+		name: "tiny", n: 200, sizes: []int{10, 100},
+		minItems: 1 << 4, maxItems: 1 << 6, draws: 100, repeats: 2, updatesPerItem: 2,
+	},
 }
 
+// An experiment measures something and saves one or more figures.
 type experiment struct {
 	name string
-	run  func(*lab) error
+	run  func(*runner) error
 }
+
+func (e experiment) OptionName() string { return e.name }
 
 var experiments = []experiment{
 	{"construction", construction},
@@ -50,17 +65,18 @@ var experiments = []experiment{
 	{"programs", programs},
 }
 
-// A lab is what an experiment works with.
-type lab struct {
+// A runner holds the settings and the outputs that all experiments share.
+type runner struct {
 	scale
 	patterns []pattern
-	dir      string
+	dir      string // the output directory
 	log      *log.Logger
 	start    time.Time
 }
 
-func (l *lab) progress(format string, args ...any) {
-	l.log.Printf("%7s  %s", time.Since(l.start).Round(time.Second), fmt.Sprintf(format, args...))
+// logf prints a progress message with the elapsed time.
+func (r *runner) logf(format string, args ...any) {
+	r.log.Printf("%7s  %s", time.Since(r.start).Round(time.Second), fmt.Sprintf(format, args...))
 }
 
 func main() {
@@ -72,23 +88,27 @@ func main() {
 
 func run(args []string, progress io.Writer) error {
 	flags := flag.NewFlagSet("paper", flag.ContinueOnError)
-	size := flags.String("scale", "default", "default (about five minutes), paper (its sizes: hours unless -steps is lowered, and 8 GB) or tiny")
-	only := flags.String("only", "", "comma-separated `experiments`: construction, static, growing, constant, layers, insertion, removal, patterns, programs")
-	steps := flags.Int("steps", 0, "updates an item in the patterns experiment; 0 takes the scale's (the paper's is 100)")
-	patternNames := flags.String("patterns", "", "comma-separated `patterns` of that experiment: random-increase, polya-urn, single-increase")
+	scaleName := flags.String("scale", "default", "size of the experiments: tiny, default (about "+
+		"five minutes), or paper (needs 8 GB, and takes hours unless -steps is lowered)")
+	only := flags.String("only", "",
+		"comma-separated `experiments` to run: "+flagutil.Names(experiments))
+	steps := flags.Int("steps", 0, "updates per item in the patterns experiment; "+
+		"0 means the default of the scale (the paper uses 100)")
+	patternNames := flags.String("patterns", "",
+		"comma-separated `patterns` for the patterns experiment: "+flagutil.Names(updatePatterns))
 	dir := flags.String("out", "results", "`directory` for the CSV and SVG files")
-	if err := choose.Parse(flags, args); err != nil {
+	if err := flagutil.Parse(flags, args); err != nil {
 		return err
 	}
-	chosenScale, err := choose.One(*size, scales, func(s scale) string { return s.name })
+	chosenScale, err := flagutil.Select(*scaleName, scales)
 	if err != nil {
 		return fmt.Errorf("-scale: %w", err)
 	}
-	chosen, err := choose.Named(*only, experiments, func(e experiment) string { return e.name })
+	chosen, err := flagutil.SelectList(*only, experiments)
 	if err != nil {
 		return fmt.Errorf("-only: %w", err)
 	}
-	chosenPatterns, err := choose.Named(*patternNames, updatePatterns, func(p pattern) string { return p.name })
+	chosenPatterns, err := flagutil.SelectList(*patternNames, updatePatterns)
 	if err != nil {
 		return fmt.Errorf("-patterns: %w", err)
 	}
@@ -96,16 +116,16 @@ func run(args []string, progress io.Writer) error {
 		return fmt.Errorf("-steps: %d is not between 0 and 1000", *steps)
 	}
 	if *steps > 0 {
-		chosenScale.steps = *steps
+		chosenScale.updatesPerItem = *steps
 	}
 	if err := os.MkdirAll(*dir, 0o755); err != nil {
 		return fmt.Errorf("-out: %w", err)
 	}
 
-	l := &lab{chosenScale, chosenPatterns, *dir, log.New(progress, "", 0), time.Now()}
+	r := &runner{chosenScale, chosenPatterns, *dir, log.New(progress, "", 0), time.Now()}
 	for i, e := range chosen {
-		l.progress("experiment %d of %d: %s", i+1, len(chosen), e.name)
-		if err := e.run(l); err != nil {
+		r.logf("experiment %d of %d: %s", i+1, len(chosen), e.name)
+		if err := e.run(r); err != nil {
 			return fmt.Errorf("%s: %w", e.name, err)
 		}
 	}

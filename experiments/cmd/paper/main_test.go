@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestEveryExperimentAtATinyScale(t *testing.T) {
+func TestEveryExperimentAtTinyScale(t *testing.T) {
 	dir := t.TempDir()
 	var progress strings.Builder
 	require.NoError(t, run([]string{"-scale", "tiny", "-out", dir}, &progress))
@@ -28,7 +28,7 @@ func TestEveryExperimentAtATinyScale(t *testing.T) {
 		require.Greater(t, len(rows), 6)
 		image, err := os.ReadFile(strings.TrimSuffix(path, "csv") + "svg")
 		require.NoError(t, err)
-		require.Contains(t, string(image), rows[0][1], "the x axis is labelled")
+		require.Contains(t, string(image), rows[0][1], "the x axis has a label")
 		require.NotContains(t, string(image), "NaN")
 		for _, row := range rows[1:] {
 			require.Contains(t, styles, row[0])
@@ -38,16 +38,18 @@ func TestEveryExperimentAtATinyScale(t *testing.T) {
 	}
 }
 
-func TestFinishedFiguresOutliveAFailure(t *testing.T) {
+func TestFailureKeepsCompletedFigures(t *testing.T) {
 	dir := t.TempDir()
+	// A directory in place of the temporary file makes the second experiment fail.
 	require.NoError(t, os.Mkdir(filepath.Join(dir, "layers.csv.part"), 0o755))
-	require.ErrorContains(t, run([]string{"-scale=tiny", "-only=growing,layers", "-out", dir}, io.Discard), "layers")
+	err := run([]string{"-scale=tiny", "-only=growing,layers", "-out", dir}, io.Discard)
+	require.ErrorContains(t, err, "layers")
 	written, err := filepath.Glob(filepath.Join(dir, "*.svg"))
 	require.NoError(t, err)
 	require.Equal(t, []string{filepath.Join(dir, "growing.svg")}, written)
 }
 
-func TestBadFlags(t *testing.T) {
+func TestInvalidFlags(t *testing.T) {
 	for arg, message := range map[string]string{
 		"-scale=huge":       `-scale: "huge" is not one of default, paper, tiny`,
 		"-only=static,wat":  `-only: "wat" is not one of construction, static`,

@@ -22,12 +22,12 @@ const (
 )
 
 type style struct {
-	colour color.NRGBA
-	shape  draw.GlyphDrawer
+	color color.NRGBA
+	shape draw.GlyphDrawer
 }
 
-// styles keeps a series' look the same in every figure. Colours are Okabe and
-// Ito's, which stay distinct for colour-blind readers.
+// styles gives each series the same appearance in every figure. The colors are from the palette of
+// Okabe and Ito, which color-blind readers can tell apart.
 var styles = map[string]style{
 	"AliasTable":           {color.NRGBA{230, 159, 0, 255}, draw.BoxGlyph{}},
 	"ProposalArray":        {color.NRGBA{0, 114, 178, 255}, draw.RingGlyph{}},
@@ -48,31 +48,38 @@ var styles = map[string]style{
 
 func init() { plot.DefaultFont.Variant = "Sans" }
 
+// svg plots the figure, with its legend on the right.
 func (f *figure) svg() ([]byte, error) {
 	p := plot.New()
-	legend, grid := plot.NewLegend(), plotter.NewGrid()
-	p.Title.Text, p.Title.Padding = f.title+"; means and 95% intervals", 10
+	legend := plot.NewLegend()
+	grid := plotter.NewGrid()
+	p.Title.Text = f.title + " (means and 95% confidence intervals)"
+	p.Title.Padding = 10
 	p.X.Label.Text, p.Y.Label.Text = f.xLabel, f.yLabel
 	p.Y.Label.Padding = 10
 	p.X.Label.Padding = 4
-	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, nil
+	grid.Horizontal.Color = color.Gray{Y: 225}
+	grid.Vertical.Color = nil
 	p.Add(grid)
 	for i, s := range f.series {
-		marks, err := f.draw(p, i, s)
+		markers, err := f.drawSeries(p, i, s)
 		if err != nil {
 			return nil, err
 		}
-		legend.Add(s.name, marks)
+		legend.Add(s.name, markers)
 	}
 	p.X.Tick.Marker = plot.TickerFunc(linearTicks)
 	if f.logX {
-		p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+		p.X.Scale = plot.LogScale{}
+		p.X.Tick.Marker = plot.TickerFunc(logTicks)
 	}
 	if f.logY {
-		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+		p.Y.Scale = plot.LogScale{}
+		p.Y.Tick.Marker = plot.TickerFunc(logTicks)
 		p.Y.Min, p.Y.Max = p.Y.Min/1.1, p.Y.Max*1.1
 	} else {
-		p.Y.Min, p.Y.Tick.Marker = 0, plot.TickerFunc(linearTicks)
+		p.Y.Min = 0
+		p.Y.Tick.Marker = plot.TickerFunc(linearTicks)
 	}
 	if f.categories != nil {
 		p.NominalX(f.categories...)
@@ -92,9 +99,11 @@ func (f *figure) svg() ([]byte, error) {
 	return data.Bytes(), err
 }
 
-// draw adds the i-th series: a line in a band, or in categories, marks with bars.
-func (f *figure) draw(p *plot.Plot, i int, s *series) (*plotter.Scatter, error) {
-	look := styles[s.name]
+// drawSeries adds series i to the plot, and returns its markers for the legend. A series is a line
+// inside a confidence band. If the x axis has categories, a series is a set of markers with error
+// bars instead.
+func (f *figure) drawSeries(p *plot.Plot, i int, s *series) (*plotter.Scatter, error) {
+	st := styles[s.name]
 	var means, band plotter.XYs
 	var errs plotter.YErrors
 	for _, pt := range s.points {
@@ -102,20 +111,24 @@ func (f *figure) draw(p *plot.Plot, i int, s *series) (*plotter.Scatter, error) 
 		if f.categories != nil {
 			x += 0.12 * (float64(i) - float64(len(f.series)-1)/2)
 		}
-		mean, up := measure.Interval(pt.ys)
-		down := min(up, mean)
-		if f.logY { // which cannot show 0
-			mean, down = max(mean, 1), min(up, 0.9*mean)
+		mean, above := measure.MeanAndMargin(pt.ys)
+		below := min(above, mean)
+		if f.logY { // a logarithmic axis cannot show 0
+			below = min(above, 0.9*mean)
+			mean = max(mean, 1)
 		}
-		means, errs = append(means, plotter.XY{X: x, Y: mean}), append(errs, struct{ Low, High float64 }{down, up})
-		band = append(append(plotter.XYs{{X: x, Y: mean - down}}, band...), plotter.XY{X: x, Y: mean + up})
+		means = append(means, plotter.XY{X: x, Y: mean})
+		errs = append(errs, struct{ Low, High float64 }{below, above})
+		// The outline of the band goes left along its lower edge, and right along its upper edge.
+		band = append(plotter.XYs{{X: x, Y: mean - below}}, band...)
+		band = append(band, plotter.XY{X: x, Y: mean + above})
 	}
-	line, marks, err := plotter.NewLinePoints(means)
+	line, markers, err := plotter.NewLinePoints(means)
 	if err != nil {
 		return nil, err
 	}
-	line.Color, marks.Color = look.colour, look.colour
-	marks.Shape = look.shape
+	line.Color, markers.Color = st.color, st.color
+	markers.Shape = st.shape
 	if f.categories != nil {
 		bars, err := plotter.NewYErrorBars(struct {
 			plotter.XYs
@@ -124,24 +137,26 @@ func (f *figure) draw(p *plot.Plot, i int, s *series) (*plotter.Scatter, error) 
 		if err != nil {
 			return nil, err
 		}
-		bars.Color, marks.Radius = look.colour, 4
-		p.Add(bars, marks)
-		return marks, nil
+		bars.Color = st.color
+		markers.Radius = 4
+		p.Add(bars, markers)
+		return markers, nil
 	}
 	shade, err := plotter.NewPolygon(band)
 	if err != nil {
 		return nil, err
 	}
-	look.colour.A = 40
-	shade.Color, shade.Width = look.colour, 0
+	st.color.A = 40
+	shade.Color = st.color
+	shade.Width = 0
 	p.Add(shade, line)
 	if len(means) <= 40 {
-		p.Add(marks)
+		p.Add(markers)
 	}
-	return marks, nil
+	return markers, nil
 }
 
-// linearTicks marks from 4 to 10 round values.
+// linearTicks returns between 4 and 10 ticks at round values.
 func linearTicks(low, high float64) (ticks []plot.Tick) {
 	step := math.Pow10(int(math.Floor(math.Log10(high - low))))
 	switch steps := (high - low) / step; {
@@ -156,13 +171,14 @@ func linearTicks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// logTicks marks 1, 2 and 5 in each decade, and labels them all if few are shown.
+// logTicks returns ticks at 1, 2 and 5 times each power of ten. If the range is wide, only the
+// powers of ten get labels.
 func logTicks(low, high float64) (ticks []plot.Tick) {
 	for exp := int(math.Floor(math.Log10(low))); math.Pow10(exp) <= high; exp++ {
 		for _, digit := range []float64{1, 2, 5} {
 			tick := plot.Tick{Value: digit * math.Pow10(exp)}
 			switch {
-			case digit > 1 && high/low > 200:
+			case digit > 1 && high/low > 200: // no label
 			case high > 20_000:
 				tick.Label = fmt.Sprintf("%ge%d", digit, exp)
 			default:

@@ -9,23 +9,28 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// programs is not one of the paper's experiments. Its figure is the README's. It shows ratios, since
-// the machine's speed swings from one size to the next.
-func programs(l *lab) error {
-	f := &figure{name: "programs", title: "A step of seven whole programs, as their geometric mean",
-		xLabel: "items", yLabel: "times as fast as a sum tree", logX: true, ratios: true}
-	types := []catalog.Type{catalog.New, peers.Groups, peers.SumTree}
+// programs makes the plot for the README. It is not an experiment of the paper. The plot shows
+// ratios instead of times, because the speed of the machine varies from one size to the next.
+func programs(r *runner) error {
+	f := &figure{
+		name:   "programs",
+		title:  "Geometric mean of seven programs",
+		xLabel: "items", yLabel: "speed relative to a sum tree", logX: true, ratios: true,
+	}
+	types := []catalog.Type{catalog.New, peers.CompositionRejection, peers.SumTree}
 	const rounds = 11
 	for _, n := range []int{16, 40, 100, 300, 1e3, 3e3, 1e4, 3e4, 1e5, 3e5, 1e6} {
-		if n > l.n {
+		if n > r.n {
 			break
 		}
-		l.progress("n = %d", n)
+		r.logf("n = %d", n)
+		// logSums[i][round] is the sum, over the programs, of the logarithm of the time of type i.
 		logSums := make([][rounds]float64, len(types))
 		for _, program := range workload.Programs {
 			var trials []measure.Trial
-			for _, of := range types {
-				trials = append(trials, measure.Steps(program.Start(n, of.ForProgram), l.draws/5))
+			for _, typ := range types {
+				run := program.Start(n, typ.ForProgram)
+				trials = append(trials, measure.Steps(run, r.draws/5))
 			}
 			for i, times := range measure.Interleave(rounds, trials...) {
 				for round, time := range times {
@@ -34,11 +39,12 @@ func programs(l *lab) error {
 			}
 		}
 		tree := logSums[len(types)-1]
-		for i, of := range types {
+		for i, typ := range types {
 			for round, logSum := range logSums[i] {
-				f.add(of.Name, n, math.Exp((tree[round]-logSum)/float64(len(workload.Programs))))
+				meanLogRatio := (tree[round] - logSum) / float64(len(workload.Programs))
+				f.add(typ.Name, n, math.Exp(meanLogRatio))
 			}
 		}
 	}
-	return l.save(f)
+	return r.save(f)
 }

@@ -1,5 +1,7 @@
 package main
 
+// This file has the experiments that time updates.
+
 import (
 	"cmp"
 	"fmt"
@@ -15,111 +17,141 @@ import (
 	"github.com/weighted/weighted/internal/testkit/catalog"
 )
 
-// A raiser raises the weights of random items, which start at 1.
-type raiser struct {
+// An increaser increases the weights of random items. All weights start at 1.
+type increaser struct {
 	sampler weighted.Sampler
 	weights []float64
 	total   float64
-	r       *rand.Rand
+	rng     *rand.Rand
 }
 
-// raise adds delta to each of calls random items, and returns the time of one call.
-func (u *raiser) raise(delta float64, calls int) float64 {
+// increase makes the given number of calls to Update, each of which adds delta to a random item. It
+// returns the average time of a call. There must be at most maxCalls calls.
+func (inc *increaser) increase(delta float64, calls int) float64 {
 	var indices [maxCalls]int
 	var weights [maxCalls]float64
 	for k := range calls {
-		i := u.r.IntN(len(u.weights))
-		u.weights[i] += delta
-		u.total += delta
-		indices[k], weights[k] = i, u.weights[i]
+		i := inc.rng.IntN(len(inc.weights))
+		inc.weights[i] += delta
+		inc.total += delta
+		indices[k] = i
+		weights[k] = inc.weights[i]
 	}
 	return measure.PerOp(calls, func() {
 		for k := range calls {
-			measure.Must(u.sampler.Update(indices[k], weights[k]))
+			measure.Must(inc.sampler.Update(indices[k], weights[k]))
 		}
 	})
 }
 
 const maxCalls = 16
 
-type reusable interface {
+type resetter interface {
 	Reset(weights []float64) error
 	Grow(n int)
 }
 
-// repeatRaising runs each type from equal weights, repeats times. Ours have room
-// reserved and a first run to touch it, so that what is timed is the algorithm and
-// not the operating system's page faults; run gets a scratch figure for that one.
-func (l *lab) repeatRaising(f *figure, repeats int, run func(*figure, string, *raiser)) {
-	types := []catalog.Type{catalog.DynamicProposalArray, catalog.ProposalArrayStar, catalog.LogCascade, peers.Categorical}
-	ones := slices.Repeat([]float64{1}, l.n)
+// repeatIncreases calls run for each type, the given number of times, and always starts from equal
+// weights.
+//
+// We want to time the algorithm and not the page faults of the operating system. So our samplers
+// reserve their capacity in advance, and an extra warm-up run touches that memory.
+func (r *runner) repeatIncreases(f *figure, repeats int, run func(*figure, string, *increaser)) {
+	types := []catalog.Type{
+		catalog.DynamicProposalArray, catalog.ProposalArrayStar, catalog.LogCascade,
+		peers.Categorical,
+	}
+	ones := slices.Repeat([]float64{1}, r.n)
 	samplers := buildAll(types, ones)
 	for repeat := range repeats + 1 {
-		into := new(figure)
+		target := new(figure) // discards the results of the warm-up run
 		if repeat > 0 {
-			into = f
-			l.progress("%s, run %d of %d", f.name, repeat, repeats)
+			target = f
+			r.logf("%s, run %d of %d", f.name, repeat, repeats)
 		}
-		for i, of := range types {
-			if s, ok := samplers[i].(reusable); ok {
+		for i, typ := range types {
+			if s, ok := samplers[i].(resetter); ok {
 				measure.Must(s.Reset(ones))
 				s.Grow(0)
 			} else {
-				samplers[i] = of.MustNew(ones)
+				samplers[i] = typ.MustNew(ones)
 			}
-			u := &raiser{samplers[i], slices.Clone(ones), float64(l.n), rand.New(rand.NewPCG(uint64(repeat), 0))}
+			inc := &increaser{
+				sampler: samplers[i],
+				weights: slices.Clone(ones),
+				total:   float64(r.n),
+				rng:     rand.New(rand.NewPCG(uint64(repeat), 0)),
+			}
 			runtime.GC()
-			run(into, of.Name, u)
+			run(target, typ.Name, inc)
 		}
 	}
 }
 
-const perUpdate = "ns an update"
+const perUpdateLabel = "ns per update"
 
-func growingUpdates(l *lab) error {
-	f := &figure{name: "growing", title: fmt.Sprintf("Updates of growing size, n = %s", grouped(l.n)),
-		xLabel: "increase, from weights of 1", yLabel: perUpdate, logX: true, logY: true}
-	l.repeatRaising(f, 10, func(f *figure, name string, u *raiser) {
-		for delta := 1; delta <= l.n; delta *= 2 {
-			f.add(name, delta, u.raise(float64(delta), min(maxCalls, 1+l.n/(100*delta))))
+// growingUpdates times updates whose size doubles from 1 up to n.
+func growingUpdates(r *runner) error {
+	f := &figure{
+		name:   "growing",
+		title:  fmt.Sprintf("Updates of growing size, n = %s", withCommas(r.n)),
+		xLabel: "size of the increase (initial weights are 1)",
+		yLabel: perUpdateLabel, logX: true, logY: true,
+	}
+	r.repeatIncreases(f, 10, func(f *figure, name string, inc *increaser) {
+		for delta := 1; delta <= r.n; delta *= 2 {
+			calls := min(maxCalls, 1+r.n/(100*delta))
+			f.add(name, delta, inc.increase(float64(delta), calls))
 		}
 	})
-	return l.save(f)
+	return r.save(f)
 }
 
-// constantUpdates has the paper's updates, each a tenth of the total. It also has
-// smaller ones, for which a rebuild is far more than the call's due.
-func constantUpdates(l *lab) error {
+// constantUpdates times updates whose size is a fixed multiple of the mean weight. The largest size
+// is the one in the paper: each update adds a tenth of the total. With the smaller sizes, a rebuild
+// costs far more than an ordinary update, so it stands out more clearly.
+func constantUpdates(r *runner) error {
 	for _, size := range []struct {
-		means, calls int
-		stats, steps string // the names of the figures to save, or none
+		means        int // the size of an update, as a multiple of the mean weight
+		calls        int
+		stats, steps string // the names of the two figures; a figure with no name is not saved
 	}{
-		{l.n / 10, 100, "constant-large", "constant-steps"},
-		{l.n / 100, 400, "", "constant-steps-finer"},
-		{10, l.n / 5, "constant-small", ""},
+		{r.n / 10, 100, "constant-large", "constant-steps"},
+		{r.n / 100, 400, "", "constant-steps-finer"},
+		{10, r.n / 5, "constant-small", ""},
 	} {
-		title := fmt.Sprintf("Updates of %s means, n = %s", grouped(size.means), grouped(l.n))
-		steps := &figure{name: size.steps, title: title, xLabel: "step", yLabel: perUpdate, logY: true}
-		stats := &figure{name: cmp.Or(size.stats, size.steps), title: title,
-			xLabel: "statistic over a run of " + grouped(size.calls) + " calls", yLabel: perUpdate, logY: true,
-			categories: []string{"mean", "median", "99.9th percentile", "worst"}}
+		title := fmt.Sprintf("Updates of %s times the mean, n = %s",
+			withCommas(size.means), withCommas(r.n))
+		steps := &figure{
+			name: size.steps, title: title, xLabel: "step", yLabel: perUpdateLabel, logY: true,
+		}
+		stats := &figure{
+			name:   cmp.Or(size.stats, size.steps),
+			title:  title,
+			xLabel: "statistic over a run of " + withCommas(size.calls) + " calls",
+			yLabel: perUpdateLabel, logY: true,
+			categories: []string{"mean", "median", "99.9th percentile", "worst"},
+		}
 		times := make([]float64, size.calls)
-		l.repeatRaising(stats, 5, func(into *figure, name string, u *raiser) {
+		r.repeatIncreases(stats, 5, func(target *figure, name string, inc *increaser) {
 			for step := range times {
-				times[step] = u.raise(float64(size.means)*u.total/float64(l.n), 1)
-				if size.steps != "" && into == stats {
+				times[step] = inc.increase(float64(size.means)*inc.total/float64(r.n), 1)
+				if size.steps != "" && target == stats {
 					steps.add(name, step+1, times[step])
 				}
 			}
-			for x, y := range []float64{stat.Mean(times, nil), measure.Median(times), measure.Quantile(0.999, times), slices.Max(times)} {
-				into.add(name, x, y)
+			for x, y := range []float64{
+				stat.Mean(times, nil), measure.Median(times),
+				measure.Quantile(0.999, times), slices.Max(times),
+			} {
+				target.add(name, x, y)
 			}
 		})
 		for f, name := range map[*figure]string{stats: size.stats, steps: size.steps} {
 			if name == "" {
 				continue
 			}
-			if err := l.save(f); err != nil {
+			if err := r.save(f); err != nil {
 				return err
 			}
 		}

@@ -1,5 +1,5 @@
-// Package choose reads the flags that the commands have in common.
-package choose
+// Package flagutil has the flag handling that the commands have in common.
+package flagutil
 
 import (
 	"errors"
@@ -10,8 +10,8 @@ import (
 	"strings"
 )
 
-// Parse parses args, which must all be flags. It prints only the help that is
-// asked for, and leaves errors to the caller.
+// Parse parses args, all of which must be flags. It prints the usage message only if the user asks
+// for it, and it returns errors instead of printing them.
 func Parse(flags *flag.FlagSet, args []string) error {
 	flags.SetOutput(io.Discard)
 	err := flags.Parse(args)
@@ -28,30 +28,43 @@ func Parse(flags *flag.FlagSet, args []string) error {
 	return nil
 }
 
-// One returns the option that has a name.
-func One[T any](name string, options []T, nameOf func(T) string) (none T, err error) {
-	var names []string
-	for _, option := range options {
-		if nameOf(option) == strings.TrimSpace(name) {
-			return option, nil
-		}
-		names = append(names, nameOf(option))
-	}
-	return none, fmt.Errorf("%q is not one of %s", name, strings.Join(names, ", "))
+// An Option is a value that a flag can select by name.
+type Option interface {
+	OptionName() string
 }
 
-// Named returns the options that a comma-separated list names, or all of them
-// if it is empty.
-func Named[T any](list string, options []T, nameOf func(T) string) (chosen []T, err error) {
+// Names returns the names of the options, separated by commas.
+func Names[T Option](options []T) string {
+	var names []string
+	for _, option := range options {
+		names = append(names, option.OptionName())
+	}
+	return strings.Join(names, ", ")
+}
+
+// Select returns the option with the given name.
+func Select[T Option](name string, options []T) (T, error) {
+	for _, option := range options {
+		if option.OptionName() == strings.TrimSpace(name) {
+			return option, nil
+		}
+	}
+	var zero T
+	return zero, fmt.Errorf("%q is not one of %s", name, Names(options))
+}
+
+// SelectList returns the options that are named in a comma-separated list. If the list is empty, it
+// returns all options.
+func SelectList[T Option](list string, options []T) (selected []T, err error) {
 	if list == "" {
 		return options, nil
 	}
 	for name := range strings.SplitSeq(list, ",") {
-		option, err := One(name, options, nameOf)
+		option, err := Select(name, options)
 		if err != nil {
 			return nil, err
 		}
-		chosen = append(chosen, option)
+		selected = append(selected, option)
 	}
-	return chosen, nil
+	return selected, nil
 }

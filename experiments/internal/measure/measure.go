@@ -11,18 +11,19 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// A Trial does some operations and returns the nanoseconds that one took.
+// A Trial runs some operations, and returns the average time per operation in nanoseconds.
 type Trial func() float64
 
-// PerOp returns the nanoseconds that work takes, divided by ops.
+// PerOp calls work, which makes ops operations, and returns the nanoseconds per operation.
 func PerOp(ops int, work func()) float64 {
 	start := time.Now()
 	work()
 	return float64(time.Since(start).Nanoseconds()) / float64(ops)
 }
 
-// Interleave runs the trials in turn, so that a slow spell hits them all alike,
-// and returns each one's times by round. An extra first round warms up.
+// Interleave runs the trials in turn for the given number of rounds, so that a period in which the
+// machine is slow affects all of them equally. In the result, times[i][r] is the time of trial i in
+// round r. An extra round at the start warms up, and is not recorded.
 func Interleave(rounds int, trials ...Trial) [][]float64 {
 	runtime.GC()
 	times := make([][]float64, len(trials))
@@ -36,7 +37,7 @@ func Interleave(rounds int, trials ...Trial) [][]float64 {
 	return times
 }
 
-// Quantile returns the least value that a share p of xs do not exceed.
+// Quantile returns the empirical p-quantile of xs, without interpolation.
 func Quantile(p float64, xs []float64) float64 {
 	return stat.Quantile(p, stat.Empirical, slices.Sorted(slices.Values(xs)), nil)
 }
@@ -44,8 +45,9 @@ func Quantile(p float64, xs []float64) float64 {
 // Median returns the middle value of xs.
 func Median(xs []float64) float64 { return Quantile(0.5, xs) }
 
-// Ratio returns the median over the rounds of a's time divided by b's.
-func Ratio(a, b []float64) float64 {
+// MedianRatio returns the median of a[i]/b[i]. If a and b are times from [Interleave], the result
+// is the speed of b relative to a.
+func MedianRatio(a, b []float64) float64 {
 	ratios := make([]float64, len(a))
 	for i := range a {
 		ratios[i] = a[i] / b[i]
@@ -53,18 +55,19 @@ func Ratio(a, b []float64) float64 {
 	return Median(ratios)
 }
 
-// Interval returns the mean of xs and the half-width of its 95% confidence
-// interval, by Student's t. The half-width is 0 for a single value.
-func Interval(xs []float64) (mean, halfWidth float64) {
+// MeanAndMargin returns the mean of xs, and the half-width of its 95% confidence interval according
+// to Student's t distribution. The margin is 0 for a single value.
+func MeanAndMargin(xs []float64) (mean, margin float64) {
 	if len(xs) == 1 {
 		return xs[0], 0
 	}
 	mean, deviation := stat.MeanStdDev(xs, nil)
 	n := float64(len(xs))
-	return mean, distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * deviation / math.Sqrt(n)
+	t := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975)
+	return mean, t * deviation / math.Sqrt(n)
 }
 
-// HeapBytes returns how much live heap the value that build returns holds.
+// HeapBytes returns the amount of heap memory that the result of build keeps alive.
 func HeapBytes[T any](build func() T) float64 {
 	before := liveHeap()
 	value := build()

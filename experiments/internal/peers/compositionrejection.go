@@ -9,22 +9,29 @@ import (
 	"github.com/weighted/weighted/internal/exact"
 )
 
-// groups is composition-rejection, as Slepoy, Thompson and Plimpton describe it in "A constant-time kinetic
-// Monte Carlo algorithm for simulation of large biochemical reaction networks" (2008).
+// compositionRejection is the sampler that Slepoy, Thompson and Plimpton describe in "A
+// constant-time kinetic Monte Carlo algorithm for simulation of large biochemical reaction
+// networks" (2008).
 //
-// A group has the items of one octave. A draw picks a group by a scan of their sums, which is the composition.
-// It then tries the group's items at random, and accepts one with probability weight over the octave's top.
+// A group holds the items whose weights have the same binary exponent. A draw first selects a group
+// by a linear search over the sums of the groups (composition). It then picks random items of that
+// group until it accepts one (rejection). The probability of acceptance is the item's weight
+// divided by the next power of two.
 //
-// The sums are changed by differences. A group's terms are alike, so its sum stays good. The total's are not, so
-// it is added up afresh when it has fallen far. Weights are not checked, and must be 0 or normal floats.
-type groups struct {
+// An update adds the difference of the weights to the sums. The sum of a group stays accurate,
+// because its terms are of similar size. That is not true of the total, so the total is recomputed
+// whenever it has fallen far below its peak.
+//
+// Weights are not validated. They must be 0 or normal floats.
+type compositionRejection struct {
 	adapter
-	weights []float64
-	places  []int32 // of each item in its group
+	weights   []float64
+	positions []int32 // the position of each item in its group
 
-	byExponent      [1 << 11]group // by the exponent field; that of 0 stays empty
-	lowest, highest int            // no item is in a group outside these
-	total, peak     float64        // the peak is the greatest total since it was added up
+	groups          [1 << 11]group // indexed by the biased exponent; group 0 stays empty
+	lowest, highest int            // all groups outside this range are empty
+	total           float64
+	peak            float64 // the largest value of total since it was last recomputed
 }
 
 type group struct {
@@ -34,71 +41,82 @@ type group struct {
 
 const fractionBits = 52
 
-func exponentOf(weight float64) int { return int(math.Float64bits(weight)>>fractionBits) % (1 << 11) }
-
-func newGroups(weights []float64) (weighted.Sampler, error) {
-	g := &groups{weights: make([]float64, len(weights)), places: make([]int32, len(weights)), lowest: math.MaxInt}
-	g.adapter = adapter{core: &direct{g, rand.NewPCG(1, 2)}, n: len(weights)}
-	for index, weight := range weights {
-		_ = g.Update(index, weight)
-	}
-	return g, nil
+func exponentOf(weight float64) int {
+	return int(math.Float64bits(weight)>>fractionBits) % (1 << 11)
 }
 
-func (g *groups) Sample(src rand.Source) (int, bool) {
+func newCompositionRejection(weights []float64) (weighted.Sampler, error) {
+	c := &compositionRejection{
+		weights:   make([]float64, len(weights)),
+		positions: make([]int32, len(weights)),
+		lowest:    math.MaxInt,
+	}
+	c.adapter = adapter{backend: &samplerBackend{c, rand.NewPCG(1, 2)}, n: len(weights)}
+	for index, weight := range weights {
+		_ = c.Update(index, weight)
+	}
+	return c, nil
+}
+
+func (c *compositionRejection) Sample(src rand.Source) (int, bool) {
 	src = exact.OrGlobal(src)
-	exponent, ok := g.compose(exact.Fraction(src.Uint64()) * g.total)
+	exponent, ok := c.selectGroup(exact.Fraction(src.Uint64()) * c.total)
 	if !ok {
 		return -1, false
 	}
-	items, top := g.byExponent[exponent].items, math.Float64frombits(uint64(exponent+1)<<fractionBits)
+	items := c.groups[exponent].items
+	upperBound := math.Float64frombits(uint64(exponent+1) << fractionBits)
 	for {
-		place, coin := bits.Mul64(src.Uint64(), uint64(len(items)))
-		if index := items[place]; exact.Fraction(coin)*top < g.weights[index] {
+		// The high half of the product selects an item, and the low half accepts or rejects it.
+		position, coin := bits.Mul64(src.Uint64(), uint64(len(items)))
+		if index := items[position]; exact.Fraction(coin)*upperBound < c.weights[index] {
 			return int(index), true
 		}
 	}
 }
 
-// compose returns the group at a point, or the heaviest if rounding has taken the point past them all.
-func (g *groups) compose(point float64) (exponent int, ok bool) {
-	for g.highest > 0 && len(g.byExponent[g.highest].items) == 0 {
-		g.highest--
+// selectGroup returns the group that contains point, counting from the largest weights down. If
+// rounding errors have put point beyond all groups, it returns the group with the largest weights.
+func (c *compositionRejection) selectGroup(point float64) (exponent int, ok bool) {
+	for c.highest > 0 && len(c.groups[c.highest].items) == 0 {
+		c.highest--
 	}
-	for exponent := g.highest; exponent >= g.lowest; exponent-- {
-		point -= g.byExponent[exponent].sum
+	for exponent := c.highest; exponent >= c.lowest; exponent-- {
+		point -= c.groups[exponent].sum
 		if point < 0 {
 			return exponent, true
 		}
 	}
-	return g.highest, g.highest > 0
+	return c.highest, c.highest > 0
 }
 
-func (g *groups) Update(index int, weight float64) error {
-	old := g.weights[index]
-	g.weights[index] = weight
+func (c *compositionRejection) Update(index int, weight float64) error {
+	old := c.weights[index]
+	c.weights[index] = weight
 	if from, to := exponentOf(old), exponentOf(weight); from == to {
-		g.byExponent[to].sum += weight - old
+		c.groups[to].sum += weight - old
 	} else {
-		g.leave(from, index, old)
-		g.join(to, index, weight)
+		c.removeFromGroup(from, index, old)
+		c.addToGroup(to, index, weight)
 	}
-	g.total += weight - old
-	if g.total > g.peak {
-		g.peak = g.total
-	} else if g.total < g.peak*0x1p-20 {
-		g.addUp()
+	c.total += weight - old
+	if c.total > c.peak {
+		c.peak = c.total
+	} else if c.total < c.peak*0x1p-20 {
+		c.recomputeTotal()
 	}
 	return nil
 }
 
-func (g *groups) leave(exponent, index int, weight float64) {
+func (c *compositionRejection) removeFromGroup(exponent, index int, weight float64) {
 	if exponent == 0 {
 		return
 	}
-	from := &g.byExponent[exponent]
-	place, last := g.places[index], from.items[len(from.items)-1]
-	from.items[place], g.places[last] = last, place
+	from := &c.groups[exponent]
+	position := c.positions[index]
+	last := from.items[len(from.items)-1]
+	from.items[position] = last
+	c.positions[last] = position
 	from.items = from.items[:len(from.items)-1]
 	from.sum -= weight
 	if len(from.items) == 0 {
@@ -106,24 +124,24 @@ func (g *groups) leave(exponent, index int, weight float64) {
 	}
 }
 
-func (g *groups) join(exponent, index int, weight float64) {
+func (c *compositionRejection) addToGroup(exponent, index int, weight float64) {
 	if exponent == 0 {
 		return
 	}
-	to := &g.byExponent[exponent]
-	g.places[index] = int32(len(to.items))
+	to := &c.groups[exponent]
+	c.positions[index] = int32(len(to.items))
 	to.items = append(to.items, int32(index))
 	to.sum += weight
-	g.lowest, g.highest = min(g.lowest, exponent), max(g.highest, exponent)
+	c.lowest, c.highest = min(c.lowest, exponent), max(c.highest, exponent)
 }
 
-func (g *groups) addUp() {
-	for g.lowest < g.highest && len(g.byExponent[g.lowest].items) == 0 {
-		g.lowest++
+func (c *compositionRejection) recomputeTotal() {
+	for c.lowest < c.highest && len(c.groups[c.lowest].items) == 0 {
+		c.lowest++
 	}
-	g.total = 0
-	for exponent := g.lowest; exponent <= g.highest; exponent++ {
-		g.total += g.byExponent[exponent].sum
+	c.total = 0
+	for exponent := c.lowest; exponent <= c.highest; exponent++ {
+		c.total += c.groups[exponent].sum
 	}
-	g.peak = g.total
+	c.peak = c.total
 }

@@ -1,6 +1,9 @@
-// Package peers puts other ways of sampling behind the Sampler interface, as far
-// as they go, so that the same code can time them. Each draws from a PCG of its
-// own, because gonum takes its source at construction.
+// Package peers wraps other implementations of weighted sampling in the [weighted.Sampler]
+// interface, so that the same code can time them and our samplers. The wrappers implement only the
+// methods that are timed.
+//
+// Most of them ignore the src argument and use their own PCG generator, because gonum takes its
+// source at construction.
 package peers
 
 import (
@@ -17,71 +20,75 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// The peers.
 var (
 	// Categorical is gonum's distuv.Categorical.
-	Categorical = peer("gonum.Categorical", func(weights []float64) core {
+	Categorical = newPeer("gonum.Categorical", func(weights []float64) backend {
 		return &categorical{distuv.NewCategorical(weights, rand.NewPCG(1, 2))}
 	})
 
-	// Weighted is gonum's sampleuv.Weighted. It draws only without replacement, so
-	// a draw is Take and then Reweight.
-	Weighted = peer("gonum.Weighted", func(weights []float64) core {
+	// Weighted is gonum's sampleuv.Weighted. That type only samples without replacement, so a draw
+	// calls Take and then restores the weight with Reweight.
+	Weighted = newPeer("gonum.Weighted", func(weights []float64) backend {
 		return &takeAndRestore{sampleuv.NewWeighted(weights, rand.NewPCG(1, 2)), slices.Clone(weights)}
 	})
 
-	// PrefixSums is binary search over running totals, which the first draw after a
-	// change recomputes.
-	PrefixSums = peer("PrefixSums", func(weights []float64) core {
+	// PrefixSums is binary search over prefix sums. The first draw after an update recomputes all
+	// sums.
+	PrefixSums = newPeer("PrefixSums", func(weights []float64) backend {
 		p := &prefixSums{weights: slices.Clone(weights), r: rand.New(rand.NewPCG(1, 2))}
 		p.build()
 		return p
 	})
 
-	// SumTree is the binary tree of sums that people write by hand. It recomputes each sum from its
-	// two parts, so unlike gonum's it does not drift.
+	// SumTree is the binary tree of sums that people often write by hand. It recomputes each sum
+	// from its two children, so it does not accumulate rounding errors as gonum's tree does.
 	SumTree = catalog.Type{Name: "SumTree", New: newSumTree, CannotGrow: true}
 
-	// Groups is composition-rejection, which people who simulate reactions write by hand.
-	Groups = catalog.Type{Name: "CompositionRejection", New: newGroups, CannotGrow: true}
+	// CompositionRejection is the sampler that is commonly used to simulate chemical reactions.
+	CompositionRejection = catalog.Type{
+		Name: "CompositionRejection", New: newCompositionRejection, CannotGrow: true,
+	}
 
-	Types = []catalog.Type{Categorical, Weighted, PrefixSums, SumTree, Groups}
+	// Types lists all peers.
+	Types = []catalog.Type{Categorical, Weighted, PrefixSums, SumTree, CompositionRejection}
 )
 
-// A core has a fixed number of items.
-type core interface {
+// A backend is a sampler with a fixed number of items.
+type backend interface {
 	draw() int
 	reweight(index int, weight float64)
 }
 
-func peer(name string, build func([]float64) core) catalog.Type {
-	return catalog.Type{Name: name, CannotGrow: true, New: func(weights []float64) (weighted.Sampler, error) {
-		return &adapter{core: build(weights), n: len(weights)}, nil
-	}}
+func newPeer(name string, build func([]float64) backend) catalog.Type {
+	construct := func(weights []float64) (weighted.Sampler, error) {
+		return &adapter{backend: build(weights), n: len(weights)}, nil
+	}
+	return catalog.Type{Name: name, New: construct, CannotGrow: true}
 }
 
-// adapter has only the methods that are timed; Weight, Total and All panic.
-// It removes an item by setting its weight to 0, and inserts only in such a place.
+// An adapter implements [weighted.Sampler] on top of a backend. Remove sets a weight to 0, and
+// Insert can only reuse a removed index. Weight, Total and All panic, because the embedded
+// interface is nil.
 type adapter struct {
 	weighted.Sampler
-	core core
-	n    int
-	free []int
+	backend backend
+	n       int   // the number of indices, including free ones
+	free    []int // the indices of removed items
 }
 
 func (a *adapter) Len() int { return a.n - len(a.free) }
 
-func (a *adapter) Sample(rand.Source) (int, bool) { return a.core.draw(), true }
+func (a *adapter) Sample(rand.Source) (int, bool) { return a.backend.draw(), true }
 
 func (a *adapter) SampleInto(_ rand.Source, dst []int) bool {
 	for i := range dst {
-		dst[i] = a.core.draw()
+		dst[i] = a.backend.draw()
 	}
 	return true
 }
 
 func (a *adapter) Update(index int, weight float64) error {
-	a.core.reweight(index, weight)
+	a.backend.reweight(index, weight)
 	return nil
 }
 
@@ -99,24 +106,26 @@ func (a *adapter) Insert(weight float64) (int, error) {
 	return index, a.Update(index, weight)
 }
 
-// direct is the core of a peer that has Sample and Update of its own. It serves the adapter's other methods.
-type direct struct {
-	peer workload.Stepped
-	src  rand.Source
+// samplerBackend is the backend of a peer that defines its own Sample and Update methods and embeds
+// an adapter for the rest. It forwards the adapter's calls to those two methods.
+type samplerBackend struct {
+	sampler workload.Stepped
+	src     rand.Source
 }
 
-func (d *direct) draw() int {
-	index, _ := d.peer.Sample(d.src)
+func (b *samplerBackend) draw() int {
+	index, _ := b.sampler.Sample(b.src)
 	return index
 }
 
-func (d *direct) reweight(index int, weight float64) { _ = d.peer.Update(index, weight) }
+func (b *samplerBackend) reweight(index int, weight float64) { _ = b.sampler.Update(index, weight) }
 
 type categorical struct{ distuv.Categorical }
 
 func (c *categorical) draw() int                     { return int(c.Rand()) }
 func (c *categorical) reweight(index int, w float64) { c.Reweight(index, w) }
 
+// takeAndRestore is the backend of [Weighted].
 type takeAndRestore struct {
 	heap    sampleuv.Weighted
 	weights []float64
@@ -135,7 +144,7 @@ func (t *takeAndRestore) reweight(index int, w float64) {
 
 type prefixSums struct {
 	weights []float64
-	sums    []float64 // empty after a change
+	sums    []float64 // empty after an update
 	r       *rand.Rand
 }
 
@@ -158,5 +167,6 @@ func (p *prefixSums) draw() int {
 }
 
 func (p *prefixSums) reweight(index int, w float64) {
-	p.weights[index], p.sums = w, p.sums[:0]
+	p.weights[index] = w
+	p.sums = p.sums[:0]
 }

@@ -11,9 +11,9 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-func TestPeersDoTheJobThatIsTimed(t *testing.T) {
-	for _, of := range Types {
-		s := of.MustNew([]float64{1, 2, 3})
+func TestPeersDrawWithCorrectFrequencies(t *testing.T) {
+	for _, typ := range Types {
+		s := typ.MustNew([]float64{1, 2, 3})
 		samplertest.RequireShares(t, s, 1, 2, 3)
 		require.NoError(t, s.Update(0, 4))
 		require.NoError(t, s.Remove(1))
@@ -24,19 +24,20 @@ func TestPeersDoTheJobThatIsTimed(t *testing.T) {
 	}
 }
 
-// A peer that drifted would change what a program does, and so what is timed.
-func TestTheHandWrittenPeersLastThroughThePrograms(t *testing.T) {
-	for _, of := range []catalog.Type{SumTree, Groups} {
+// If the sums of a peer drifted, a program would draw different items, and the timings would not be
+// comparable.
+func TestHandWrittenPeersDoNotDriftInPrograms(t *testing.T) {
+	for _, typ := range []catalog.Type{SumTree, CompositionRejection} {
 		for _, program := range workload.Programs {
 			var s weighted.Sampler
 			run := program.Start(100, func(weights []float64) workload.Stepped {
-				s = of.MustNew(weights)
+				s = typ.MustNew(weights)
 				return s
 			})
 			for range 50_000 {
 				run.Step()
 			}
-			require.Zero(t, run.Misses, "%s in %s", of.Name, program.Name)
+			require.Zero(t, run.Misses, "%s in %s", typ.Name, program.Name)
 			samplertest.RequireShares(t, s, run.Weights...)
 		}
 	}

@@ -8,8 +8,10 @@ import (
 	"github.com/weighted/weighted/internal/exact"
 )
 
-// sumTree has Sample and Update of its own, so that they cost what they would in a program.
-// The leaves are the second half of sums, and the root is sums[1].
+// sumTree is a complete binary tree in an array. The root is sums[1], the children of node i are 2i
+// and 2i+1, and the leaves are the second half of sums.
+//
+// It defines its own Sample and Update methods, so that the adapter adds nothing to their cost.
 type sumTree struct {
 	adapter
 	sums []float64
@@ -17,7 +19,7 @@ type sumTree struct {
 
 func newSumTree(weights []float64) (weighted.Sampler, error) {
 	t := &sumTree{sums: make([]float64, 2<<bits.Len(uint(len(weights)-1)))}
-	t.adapter = adapter{core: &direct{t, rand.NewPCG(1, 2)}, n: len(weights)}
+	t.adapter = adapter{backend: &samplerBackend{t, rand.NewPCG(1, 2)}, n: len(weights)}
 	leaves := len(t.sums) / 2
 	copy(t.sums[leaves:], weights)
 	for i := leaves - 1; i > 0; i-- {
@@ -27,7 +29,8 @@ func newSumTree(weights []float64) (weighted.Sampler, error) {
 }
 
 func (t *sumTree) Sample(src rand.Source) (int, bool) {
-	point, node := exact.Fraction(exact.OrGlobal(src).Uint64())*t.sums[1], 1
+	point := exact.Fraction(exact.OrGlobal(src).Uint64()) * t.sums[1]
+	node := 1
 	for node < len(t.sums)/2 {
 		node *= 2
 		if point >= t.sums[node] && t.sums[node+1] > 0 {
