@@ -1,7 +1,12 @@
 package weighted
 
-// Package lazy is the part that AliasTable and ProposalArray share: a change goes to
-// the ledger alone, and the next draw rebuilds the table.
+// This file implements lazy rebuilding for the two static samplers, AliasTable and ProposalArray.
+// A modification updates only the weight store, and marks the sampler's table as stale. The next
+// draw rebuilds the table. Draws may run concurrently, so they use double-checked locking:
+//
+//	if guard.isStale() {            // one atomic load
+//		guard.rebuildIfStale(build) // locks, and checks again
+//	}
 
 import (
 	"sync"
@@ -11,27 +16,29 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// A Guard knows whether a table is stale, and lets one goroutine at a time write it.
+// A rebuildGuard records whether a table is stale, and lets one goroutine at a time write to it.
 type rebuildGuard struct {
-	stale atomic.Bool // the table is behind the ledger
+	stale atomic.Bool // the weights have changed since the table was built
 
-	// writing is held by whoever writes the table. A correct program needs it only among draws. But
-	// changes take it too, so that one that overtakes a draw cannot leave the table's slice torn.
-	writing sync.Mutex
+	// mu is held while the table is written. In a correct program only draws compete for it. But
+	// modifications lock it too, so that even one that races with a draw cannot leave a torn slice
+	// header, with the pointer of one slice and the length of another.
+	mu sync.Mutex
 }
 
-// isStale reports whether the table is behind the ledger.
+// isStale reports whether the weights have changed since the table was built.
 func (g *rebuildGuard) isStale() bool { return g.stale.Load() }
 
-// markStale marks the table stale, unless the change failed. It returns err.
+// markStale takes the error of a modification, and returns it. If the error is nil, markStale marks
+// the table as stale.
 func (g *rebuildGuard) markStale(err error) error {
-	if err == nil && !g.stale.Load() { // a load is far cheaper than a store
+	if err == nil && !g.stale.Load() { // an atomic load is much cheaper than an atomic store
 		g.stale.Store(true)
 	}
 	return err
 }
 
-// update sets a weight in the ledger. The table stays as it is if the weight does.
+// update sets a weight in the weight store. It marks the table as stale if the weight has changed.
 func (g *rebuildGuard) update(items *store.Store, index int, weight float64) error {
 	if items.HasWeight(index, weight) {
 		return nil
@@ -40,7 +47,8 @@ func (g *rebuildGuard) update(items *store.Store, index int, weight float64) err
 	return g.markStale(err)
 }
 
-// rebuildIfStale calls build if the table is stale, once however many draws race here.
+// rebuildIfStale calls build if the table is stale. If several draws get here at the same time, one
+// of them calls build and the others wait for it.
 func (g *rebuildGuard) rebuildIfStale(build func()) {
 	g.withLock(func() {
 		if g.stale.Load() {
@@ -50,7 +58,7 @@ func (g *rebuildGuard) rebuildIfStale(build func()) {
 	})
 }
 
-// buildNow calls build, for new contents.
+// buildNow calls build, whether or not the table is stale, and marks the table as up to date.
 func (g *rebuildGuard) buildNow(build func()) {
 	g.withLock(build)
 	if g.stale.Load() {
@@ -58,30 +66,33 @@ func (g *rebuildGuard) buildNow(build func()) {
 	}
 }
 
-// withLock calls work, which may write the table.
-func (g *rebuildGuard) withLock(work func()) {
-	g.writing.Lock()
-	defer g.writing.Unlock()
-	work()
+// withLock calls f with the lock held, so f may write to the table.
+func (g *rebuildGuard) withLock(f func()) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	f()
 }
 
-// cloneInto copies g to c, calling copyTable while no draw can be rebuilding.
-func (g *rebuildGuard) cloneInto(c *rebuildGuard, copyTable func()) {
+// cloneInto copies the state of g to clone, and calls copyTable. It holds the lock, because a
+// concurrent draw could otherwise be rebuilding the table.
+func (g *rebuildGuard) cloneInto(clone *rebuildGuard, copyTable func()) {
 	g.withLock(func() {
-		c.stale.Store(g.stale.Load())
+		clone.stale.Store(g.stale.Load())
 		copyTable()
 	})
 }
 
-// trimTable replaces a stale table by an empty one with room for need entries, if it has far more.
-// Remove calls it, so that no draw allocates to shrink.
+// trimTable releases memory if a table has more than twice the capacity that it needs. It discards
+// the contents, so the caller must mark the table as stale. Remove calls trimTable, so that a draw
+// never has to allocate in order to shrink the table.
 func trimTable[S ~[]T, T uint32 | int64](g *rebuildGuard, table *S, need int) {
 	if cap(*table)/2 > need {
 		g.withLock(func() { *table = make(S, 0, need) })
 	}
 }
 
-// cloneTable copies a table, with room for need entries if Grow has reserved that.
+// cloneTable returns a copy of a table. If Grow has reserved capacity in the sampler, the copy has
+// capacity for at least need elements. Otherwise it has no spare capacity.
 func cloneTable[T uint32 | int64](items *store.Store, table []T, need int) []T {
 	if !items.IsReserved() {
 		need = 0

@@ -1,5 +1,32 @@
 package weighted
 
+// This file implements Lemma 1 of the paper: a multiset of item indices, stored in an array without
+// gaps, into which an index can be inserted and from which it can be erased in O(1) time. Each
+// occurrence of an index is one bucket of that item. Both dynamic Proposal Arrays are built on it.
+//
+// Insert appends to the array. Erase moves the last element of the array into the gap. To do that
+// in O(1) time, it must find an occurrence of the index, and record where the moved element now is.
+// Package multiset does this for one entry per item, and we use it for the remainder buckets.
+//
+// An item may also have any number of full buckets. The paper keeps an array of their positions for
+// each item. We link them into a doubly linked list instead, which needs no allocation per item:
+//
+//	                    remainder buckets   full buckets
+//	entries            [    B       A     |  A   B   A   B   B   A  ]
+//	                                ▲        ▲       ▲           ▲
+//	list of A                       │        ●◄─────►●◄─────────►●
+//	                                │                            │
+//	record of A                  Position                       Head
+//
+// The lemma's two operations are these methods:
+//
+//	          remainder bucket    full bucket
+//	Insert    insertRemainder     push
+//	Erase     eraseRemainder      pop
+//
+// The two kinds of buckets are in separate stacks, and each operation works on one side: the
+// buckets of one capacity. See [buckets.Dynamic] for the layout.
+
 import (
 	"slices"
 
@@ -10,209 +37,226 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// A multiset is that of the paper's Lemma 1: buckets among which an item gains or loses one in constant
-// time. Each item has a list of its buckets, and a removal closes its gap with the last one of all.
-type bucketLists struct {
+// A bucketMultiset is an array of buckets in which an item gains or loses a bucket in O(1) time.
+type bucketMultiset struct {
 	buckets.Dynamic
 
-	// slack is how many more units may come and go before the owner must look at the mean.
-	// Every change but tryUpdate ends by setting it.
-	slack buckets.Units
+	// budget lets most updates skip checking whether the capacity still suits the mean. It is the
+	// number of units by which the weights may change, in total, before a check is needed. The
+	// sampler's slow path makes the check and sets the budget, and tryUpdate spends the budget.
+	budget buckets.Units
 
-	moves uint64 // buckets written so far, which the tests hold to the paper's bounds
+	moves uint64 // the number of buckets inserted and erased so far; tests check its bounds
 }
 
-// roundingCharge is what each change takes from the slack beyond its units. It pays for the one bucket
-// that the change may add by rounding; see quotaSlope.
-const roundingCharge = buckets.OneBucket / 4
-
-// tryUpdate is a short way through an ordinary change, in the ledger too, while the slack
-// lasts. Otherwise it changes nothing.
-//
-// The units come first, so that the branch on them is settled by the time it is reached, and the
-// record's cache miss overlaps the weight's. The old weight's units are right if the ledger then
-// takes the update, since that weight was positive and has buckets.
-func (m *bucketLists) tryUpdate(items *store.Store, s *buckets.Side, index int, weight float64) bool {
-	return inline.Value(func() bool {
-		if uint(index) >= uint(len(m.Records)) {
-			return false
-		}
-		r := &m.Records[index]
-		position := r.Position
-		after := buckets.Scaled(weight, s.Scale)
-		have := buckets.Units(buckets.Scaled(items.Weights()[index], s.Scale)) + 1
-		want := buckets.Units(after) + 1
-		slack := m.slack - max(want-have, have-want) - roundingCharge
-		if !(after < buckets.MaxScaled) || slack < 0 {
-			return false
-		}
-		more, gain := want.FullBuckets()-have.FullBuckets(), want-have
-		packed := multiset.Pack(index, want.Threshold(), m.Mask)
-		if _, ok := items.TryUpdate(index, weight); !ok {
-			return false
-		}
-		m.slack = slack
-		s.Units += gain
-		m.Entries[position] = packed
-		m.restack(s, index, r, more)
-		return true
-	})
-}
-
-// refill takes an item from one number of units to another, either of which may be 0. Its side's
-// units are the caller's to change.
-func (m *bucketLists) refill(s *buckets.Side, index int, have, want buckets.Units) {
-	r := &m.Records[index]
-	if have == 0 {
-		m.addRemainder(s, index, 0)
-		r.Data.Top = buckets.NoID
-	}
-	m.restack(s, index, r, max(want, 1).FullBuckets()-max(have, 1).FullBuckets())
-	if want == 0 {
-		m.dropRemainder(s, r.Position)
-	} else {
-		m.Entries[r.Position] = multiset.Pack(index, want.Threshold(), m.Mask)
-	}
-}
-
-// restack gives an item more full buckets, or fewer.
-func (m *bucketLists) restack(s *buckets.Side, index int, r *buckets.Record, more int) {
-	inline.Do(func() {
-		if more > 0 {
-			m.push(s, index, &r.Data.Top, buckets.NoID, more)
-		} else if more < 0 {
-			m.pop(s, &r.Data.Top, buckets.NoID, -more)
-		}
-	})
-}
-
-// addRemainder gives an item a remainder bucket.
-func (m *bucketLists) addRemainder(s *buckets.Side, index int, threshold uint16) {
+// insertRemainder gives an item a remainder bucket on a side.
+func (m *bucketMultiset) insertRemainder(side *buckets.Side, index int, threshold uint16) {
 	if m.Sides[buckets.Inner].LastRemainder-m.Sides[buckets.Outer].LastRemainder == 1 {
-		m.Grow(1, 0)
+		m.Grow(1, 0) // the two stacks of remainder buckets have met
 	}
-	s.LastRemainder -= s.Step
-	s.Size++
+	side.LastRemainder -= side.Step
+	side.Size++
 	m.moves++
-	m.Records.Add(m.Entries, 0, s.LastRemainder, index, multiset.Pack(index, threshold, m.Mask), 0)
+	entry := multiset.Pack(index, threshold, m.Mask)
+	m.Records.Add(m.Entries, 0, side.LastRemainder, index, entry, 0)
 }
 
-// dropRemainder takes a remainder bucket out.
-func (m *bucketLists) dropRemainder(s *buckets.Side, position uint32) {
-	m.Records.Remove(m.Entries, 0, position, s.LastRemainder, m.Mask)
-	s.LastRemainder += s.Step
-	s.Size--
+// eraseRemainder erases the remainder bucket at a position, which must be on the given side.
+func (m *bucketMultiset) eraseRemainder(side *buckets.Side, position uint32) {
+	m.Records.Remove(m.Entries, 0, position, side.LastRemainder, m.Mask)
+	side.LastRemainder += side.Step
+	side.Size--
 	m.moves++
 }
 
-// push adds n > 0 full buckets to a list. top holds the id of its top bucket, and aboveTop is
-// what that bucket links to above.
-func (m *bucketLists) push(s *buckets.Side, index int, top *uint32, aboveTop uint32, n int) {
+// push inserts n > 0 full buckets of an item on a side, and adds them at the head of a list.
+//
+// head points to the ID of the list's first bucket, and sentinel is that bucket's Prev. The
+// sentinel is NoID for the list in an item's record, and SplitID for a split item's second list.
+func (m *bucketMultiset) push(side *buckets.Side, index int, head *uint32, sentinel uint32, n int) {
 	m.GrowForPush(n)
-	s.Size += uint32(n)
+	side.Size += uint32(n)
 	m.moves += uint64(n)
 	entries, links := m.FullEntries, m.Links[:len(m.FullEntries)]
 	full := multiset.Full(uint32(index), m.Mask)
-	step, below := s.Step, *top
-	first, last := s.LastFull+step, s.LastFull+uint32(n)*step
+	step := side.Step
+	oldHead := *head
+	first, last := side.LastFull+step, side.LastFull+uint32(n)*step
 	second, id := first+step, first+2*step
 
+	// The new buckets have consecutive IDs, so each one links to the buckets beside it. At least
+	// PushUnroll buckets are written, even if n is smaller.
 	entries[first] = full
-	links[first] = buckets.Link{Above: second, Below: below}
+	links[first] = buckets.Link{Prev: second, Next: oldHead}
 	entries[second] = full
-	links[second] = buckets.Link{Above: id, Below: first}
+	links[second] = buckets.Link{Prev: id, Next: first}
 	for {
 		entries[id] = full
-		links[id] = buckets.Link{Above: id + step, Below: id - step}
+		links[id] = buckets.Link{Prev: id + step, Next: id - step}
 		n--
-		if n < buckets.PushOverrun {
+		if n < buckets.PushUnroll {
 			break
 		}
 		id += step
 	}
 
-	links[below].Above = first
-	links[last].Above = aboveTop
-	*top = last
-	s.LastFull = last
+	links[oldHead].Prev = first
+	links[last].Prev = sentinel
+	*head = last
+	side.LastFull = last
 }
 
-// pop takes the top n full buckets off a list, as push takes it, and closes each gap with the side's last.
-func (m *bucketLists) pop(s *buckets.Side, top *uint32, aboveTop uint32, n int) {
-	s.Size -= uint32(n)
+// pop erases the first n full buckets of a list from a side. head and sentinel are as for push.
+func (m *bucketMultiset) pop(side *buckets.Side, head *uint32, sentinel uint32, n int) {
+	side.Size -= uint32(n)
 	m.moves += uint64(n)
 	entries, links := m.FullEntries, m.Links[:len(m.FullEntries)]
 	for ; n > 0; n-- {
-		gap, last := *top, s.LastFull
-		below := links[gap].Below
-		*top = below
-		links[below].Above = aboveTop
-		s.LastFull = last - s.Step
+		// Unlink the head of the list, which leaves a gap in the stack.
+		gap, last := *head, side.LastFull
+		next := links[gap].Next
+		*head = next
+		links[next].Prev = sentinel
+		side.LastFull = last - side.Step
 		if gap == last {
 			continue
 		}
+
+		// Move the last bucket of the stack into the gap, and point its neighbors there.
 		moved := multiset.FillGap(entries, gap, last)
-		itsLink := links[last]
-		links[gap] = itsLink
-		links[itsLink.Below].Above = gap
-		*m.Referrer(moved, itsLink.Above) = gap
+		link := links[last]
+		links[gap] = link
+		links[link.Next].Prev = gap
+		*m.Referrer(moved, link.Prev) = gap
 	}
 }
 
-// rebuild lays the array out afresh on the inner side, in time proportional to the
-// number of items of positive weight.
-func (m *bucketLists) rebuild(items *store.Store) {
-	n, fullRoom := items.NumPositive(), buckets.TypicalFull
-	if n > 0 {
-		fullRoom = planBuckets(&m.Array, items)
-	}
-	m.Clear(n, fullRoom)
-	m.slack = 0
-	s := &m.Sides[buckets.Inner]
-	s.SetExp(m.Exp)
-	s.Units = fillBuckets(&m.Array, items)
-	s.Size = m.Small
-	s.LastRemainder = uint32(m.SmallStart)
-	s.LastFull = buckets.FirstID - 1 + m.Small - uint32(n)
-	m.moves += uint64(m.Small)
+// addFull adds n full buckets to the list in an item's record r. If n is negative, it erases -n.
+// Inlining it saves about 5% of the instructions of an update.
+func (m *bucketMultiset) addFull(side *buckets.Side, index int, r *buckets.Record, n int) {
+	inline.Do(func() {
+		if n > 0 {
+			m.push(side, index, &r.Data.Head, buckets.NoID, n)
+		} else if n < 0 {
+			m.pop(side, &r.Data.Head, buckets.NoID, -n)
+		}
+	})
+}
 
-	// The remainder buckets are reversed, so that an item is last in both stacks at once.
-	remainders := m.Entries[s.LastRemainder:m.FirstFull]
+// resizeItem inserts and erases buckets, so that an item goes from oldUnits to newUnits. One of the
+// two may be 0, which means no buckets at all. The caller must update side.Units.
+func (m *bucketMultiset) resizeItem(side *buckets.Side, index int, oldUnits, newUnits buckets.Units) {
+	record := &m.Records[index]
+	if oldUnits == 0 {
+		m.insertRemainder(side, index, 0)
+		record.Data.Head = buckets.NoID
+	}
+	m.addFull(side, index, record, max(newUnits, 1).FullBuckets()-max(oldUnits, 1).FullBuckets())
+	if newUnits == 0 {
+		m.eraseRemainder(side, record.Position)
+	} else {
+		m.Entries[record.Position] = multiset.Pack(index, newUnits.Threshold(), m.Mask)
+	}
+}
+
+// roundingCharge is what tryUpdate takes from the budget in addition to the change in units. Bucket
+// counts are rounded up, so even the smallest update can add a whole bucket. The charge pays for
+// that bucket in a Proposal Array*; see maxHeadroomLoss.
+const roundingCharge = buckets.OneBucket / 4
+
+// tryUpdate is the fast path of Update, for an item on the given side. It sets the weight in the
+// weight store and resizes the item, with the same result as the slow path. It changes nothing and
+// returns false unless the old and the new weight are both positive and the budget suffices.
+// Inlining it saves about 6% of the instructions of an update.
+//
+// It reads the record and computes the units before it calls the weight store. That way the cache
+// misses for the record and the weight overlap, and the condition of the branch in addFull is known
+// by the time the CPU reaches it. The values are meaningless if the item has no buckets. But then
+// the old weight is not positive, so the weight store refuses the update and they are not used.
+func (m *bucketMultiset) tryUpdate(items *store.Store, side *buckets.Side, index int, w float64) bool {
+	return inline.Value(func() bool {
+		if uint(index) >= uint(len(m.Records)) {
+			return false
+		}
+		record := &m.Records[index]
+		position := record.Position
+		scaled := buckets.Scaled(w, side.Scale)
+		oldUnits := buckets.Units(buckets.Scaled(items.Weights()[index], side.Scale)) + 1
+		newUnits := buckets.Units(scaled) + 1
+		budget := m.budget - max(newUnits-oldUnits, oldUnits-newUnits) - roundingCharge
+		if !(scaled < buckets.MaxScaled) || budget < 0 { // scaled may be NaN
+			return false
+		}
+		addedFull := newUnits.FullBuckets() - oldUnits.FullBuckets()
+		addedUnits := newUnits - oldUnits
+		entry := multiset.Pack(index, newUnits.Threshold(), m.Mask)
+		if _, ok := items.TryUpdate(index, w); !ok {
+			return false
+		}
+		m.budget = budget
+		side.Units += addedUnits
+		m.Entries[position] = entry
+		m.addFull(side, index, record, addedFull)
+		return true
+	})
+}
+
+// rebuild chooses a new capacity, and writes all buckets to the inner side. It takes time
+// proportional to the number of positive weights.
+func (m *bucketMultiset) rebuild(items *store.Store) {
+	n := items.NumPositive()
+	fullSpace := buckets.BuildUnroll
+	if n > 0 {
+		fullSpace = chooseCapacity(&m.Array, items)
+	}
+	m.Clear(n, fullSpace)
+	m.budget = 0
+	side := &m.Sides[buckets.Inner]
+	side.SetExp(m.Exp)
+	side.Units = fillBuckets(&m.Array, items)
+	side.Size = m.NumSmall
+	side.LastRemainder = uint32(m.SmallStart)
+	side.LastFull = buckets.FirstID - 1 + m.NumSmall - uint32(n)
+	m.moves += uint64(m.NumSmall)
+
+	// The two stacks grow in opposite directions. Reverse the remainder buckets, so that the items
+	// are in the same order in both stacks. A migration can then take an item off the top of both.
+	remainders := m.Entries[side.LastRemainder:m.FirstFull]
 	records, mask := m.Records, m.Mask
 	slices.Reverse(remainders)
-	for k, packed := range remainders {
-		records[packed&mask] = buckets.Record{Position: s.LastRemainder + uint32(k)}
+	for k, entry := range remainders {
+		records[entry&mask] = buckets.Record{Position: side.LastRemainder + uint32(k)}
 	}
 
-	// Each full bucket is linked to the one before if they have the same item, and otherwise to NoID.
-	links, previous := m.Links, uint32(0)
-	for k, full := range m.FullEntries[buckets.FirstID : s.LastFull+1] {
+	// An item's full buckets are adjacent. So link each full bucket to the one before it if the two
+	// have the same item, and otherwise to NoID, which is 0. A bit mask does that without a branch.
+	links := m.Links
+	var previous uint32 // no entry of a full bucket is 0
+	for k, entry := range m.FullEntries[buckets.FirstID : side.LastFull+1] {
 		id := uint32(buckets.FirstID + k)
-		same := -uint32(exact.BoolToInt(full == previous))
-		links[id-1].Above = id & same
-		links[id] = buckets.Link{Below: (id - 1) & same}
-		records[full&mask].Data.Top = id
-		previous = full
+		ifSameItem := -uint32(exact.BoolToInt(entry == previous))
+		links[id-1].Prev = id & ifSameItem
+		links[id] = buckets.Link{Next: (id - 1) & ifSameItem}
+		records[entry&mask].Data.Head = id
+		previous = entry
 	}
-	links[buckets.SpillID] = buckets.Link{}
+	links[buckets.SplitID] = buckets.Link{}
 }
 
-// reset forgets all buckets and any reservation, for a ledger that has new contents.
-func (m *bucketLists) reset(items *store.Store) {
-	m.Reset(items)
-	m.rebuild(items)
-}
-
-// reserve makes lasting room for the buckets of n items, and reports whether that took more.
-func (m *bucketLists) reserve(items *store.Store, n int) (grew bool) {
+// reserve makes space for the buckets of n items, and keeps that space until the next Reset.
+// It reports whether the reservation grew.
+func (m *bucketMultiset) reserve(items *store.Store, n int) (grew bool) {
 	m.FitIndices(items)
-	if len(m.Links) == 0 {
+	if len(m.Links) == 0 { // m is the zero value, so its sides are not set up yet
 		m.rebuild(items)
 	}
 	return m.Reserve(n)
 }
 
-func (m *bucketLists) clone() bucketLists { return bucketLists{m.Clone(), m.slack, m.moves} }
+// clone returns an independent copy of m.
+func (m *bucketMultiset) clone() bucketMultiset {
+	return bucketMultiset{m.Clone(), m.budget, m.moves}
+}
 
 // Release implements [builder].
-func (m *bucketLists) Release() { *m = bucketLists{} }
+func (m *bucketMultiset) Release() { *m = bucketMultiset{} }

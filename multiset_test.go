@@ -4,43 +4,47 @@ import (
 	"math"
 	"testing"
 
-	"github.com/weighted/weighted/internal/buckets"
-
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/buckets"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-var dynamicLimits = limits{lowRatio: 0.5, highRatio: 4, bucketsPerItem: 5, attempts: 3}
+var dynamicGuarantees = guarantees{lowRatio: 0.5, highRatio: 4, bucketsPerItem: 5, attempts: 3}
 
-func multisetOf(s samplertest.Sampler) *bucketLists {
+// multisetOf returns the multiset of a DynamicProposalArray or a ProposalArrayStar.
+func multisetOf(s samplertest.Sampler) *bucketMultiset {
 	if p, ok := s.(*DynamicProposalArray); ok {
-		return &p.structure.bucketLists
+		return &p.structure.bucketMultiset
 	}
-	return &s.(*ProposalArrayStar).structure.bucketLists
+	return &s.(*ProposalArrayStar).structure.bucketMultiset
 }
 
-func spillOf(s samplertest.Sampler) spill {
+// splitOf returns the split item of a ProposalArrayStar, and no split item for any other sampler.
+func splitOf(s samplertest.Sampler) splitItem {
 	if p, ok := s.(*ProposalArrayStar); ok {
-		return p.structure.spill
+		return p.structure.split
 	}
-	return spill{}
+	return splitItem{}
 }
 
-// inspectMultiset checks that the lists hold every full bucket once, under its own item,
-// and that the sides' sizes and sums are those of the items.
-func inspectMultiset(t testing.TB, m *bucketLists, items *store.Store, ahead spill) {
+// inspectMultiset checks that every full bucket is in exactly one list, side belongs to the
+// bucket's item. It also checks each side's Size and Units against the items on that side.
+func inspectMultiset(t testing.TB, m *bucketMultiset, items *store.Store, split splitItem) {
 	var sizes [2]uint32
 	var sums [2]buckets.Units
-	walk := func(item, which int, above, id uint32) {
-		for ; id != buckets.NoID; above, id = id, m.Links[id].Below {
-			onSide := []bool{id <= m.Sides[buckets.Inner].LastFull, id >= m.Sides[buckets.Outer].LastFull}[which]
-			if !onSide || m.FullEntries[id] != ^m.Mask|uint32(item) || m.Links[id].Above != above {
-				t.Fatalf("bucket %d does not belong to item %d, on side %d", id, item, which)
+	walk := func(item, side int, prev, id uint32) {
+		for ; id != buckets.NoID; prev, id = id, m.Links[id].Next {
+			onSide := id <= m.Sides[buckets.Inner].LastFull
+			if side == buckets.Outer {
+				onSide = id >= m.Sides[buckets.Outer].LastFull
 			}
-			sizes[which]++
+			if !onSide || m.FullEntries[id] != ^m.Mask|uint32(item) || m.Links[id].Prev != prev {
+				t.Fatalf("bucket %d does not belong to item %d, on side %d", id, item, side)
+			}
+			sizes[side]++
 		}
 	}
 	for item, w := range items.All() {
@@ -48,58 +52,67 @@ func inspectMultiset(t testing.TB, m *bucketLists, items *store.Store, ahead spi
 			continue
 		}
 		r := m.Records[item]
-		home, _ := m.SideOf(r.Position)
-		which := exact.BoolToInt(home == &m.Sides[buckets.Outer])
+		own, _ := m.SideOf(r.Position)
+		side := exact.BoolToInt(own == &m.Sides[buckets.Outer])
 		if int(m.Entries[r.Position]&m.Mask) != item {
-			t.Fatalf("item %d has lost its remainder", item)
+			t.Fatalf("item %d has lost its remainder bucket", item)
 		}
-		sizes[which]++
-		sums[which] += buckets.UnitsOf(w, m.Sides[which].Exp)
-		walk(item, which, buckets.NoID, r.Data.Top)
-		if ahead.larges > 0 && ahead.index == item {
-			walk(item, 1-which, buckets.SpillID, m.Links[buckets.SpillID].Below)
+		sizes[side]++
+		sums[side] += buckets.UnitsOf(w, m.Sides[side].Exp)
+		walk(item, side, buckets.NoID, r.Data.Head)
+		if split.moved > 0 && split.index == item {
+			walk(item, 1-side, buckets.SplitID, m.Links[buckets.SplitID].Next)
 		}
 	}
-	require.Equal(t, [2]uint32{m.Sides[buckets.Inner].Size, m.Sides[buckets.Outer].Size}, sizes)
-	require.Equal(t, [2]buckets.Units{m.Sides[buckets.Inner].Units, m.Sides[buckets.Outer].Units}, sums)
-	require.Equal(t, sizes[buckets.Inner]+sizes[buckets.Outer], m.Small+m.Large)
+	for side := range m.Sides {
+		require.Equal(t, sizes[side], m.Sides[side].Size)
+		require.Equal(t, sums[side], m.Sides[side].Units)
+	}
+	require.Equal(t, sizes[buckets.Inner]+sizes[buckets.Outer], m.NumSmall+m.NumLarge)
 }
 
-func costOf(s samplertest.Sampler) (moves uint64, room int) {
+// multisetCost returns the number of buckets inserted and erased so far, and the allocated space.
+func multisetCost(s samplertest.Sampler) (moves uint64, space int) {
 	return multisetOf(s).moves, cap(multisetOf(s).Entries)
 }
 
+// movesDuring returns the number of buckets that work inserts and erases.
 func movesDuring(s samplertest.Sampler, work func()) uint64 {
-	return samplertest.Meter(costOf).During(s, work)
+	return samplertest.Meter(multisetCost).During(s, work)
 }
 
 func TestProposalArraysTakeConstantTime(t *testing.T) {
 	t.Parallel()
-	forEach(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) { samplertest.ConstantTime(t, sub, costOf) })
+	forEach(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) {
+		samplertest.ConstantTime(t, sub, multisetCost)
+	})
 }
 
-// Heavy items come and go among light ones, so that long runs of buckets split and interleave.
-func TestLongRunsOfBuckets(t *testing.T) {
+// A few items alternate between heavy and light weights. Long runs of their full buckets are
+// therefore broken up and interleaved.
+func TestMultisetSurvivesLargeUpdates(t *testing.T) {
 	t.Parallel()
 	forEach(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) {
 		const n = 1024
-		s, r := sub.Must(t, samplertest.Repeat(1, n)...), samplertest.Seeded(1)
-		mostPopped := 0
+		s := sub.Must(t, samplertest.Repeat(1, n)...)
+		r := samplertest.Seeded(1)
+		mostErased := 0
 		for step := range samplertest.Effort(75, 500) {
 			scale := []float64{n / 20, n / 2, 5 * n, n / 2, 10}[step/samplertest.Effort(15, 100)]
 			index := r.IntN(12) * 50
 			old, _ := s.Weight(index)
 			m := multisetOf(s)
-			exp, weight := m.Exp, scale*r.Float64()
+			exp := m.Exp
+			weight := scale * r.Float64()
 			require.NoError(t, s.Update(index, weight))
 			if m.Exp == exp {
-				mostPopped = max(mostPopped, int(math.Ldexp(old-weight, -int(exp))))
+				mostErased = max(mostErased, int(math.Ldexp(old-weight, -int(exp))))
 			}
-			inspectMultiset(t, m, storeOf(s), spillOf(s))
+			inspectMultiset(t, m, storeOf(s), splitOf(s))
 			if step%samplertest.Effort(5, 1) == 0 {
 				sub.Inspect(t, s)
 			}
 		}
-		require.Greater(t, mostPopped, n/4)
+		require.Greater(t, mostErased, n/4)
 	})
 }

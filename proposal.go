@@ -1,5 +1,38 @@
 package weighted
 
+// This file implements the static Proposal Array: the paper's algorithms Construct and Sample. The
+// two dynamic Proposal Arrays use the same code to build their buckets and to draw from them.
+//
+// A Proposal Array draws by rejection sampling. It divides each item's weight among buckets of one
+// capacity c, which is close to the mean weight. An item gets as many full buckets as it needs, and
+// one remainder bucket for the rest. For the weights 1, 0, 10 and 4, the mean of the positive
+// weights is 5, and c is 4:
+//
+//	            remainder buckets    full buckets
+//	item       |  0  |  2  |  3  |   |  2  |  2  |
+//	contents   | 1/4 | 2/4 | 4/4 |   | 4/4 | 4/4 |
+//
+// An attempt is one iteration of rejection sampling. It picks a bucket uniformly at random, and
+// accepts the bucket's item with probability contents/c. An item's buckets hold exactly its weight
+// w, so an attempt yields that item with probability w/(c·buckets), which is proportional to w.
+//
+// Let n be the number of positive weights and W their sum. Only the n remainder buckets can be
+// partly empty, so there are fewer than W/c + n buckets. The expected number of attempts is
+// buckets/(W/c), which is less than 1 + c/mean.
+//
+// The paper uses the mean itself as c. We use the power of two in (mean/2, mean], because dividing
+// by a power of two does not round. So there are fewer than 3n buckets, and a draw takes fewer than
+// 2 attempts on average.
+//
+// An attempt uses one random word (one result of src.Uint64):
+//
+//	| 48 bits: pick a slot, and so a bucket | 16 bits: the coin |
+//
+// The slot is picked by Lemire's method. A bucket has one slot, except in a Proposal Array*. The
+// coin is compared with the bucket's threshold, which is the leading bits of contents/c. The
+// threshold and the item's index are packed into one 32-bit entry, so an attempt reads memory once.
+// If the coin ties with the threshold, an exact fallback decides from the item's stored weight.
+
 import (
 	"iter"
 	"math"
@@ -15,12 +48,15 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// ProposalArray is the paper's static Proposal Array: exact, small, and quick to
-// build. A draw takes fewer than two attempts on average, each one random word
-// and one memory access.
+// A ProposalArray is a [Sampler] for weights that rarely change. It is small and quick to build.
+// Draws are exact and take O(1) expected time. A modification is only recorded, in O(1) time, and
+// the next draw then rebuilds the array in O(n) time.
 //
-// A change is recorded in constant time, and the next draw rebuilds the array in
-// linear time. The zero value is an empty sampler.
+// It is Allendorf's static Proposal Array, which draws by rejection sampling. A draw takes fewer
+// than two attempts on average. An attempt almost always takes one call to src.Uint64 and one
+// memory access.
+//
+// The zero value is an empty sampler.
 type ProposalArray struct {
 	_ store.NoCopy
 	proposalArrayBase
@@ -28,66 +64,68 @@ type ProposalArray struct {
 
 type proposalArrayBase = base[lazyArray, *lazyArray]
 
-// A lazyArray is a bucket array that is rebuilt by the first draw after a modification.
+// A lazyArray is the data structure of a ProposalArray. The first draw after a modification
+// rebuilds it.
 type lazyArray struct {
 	guard rebuildGuard
 	array buckets.Array
 }
 
-// NewProposalArray returns a ProposalArray that holds weights, in linear time.
-// It fails with [ErrInvalidWeight] or [ErrTooMany].
+// NewProposalArray returns a ProposalArray in which item i has weight weights[i]. It takes O(n)
+// time. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func NewProposalArray(weights []float64) (*ProposalArray, error) {
 	return construct[ProposalArray](weights)
 }
 
-// Sample draws an item. It returns -1, false if no weight is positive.
+// Sample returns the index of a random item, chosen with probability proportional to its weight.
+// It takes O(1) expected time, except that the first draw after a modification takes O(n) time.
+// It returns -1, false if no weight is positive.
 func (s *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
 	if s.structure.guard.isStale() {
 		s.structure.guard.rebuildIfStale(s.rebuild)
 	}
-	b := &s.structure.array
-	if b.Small == 0 {
+	if s.structure.array.NumSmall == 0 {
 		return -1, false
 	}
-	return samplePlain(b, &s.store, exact.OrGlobal(src)), true
+	return sampleContiguous(&s.structure.array, &s.store, exact.OrGlobal(src)), true
 }
 
-// SampleInto fills dst with independent draws.
-// It returns false, and leaves dst alone, if no weight is positive.
+// SampleInto fills dst with independent draws. If no weight is positive, it returns false and does
+// not modify dst.
 func (s *ProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
 	if s.structure.guard.isStale() {
 		s.structure.guard.rebuildIfStale(s.rebuild)
 	}
-	return sampleInto(&s.structure.array, &s.store, src, dst)
+	return sampleBucketsInto(&s.structure.array, &s.store, src, dst)
 }
 
-// update sets an item's weight in constant time; the next draw rebuilds, if the weight is new.
-// It fails with [ErrNotFound] or [ErrInvalidWeight].
+// Update sets the weight of an item in O(1) time. If the weight differs from the old one, the next
+// draw rebuilds the array. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *ProposalArray) Update(index int, weight float64) error {
 	return s.structure.guard.update(&s.store, index, weight)
 }
 
-// Insert adds an item at the lowest free index; the next draw rebuilds.
-// It fails with [ErrInvalidWeight] or [ErrTooMany].
+// Insert adds an item at the lowest free index, and returns that index. It takes O(1) amortized
+// time, and the next draw rebuilds the array. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *ProposalArray) Insert(weight float64) (index int, err error) {
 	index, err = s.store.Insert(weight)
 	return index, s.structure.guard.markStale(err)
 }
 
-// Remove deletes an item and frees its index; the next draw rebuilds.
-// It fails with [ErrNotFound].
+// Remove deletes an item and frees its index, in O(1) amortized time. The next draw rebuilds the
+// array. It fails with [ErrNotFound].
 func (s *ProposalArray) Remove(index int) error {
 	_, err := s.store.Remove(index)
 	if err == nil {
-		trimTable(&s.structure.guard, &s.structure.array.Entries, enoughToBuild(s.store.Cap()))
+		trimTable(&s.structure.guard, &s.structure.array.Entries, maxEntries(s.store.Cap()))
 	}
 	return s.structure.guard.markStale(err)
 }
 
-// Weight returns an item's weight, or 0, false if the index is not in use.
+// Weight returns the weight of an item. It returns 0, false if the index is not in use.
 func (s *ProposalArray) Weight(index int) (weight float64, ok bool) { return s.store.Weight(index) }
 
-// Total returns the sum of the weights. See [Sampler.Total].
+// Total returns the sum of the weights in O(1) time. See [Sampler.Total].
 func (s *ProposalArray) Total() float64 { return s.store.Total().Float64() }
 
 // Len returns the number of items, including those of weight 0.
@@ -96,156 +134,175 @@ func (s *ProposalArray) Len() int { return s.store.Len() }
 // All returns an iterator over the indices and weights. See [Sampler.All].
 func (s *ProposalArray) All() iter.Seq2[int, float64] { return s.store.All() }
 
-// Reset replaces all items, reusing memory.
-// It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (s *ProposalArray) Reset(weights []float64) error {
-	return s.reset(weights)
-}
+// Reset replaces all items, so that item i has weight weights[i]. It reuses the memory of s, and
+// takes O(n) time. It fails with [ErrInvalidWeight] or [ErrTooMany].
+func (s *ProposalArray) Reset(weights []float64) error { return s.reset(weights) }
 
-// Grow makes room for n more items, and keeps it until Reset.
-// It panics if n is negative or there would be more than [MaxLen].
+// Grow reserves capacity for n more items. The capacity is kept until the next Reset.
+// Grow panics if n is negative or if s would have more than [MaxLen] items.
 func (s *ProposalArray) Grow(n int) {
 	s.store.Grow(n)
-	need := enoughToBuild(s.Len() + n)
-	s.structure.guard.withLock(func() { s.structure.array.Entries = mem.Reserve(s.structure.array.Entries, need) })
+	a := &s.structure.array
+	s.structure.guard.withLock(func() { a.Entries = mem.Reserve(a.Entries, maxEntries(s.Len()+n)) })
 }
 
-// Clone returns an independent copy that draws as s does.
+// Clone returns an independent copy of s in O(n) time. Given the same calls and the same random
+// numbers, the copy makes the same draws as s.
 func (s *ProposalArray) Clone() *ProposalArray {
-	c := new(ProposalArray)
-	s.store.CopyTo(&c.store)
-	s.structure.guard.cloneInto(&c.structure.guard, func() {
-		c.structure.array = s.structure.array
-		c.structure.array.Entries = cloneTable(&s.store, s.structure.array.Entries, enoughToBuild(s.store.Cap()))
+	clone := new(ProposalArray)
+	s.store.CopyTo(&clone.store)
+	from, to := &s.structure, &clone.structure
+	from.guard.cloneInto(&to.guard, func() {
+		to.array = from.array
+		to.array.Entries = cloneTable(&s.store, from.array.Entries, maxEntries(s.store.Cap()))
 	})
-	return c
+	return clone
 }
 
+// rebuild brings the array up to date. The caller must hold the guard's lock.
 func (s *ProposalArray) rebuild() { s.structure.fill(&s.store) }
 
 // Build implements [builder].
-func (a *lazyArray) Build(items *store.Store) {
-	a.guard.buildNow(func() { a.fill(items) })
-}
+func (l *lazyArray) Build(items *store.Store) { l.guard.buildNow(func() { l.fill(items) }) }
 
 // Release implements [builder].
-func (a *lazyArray) Release() {
-	a.guard.withLock(func() { a.array = buckets.Array{} })
-}
+func (l *lazyArray) Release() { l.guard.withLock(func() { l.array = buckets.Array{} }) }
 
-// fill writes the buckets. The caller must hold the guard's lock.
-func (a *lazyArray) fill(items *store.Store) {
-	b, n := &a.array, items.NumPositive()
-	b.Small = 0
-	if n > 0 {
-		fullRoom := planBuckets(b, items)
-		b.Entries = mem.Reuse(b.Entries, n+fullRoom)
-		b.Mask = multiset.MaskFor(items.Cap())
-		b.FirstFull = uint32(n)
-		fillBuckets(b, items)
+// fill is the paper's Construct. The caller must hold the guard's lock.
+func (l *lazyArray) fill(items *store.Store) {
+	a := &l.array
+	a.NumSmall = 0
+	if n := items.NumPositive(); n > 0 {
+		fullSpace := chooseCapacity(a, items)
+		a.Entries = mem.Reuse(a.Entries, n+fullSpace)
+		a.Mask = multiset.MaskFor(items.Cap())
+		a.FirstFull = uint32(n)
+		fillBuckets(a, items)
 	}
-	b.Entries = b.Entries[:b.Small]
+	a.Entries = a.Entries[:a.NumSmall]
 }
 
-// enoughToBuild returns the most room that fillBuckets needs for n items. The capacity is over half
-// the mean, so there are under 2n full buckets, beside the n remainder buckets.
-func enoughToBuild(n int) int { return 3*n + buckets.TypicalFull }
+// maxEntries returns the most entries that fillBuckets can write for n items. There are n remainder
+// buckets. There are fewer than 2n full buckets, because the capacity is more than half the mean.
+func maxEntries(n int) int { return 3*n + buckets.BuildUnroll }
 
-// planBuckets chooses the capacity, the power of two in (mean/2, mean], and returns the
-// room that the full buckets need. There must be a positive weight.
-func planBuckets(b *buckets.Array, items *store.Store) (fullRoom int) {
+// chooseCapacity sets the bucket capacity to the power of two in (mean/2, mean]. It returns the
+// number of entries that fillBuckets needs for the full buckets. Some weight must be positive.
+func chooseCapacity(a *buckets.Array, items *store.Store) (fullSpace int) {
+	// Compute the mean from the leading 63 bits of the total, in multiples of 2^lowExp.
 	total := items.Total()
-	leadingExp := total.Log2() - 62 // of the total's leading 63 bits
-	mean := total.Floor(leadingExp) / uint64(items.NumPositive())
-	b.Exp = int32(leadingExp + bits.Len64(mean) - 1)
-	// There are under 2n full buckets. Saying so keeps a draw that rebuilds, and that a change has
-	// overtaken, from asking for more memory than there is.
-	return int(min(total.Floor(int(b.Exp)), 2*uint64(items.NumPositive()))) + buckets.TypicalFull
+	lowExp := total.Log2() - 62
+	mean := total.Floor(lowExp) / uint64(items.NumPositive())
+	a.Exp = int32(lowExp + bits.Len64(mean) - 1)
+
+	// There are at most total/capacity full buckets, which is less than 2n. So the min has no
+	// effect in a correct program. But if a concurrent modification changes the total while a draw
+	// is rebuilding, the min keeps that draw from allocating an enormous array.
+	return int(min(total.Floor(int(a.Exp)), 2*uint64(items.NumPositive()))) + buckets.BuildUnroll
 }
 
-// fillBuckets writes a remainder bucket for each item of positive weight, up to FirstFull,
-// and the full ones from there on. It returns the sum of the items' units.
-func fillBuckets(b *buckets.Array, items *store.Store) (total buckets.Units) {
-	start := int(b.FirstFull) - items.NumPositive()
-	next, end := start, int(b.FirstFull)
+// fillBuckets writes the buckets of all items of positive weight, in order of index. The remainder
+// buckets end at a.FirstFull, and the full buckets start there. It returns the sum of the weights
+// in units.
+func fillBuckets(a *buckets.Array, items *store.Store) (total buckets.Units) {
+	a.SmallStart = int(a.FirstFull) - items.NumPositive()
+	nextRemainder, nextFull := a.SmallStart, int(a.FirstFull)
 	for from, to := range items.PositiveRuns() {
 		var sum buckets.Units
-		end, sum = fillRun(b, items.Weights()[from:to], uint32(from), b.Entries[next:], end)
-		next += to - from
+		nextFull, sum = fillRun(a, items.Weights()[from:to], uint32(from), nextRemainder, nextFull)
+		nextRemainder += to - from
 		total += sum
 	}
-	b.SmallStart = start
-	b.Small, b.Large = uint32(end-start), 0
+	a.NumSmall, a.NumLarge = uint32(nextFull-a.SmallStart), 0
 	return total
 }
 
-// fillRun is fillBuckets for consecutive items, from index on. Their full buckets start at end.
-func fillRun(b *buckets.Array, weights []float64, index uint32, remainders []uint32, end int) (newEnd int, total buckets.Units) {
-	entries, mask := b.Entries, b.Mask
-	scale := buckets.ScaleFor(b.Exp)
+// fillRun writes the buckets for a run of positive weights, the first of which belongs to item
+// index. It writes remainder buckets from the position start on, and full buckets from the position
+// next on. It returns the position after the last full bucket, and the sum of the weights in units.
+func fillRun(a *buckets.Array, run []float64, index uint32, start, next int) (int, buckets.Units) {
+	scale := buckets.ScaleFor(a.Exp)
 	if scale > math.MaxFloat64 {
-		return fillTinyRun(b, weights, index, remainders, end)
+		return fillRunSlow(a, run, index, start, next)
 	}
-	remainders = remainders[:len(weights)]
-	for i, w := range weights {
-		u := buckets.Units(buckets.Scaled(w, scale)) + 1
-		total += u
-		remainders[i] = multiset.Pack(int(index), u.Threshold(), mask)
+	const unroll = buckets.BuildUnroll
+	entries, mask := a.Entries, a.Mask
+	remainders := entries[start:][:len(run)]
+	var total buckets.Units
+	for i, w := range run {
+		units := buckets.Units(buckets.Scaled(w, scale)) + 1
+		total += units
+		remainders[i] = multiset.Pack(int(index), units.Threshold(), mask)
 		full := multiset.Full(index, mask)
-		*(*[buckets.TypicalFull]uint32)(entries[end : end+buckets.TypicalFull]) = [buckets.TypicalFull]uint32{full, full, full, full}
-		for k := buckets.TypicalFull; k < u.FullBuckets(); k++ {
-			entries[end+k] = full
+		*(*[unroll]uint32)(entries[next : next+unroll]) = [unroll]uint32{full, full, full, full}
+		for k := unroll; k < units.FullBuckets(); k++ {
+			entries[next+k] = full
 		}
-		end += u.FullBuckets()
+		next += units.FullBuckets()
 		index++
 	}
-	return end, total
+	return next, total
 }
 
-// fillTinyRun is fillRun for a capacity so small that it has no scale.
-func fillTinyRun(b *buckets.Array, weights []float64, index uint32, remainders []uint32, end int) (newEnd int, total buckets.Units) {
-	for i, w := range weights {
-		u := buckets.UnitsOf(w, b.Exp)
-		total += u
-		remainders[i] = multiset.Pack(int(index), u.Threshold(), b.Mask)
-		for range u.FullBuckets() {
-			b.Entries[end] = multiset.Full(index, b.Mask)
-			end++
+// fillRunSlow is fillRun for a capacity so small that its scale factor overflows.
+func fillRunSlow(a *buckets.Array, run []float64, index uint32, start, next int) (int, buckets.Units) {
+	var total buckets.Units
+	for i, w := range run {
+		units := buckets.UnitsOf(w, a.Exp)
+		total += units
+		a.Entries[start+i] = multiset.Pack(int(index), units.Threshold(), a.Mask)
+		for range units.FullBuckets() {
+			a.Entries[next] = multiset.Full(index, a.Mask)
+			next++
 		}
 		index++
 	}
-	return end, total
+	return next, total
 }
 
-// maxAttempts is so many that a draw never needs them all, unless its source is not random or a
-// change has overtaken it. The array may then be in any state, since a draw may have been rebuilding it.
+// maxAttempts limits the attempts of one draw, so that every draw terminates. In practice a draw
+// reaches the limit only if its source is not random, or after a concurrent modification. Such a
+// modification can race with a rebuild, and so can leave the array in any state.
 const maxAttempts = 1 << 12
 
-// chooseFromStore ends such a draw. A rejection says nothing of the item, so the draw is still exact.
+// chooseFromStore finishes a draw that has reached maxAttempts, by a linear search of the weights.
+// The draw is still exact, because its result is independent of the rejected attempts.
 func chooseFromStore(items *store.Store, src rand.Source) int {
 	return exact.Choose(items.Weights(), src.Uint64(), src)
 }
 
-// attemptAt makes an attempt at a position that word has picked. It returns the item, and whether the coin
-// is under its threshold or over it. If neither, the attempt is for settle to decide.
-func attemptAt(b *buckets.Array, position int, word uint64) (index int, under, over bool) {
-	packed, coin := b.Entries[position], multiset.Coin(word, b.Mask)
-	return int(packed & b.Mask), coin < packed, coin > packed|b.Mask
+// sampleBuckets is the paper's Sample. The array must have at least one bucket.
+func sampleBuckets(a *buckets.Array, items *store.Store, src rand.Source) int {
+	for range maxAttempts {
+		word := src.Uint64()
+		slot, sure := exact.Slot(word, a.NumSlots())
+		index, accept, reject := flipCoin(a, a.Position(slot), word)
+		if accept && sure {
+			return index
+		}
+		if !reject {
+			if index, ok := settle(a, items, word, src); ok {
+				return index
+			}
+		}
+	}
+	return chooseFromStore(items, src)
 }
 
-// samplePlain is sampleBuckets, if IsContiguous. Not having to find the bucket's position saves a fifth of a draw.
-// It is inlined, since a call would add as much again.
-func samplePlain(b *buckets.Array, items *store.Store, src rand.Source) int {
+// sampleContiguous is sampleBuckets for an array for which IsContiguous is true. Not calling
+// Position saves about a fifth of the time of a draw. Inlining saves another tenth of the
+// instructions.
+func sampleContiguous(a *buckets.Array, items *store.Store, src rand.Source) int {
 	return inline.Value(func() int {
 		for range maxAttempts {
 			word := src.Uint64()
-			slot, sure := exact.Slot(word, b.Small)
-			index, under, over := attemptAt(b, b.SmallStart+int(slot), word)
-			if under && sure {
+			slot, sure := exact.Slot(word, a.NumSmall)
+			index, accept, reject := flipCoin(a, a.SmallStart+int(slot), word)
+			if accept && sure {
 				return index
 			}
-			if !over {
-				if index, ok := settle(b, items, word, src); ok {
+			if !reject {
+				if index, ok := settle(a, items, word, src); ok {
 					return index
 				}
 			}
@@ -254,94 +311,93 @@ func samplePlain(b *buckets.Array, items *store.Store, src rand.Source) int {
 	})
 }
 
-// sampleBuckets draws from any array that has a bucket.
-func sampleBuckets(b *buckets.Array, items *store.Store, src rand.Source) int {
-	for range maxAttempts {
-		word := src.Uint64()
-		slot, sure := exact.Slot(word, b.Slots())
-		index, under, over := attemptAt(b, b.Position(slot), word)
-		if under && sure {
-			return index
-		}
-		if !over {
-			if index, ok := settle(b, items, word, src); ok {
-				return index
-			}
-		}
-	}
-	return chooseFromStore(items, src)
+// flipCoin compares the coin in word with the threshold of the bucket at a position, and returns
+// the bucket's item. If accept and reject are both false, the coin ties with the threshold.
+func flipCoin(a *buckets.Array, position int, word uint64) (index int, accept, reject bool) {
+	entry, coin := a.Entries[position], multiset.Coin(word, a.Mask)
+	return int(entry & a.Mask), coin < entry, coin > entry|a.Mask
 }
 
-// fillOf returns the item of a slot's bucket, and how full that is.
-func fillOf(b *buckets.Array, items *store.Store, slot uint32) (index int, fill exact.Probability) {
-	position := b.Position(slot)
-	index = int(b.Entries[position] & b.Mask)
-	if position >= int(b.FirstFull) {
-		return index, exact.Certain
-	}
-	// A weight's last bit is 53 below its first, and no item has 2^32 buckets. So the bit is far
-	// enough below the capacity for Divide.
-	capacityExp := int(b.Exp) + exact.BoolToInt(slot >= b.Small)
-	_, fill = exact.Divide(items.Weights()[index], capacityExp)
-	return index, fill
-}
-
-// settle decides an attempt exactly. It is needed only when the slot is unsure,
-// or the coin ties with the threshold bits that the entry has room for.
-func settle(b *buckets.Array, items *store.Store, word uint64, src rand.Source) (index int, accepted bool) {
-	slot, sure := exact.Slot(word, b.Slots())
-	if !sure && !exact.SlotIsFair(word, b.Slots()) {
+// settle is the exact fallback for one attempt. It is needed only if Lemire's method
+// may reject the slot, or if the coin ties with the threshold bits in the entry.
+//
+// An entry has fewer threshold bits when the sampler has allocated more indices, so ties are then
+// more frequent. The draws must not depend on that, and they do not: this function first compares
+// the same coin with all 16 bits of the threshold, and reads src only if those tie as well.
+func settle(a *buckets.Array, items *store.Store, word uint64, src rand.Source) (int, bool) {
+	slot, sure := exact.Slot(word, a.NumSlots())
+	if !sure && !exact.SlotIsFair(word, a.NumSlots()) {
 		return -1, false
 	}
-	index, fill := fillOf(b, items, slot)
-	return index, fill.Flip(uint16(word), src)
+	index, p := bucketAt(a, items, slot)
+	return index, p.Flip(uint16(word), src)
 }
 
-func sampleInto(b *buckets.Array, items *store.Store, src rand.Source, dst []int) (ok bool) {
-	if b.Small == 0 {
+// bucketAt returns the item in a slot's bucket, and the exact probability of accepting that item,
+// which is contents/capacity.
+func bucketAt(a *buckets.Array, items *store.Store, slot uint32) (index int, p exact.Probability) {
+	position := a.Position(slot)
+	index = int(a.Entries[position] & a.Mask)
+	if position >= int(a.FirstFull) {
+		return index, exact.Certain
+	}
+	// Divide requires the weight's lowest bit to be at least 16 bits below the capacity. No item
+	// has 2^32 buckets, and a weight has 53 bits, so its lowest bit is at least 20 bits below.
+	capacityExp := int(a.Exp) + exact.BoolToInt(slot >= a.NumSmall)
+	_, p = exact.Divide(items.Weights()[index], capacityExp)
+	return index, p
+}
+
+// sampleBucketsInto implements SampleInto for all three Proposal Arrays.
+func sampleBucketsInto(a *buckets.Array, items *store.Store, src rand.Source, dst []int) (ok bool) {
+	if a.NumSmall == 0 {
 		return false
 	}
 	src = exact.OrGlobal(src)
-	if len(dst) >= minBatch || !b.IsContiguous() {
-		sampleMany(b, items, src, dst)
+	if len(dst) >= minBatch {
+		dst = sampleBucketBatches(a, items, src, dst)
+	}
+	if a.IsContiguous() {
+		for i := range dst {
+			dst[i] = sampleContiguous(a, items, src)
+		}
 		return true
 	}
 	for i := range dst {
-		dst[i] = samplePlain(b, items, src)
+		dst[i] = sampleBuckets(a, items, src)
 	}
 	return true
 }
 
-// sampleMany is sampleInto for any array that has a bucket, in batches if that pays.
-func sampleMany(b *buckets.Array, items *store.Store, src rand.Source, dst []int) {
-	if len(dst) >= minBatch {
-		var block wordBlock
-		// A block that keeps nothing leaves the rest to single draws, which always end.
-		for kept := 1; kept > 0 && len(dst) >= minNextBatch; {
-			words := block.read(src, len(dst)&^(simd.Lanes-1))
-			var doubt bool
-			kept, doubt = buckets.Propose(b.Layout, words, dst)
-			if doubt {
-				kept = settleAll(b, items, words, dst[:kept], src)
-			}
-			dst = dst[kept:]
+// sampleBucketBatches fills the front of dst with batches of draws, and returns the rest, which is
+// too short for a batch. It also stops if a whole batch is rejected. That can happen with a mock
+// source, for which only single draws are guaranteed to terminate.
+func sampleBucketBatches(a *buckets.Array, items *store.Store, src rand.Source, dst []int) []int {
+	var block wordBlock
+	for kept := 1; kept > 0 && len(dst) >= minNextBatch; dst = dst[kept:] {
+		words := block.read(src, len(dst)&^(simd.Lanes-1))
+		var undecided bool
+		kept, undecided = buckets.Propose(a.Layout, words, dst)
+		if undecided {
+			kept = decideBatch(a, items, words, dst[:kept], src)
 		}
 	}
-	for i := range dst {
-		dst[i] = sampleBuckets(b, items, src)
-	}
+	return dst
 }
 
-// settleAll decides the attempts that buckets.Propose left in doubt. Accepted ones keep their
-// order, since moving them to the end would bias the draws there.
-func settleAll(b *buckets.Array, items *store.Store, words []uint64, drawn []int, src rand.Source) (kept int) {
-	for _, index := range drawn {
+// decideBatch decides the attempts that buckets.Propose left undecided in results. It removes the
+// rejected attempts, and returns the number that remain. The accepted attempts keep their order.
+// Moving the undecided ones to the end would bias the draws at the end.
+func decideBatch(
+	a *buckets.Array, items *store.Store, words []uint64, results []int, src rand.Source,
+) (kept int) {
+	for _, index := range results {
 		accepted := true
 		if index < 0 {
-			index, accepted = settle(b, items, words[^index], src)
+			index, accepted = settle(a, items, words[^index], src)
 		}
 		if accepted {
-			drawn[kept] = index
+			results[kept] = index
 			kept++
 		}
 	}

@@ -1,5 +1,30 @@
 package weighted
 
+// This file implements the dynamic Proposal Array: the paper's algorithm Update. It has the same
+// buckets as the static array (proposal.go), but keeps them in a multiset (multiset.go). So a
+// modification only has to insert or erase buckets of the one item. With a capacity of 4:
+//
+//	                          remainder buckets    full buckets
+//	item                     |  3  |  2  |  0  |   |  2  |  2  |
+//	contents                 | 4/4 | 2/4 | 1/4 |   | 4/4 | 4/4 |
+//
+//	after item 0 goes from weight 1 to weight 7:
+//
+//	item                     |  3  |  2  |  0  |   |  2  |  2  |  0  |
+//	contents                 | 4/4 | 2/4 | 3/4 |   | 4/4 | 4/4 | 4/4 |
+//
+// The capacity c must stay close to the mean weight. If c is too large, most buckets are nearly
+// empty and draws are slow. If c is too small, there are too many buckets. So the array is rebuilt
+// with a new capacity when the mean has halved or doubled since the last rebuild.
+//
+// A rebuild leaves mean/c between 1 and 2, so mean/c is always between 1/2 and 4. By the bounds in
+// proposal.go, n items then have at most 5n buckets, and a draw takes at most 3 attempts on
+// average.
+//
+// A weight that changes by Δ gains or loses at most 1 + Δ/c buckets. A rebuild takes O(n) time, but
+// it comes only after the total or the number of items has changed by a constant fraction. So a
+// modification takes O(1 + Δ/mean) amortized time.
+
 import (
 	"iter"
 	"math/rand/v2"
@@ -9,14 +34,15 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// DynamicProposalArray is the paper's dynamic Proposal Array, an exact sampler for
-// many draws between changes of moderate size. A draw takes at most three attempts on
-// average, each one random word and one memory access. Below about 100 items the mean
-// moves too fast for it; use [New].
+// A DynamicProposalArray is a [Sampler] for programs that make many draws between updates of
+// moderate size. Draws are exact and take O(1) expected time. A modification that changes a weight
+// by Δ takes O(1 + Δ/mean) amortized time, where mean is the mean of the positive weights.
 //
-// A change that moves a weight up or down by Δ takes O(1 + Δ/mean) amortized time, where the
-// mean is over the positive weights. The change that halves or doubles the mean pauses for a
-// rebuild. The zero value is an empty sampler.
+// It is Allendorf's dynamic Proposal Array, which draws like a [ProposalArray], in at most three
+// attempts on average. Whenever the mean has halved or doubled, a modification rebuilds the array
+// in O(n) time. With fewer than about 100 items that happens too often, so use [New] instead.
+//
+// The zero value is an empty sampler.
 type DynamicProposalArray struct {
 	_ store.NoCopy
 	dynamicProposalArrayBase
@@ -26,79 +52,80 @@ type dynamicProposalArrayBase = base[dynamicArray, *dynamicArray]
 
 // A dynamicArray is the data structure of a DynamicProposalArray.
 type dynamicArray struct {
-	bucketLists // only its inner side is in use
+	bucketMultiset // only the inner side is used
 
-	// builtMean is the units of an average item at the last rebuild, which is one or two buckets.
-	// Invariant: the mean is now from half of that to twice it. So an item has at most 5 buckets on
-	// average, and a draw takes at most 3 attempts.
+	// builtMean is the mean weight at the last rebuild, in units. It is between one and two
+	// buckets. Invariant: the current mean is between builtMean/2 and 2·builtMean.
 	builtMean buckets.Units
 }
 
-// NewDynamicProposalArray returns a DynamicProposalArray that holds weights, in
-// linear time. It fails with [ErrInvalidWeight] or [ErrTooMany].
+// NewDynamicProposalArray returns a DynamicProposalArray in which item i has weight weights[i].
+// It takes O(n) time. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func NewDynamicProposalArray(weights []float64) (*DynamicProposalArray, error) {
 	return construct[DynamicProposalArray](weights)
 }
 
-// Sample draws an item. It returns -1, false if no weight is positive.
+// Sample returns the index of a random item, chosen with probability proportional to its weight.
+// It takes O(1) expected time. It returns -1, false if no weight is positive.
 func (s *DynamicProposalArray) Sample(src rand.Source) (index int, ok bool) {
-	b := &s.structure.Array
-	if b.Small == 0 {
+	if s.structure.NumSmall == 0 {
 		return -1, false
 	}
-	return samplePlain(b, &s.store, exact.OrGlobal(src)), true
+	return sampleContiguous(&s.structure.Array, &s.store, exact.OrGlobal(src)), true
 }
 
-// SampleInto fills dst with independent draws.
-// It returns false, and leaves dst alone, if no weight is positive.
+// SampleInto fills dst with independent draws. If no weight is positive, it returns false and does
+// not modify dst.
 func (s *DynamicProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
-	return sampleInto(&s.structure.Array, &s.store, src, dst)
+	return sampleBucketsInto(&s.structure.Array, &s.store, src, dst)
 }
 
-// Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
+// Update sets the weight of an item. It takes O(1 + Δ/mean) amortized time if the weight changes by
+// Δ. It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *DynamicProposalArray) Update(index int, weight float64) error {
 	if s.store.HasWeight(index, weight) {
 		return nil
 	}
-	m := &s.structure
-	if m.tryUpdate(&s.store, &m.Sides[buckets.Inner], index, weight) {
-		m.Small = m.Sides[buckets.Inner].Size
+	a := &s.structure
+	if a.tryUpdate(&s.store, &a.Sides[buckets.Inner], index, weight) {
+		a.NumSmall = a.Sides[buckets.Inner].Size // the rest of the layout is unchanged
 		return nil
 	}
 	old, err := s.store.Update(index, weight)
 	if err == nil {
-		s.change(index, old, weight)
+		a.change(&s.store, index, old, weight)
 	}
 	return err
 }
 
-// Insert adds an item at the lowest free index.
-// It fails with [ErrInvalidWeight] or [ErrTooMany].
+// Insert adds an item at the lowest free index, and returns that index. It takes O(1 + weight/mean)
+// amortized time. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *DynamicProposalArray) Insert(weight float64) (index int, err error) {
 	index, err = s.store.Insert(weight)
 	if err == nil {
 		s.structure.FitIndices(&s.store)
-		s.change(index, 0, weight)
+		s.structure.change(&s.store, index, 0, weight)
 	}
 	return index, err
 }
 
-// Remove deletes an item and frees its index. It fails with [ErrNotFound].
+// Remove deletes an item and frees its index, in O(1 + weight/mean) amortized time.
+// It fails with [ErrNotFound].
 func (s *DynamicProposalArray) Remove(index int) error {
 	old, err := s.store.Remove(index)
 	if err == nil {
-		s.change(index, old, 0)
+		s.structure.change(&s.store, index, old, 0)
 		s.structure.FitIndices(&s.store)
 	}
 	return err
 }
 
-// Weight returns an item's weight, or 0, false if the index is not in use.
+// Weight returns the weight of an item. It returns 0, false if the index is not in use.
 func (s *DynamicProposalArray) Weight(index int) (weight float64, ok bool) {
 	return s.store.Weight(index)
 }
 
-// Total returns the sum of the weights. See [Sampler.Total].
+// Total returns the sum of the weights in O(1) time. See [Sampler.Total].
 func (s *DynamicProposalArray) Total() float64 { return s.store.Total().Float64() }
 
 // Len returns the number of items, including those of weight 0.
@@ -107,60 +134,63 @@ func (s *DynamicProposalArray) Len() int { return s.store.Len() }
 // All returns an iterator over the indices and weights. See [Sampler.All].
 func (s *DynamicProposalArray) All() iter.Seq2[int, float64] { return s.store.All() }
 
-// Reset replaces all items, reusing memory.
-// It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (s *DynamicProposalArray) Reset(weights []float64) error {
-	return s.reset(weights)
-}
+// Reset replaces all items, so that item i has weight weights[i]. It reuses the memory of s, and
+// takes O(n) time. It fails with [ErrInvalidWeight] or [ErrTooMany].
+func (s *DynamicProposalArray) Reset(weights []float64) error { return s.reset(weights) }
 
-// Grow makes room for n more items, and keeps it until Reset.
-// It panics if n is negative or there would be more than [MaxLen].
+// Grow reserves capacity for n more items. The capacity is kept until the next Reset.
+// Grow panics if n is negative or if s would have more than [MaxLen] items.
 func (s *DynamicProposalArray) Grow(n int) {
 	s.store.Grow(n)
 	s.structure.reserve(&s.store, s.Len()+n)
 }
 
-// Clone returns an independent copy that draws as s does.
+// Clone returns an independent copy of s in O(n) time. Given the same calls and the same random
+// numbers, the copy makes the same draws as s.
 func (s *DynamicProposalArray) Clone() *DynamicProposalArray {
-	c := new(DynamicProposalArray)
-	c.structure = dynamicArray{s.structure.clone(), s.structure.builtMean}
-	s.store.CopyTo(&c.store)
-	return c
+	clone := new(DynamicProposalArray)
+	clone.structure = dynamicArray{s.structure.clone(), s.structure.builtMean}
+	s.store.CopyTo(&clone.store)
+	return clone
 }
 
 // Build implements [builder].
 func (a *dynamicArray) Build(items *store.Store) {
-	a.reset(items)
-	a.recordMean(items)
+	a.Reset(items)
+	a.rebuild(items)
 }
 
-func (a *dynamicArray) recordMean(items *store.Store) {
+// rebuild rebuilds the buckets, and records the current mean.
+func (a *dynamicArray) rebuild(items *store.Store) {
+	a.bucketMultiset.rebuild(items)
 	a.builtMean = a.Sides[buckets.Inner].Units / buckets.Units(max(items.NumPositive(), 1))
 }
 
-// change is the paper's Update, for a change that the ledger already has.
-func (s *DynamicProposalArray) change(index int, old, weight float64) {
-	m := &s.structure
-	side := &m.Sides[buckets.Inner]
-	have, want := side.UnitsOf(old), side.UnitsOf(weight)
-	side.Units += want - have
-	if side.Size == 0 || s.store.NumPositive() == 0 || s.slack() < 0 {
-		m.rebuild(&s.store)
-		m.recordMean(&s.store)
-	} else if have != 0 || want != 0 {
-		m.refill(side, index, have, want)
+// change is the paper's Update. It adjusts the buckets after the weight store has replaced an
+// item's old weight. An insertion has an old weight of 0, and a removal has a new weight of 0.
+func (a *dynamicArray) change(items *store.Store, index int, old, weight float64) {
+	side := &a.Sides[buckets.Inner]
+	oldUnits, newUnits := side.UnitsOf(old), side.UnitsOf(weight)
+	side.Units += newUnits - oldUnits
+	if side.Size == 0 || items.NumPositive() == 0 || a.unitsUntilRebuild(items) < 0 {
+		a.rebuild(items)
+	} else if oldUnits != 0 || newUnits != 0 {
+		a.resizeItem(side, index, oldUnits, newUnits)
 	}
-	m.slack = s.slack()
-	m.SmallStart, m.Small = int(side.LastRemainder), side.Size
+	a.budget = a.unitsUntilRebuild(items)
+	a.SmallStart = int(side.LastRemainder)
+	a.NumSmall = side.Size
 	if weight == 0 {
-		m.Trim(s.store.ExpectedPositive())
+		a.Trim(items.ExpectedPositive())
 	}
 }
 
-// slack returns how many units the total may move by before the mean has halved or doubled.
-// Each item's units were rounded up by less than 1, so the true total is over the sum less n.
-func (s *DynamicProposalArray) slack() buckets.Units {
-	n, total := buckets.Units(s.store.NumPositive()), s.structure.Sides[buckets.Inner].Units
-	built := s.structure.builtMean * n
-	return min(total-n-(built+1)/2, 2*built-total)
+// unitsUntilRebuild returns by how many units the total can rise or fall before the mean has
+// doubled or halved since the last rebuild. The result is negative if a rebuild is due.
+func (a *dynamicArray) unitsUntilRebuild(items *store.Store) buckets.Units {
+	// Each weight was rounded up by less than 1 unit, so the true total is in (total-n, total].
+	n := buckets.Units(items.NumPositive())
+	total := a.Sides[buckets.Inner].Units
+	totalAtBuiltMean := a.builtMean * n
+	return min(total-n-(totalAtBuiltMean+1)/2, 2*totalAtBuiltMean-total)
 }

@@ -8,13 +8,15 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
+// inspectDynamic checks the invariants of a DynamicProposalArray.
 func inspectDynamic(t testing.TB, p *DynamicProposalArray) {
-	require.Zero(t, p.structure.Large)
-	inspectMultiset(t, &p.structure.bucketLists, &p.store, spill{})
-	inspectBuckets(t, p, dynamicLimits)
+	require.Zero(t, p.structure.NumLarge)
+	inspectMultiset(t, &p.structure.bucketMultiset, &p.store, splitItem{})
+	inspectBuckets(t, p, dynamicGuarantees)
 }
 
-func TestDynamicRebuildsWhenTheMeanDoublesOrHalves(t *testing.T) {
+// The weights start at 1, and are set to a new value one by one. Exactly one update must rebuild.
+func TestDynamicRebuildsWhenMeanDoublesOrHalves(t *testing.T) {
 	const n = 1000
 	for weight, wantRebuildAt := range map[float64]int{3: 500, 0.25: 666} {
 		s := dynamicSubject.Must(t, samplertest.Repeat(1, n)...)

@@ -1,5 +1,26 @@
 package weighted
 
+// This file implements Proposal Array*: the paper's algorithm Update*. It is the dynamic Proposal
+// Array (proposal_dynamic.go) with incremental rebuilding, in the way that some hash tables grow
+// incrementally. When the mean weight drifts, it does not stop to rebuild all buckets with a new
+// capacity. Each modification converts a few items instead. That process is called a migration.
+//
+// During a migration the array has buckets of two capacities, one twice the other. The buckets of
+// one capacity are called a side. As the mean rises, the sides hold the items like this:
+//
+//	mean     one side                       the other side
+//	1.5·c    capacity c:   A B C D E F      empty
+//	3·c      capacity c:   A B C        ─►  capacity 2c:  F E D
+//	4·c      empty                          capacity 2c:  F E D C B A
+//	6·c      capacity 4c:  A B C        ◄─  capacity 2c:  F E D
+//
+// A falling mean works in the same way, toward a capacity of c/2. Draws stay exact throughout,
+// because a large bucket has two slots, and so is picked twice as often as a small bucket.
+//
+// proposal_star_migrate.go decides how many items to move, and proves that the mean is always
+// between 1/2 and 4 times every capacity in use. The bounds on buckets and attempts are therefore
+// those of the dynamic Proposal Array.
+
 import (
 	"iter"
 	"math/rand/v2"
@@ -9,12 +30,14 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// ProposalArrayStar is the paper's Proposal Array*, an exact sampler for callers
-// that cannot afford a pause. It draws as a [DynamicProposalArray] does, but
-// follows the mean by moving a few items to buckets of a new capacity with each change.
+// A ProposalArrayStar is a [Sampler] for programs that cannot afford a pause. Draws are exact and
+// take O(1) expected time. A modification that changes a weight by Δ takes O(1 + Δ/mean) time,
+// where mean is the mean of the positive weights. That bound holds for every single call, except
+// for the time to grow or shrink the sampler's memory. Call Grow first to rule that out too.
 //
-// Every single change that moves a weight up or down by Δ takes O(1 + Δ/mean) time, where the
-// mean is over the positive weights. Call Grow first to rule out pauses for copying as well.
+// It is Allendorf's Proposal Array*. It works like a [DynamicProposalArray], but spreads the work
+// of each rebuild over many modifications.
+//
 // The zero value is an empty sampler.
 type ProposalArrayStar struct {
 	_ store.NoCopy
@@ -24,88 +47,95 @@ type ProposalArrayStar struct {
 type proposalArrayStarBase = base[starArray, *starArray]
 
 // A starArray is the data structure of a ProposalArrayStar.
+//
+// Invariants, between modifications:
+//   - If both sides have buckets, the capacity of one side is twice that of the other.
+//   - Each side is within the two limits that proposal_star_migrate.go defines.
 type starArray struct {
-	// Invariants, between changes: if both sides have buckets, one capacity is twice the other.
-	// Each side is within its quotas, so the mean is from 1/2 to 4 of any capacity in use.
-	bucketLists
-	spill spill
+	bucketMultiset
+	split splitItem
 }
 
-// NewProposalArrayStar returns a ProposalArrayStar that holds weights, in linear
-// time. It fails with [ErrInvalidWeight] or [ErrTooMany].
+// NewProposalArrayStar returns a ProposalArrayStar in which item i has weight weights[i]. It takes
+// O(n) time. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func NewProposalArrayStar(weights []float64) (*ProposalArrayStar, error) {
 	return construct[ProposalArrayStar](weights)
 }
 
-// Sample draws an item. It returns -1, false if no weight is positive.
+// Sample returns the index of a random item, chosen with probability proportional to its weight.
+// It takes O(1) expected time. It returns -1, false if no weight is positive.
 func (s *ProposalArrayStar) Sample(src rand.Source) (index int, ok bool) {
-	b := &s.structure.Array
-	if b.Small == 0 {
+	a := &s.structure.Array
+	if a.NumSmall == 0 {
 		return -1, false
 	}
 	src = exact.OrGlobal(src)
-	if !b.IsContiguous() {
-		return sampleBuckets(b, &s.store, src), true
+	if !a.IsContiguous() {
+		return sampleBuckets(a, &s.store, src), true
 	}
-	return samplePlain(b, &s.store, src), true
+	return sampleContiguous(a, &s.store, src), true
 }
 
-// SampleInto fills dst with independent draws.
-// It returns false, and leaves dst alone, if no weight is positive.
+// SampleInto fills dst with independent draws. If no weight is positive, it returns false and does
+// not modify dst.
 func (s *ProposalArrayStar) SampleInto(src rand.Source, dst []int) (ok bool) {
-	return sampleInto(&s.structure.Array, &s.store, src, dst)
+	return sampleBucketsInto(&s.structure.Array, &s.store, src, dst)
 }
 
-// Update sets an item's weight. It fails with [ErrNotFound] or [ErrInvalidWeight].
+// Update sets the weight of an item. It takes O(1 + Δ/mean) time if the weight changes by Δ.
+// It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *ProposalArrayStar) Update(index int, weight float64) error {
 	if s.store.HasWeight(index, weight) {
 		return nil
 	}
-	m := &s.structure
-	if m.Sides[buckets.Outer].Size == 0 {
-		if m.tryUpdate(&s.store, &m.Sides[buckets.Inner], index, weight) {
-			m.Small = m.Sides[buckets.Inner].Size
+	a := &s.structure
+	if a.Sides[buckets.Outer].Size == 0 { // there is no need to look up the item's side
+		if a.tryUpdate(&s.store, &a.Sides[buckets.Inner], index, weight) {
+			a.NumSmall = a.Sides[buckets.Inner].Size // the rest of the layout is unchanged
 			return nil
 		}
 	} else if s.store.Has(index) {
-		home, _ := m.SideOf(m.Records[index].Position)
-		if m.tryUpdate(&s.store, home, index, weight) {
-			m.UpdateLayout()
+		side, _ := a.SideOf(a.Records[index].Position)
+		if a.tryUpdate(&s.store, side, index, weight) {
+			a.UpdateLayout()
 			return nil
 		}
 	}
 	old, err := s.store.Update(index, weight)
 	if err == nil {
-		s.change(index, old, weight)
+		a.change(&s.store, index, old, weight)
 	}
 	return err
 }
 
-// Insert adds an item at the lowest free index.
-// It fails with [ErrInvalidWeight] or [ErrTooMany].
+// Insert adds an item at the lowest free index, and returns that index. It takes O(1 + weight/mean)
+// time. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *ProposalArrayStar) Insert(weight float64) (index int, err error) {
 	index, err = s.store.Insert(weight)
 	if err == nil {
 		s.structure.FitIndices(&s.store)
-		s.change(index, 0, weight)
+		s.structure.change(&s.store, index, 0, weight)
 	}
 	return index, err
 }
 
-// Remove deletes an item and frees its index. It fails with [ErrNotFound].
+// Remove deletes an item and frees its index, in O(1 + weight/mean) time.
+// It fails with [ErrNotFound].
 func (s *ProposalArrayStar) Remove(index int) error {
 	old, err := s.store.Remove(index)
 	if err == nil {
-		s.change(index, old, 0)
+		s.structure.change(&s.store, index, old, 0)
 		s.structure.FitIndices(&s.store)
 	}
 	return err
 }
 
-// Weight returns an item's weight, or 0, false if the index is not in use.
-func (s *ProposalArrayStar) Weight(index int) (weight float64, ok bool) { return s.store.Weight(index) }
+// Weight returns the weight of an item. It returns 0, false if the index is not in use.
+func (s *ProposalArrayStar) Weight(index int) (weight float64, ok bool) {
+	return s.store.Weight(index)
+}
 
-// Total returns the sum of the weights. See [Sampler.Total].
+// Total returns the sum of the weights in O(1) time. See [Sampler.Total].
 func (s *ProposalArrayStar) Total() float64 { return s.store.Total().Float64() }
 
 // Len returns the number of items, including those of weight 0.
@@ -114,15 +144,13 @@ func (s *ProposalArrayStar) Len() int { return s.store.Len() }
 // All returns an iterator over the indices and weights. See [Sampler.All].
 func (s *ProposalArrayStar) All() iter.Seq2[int, float64] { return s.store.All() }
 
-// Reset replaces all items, reusing memory.
-// It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (s *ProposalArrayStar) Reset(weights []float64) error {
-	return s.reset(weights)
-}
+// Reset replaces all items, so that item i has weight weights[i]. It reuses the memory of s, and
+// takes O(n) time. It fails with [ErrInvalidWeight] or [ErrTooMany].
+func (s *ProposalArrayStar) Reset(weights []float64) error { return s.reset(weights) }
 
-// Grow makes room for n more items, and keeps it until Reset. While the items fit
-// that room, no change allocates or copies, whatever the weights.
-// It panics if n is negative or there would be more than [MaxLen].
+// Grow reserves capacity for n more items. The capacity is kept until the next Reset. As long as
+// the items fit in that capacity, no modification allocates or copies memory, whatever the weights.
+// Grow panics if n is negative or if s would have more than [MaxLen] items.
 func (s *ProposalArrayStar) Grow(n int) {
 	s.store.Grow(n)
 	if s.structure.reserve(&s.store, s.Len()+n) {
@@ -130,52 +158,58 @@ func (s *ProposalArrayStar) Grow(n int) {
 	}
 }
 
-// Clone returns an independent copy that draws as s does.
+// Clone returns an independent copy of s in O(n) time. Given the same calls and the same random
+// numbers, the copy makes the same draws as s.
 func (s *ProposalArrayStar) Clone() *ProposalArrayStar {
-	c := new(ProposalArrayStar)
-	c.structure = starArray{s.structure.clone(), s.structure.spill}
-	s.store.CopyTo(&c.store)
-	return c
+	clone := new(ProposalArrayStar)
+	clone.structure = starArray{s.structure.clone(), s.structure.split}
+	s.store.CopyTo(&clone.store)
+	return clone
 }
 
 // Build implements [builder].
 func (a *starArray) Build(items *store.Store) {
-	a.reset(items)
-	a.spill = spill{}
+	a.Reset(items)
+	a.rebuild(items)
+	a.split = splitItem{}
 }
 
-// change is the paper's Update*, for a change that the ledger already has.
-func (s *ProposalArrayStar) change(index int, old, weight float64) {
-	m := &s.structure
-	home, other := m.SidesByCapacity() // a new item starts among the small buckets
+// change is the paper's Update*. It adjusts the buckets after the weight store has replaced an
+// item's old weight. An insertion has an old weight of 0, and a removal has a new weight of 0.
+func (a *starArray) change(items *store.Store, index int, old, weight float64) {
+	own, other := a.SidesByCapacity() // an item that has no buckets yet joins the small side
 	if old > 0 {
-		home, other = m.SideOf(m.Records[index].Position)
+		own, other = a.SideOf(a.Records[index].Position)
 	}
-	have, want := home.UnitsOf(old), home.UnitsOf(weight)
-	home.Units += want - have
+	oldUnits, newUnits := own.UnitsOf(old), own.UnitsOf(weight)
+	own.Units += newUnits - oldUnits
 	switch {
-	case m.Small == 0 || s.meanIsFarOut():
-		m.rebuild(&s.store)
-		s.structure.spill = spill{}
-	case have != 0 || want != 0:
-		if s.structure.spill.larges > 0 && s.structure.spill.index == index {
-			have, want = s.leaveSpillOut(home, other, have, want)
+	case a.NumSmall == 0 || a.needsRebuild(items):
+		a.rebuild(items)
+		a.split = splitItem{}
+	case oldUnits != 0 || newUnits != 0:
+		if a.split.moved > 0 && a.split.index == index {
+			oldUnits, newUnits = a.excludeMovedPart(own, other, oldUnits, newUnits)
 		}
-		m.refill(home, index, have, want)
-		s.migrate()
-		m.UpdateLayout()
+		a.resizeItem(own, index, oldUnits, newUnits)
+		a.migrate(items)
+		a.UpdateLayout()
 	}
 	if weight == 0 {
-		m.Trim(s.store.ExpectedPositive())
+		a.Trim(items.ExpectedPositive())
 	}
 }
 
-// meanIsFarOut reports whether the mean is under 1/4 of the small capacity, or buckets.MaxFullPerItem of it.
-// Before the change it was from 1/2 to 4. To get this far out, Δ must be about a quarter of the
-// total or more, and that pays for a rebuild.
-func (s *ProposalArrayStar) meanIsFarOut() bool {
-	small, large := s.structure.SidesByCapacity()
+// needsRebuild reports whether one modification has moved the mean too far for a migration. That is
+// the case if mean/c is outside [1/4, 5), where c is the small capacity, or if no weight is
+// positive.
+//
+// Before the modification, mean/c was in [1/2, 4]. So either the total has changed by about a
+// quarter or more, or there are only a few items. In both cases n is O(1 + Δ/mean), so a rebuild in
+// O(n) time is within the bound for a single call.
+func (a *starArray) needsRebuild(items *store.Store) bool {
+	small, large := a.SidesByCapacity()
 	total := small.Units + 2*large.Units
-	even := buckets.Units(s.store.NumPositive()) * buckets.OneBucket // the total at which the mean is one small bucket
-	return 4*total < even || total >= buckets.MaxFullPerItem*even
+	nBuckets := buckets.Units(items.NumPositive()) * buckets.OneBucket // total/nBuckets is mean/c
+	return 4*total < nBuckets || total >= buckets.MaxFullPerItem*nBuckets
 }

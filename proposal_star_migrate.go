@@ -1,222 +1,310 @@
 package weighted
 
-// A migration moves items from one side to the other, a few with each change, so that the capacity
-// follows the mean. Two quotas on a side's number of buckets say when. For n items and a side of
-// capacity c, let r = mean/c. If that side held every item, it would have under (r + 1)·n buckets.
+// This file implements the migration of Proposal Array*. See proposal_star.go for an overview.
 //
-//	rising    25/16·(4 - r)·n                  items over it move to a capacity of 2c
-//	falling   (8t - 2t²)/3·n for t = 2r - 1    items over it move to c/2; from r = 1 up it is (8r - 2)/3·n
+// # The rule
 //
-// 1. They are 0 at r = 4 and at r = 1/2, so no bucket is left when the mean is that far from its capacity.
+// The paper computes a number of migration steps from each update. We instead limit the number of
+// buckets on a side. After each modification, items leave a side until it is within its limits. The
+// limits depend only on the current weights. So insertions, removals, and a mean that turns around
+// in the middle of a migration need no special cases.
 //
-// 2. The rising quota is over (r + 1)·n up to r = 84/41, which is just past 2. With a slope of 3/2
-// it would be 2 exactly, and 25/16 leaves room for the rounding of units. The falling one is 2n at
-// r = 1, and from there up grows faster than (r + 1)·n. So neither binds while r is from 1 to 2.
+// Let n be the number of positive weights and W their sum. For a side of capacity c, define
 //
-// 3. Items therefore leave for 2c only when r is over 2, which is over 1 for 2c. They leave for c/2
-// only when r is under 1, which is under 2 for c/2. By step 2 the other side could then hold
-// everything, so nothing goes back until the mean does.
+//	r = mean/c = W/(n·c)
 //
-// 4. A change of Δ moves r·n by Δ/c, and n by 1 at most. So it moves a quota by O(1 + Δ/c), and
-// that is all the buckets that it has to move.
+// The side has two limits. The rising limit forces items out as the mean rises, and the falling
+// limit forces them out as the mean falls:
 //
-// 5. The falling quota's slope goes from 16/3 at r = 1/2 to 8/3 at r = 1. That halves as r doubles,
-// as a logarithm's slope does, so changes of the same relative size ask for about the same work.
+//	           limit on the number of buckets                       the excess moves to
+//	rising     25/16·(4 - r)·n                                      capacity 2c
+//	falling    (8t - 2t²)/3·n, where t = 2r - 1, if r < 1           capacity c/2
+//	           (8r - 2)/3·n                      if r ≥ 1
+//
+// An item of weight w has ⌈w/c⌉ < w/c + 1 buckets. So even a side that holds all items has fewer
+// than (r + 1)·n buckets. Here are the three quantities, divided by n:
+//
+//	r                1/2    3/4    1      2      3      4
+//	all items        1.5    1.75   2      3      4      5
+//	rising limit     5.47   5.08   4.69   3.13   1.56   0
+//	falling limit    0      1.17   2      4.67   7.33   10
+//
+// # Why the capacity stays close to the mean
+//
+//  1. The rising limit is 0 at r = 4, and the falling limit is 0 at r = 1/2. So a side that is
+//     within its limits and has any buckets has 1/2 < r < 4.
+//
+// # Why two sides are enough
+//
+//  2. If 1 ≤ r ≤ 2, a side can hold all items. The falling limit equals (r + 1)·n at r = 1, and
+//     grows faster from there. The rising limit is at least (r + 1)·n for r ≤ 84/41, which is just
+//     above 2. (A factor of 3/2 instead of 25/16 would give exactly 2. The difference is a margin
+//     for the rounding of weights to units.)
+//
+//  3. So items leave for capacity 2c only if r > 2. As long as the old side may keep any buckets,
+//     r < 4 by step 1. The new side's ratio is r/2, which is then between 1 and 2. By step 2, the
+//     new side can hold all items, so it sends none back and none to a third capacity.
+//
+//  4. In the same way, items leave for capacity c/2 only if r < 1, and the old side may keep
+//     buckets only if r > 1/2. The new side's ratio is 2r, which is again between 1 and 2.
+//
+// So a migration ends before the next one begins, and items move back only if the mean does.
+//
+// # Why a modification takes O(1 + Δ/mean) time
+//
+//  5. A modification that changes a weight by Δ changes r·n = W/c by Δ/c, and changes n by at most
+//     1. Both limits have bounded slopes in those two quantities, so they change by O(1 + Δ/c). The
+//     modified item itself gains at most 1 + Δ/c buckets.
+//
+//  6. Each side was within its limits before, so it now has O(1 + Δ/c) buckets too many. By step 1,
+//     that is O(1 + Δ/mean). A transfer removes the excess and only a few buckets more, in O(1)
+//     time for each. If an item has too many buckets for that, the transfer moves only a part of
+//     the item; see splitItem.
+//
+//  7. One call may finish a migration and begin the next. The side that is then the source had r
+//     between 1 and 2 before the call, so by step 2 it could have held all items. Step 5 therefore
+//     bounds its excess too.
+//
+// # Why the falling limit is a parabola
+//
+// A straight line would satisfy the steps above, but would spread the work less evenly. The slope
+// of the parabola is 16/3 at r = 1/2, and 8/3 at r = 1. It halves as r doubles, like the slope of a
+// logarithm: the limit is close to 2n·log₂(2r). So equal relative changes of the mean cause about
+// equal amounts of work.
 
 import (
 	"github.com/weighted/weighted/internal/buckets"
 	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/multiset"
+	"github.com/weighted/weighted/internal/store"
 )
 
-// quotaSlope is more than the room under a quota can lose for each unit that comes or goes. A
-// quota moves by at most 16/3 for it, or by 2·25/16 for a unit of the large side, and the side
-// grows by 1. A change may also add one bucket by rounding, which quotaSlope·roundingCharge covers.
-const quotaSlope = 7
+// A side's headroom is its limit minus its number of buckets. maxHeadroomLoss is an upper bound on
+// the headroom that is lost when a weight changes by one unit. So updates cannot exceed a limit
+// until they have changed the weights by headroom/maxHeadroomLoss, and that is tryUpdate's budget.
+//
+// For each unit, the falling limit changes by at most 16/3. The rising limit changes by at most
+// 2·25/16, since a unit of the large side is two units of the small side. The side itself grows by
+// at most 1. The sum is at most 16/3 + 1 < 7.
+//
+// An update can also add one whole bucket by rounding. tryUpdate pays for that with roundingCharge.
+const maxHeadroomLoss = 7
 
-const _ = uint(quotaSlope*roundingCharge - buckets.OneBucket) // the charge must cover a bucket
+const _ = uint(maxHeadroomLoss*roundingCharge - buckets.OneBucket) // the charge must cover a bucket
 
-// A spill is the part of one heavy item that has gone ahead to the other side, so that
-// no call need move all of it. Its full buckets are in the list under buckets.SpillID.
-type spill struct {
-	index  int
-	larges int // how much it holds, in large capacities; 0 if there is no spill
+// A splitItem describes the item, if there is one, that has buckets on both sides. A heavy item can
+// have more buckets than one call may move, so it migrates in parts.
+//
+// The item's remainder bucket stays on its own side until the last part moves, and that side's
+// Units count the item's whole weight. The part that has moved consists of full buckets on the
+// other side. They are in a second list, which starts at the sentinel buckets.SplitID.
+type splitItem struct {
+	index int
+
+	// moved is the weight on the other side, or 0 if no item is split. It is counted in large
+	// buckets, so that it is a whole number of buckets on either side.
+	moved int
 }
 
-// perLarge returns how many buckets of one side make a large one.
+// perLarge returns how many buckets of side hold as much as one large bucket: 2 if side is the
+// small side, and otherwise 1.
 func perLarge(side, other *buckets.Side) int { return 1 + exact.BoolToInt(side.Exp < other.Exp) }
 
-// migrate moves items between the sides until both are within their quotas, and sets the slack.
-// Only the small side can be over its rising quota, and only the large one, or a lone one, over
-// its falling quota.
-func (s *ProposalArrayStar) migrate() {
-	m, n := &s.structure, buckets.Units(s.store.NumPositive())
-	even := n * buckets.OneBucket
+// migrate moves items between the sides until both are within their limits. It then sets the budget
+// of tryUpdate.
+//
+// It checks only two of the four limits. If both sides have buckets, the large side can exceed its
+// rising limit only if the small side has r > 4, and the small side is then emptied first. Likewise
+// the small side can exceed its falling limit only if the large side has r < 1/2. In both cases,
+// the next iteration checks both limits of the one side that is left.
+func (a *starArray) migrate(items *store.Store) {
+	n := buckets.Units(items.NumPositive())
+	nBuckets := n * buckets.OneBucket
 	for {
-		small, large := m.SidesByCapacity()
-		// The total in small units is from least to most, since each item's units were rounded up.
-		most := small.Units + 2*large.Units
-		least := most - 2*n
+		// Each weight was rounded up by less than one unit of its side. So the true total, in units
+		// of the small side, is between minTotal and maxTotal. Each limit uses the stricter bound.
+		small, large := a.SidesByCapacity()
+		maxTotal := small.Units + 2*large.Units
+		minTotal := maxTotal - 2*n
 
-		risingRoom := risingQuota(most, even) - buckets.Units(small.Size)*buckets.OneBucket
-		if excess := excessOf(small, risingRoom); excess > 0 {
+		risingHeadroom := headroom(small, risingLimit(maxTotal, nBuckets))
+		if excess := excessBuckets(small, risingHeadroom); excess > 0 {
 			large.SetExp(small.Exp + 1)
-			s.transfer(small, large, excess)
+			a.transfer(items.Weights(), small, large, excess)
 			continue
 		}
 
 		from, to := large, small
 		if large.Size > 0 {
-			least /= 2
+			minTotal /= 2 // convert to units of the large side
 		} else {
 			from, to = small, large
 		}
-		fallingRoom := fallingQuota(least, even) - buckets.Units(from.Size)*buckets.OneBucket
-		if excess := excessOf(from, fallingRoom); excess > 0 {
+		fallingHeadroom := headroom(from, fallingLimit(minTotal, nBuckets))
+		if excess := excessBuckets(from, fallingHeadroom); excess > 0 {
 			to.SetExp(from.Exp - 1)
-			s.transfer(from, to, excess)
+			a.transfer(items.Weights(), from, to, excess)
 			continue
 		}
 
-		m.slack = min(risingRoom, fallingRoom)/quotaSlope - buckets.OneBucket
-		if s.structure.spill.larges > 0 { // tryUpdate knows nothing of spills
-			m.slack = 0
+		// One bucket is held back as a safety margin.
+		a.budget = min(risingHeadroom, fallingHeadroom)/maxHeadroomLoss - buckets.OneBucket
+		if a.split.moved > 0 {
+			a.budget = 0 // tryUpdate cannot handle a split item
 		}
 		return
 	}
 }
 
-// risingQuota returns a side's quota, in its units. total is that of all the items in those
-// units, and even is what it would be at r = 1.
-func risingQuota(total, even buckets.Units) buckets.Units { return 25 * (4*even - total) >> 4 }
+// risingLimit returns a side's rising limit. total is the sum of all weights, and nBuckets is the
+// size of n buckets, so r is total/nBuckets. The arguments and the result are in the side's units.
+func risingLimit(total, nBuckets buckets.Units) buckets.Units {
+	return 25 * (4*nBuckets - total) >> 4
+}
 
-// fallingQuota is as risingQuota.
-func fallingQuota(total, even buckets.Units) buckets.Units {
-	if total >= even {
-		return (8*total - 2*even) / 3
+// fallingLimit returns a side's falling limit. Its arguments are those of risingLimit.
+func fallingLimit(total, nBuckets buckets.Units) buckets.Units {
+	if total >= nBuckets {
+		return (8*total - 2*nBuckets) / 3
 	}
-	over := 2*total - even
-	t := float64(over) / float64(even)
-	return (8*over - 2*buckets.Units(t*float64(over))) / 3
+	tn := 2*total - nBuckets // t·n
+	t := float64(tn) / float64(nBuckets)
+	return (8*tn - 2*buckets.Units(t*float64(tn))) / 3
 }
 
-// excessOf returns how many buckets a side must lose, given the room under its quota in units.
-func excessOf(side *buckets.Side, room buckets.Units) int {
-	return int(min(-(room >> buckets.UnitBits), buckets.Units(side.Size)))
+// headroom returns how far a side is below a limit, in units. It is negative above the limit.
+func headroom(side *buckets.Side, limit buckets.Units) buckets.Units {
+	return limit - buckets.Units(side.Size)*buckets.OneBucket
 }
 
-// transfer takes at least excess buckets off one side, and only a few more. It walks
-// the stacks from their ends, where the items are in order.
-func (s *ProposalArrayStar) transfer(from, to *buckets.Side, excess int) {
-	m := &s.structure
+// excessBuckets returns how many buckets a side must lose, given its headroom. The result is not
+// positive if the side is within the limit or is empty.
+func excessBuckets(side *buckets.Side, headroom buckets.Units) int {
+	return int(min(-(headroom >> buckets.UnitBits), buckets.Units(side.Size)))
+}
+
+// transfer moves weight to the other side, until from has lost at least excess buckets. It removes
+// only a few buckets more than that.
+//
+// It continues with the split item, if there is one, so at most one item is ever split. Then it
+// takes items from the top of the stack of remainder buckets. The full buckets of those items are
+// usually at the top of their stack too, so a migration accesses memory mostly in order.
+func (a *starArray) transfer(weights []float64, from, to *buckets.Side, excess int) {
 	goal := from.Size - uint32(excess)
 	for from.Size > goal {
-		index := s.structure.spill.index
-		if s.structure.spill.larges == 0 {
-			m.transferLight(s.store.Weights(), from, to, from.Size-goal)
+		index := a.split.index
+		if a.split.moved == 0 {
+			a.transferLightItems(weights, from, to, from.Size-goal)
 			if from.Size == goal {
 				return
 			}
-			index = int(m.Entries[from.LastRemainder] & m.Mask)
+			index = int(a.Entries[from.LastRemainder] & a.Mask)
 		}
-		// What is left to take, in large capacities and rounded up. each is 1 or 2.
-		each := perLarge(from, to)
-		larges := (int(from.Size-goal) + each - 1) >> (each - 1)
-		s.transferFrom(index, from, to, larges)
+		// Convert the remaining excess to large buckets: divide by 1 or 2, and round up.
+		divisor := perLarge(from, to)
+		amount := (int(from.Size-goal) + divisor - 1) >> (divisor - 1)
+		a.transferItem(index, weights[index], from, to, amount)
 	}
 }
 
-// transferFrom moves so many large capacities of an item, or all of it if it has no more than that.
-func (s *ProposalArrayStar) transferFrom(index int, from, to *buckets.Side, larges int) {
-	m := &s.structure
-	r := &m.Records[index]
-	fromEach, toEach := perLarge(from, to), perLarge(to, from)
-	if home, _ := m.SideOf(r.Position); home == to { // the mean has turned, and the spill goes home
-		larges = min(larges, s.structure.spill.larges)
-		s.unspill(from, to, larges)
-		m.restack(to, index, r, larges*toEach)
+// transferItem moves a part of one item, of weight w, to the other side. amount is the size of the
+// part, in large buckets. If the item has less than that on the side from, all of the rest moves.
+func (a *starArray) transferItem(index int, w float64, from, to *buckets.Side, amount int) {
+	record := &a.Records[index]
+	fromPerLarge, toPerLarge := perLarge(from, to), perLarge(to, from)
+
+	// Case 1: the item is split, and the mean has turned around. The moved part goes back.
+	if own, _ := a.SideOf(record.Position); own == to {
+		amount = min(amount, a.split.moved)
+		a.shrinkMovedPart(from, to, amount)
+		a.addFull(to, index, record, amount*toPerLarge)
 		return
 	}
 
-	weight := s.store.Weights()[index]
-	have := buckets.UnitsOf(weight, from.Exp)
-	fulls := have.FullBuckets() - s.structure.spill.larges*fromEach
-	if larges*fromEach <= fulls {
-		m.restack(from, index, r, -larges*fromEach)
-		m.growSpill(to, index, larges*toEach)
-		s.structure.spill = spill{index, s.structure.spill.larges + larges}
+	// Case 2: the item has enough full buckets for the whole amount. It becomes or stays split.
+	fromUnits := buckets.UnitsOf(w, from.Exp)
+	fullLeft := fromUnits.FullBuckets() - a.split.moved*fromPerLarge
+	if amount*fromPerLarge <= fullLeft {
+		a.addFull(from, index, record, -amount*fromPerLarge)
+		// Grow before taking the address of the list's head, because growing may replace a.Links.
+		a.GrowForPush(amount * toPerLarge)
+		a.push(to, index, &a.Links[buckets.SplitID].Next, buckets.SplitID, amount*toPerLarge)
+		a.split = splitItem{index, a.split.moved + amount}
 		return
 	}
 
-	// All the rest of it moves, and the spill's list, which may be empty, becomes its own.
-	want := buckets.UnitsOf(weight, to.Exp)
-	m.restack(from, index, r, -fulls)
-	m.dropRemainder(from, r.Position)
-	m.addRemainder(to, index, want.Threshold())
-	r.Data.Top = m.Links[buckets.SpillID].Below
-	m.Links[buckets.SpillID].Below = buckets.NoID
-	m.Links[r.Data.Top].Above = buckets.NoID
-	m.restack(to, index, r, want.FullBuckets()-s.structure.spill.larges*toEach)
-	s.structure.spill.larges = 0
-	from.Units -= have
-	to.Units += want
+	// Case 3: all of the rest moves, including the remainder bucket. The list of the moved part,
+	// which is empty if the item was not split, becomes the item's own list.
+	toUnits := buckets.UnitsOf(w, to.Exp)
+	a.addFull(from, index, record, -fullLeft)
+	a.eraseRemainder(from, record.Position)
+	a.insertRemainder(to, index, toUnits.Threshold())
+	record.Data.Head = a.Links[buckets.SplitID].Next
+	a.Links[buckets.SplitID].Next = buckets.NoID
+	a.Links[record.Data.Head].Prev = buckets.NoID
+	a.addFull(to, index, record, toUnits.FullBuckets()-a.split.moved*toPerLarge)
+	a.split.moved = 0
+	from.Units -= fromUnits
+	to.Units += toUnits
 }
 
-// growSpill is push for the spill. It makes room first, since the spill's top is held in an
-// array that making room may replace.
-func (m *bucketLists) growSpill(side *buckets.Side, index, n int) {
-	m.GrowForPush(n)
-	m.push(side, index, &m.Links[buckets.SpillID].Below, buckets.SpillID, n)
+// shrinkMovedPart erases amount large buckets' worth of the split item's moved part. That part is
+// on the side other, and the item's remainder bucket is on the side own.
+func (a *starArray) shrinkMovedPart(other, own *buckets.Side, amount int) {
+	a.pop(other, &a.Links[buckets.SplitID].Next, buckets.SplitID, amount*perLarge(other, own))
+	a.split.moved -= amount
 }
 
-// unspill takes some of the spill off the side that it is on.
-func (s *ProposalArrayStar) unspill(on, home *buckets.Side, larges int) {
-	m := &s.structure
-	m.pop(on, &m.Links[buckets.SpillID].Below, buckets.SpillID, larges*perLarge(on, home))
-	s.structure.spill.larges -= larges
+// excludeMovedPart prepares an update of the split item. It takes the item's old and new weight in
+// units of its own side, and returns the parts of those weights that belong on that side.
+//
+// A remainder bucket must not be empty. So if the new weight is not greater than the moved part,
+// excludeMovedPart first shrinks the moved part.
+func (a *starArray) excludeMovedPart(
+	own, other *buckets.Side, oldUnits, newUnits buckets.Units,
+) (oldOwn, newOwn buckets.Units) {
+	largeBucket := buckets.Units(perLarge(own, other)) * buckets.OneBucket
+	oldOwn = oldUnits - buckets.Units(a.split.moved)*largeBucket
+	maxMoved := int(max(newUnits-1, 0) / largeBucket)
+	a.shrinkMovedPart(other, own, max(a.split.moved-maxMoved, 0))
+	return oldOwn, newUnits - buckets.Units(a.split.moved)*largeBucket
 }
 
-// leaveSpillOut turns the units that the spilt item has and wants into those of its part at home.
-// It first cuts the spill, if that would leave the remainder bucket nothing.
-func (s *ProposalArrayStar) leaveSpillOut(home, other *buckets.Side, have, want buckets.Units) (haveAtHome, wantAtHome buckets.Units) {
-	each := buckets.Units(perLarge(home, other)) * buckets.OneBucket
-	have -= buckets.Units(s.structure.spill.larges) * each
-	mostLarges := int(max(want-1, 0) / each)
-	s.unspill(other, home, max(s.structure.spill.larges-mostLarges, 0))
-	return have, want - buckets.Units(s.structure.spill.larges)*each
-}
-
-// transferLight is the short way for up to n items that have no full bucket on either side. It stops
-// at the first other item.
-func (m *bucketLists) transferLight(weights []float64, from, to *buckets.Side, n uint32) {
-	entries, mask := m.Entries, m.Mask
-	records := m.Records[:len(weights)]
+// transferLightItems is the fast path of transfer. A light item has only a remainder bucket, at
+// either capacity. The function moves up to n items from the top of the stack, and stops at the
+// first item that is not light.
+func (a *starArray) transferLightItems(weights []float64, from, to *buckets.Side, n uint32) {
+	entries, mask := a.Entries, a.Mask
+	records := a.Records[:len(weights)]
 	fromScale, toScale := from.Scale, to.Scale
 	smallScale := max(fromScale, toScale)
 
-	// One stack shrinks as the other grows in the same direction, so each bucket moves the same distance.
-	at, step := from.LastRemainder, from.Step
-	distance := to.LastRemainder - to.Step - at
-	var left, arrived buckets.Units // each short by 1 for each item moved
-	for end := at + n*step; at != end; at += step {
-		index := int(entries[at] & mask)
+	// The two stacks of remainder buckets face each other. One grows as the other shrinks, so the
+	// free space between them keeps its size, and every bucket moves by the same distance.
+	position, step := from.LastRemainder, from.Step
+	distance := to.LastRemainder - to.Step - position
+
+	// An item's units are its scaled weight plus 1. The ones are added after the loop.
+	var fromSum, toSum buckets.Units
+	for end := position + n*step; position != end; position += step {
+		index := int(entries[position] & mask)
 		w := weights[index]
 		if !(buckets.Scaled(w, smallScale) < buckets.OneBucket) {
 			break
 		}
 		threshold := buckets.Units(buckets.Scaled(w, toScale))
-		entries[at+distance] = multiset.Pack(index, uint16(threshold), mask)
-		records[index].Position = at + distance
-		left += buckets.Units(buckets.Scaled(w, fromScale))
-		arrived += threshold
+		entries[position+distance] = multiset.Pack(index, uint16(threshold), mask)
+		records[index].Position = position + distance
+		fromSum += buckets.Units(buckets.Scaled(w, fromScale))
+		toSum += threshold
 	}
 
-	moved := (at - from.LastRemainder) * step
-	from.LastRemainder = at
-	from.Size -= moved
-	from.Units -= left + buckets.Units(moved)
-	to.LastRemainder += moved * step
-	to.Size += moved
-	to.Units += arrived + buckets.Units(moved)
-	m.moves += 2 * uint64(moved)
+	count := (position - from.LastRemainder) * step // step is 1 or -1, so this divides by step
+	from.LastRemainder = position
+	from.Size -= count
+	from.Units -= fromSum + buckets.Units(count)
+	to.LastRemainder += count * step
+	to.Size += count
+	to.Units += toSum + buckets.Units(count)
+	a.moves += 2 * uint64(count)
 }

@@ -7,18 +7,14 @@ import (
 	"github.com/weighted/weighted/internal/simd"
 )
 
-// If one of the next lines does not compile, the assembly must change with the sizes that it assumes.
-var (
-	_ coinBitsThatTheAssemblyAssumes = [exact.CoinBits]byte{}
-)
+var _ [16]byte = [exact.CoinBits]byte{} // the assembly assumes that a coin has 16 bits
 
-type (
-	coinBitsThatTheAssemblyAssumes [16]byte
-)
+// A compactionTable maps a set of rejected lanes, given as a bit mask, to the permutation that
+// moves the other lanes to the front of a vector. VPERMD permutes 32-bit elements, so each 64-bit
+// lane has two indices.
+type compactionTable [1 << simd.Lanes][2 * simd.Lanes]uint32
 
-// compaction[rejected] is the permutation of 32-bit halves that moves the lanes
-// whose bits are clear in rejected to the front.
-var compaction = func() (table [1 << simd.Lanes][2 * simd.Lanes]uint32) {
+var compaction = func() (table compactionTable) {
 	for rejected := range table {
 		front := table[rejected][:0]
 		for lane := range uint32(simd.Lanes) {
@@ -30,10 +26,10 @@ var compaction = func() (table [1 << simd.Lanes][2 * simd.Lanes]uint32) {
 	return table
 }()
 
-// proposeVector requires len(words) to be a positive multiple of simd.Lanes.
-func proposeVector(b *Layout, words []uint64, dst []int) (kept int, doubt bool) {
-	return proposeAVX2(b, words, dst, &compaction)
+// proposeVector implements Propose with AVX2. len(words) must be a positive multiple of simd.Lanes.
+func proposeVector(l *Layout, words []uint64, dst []int) (kept int, undecided bool) {
+	return proposeAVX2(l, words, dst, &compaction)
 }
 
 //go:noescape
-func proposeAVX2(b *Layout, words []uint64, dst []int, compaction *[1 << simd.Lanes][2 * simd.Lanes]uint32) (kept int, doubt bool)
+func proposeAVX2(l *Layout, words []uint64, dst []int, t *compactionTable) (kept int, undecided bool)

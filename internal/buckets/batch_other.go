@@ -2,6 +2,7 @@
 
 package buckets
 
-func proposeVector(b *Layout, words []uint64, dst []int) (kept int, doubt bool) {
-	return proposePortable(b, words, dst, 0)
+// proposeVector is never called in this build, because simd.VectorLen returns 0.
+func proposeVector(l *Layout, words []uint64, dst []int) (kept int, undecided bool) {
+	return proposePortable(l, words, dst, 0)
 }

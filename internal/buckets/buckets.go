@@ -1,5 +1,18 @@
-// Package buckets is where the Proposal Arrays keep their buckets: the layout, the room and the units.
-// The algorithms that fill them, change them and draw from them are in package weighted.
+// Package buckets stores the buckets of the three Proposal Arrays.
+//
+// A Proposal Array draws by rejection sampling. Each item's weight is divided among buckets of
+// equal capacity. An attempt (one iteration of rejection sampling) picks a random bucket, and
+// accepts the bucket's item with probability contents/capacity. It decides by comparing a few
+// random bits, the coin, with the bucket's threshold. Our version differs from the paper's in that
+// every capacity is a power of two, so that dividing a weight never rounds.
+//
+// This package defines how buckets are laid out (this file), how their contents are measured
+// (units.go), how their memory is managed (memory.go), and how many attempts are made at once
+// (batch.go). The algorithms that build the buckets, update them and draw from them are in package
+// weighted. Read the overview in its proposal.go first.
+//
+// In this package, "capacity" is always the weight that a bucket can hold. Memory that is allocated
+// for buckets is called "space".
 package buckets
 
 import (
@@ -7,93 +20,141 @@ import (
 	"github.com/weighted/weighted/internal/multiset"
 )
 
-// An Array is what all three Proposal Arrays draw from.
-// An attempt picks a bucket in proportion to its capacity, and accepts its item with probability
-// contents/capacity. So it yields each item in exact proportion to its weight.
+// A Layout tells a draw where the buckets are. Each bucket is one entry: a uint32 that packs an
+// item's index and an acceptance threshold, as package multiset describes.
+//
+// There are small buckets, and there may also be large buckets of twice the capacity. An attempt
+// picks one of several equally likely slots. A small bucket has one slot and a large bucket has
+// two, so a bucket is picked with probability proportional to its capacity:
+//
+//	slot     | 0 | 1 | 2 | 3   4 | 5   6 |
+//	bucket   | s | s | s |   L   |   L   |      NumSmall = 3, NumLarge = 2
+//
+// The buckets of each size have consecutive positions in Entries. A negative position counts back
+// from the end of Entries, so a range with a negative start may wrap around to the beginning.
+type Layout struct {
+	Entries                []uint32
+	SmallStart, LargeStart int // the position of the first bucket of each size
+	NumSmall, NumLarge     uint32
+	Mask                   uint32 // selects the item's index in an entry
+}
+
+// NumSlots returns the number of slots.
+func (l *Layout) NumSlots() uint32 { return l.NumSmall + 2*l.NumLarge }
+
+// IsContiguous reports whether every slot's position is simply SmallStart + slot.
+func (l *Layout) IsContiguous() bool { return l.NumLarge == 0 && l.SmallStart >= 0 }
+
+// Position returns the position in Entries of the bucket that a slot belongs to.
+//
+// The slot is random, so a branch on it could not be predicted. Position uses x>>63 instead, which
+// is all ones if x is negative and 0 otherwise.
+func (l *Layout) Position(slot uint32) int {
+	largeSlot := int64(slot) - int64(l.NumSmall) // negative for a small bucket
+	ifLarge := int64(l.LargeStart) + largeSlot>>1
+	position := ifLarge + (int64(l.SmallStart)+int64(slot)-ifLarge)&(largeSlot>>63)
+	return int(position + int64(len(l.Entries))&(position>>63)) // wrap a negative position
+}
+
+// An Array is the set of buckets that a Proposal Array draws from.
 //
 // Invariants:
-//   - An item of positive weight has one remainder bucket and any number of full ones, which
-//     together hold exactly its weight. The remainder bucket is not empty, and may be full.
-//   - Capacities are powers of two, so that dividing a weight among buckets does not round.
-//   - A bucket's entry has its item, and the leading bits of its threshold.
+//   - An item of positive weight has one remainder bucket and any number of full buckets. Together
+//     they hold exactly its weight. A remainder bucket is never empty, but it may be full.
+//   - Capacities are powers of two.
+//   - A bucket's entry holds its item's index and the leading bits of its threshold.
+//
+// An attempt therefore yields each item with probability exactly proportional to its weight.
 type Array struct {
 	Layout
-	FirstFull uint32 // the remainder buckets are before this position, and the full ones from it on
-	Exp       int32  // a small bucket holds 2^Exp, and a large one twice that
+	FirstFull uint32 // positions below this are for remainder buckets, and the rest for full ones
+	Exp       int32  // a small bucket has capacity 2^Exp, and a large bucket 2^(Exp+1)
 }
 
-// TypicalFull is the most full buckets that most items have. That many are written, needed
-// or not, to avoid a branch that could not be predicted.
-const TypicalFull = 4
+// Most items have only a few full buckets, and a loop over so few would end in a mispredicted
+// branch. So a fixed number of full buckets is always written, whether or not the item needs them
+// all. The extra ones land in free space, where they have no meaning.
+const (
+	BuildUnroll = 4 // written for each item when an array is built
+	PushUnroll  = 3 // written when an item gains full buckets
+)
 
-// A Store is an Array with room to change, and with lists of each item's buckets threaded through it.
+// A Dynamic is an Array that can be modified. It has free space between its buckets, and it knows
+// where each item's buckets are.
 //
-// The buckets are on two sides, each with a capacity of its own. A side is a stack of
-// remainder buckets and a stack of full ones, back to back, and the outer side wraps
-// around. Only Proposal Array* uses that one.
+// A side is the set of all buckets of one capacity. There are two sides, inner and outer, but only
+// Proposal Array* uses the outer one. Each side consists of a stack of remainder buckets and a
+// stack of full buckets. The arrows show how the four stacks grow in Entries:
 //
 //	| outer remainders →   ← inner remainders | inner full →   ← outer full |
-//	                                          FirstFull
+//	0                                     FirstFull                   len(Entries)
 //
-// Invariants, beside those of an Array:
-//   - An item's record has the position of its remainder bucket, which stays its own while it has weight.
-//   - Its full buckets are on the same side, but for a spill. They are a doubly linked list, from
-//     the newest at the top down to the oldest. Links go by id, which is FirstID at FirstFull.
-//   - Each stack has no gaps, so that a side is one stretch of positions for the draws.
+// The two stacks of a side are back to back; those of the outer side meet where Entries wraps
+// around. So each side is one range of positions, as a Layout requires.
+//
+// A full bucket is identified by an ID, which is its position - FirstFull + FirstID. That way Links
+// needs no elements for the remainder buckets.
+//
+// Invariants, in addition to those of an Array:
+//   - No stack has gaps.
+//   - The record of an item of positive weight holds the position of its remainder bucket.
+//   - The item's full buckets form a doubly linked list, with the newest at the head. They are on
+//     the same side as its remainder bucket. The one exception is the split item of a Proposal
+//     Array*, which has a second list on the other side.
 type Dynamic struct {
 	Array
-	Records     multiset.Index[List] // by index; it means nothing unless the item's weight is positive
-	Links       []Link               // by id
-	FullEntries []uint32             // Entries, by id
-	Sides       [2]Side
+	Records     multiset.Index[List] // by item; meaningless unless the item's weight is positive
+	Links       []Link               // by ID
+	FullEntries []uint32             // the end of Entries, sliced so that it is indexed by ID
+	Sides       [2]Side              // indexed by Inner and Outer
 
-	reserved int // the arrays do not shrink below room for this many items
+	reserved int // the number of items for which space is always kept
 }
 
-// A Record says where an item's buckets are. Position is that of its remainder bucket.
+// A Record locates an item's buckets. Its Position is that of the remainder bucket.
 type Record = multiset.Record[List]
 
-// A List is the head of an item's list of full buckets.
+// A List is an item's list of full buckets.
 type List struct {
-	Top uint32 // the id of the newest full bucket, or NoID
+	Head uint32 // the ID of the newest full bucket, or NoID if the list is empty
 }
 
-// A Link has the ids of a full bucket's neighbours in its list.
-type Link struct{ Above, Below uint32 }
+// A Link holds the IDs of a full bucket's neighbors in its list. Prev is toward the head.
+type Link struct{ Prev, Next uint32 }
 
-// The ids before FirstID have no bucket.
+// The IDs below FirstID have a link, but no bucket.
 const (
-	NoID    = 0 // its link absorbs writes, which saves branches
-	SpillID = 1 // its link is above the list of a ProposalArrayStar's spill
+	NoID    = 0 // ends a list; Links[NoID] may be written freely, which saves branches
+	SplitID = 1 // a sentinel: Links[SplitID].Next is the head of the split item's second list
 	FirstID = 2
 )
 
-// A Side is the buckets of one capacity.
+// A Side describes the buckets of one capacity.
 type Side struct {
-	LastRemainder uint32  // a position
-	LastFull      uint32  // an id
-	Step          uint32  // from one id to the next, 1 or -1; remainders go the other way
-	Size          uint32  // buckets of both kinds
-	Exp           int32   // a bucket holds 2^Exp
+	LastRemainder uint32  // the position of the top of the stack of remainder buckets
+	LastFull      uint32  // the ID of the top of the stack of full buckets
+	Step          uint32  // 1 or -1; LastFull grows by Step, and LastRemainder by -Step
+	Size          uint32  // the number of buckets in both stacks
+	Exp           int32   // the capacity is 2^Exp
 	Scale         float64 // ScaleFor(Exp)
-	Units         Units   // of the items whose remainder buckets are here
+	Units         Units   // the sum over the items whose remainder buckets are on this side
 }
 
-// The indices of the sides.
+// Indices into Dynamic.Sides.
 const (
 	Inner = 0
 	Outer = 1
 )
 
-const minusOne = ^uint32(0) // positions and ids wrap around
+const minusOne = ^uint32(0) // arithmetic on positions and IDs is modulo 2^32
 
-// SetExp sets the capacity.
+// SetExp sets the side's capacity to 2^exp.
 func (s *Side) SetExp(exp int32) {
 	s.Exp = exp
 	s.Scale = ScaleFor(exp)
 }
 
-// UnitsOf returns any weight's units on this side.
+// UnitsOf converts a weight, which may be 0, to the units of this side.
 func (s *Side) UnitsOf(w float64) Units {
 	if w == 0 {
 		return 0
@@ -101,40 +162,43 @@ func (s *Side) UnitsOf(w float64) Units {
 	return UnitsOf(w, s.Exp)
 }
 
-// SideOf returns the side of a remainder bucket, and the other side.
-func (m *Dynamic) SideOf(position uint32) (own, other *Side) {
-	return m.sidesFrom(position < m.Sides[Inner].LastRemainder)
+// SideOf returns the side that has the remainder bucket at a position, and then the other side.
+func (d *Dynamic) SideOf(position uint32) (own, other *Side) {
+	return d.sidesInOrder(position < d.Sides[Inner].LastRemainder)
 }
 
-func (m *Dynamic) sidesFrom(outerFirst bool) (first, second *Side) {
+// SidesByCapacity returns the side with the smaller capacity, and then the other side. If only one
+// side has buckets, that side comes first.
+func (d *Dynamic) SidesByCapacity() (small, large *Side) {
+	inner, outer := &d.Sides[Inner], &d.Sides[Outer]
+	return d.sidesInOrder(outer.Size > 0 && (inner.Size == 0 || outer.Exp < inner.Exp))
+}
+
+// sidesInOrder returns both sides, without a branch.
+func (d *Dynamic) sidesInOrder(outerFirst bool) (first, second *Side) {
 	k := exact.BoolToInt(outerFirst)
-	return &m.Sides[k&1], &m.Sides[^k&1]
+	return &d.Sides[k&1], &d.Sides[^k&1]
 }
 
-// SidesByCapacity returns the side of the smaller capacity, or the only one with buckets, and then the other.
-func (m *Dynamic) SidesByCapacity() (small, large *Side) {
-	in, out := &m.Sides[Inner], &m.Sides[Outer]
-	return m.sidesFrom(out.Size > 0 && (in.Size == 0 || out.Exp < in.Exp))
-}
-
-// UpdateLayout tells the draws where the sides' buckets are.
-func (m *Dynamic) UpdateLayout() {
-	small, large := m.SidesByCapacity()
-	m.SmallStart = int(m.Sides[Inner].LastRemainder)
-	m.LargeStart = int(m.Sides[Outer].LastFull) - len(m.Links) // negative, since that side wraps around
-	if small == &m.Sides[Outer] {
-		m.SmallStart, m.LargeStart = m.LargeStart, m.SmallStart
+// UpdateLayout recomputes the fields that draws read from the two sides.
+func (d *Dynamic) UpdateLayout() {
+	small, large := d.SidesByCapacity()
+	d.SmallStart = int(d.Sides[Inner].LastRemainder)
+	d.LargeStart = int(d.Sides[Outer].LastFull) - len(d.Links) // counts back from the end
+	if small == &d.Sides[Outer] {
+		d.SmallStart, d.LargeStart = d.LargeStart, d.SmallStart
 	}
-	m.Small, m.Large = small.Size, large.Size
-	m.Exp = small.Exp
+	d.NumSmall, d.NumLarge = small.Size, large.Size
+	d.Exp = small.Exp
 }
 
-// Referrer returns what holds the id of a full bucket: the link of the one above, or else its
-// item's record. Both addresses are found first, so that choosing takes no branch.
-func (m *Dynamic) Referrer(packed, above uint32) *uint32 {
-	referrer, itsTop := &m.Links[above].Below, &m.Records[packed&m.Mask].Data.Top
-	if above == NoID {
-		referrer = itsTop
+// Referrer returns the field that points forward to a full bucket, given the bucket's entry and the
+// ID of its predecessor. That field is the predecessor's Next, or the item's Head if there is no
+// predecessor. Both addresses are computed first, so that choosing between them needs no branch.
+func (d *Dynamic) Referrer(entry, prev uint32) *uint32 {
+	referrer, head := &d.Links[prev].Next, &d.Records[entry&d.Mask].Data.Head
+	if prev == NoID {
+		referrer = head
 	}
 	return referrer
 }

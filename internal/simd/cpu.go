@@ -1,18 +1,17 @@
 package simd
 
-// Package cpu says whether the assembly may run.
-
 import (
 	"os"
 	"strings"
 )
 
-// AVX2 reports whether the AVX2 loops are in use. The build tag purego turns them off,
-// and so does GODEBUG=cpu.avx2=off, as in the standard library.
-var AVX2 = hasAVX2() && allowed(os.Getenv("GODEBUG"))
+// AVX2 reports whether the AVX2 loops are in use. As in the standard library, the build tag purego
+// turns them off, and so does GODEBUG=cpu.avx2=off.
+var AVX2 = hasAVX2() && godebugAllowsAVX2(os.Getenv("GODEBUG"))
 
-// allowed reads the settings as the runtime does: the last one that applies stands.
-func allowed(godebug string) bool {
+// godebugAllowsAVX2 reports whether a value of GODEBUG allows AVX2. As in the runtime, the last
+// setting that applies to AVX2 wins.
+func godebugAllowsAVX2(godebug string) bool {
 	on := true
 	for setting := range strings.SplitSeq(godebug, ",") {
 		switch setting {

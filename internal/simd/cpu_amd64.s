@@ -7,17 +7,17 @@ TEXT ·hasAVX2(SB), NOSPLIT, $0-1
 	MOVB $0, ret+0(FP)
 	XORL AX, AX
 	CPUID
-	CMPL AX, $7                     // leaf 7 exists
+	CMPL AX, $7                     // CPUID must support leaf 7
 	JB   done
 	MOVL $1, AX
 	CPUID
 	NOTL CX
-	TESTL $(1<<23|1<<27|1<<28), CX  // POPCNT, OSXSAVE, AVX
+	TESTL $(1<<23|1<<27|1<<28), CX  // POPCNT, OSXSAVE and AVX must all be present
 	JNZ  done
 	XORL CX, CX
 	XGETBV
 	NOTL AX
-	TESTL $6, AX                    // the system saves the YMM registers
+	TESTL $6, AX                    // the operating system must save the XMM and YMM registers
 	JNZ  done
 	MOVL $7, AX
 	CPUID

@@ -6,7 +6,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestGODEBUG(t *testing.T) {
+func TestGODEBUGControlsAVX2(t *testing.T) {
 	for godebug, want := range map[string]bool{
 		"":                         true,
 		"cpu.avx512f=off":          true,
@@ -15,6 +15,6 @@ func TestGODEBUG(t *testing.T) {
 		"cpu.all=off,cpu.avx2=on":  true,
 		"cpu.avx2=on,cpu.avx2=off": false,
 	} {
-		require.Equal(t, want, allowed(godebug), godebug)
+		require.Equal(t, want, godebugAllowsAVX2(godebug), godebug)
 	}
 }

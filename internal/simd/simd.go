@@ -1,19 +1,26 @@
-// Package simd detects AVX2, and holds what the vectorized loops share.
+// Package simd supports the library's SIMD (vector) loops, which use AVX2 on amd64.
+//
+// It detects AVX2 with the CPUID instruction, as golang.org/x/sys/cpu does, but without adding that
+// dependency. It also holds the sizes and tables that the loops share, and a vectorized random
+// number generator. Every vector loop has a portable Go version that gives the same results.
+//
+// A random word, or just a word, is one 64-bit output of a random number generator.
 package simd
 
 const (
-	// Lanes is how many words the vector loops take at a time. It is also the number of a Source's
-	// generators, which is frozen; source.go asserts that.
+	// Lanes is the number of 64-bit values in a vector. It is also the number of generators in a
+	// weighted.Source, whose output must never change. Package weighted asserts the value.
 	Lanes = 4
 
-	// Lanes32 is how many they take of 32-bit values: entries, and the numbers of columns.
+	// Lanes32 is the number of 32-bit values in a vector.
 	Lanes32 = 8
 
-	// BatchSize is the most words that a batch takes at a time.
+	// BatchSize is the maximum number of random words that one batch of draws processes.
 	BatchSize = 256
 )
 
-// VectorLen returns how many of n words the vector loops take.
+// VectorLen returns how many of n values a vector loop should process: n rounded down to a multiple
+// of Lanes, or 0 if AVX2 is not in use. The caller processes the rest with a portable loop.
 func VectorLen(n int) int {
 	if !AVX2 {
 		return 0
@@ -21,13 +28,14 @@ func VectorLen(n int) int {
 	return n &^ (Lanes - 1)
 }
 
-// SetBitsTable returns a table that lists the bits of each set of Group, lowest first. The vector
-// loops use it to move the chosen values of a group to the front.
+// SetBitsTable returns a table that lists, for each mask of Lanes32 bits, the positions of its set
+// bits in ascending order. For example, the row for 0b10110 starts with 1, 2, 4. A vector loop uses
+// a row as a permutation that moves the selected lanes to the front.
 func SetBitsTable() (table [1 << Lanes32][Lanes32]uint8) {
-	for set := range table {
-		front := table[set][:0]
+	for mask := range table {
+		front := table[mask][:0]
 		for bit := range uint8(Lanes32) {
-			if set>>bit&1 == 1 {
+			if mask>>bit&1 == 1 {
 				front = append(front, bit)
 			}
 		}

@@ -2,11 +2,12 @@ package simd
 
 import "math/bits"
 
-// Xoshiro is one xoshiro256++ generator (Blackman and Vigna) in each lane,
-// indexed by state word and then by lane.
+// Xoshiro holds Lanes separate xoshiro256++ generators (Blackman and Vigna). x[i][lane] is state
+// word i of one generator, so x[i] can be loaded as one vector.
 type Xoshiro [4][Lanes]uint64
 
-// Fill writes the lanes' outputs in turn. len(words) is a multiple of Lanes.
+// Fill fills words with the generators' outputs, interleaved: words[i] comes from the generator in
+// lane i%Lanes. len(words) must be a multiple of Lanes.
 func (x *Xoshiro) Fill(words []uint64) {
 	if VectorLen(len(words)) > 0 {
 		fillVector(x, words)
@@ -15,7 +16,8 @@ func (x *Xoshiro) Fill(words []uint64) {
 	fillPortable(x, words)
 }
 
-// fillPortable writes the lanes' outputs in turn.
+// fillPortable implements Fill in Go. It runs one generator at a time, so that the state stays in
+// registers.
 func fillPortable(x *Xoshiro, words []uint64) {
 	for lane := range Lanes {
 		s0, s1 := x[0][lane], x[1][lane]

@@ -2,18 +2,12 @@
 
 package simd
 
-// If one of the next lines does not compile, the assembly must change with the sizes that it assumes.
-var (
-	_ wordsInAVector   = [Lanes]byte{}
-	_ entriesInAVector = [Lanes32]byte{}
-)
+// The library's assembly assumes vectors of 256 bits. If one of these two lines does not compile,
+// the assembly must change too.
+var _ [4]byte = [Lanes]byte{}
+var _ [8]byte = [Lanes32]byte{}
 
-type (
-	wordsInAVector   [4]byte
-	entriesInAVector [8]byte
-)
-
-// fillVector requires len(words) to be a positive multiple of Lanes.
+// fillVector implements Fill with AVX2. len(words) must be a positive multiple of Lanes.
 //
 //go:noescape
 func fillVector(x *Xoshiro, words []uint64)

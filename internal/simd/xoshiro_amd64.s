@@ -2,9 +2,11 @@
 
 #include "textflag.h"
 
-// ROTATE rotates the lanes of y left by k bits.
+// ROTATE rotates each lane of y left by k bits. It overwrites tmp.
 #define ROTATE(k, y, tmp) VPSLLQ $k, y, tmp; VPSRLQ $(64-k), y, y; VPOR tmp, y, y
 
+// Y0 to Y3 hold s0 to s3 of fillPortable, for all four generators.
+//
 // func fillVector(x *Xoshiro, words []uint64)
 TEXT ·fillVector(SB), NOSPLIT, $0-32
 	MOVQ    x+0(FP), AX
@@ -16,10 +18,13 @@ TEXT ·fillVector(SB), NOSPLIT, $0-32
 	VMOVDQU 96(AX), Y3
 
 loop:
+	// Store the outputs.
 	VPADDQ  Y0, Y3, Y4
 	ROTATE(23, Y4, Y5)
 	VPADDQ  Y0, Y4, Y4
 	VMOVDQU Y4, (DI)
+
+	// Advance the states.
 	VPSLLQ  $17, Y1, Y4
 	VPXOR   Y0, Y2, Y2
 	VPXOR   Y1, Y3, Y3

@@ -8,7 +8,7 @@ import (
 )
 
 func TestXoshiroKnownOutputs(t *testing.T) {
-	// From the state 1, 2, 3, 4.
+	// The first outputs of xoshiro256++ from the state 1, 2, 3, 4.
 	want := []uint64{
 		41943041, 58720359, 3588806011781223, 3591011842654386, 9228616714210784205,
 		9973669472204895162, 14011001112246962877, 12406186145184390807,
@@ -38,11 +38,12 @@ func TestVectorMatchesPortable(t *testing.T) {
 		for i := range 4 * Lanes {
 			x[i/Lanes][i%Lanes] = r.Uint64()
 		}
-		twin, n := x, r.IntN(BatchSize+1)&^(Lanes-1)
+		portable := x
+		n := r.IntN(BatchSize+1) &^ (Lanes - 1)
 		filled, wantFilled := make([]uint64, n), make([]uint64, n)
 		x.Fill(filled)
-		fillPortable(&twin, wantFilled)
+		fillPortable(&portable, wantFilled)
 		require.Equal(t, wantFilled, filled)
-		require.Equal(t, twin, x)
+		require.Equal(t, portable, x)
 	}
 }
