@@ -30,7 +30,7 @@ func splitOf(s samplertest.Sampler) splitItem {
 	return splitItem{}
 }
 
-// inspectMultiset checks that every full bucket is in exactly one list, side belongs to the
+// inspectMultiset checks that every full bucket is in exactly one list, which belongs to the
 // bucket's item. It also checks each side's Size and Units against the items on that side.
 func inspectMultiset(t testing.TB, m *bucketMultiset, items *store.Store, split splitItem) {
 	var sizes [2]uint32

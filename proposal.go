@@ -318,8 +318,9 @@ func flipCoin(a *buckets.Array, position int, word uint64) (index int, accept, r
 	return int(entry & a.Mask), coin < entry, coin > entry|a.Mask
 }
 
-// settle is the exact fallback for one attempt. It is needed only if Lemire's method
-// may reject the slot, or if the coin ties with the threshold bits in the entry.
+// settle is the exact fallback for one attempt. It returns the item and whether the
+// attempt is accepted. It is needed only if Lemire's method may reject the slot, or if the coin
+// ties with the threshold bits in the entry.
 //
 // An entry has fewer threshold bits when the sampler has allocated more indices, so ties are then
 // more frequent. The draws must not depend on that, and they do not: this function first compares

@@ -32,7 +32,7 @@ func newCheckedStar(t *testing.T, weights []float64) checkedStar {
 	return checkedStar{t, starSubject.Must(t, weights...).(*ProposalArrayStar)}
 }
 
-// check calls modify, which undo one weight by delta, and checks its cost.
+// check calls modify, which changes one weight by delta, and checks its cost.
 func (s checkedStar) check(delta float64, modify func() error) {
 	mean := s.Total() / float64(s.store.NumPositive())
 	moves := movesDuring(s.ProposalArrayStar, func() { require.NoError(s.t, modify()) })
@@ -100,7 +100,8 @@ func TestStarBoundsWorkInRandomHistories(t *testing.T) {
 		h.Changed = func(old, weight float64) {
 			deltaOverTotal := 0.0
 			if positives > 0 {
-				deltaOverTotal, _ = new(big.Rat).SetFrac(samplertest.Units(math.Abs(weight-old)), total).Float64()
+				delta := samplertest.Units(math.Abs(weight - old))
+				deltaOverTotal, _ = new(big.Rat).SetFrac(delta, total).Float64()
 			}
 			limit := maxStarMoves(deltaOverTotal * float64(positives))
 			require.LessOrEqual(t, float64(multisetOf(h.Sampler).moves-moves), limit)
@@ -126,7 +127,9 @@ func TestStarReversesHalfwayThroughAMigration(t *testing.T) {
 				}
 			}
 			m := &s.structure
-			walkUntil(factor, func() bool { return m.NumLarge > m.NumSmall/3 && m.NumLarge < 3*m.NumSmall })
+			walkUntil(factor, func() bool {
+				return m.NumLarge > m.NumSmall/3 && m.NumLarge < 3*m.NumSmall
+			})
 			walkUntil(1/factor, func() bool { return m.NumLarge == 0 })
 		}
 	}
