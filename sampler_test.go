@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	exprand "golang.org/x/exp/rand" //nolint:staticcheck // deprecated, but still widely used
+	exprand "golang.org/x/exp/rand"
 
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math/rand/v2"
+	"runtime"
 
 	"github.com/weighted/weighted"
 	"github.com/weighted/weighted/experiments/internal/measure"
@@ -44,16 +45,15 @@ func newStringMap(weights []float64) (m *weighted.Map[string], keys []string) {
 	return m, keys
 }
 
-// keySink keeps the compiler from removing the load of a drawn key.
-var keySink string
-
-// mapDraws times Map.Sample.
+// mapDraws times Map.Sample. The call to KeepAlive stops the compiler from omitting the load of the
+// key.
 func mapDraws(m *weighted.Map[string], ops int) measure.Trial {
 	src := newPCG()
 	return func() float64 {
 		return measure.PerOp(ops, func() {
 			for range ops {
-				keySink, _ = m.Sample(src)
+				key, _ := m.Sample(src)
+				runtime.KeepAlive(key)
 			}
 		})
 	}
@@ -75,7 +75,8 @@ func mapDrawsAndUpdates(
 		}
 		return measure.PerOp(ops, func() {
 			for i, u := range updates {
-				keySink, _ = m.Sample(src)
+				key, _ := m.Sample(src)
+				runtime.KeepAlive(key)
 				measure.Must(m.Set(updatedKeys[i], u.Weight))
 			}
 		})
