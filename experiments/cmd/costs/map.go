@@ -25,7 +25,7 @@ func mapTable(cfg config) table {
 				formatNumber(measure.MedianRatio(times[0], times[1])))
 		}
 		// The draws come first, because updates may leave a sampler in a state with slower draws.
-		s := catalog.New.MustNew(weights)
+		s := catalog.New.Must(weights)
 		m, keys := newStringMap(weights)
 		addCells(measure.Draws(s, newPCG(), cfg.ops), mapDraws(m, cfg.ops))
 		addCells(measure.DrawsAndUpdates(s, newPCG(), kind, cfg.ops),

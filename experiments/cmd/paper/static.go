@@ -42,7 +42,7 @@ func (r *runner) timeDraws(rounds int, samplers ...weighted.Sampler) [][]float64
 func buildAll(types []catalog.Type, weights []float64) (samplers []weighted.Sampler) {
 	runtime.GC()
 	for _, typ := range types {
-		samplers = append(samplers, typ.MustNew(weights))
+		samplers = append(samplers, typ.Must(weights))
 	}
 	return samplers
 }
@@ -66,7 +66,7 @@ func construction(r *runner) error {
 					runtime.GC()
 					return measure.PerOp(builds*n, func() {
 						for range builds {
-							typ.MustNew(weights)
+							typ.Must(weights)
 						}
 					})
 				})

@@ -107,7 +107,7 @@ func ResizeSteps(typ catalog.Type, program workload.ResizeProgram, n, ops int) T
 	src := rand.NewPCG(1, 2)
 	return func() (mean float64) {
 		for _, plan := range plans {
-			s := typ.MustNew(plan.Initial)
+			s := typ.Must(plan.Initial)
 			mean += PerOp(len(plans)*plan.Steps(), func() { plan.Run(s, src) })
 		}
 		return mean

@@ -13,7 +13,7 @@ import (
 
 func TestPeersDrawWithCorrectFrequencies(t *testing.T) {
 	for _, typ := range Types {
-		s := typ.MustNew([]float64{1, 2, 3})
+		s := typ.Must([]float64{1, 2, 3})
 		samplertest.RequireShares(t, s, 1, 2, 3)
 		require.NoError(t, s.Update(0, 4))
 		require.NoError(t, s.Remove(1))
@@ -31,7 +31,7 @@ func TestHandWrittenPeersDoNotDriftInPrograms(t *testing.T) {
 		for _, program := range workload.Programs {
 			var s weighted.Sampler
 			run := program.Start(100, func(weights []float64) workload.Stepped {
-				s = typ.MustNew(weights)
+				s = typ.Must(weights)
 				return s
 			})
 			for range 50_000 {

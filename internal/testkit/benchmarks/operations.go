@@ -38,7 +38,7 @@ func Run(b *testing.B, types []catalog.Type, operation func(*testing.B, Case)) {
 	}
 }
 
-func (c Case) newSampler() weighted.Sampler { return c.Type.MustNew(c.Weights) }
+func (c Case) newSampler() weighted.Sampler { return c.Type.Must(c.Weights) }
 
 func newSource() rand.Source { return rand.NewPCG(1, 2) }
 

@@ -62,7 +62,7 @@ func sweepBursts(b *testing.B, typ catalog.Type, timeDraws func(*testing.B, weig
 		runSizes(b, typ, burst.Name, sweepSizes, func(b *testing.B, n int) {
 			var s weighted.Sampler
 			run := burst.Start(n, func(weights []float64) workload.Stepped {
-				s = typ.MustNew(weights)
+				s = typ.Must(weights)
 				return s
 			})
 			run.Step()
@@ -111,7 +111,7 @@ func timeResize(b *testing.B, typ catalog.Type, program workload.ResizeProgram, 
 	var elapsed time.Duration
 	for i := 0; b.Loop(); i++ {
 		plan := plans[i%len(plans)]
-		s := typ.MustNew(plan.Initial)
+		s := typ.Must(plan.Initial)
 		start := time.Now()
 		plan.Run(s, src)
 		elapsed += time.Since(start)

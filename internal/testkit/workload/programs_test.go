@@ -28,7 +28,7 @@ func TestResizeProgramsChangeTheSizeTenfold(t *testing.T) {
 	want := map[string]int{"Growing": 1000, "Shrinking": 10}
 	for _, program := range workload.ResizePrograms {
 		plan := program.Plan(100, 1)
-		s := catalog.New.MustNew(plan.Initial)
+		s := catalog.New.Must(plan.Initial)
 		plan.Run(s, rand.NewPCG(1, 2))
 		require.Equal(t, want[program.Name], s.Len())
 		require.Equal(t, max(s.Len()-100, 100-s.Len()), plan.Steps())
