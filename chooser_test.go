@@ -11,6 +11,7 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
+// chooserOf returns a Chooser in which item i has weight weights[i].
 func chooserOf[W Number](t *testing.T, weights []W) *Chooser[int] {
 	items := make([]int, len(weights))
 	for i := range items {
@@ -18,20 +19,22 @@ func chooserOf[W Number](t *testing.T, weights []W) *Chooser[int] {
 	}
 	c, err := NewChooser(items, weights)
 	require.NoError(t, err)
-	clear(items) // it has its own copy
+	clear(items) // the Chooser must have its own copy
 	return c
 }
 
-// The Alias Table's own tests read that back.
-func TestAChooserDrawsAsAnAliasTable(t *testing.T) {
+// The tests of AliasTable check the probabilities, so it is enough to compare the draws.
+func TestChooserDrawsLikeAnAliasTable(t *testing.T) {
 	r := samplertest.Seeded(1)
-	for _, regime := range samplertest.Regimes {
+	for _, generate := range samplertest.Regimes {
 		for _, n := range []int{1, 2, 5, 300} {
 			weights := []float64{1}
 			for len(weights) < n {
-				weights = append(weights, regime(r))
+				weights = append(weights, generate(r))
 			}
-			c, src, got := chooserOf(t, weights), NewSource(1), make([]int, 1200)
+			c := chooserOf(t, weights)
+			src := NewSource(1)
+			got := make([]int, 1200)
 			for i := range 600 {
 				got[i] = c.Sample(src)
 			}
@@ -42,15 +45,18 @@ func TestAChooserDrawsAsAnAliasTable(t *testing.T) {
 	}
 }
 
-func TestAChooserOfIntegers(t *testing.T) {
-	c, drawn := chooserOf(t, []uint64{math.MaxUint64, 0, 1 << 63}), make([]int, 20_000)
+func TestChooserWithIntegerWeights(t *testing.T) {
+	c := chooserOf(t, []uint64{math.MaxUint64, 0, 1 << 63})
+	drawn := make([]int, 20_000)
 	c.SampleInto(NewSource(1), drawn)
 	samplertest.RequireFit(t, drawn, 2, 0, 1)
 	samplertest.RequireNoAllocation(t, func() {
 		c.Sample(nil)
 		c.SampleInto(nil, drawn)
 	})
+}
 
+func TestNewChooserFuncCallsWeightOncePerItemInOrder(t *testing.T) {
 	var calls []string
 	byLength, err := NewChooserFunc([]string{"", "a", ""}, func(s string) int {
 		calls = append(calls, s)
@@ -60,18 +66,18 @@ func TestAChooserOfIntegers(t *testing.T) {
 	require.Equal(t, []string{"", "a", "", "a"}, append(calls, byLength.Sample(samplertest.Constant(0))))
 }
 
-func TestNewChooserFails(t *testing.T) {
+func TestNewChooserErrors(t *testing.T) {
 	_, err := NewChooser([]string{"a"}, []int{1, 2})
 	require.ErrorContains(t, err, "1 items, but 2 weights")
 	for _, none := range [][]int{nil, {0, 0}} {
 		_, err = NewChooser(none, none)
 		require.ErrorIs(t, err, ErrNoWeight)
 	}
-	_, err = NewChooserFunc(make([]struct{}, MaxLen+1), func(struct{}) int { panic("too many to ask") })
+	_, err = NewChooserFunc(make([]struct{}, MaxLen+1), func(struct{}) int { panic("weight must not be called") })
 	require.ErrorIs(t, err, ErrTooMany)
 }
 
-func TestAChooserTakesAtMost16BytesAnItem(t *testing.T) {
+func TestChooserUsesAtMost16BytesPerItem(t *testing.T) {
 	const n = 1<<16 + 1 // the worst case: just past a power of two
 	items, weights := make([]struct{}, n), workload.Noisy.Weights(n, 1)
 	require.LessOrEqual(t, bytesEach(10, func() *Chooser[struct{}] {
@@ -83,7 +89,7 @@ func TestAChooserTakesAtMost16BytesAnItem(t *testing.T) {
 
 func TestDrawFromZeroChooserPanics(t *testing.T) {
 	var zero Chooser[int]
-	require.Contains(t, zeroChooser, "NewChooser")
-	require.PanicsWithValue(t, zeroChooser, func() { zero.Sample(nil) })
-	require.PanicsWithValue(t, zeroChooser, func() { zero.SampleInto(nil, make([]int, 2*minBatch)) })
+	require.Contains(t, zeroChooserMessage, "NewChooser")
+	require.PanicsWithValue(t, zeroChooserMessage, func() { zero.Sample(nil) })
+	require.PanicsWithValue(t, zeroChooserMessage, func() { zero.SampleInto(nil, make([]int, 2*minBatch)) })
 }

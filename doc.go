@@ -58,9 +58,36 @@
 //
 // # Encoding
 //
-// Each of the six samplers has the methods MarshalBinary, MarshalJSON, MarshalText, MarshalYAML,
-// UnmarshalBinary, UnmarshalJSON, UnmarshalText, UnmarshalTOML, UnmarshalXML, UnmarshalYAML, IsZero
-// and String. They are not listed below.
+// The six samplers, [Map], [Reservoir] and [Source] can be saved and loaded. In JSON, a sampler is
+// an array of weights with null at each free index, such as [1,null,0.5], and a Map is an object,
+// such as {"a":1,"b":0.5}. Loading replaces the contents and restores each weight exactly. A load
+// that fails changes nothing. Saved data loads on every platform and in every later release.
+// Saving or loading a [Chooser] is an error.
+//
+// These packages are tested:
+//
+//   - encoding/json, encoding/gob, encoding/xml and flag
+//   - go.yaml.in/yaml/v3 and github.com/goccy/go-yaml
+//   - github.com/BurntSushi/toml
+//   - github.com/fxamacker/cbor/v2 and github.com/vmihailenco/msgpack/v5
+//   - for loading only, github.com/go-viper/mapstructure/v2 from v2.5.0 on, and viper and koanf if
+//     they are built with such a version
+//
+// Other packages may call none of the encoding methods, and then lose the contents without an
+// error. The BSON package of go.mongodb.org/mongo-driver and github.com/shamaton/msgpack save empty
+// values. Earlier versions of mapstructure and github.com/pelletier/go-toml/v2 skip a table. With
+// such a package, use a plain Go map or slice, and pass it to [NewMap] or [New].
+//
+// Give a field a concrete type such as *LogCascade, because the YAML packages panic when they load
+// a field of type [Sampler]. Use a named field, because a struct that embeds one of these types
+// inherits its encoding methods, and its other fields are neither saved nor loaded.
+//
+// The encoding methods are not listed below. All of the types above have MarshalBinary,
+// MarshalText, UnmarshalBinary, UnmarshalText, UnmarshalJSON, UnmarshalXML, UnmarshalYAML,
+// UnmarshalTOML, UnmarshalMapstructure and IsZero. All but Chooser have MarshalJSON. The samplers,
+// Map and Reservoir have MarshalYAML. Map and Reservoir have MarshalXML, GobEncode and GobDecode.
+// The samplers and Map have String, which formats the weights like a slice or a Go map. The file
+// docs/encoding.md in the repository describes the formats, and how to checkpoint a simulation.
 //
 // # Allocation
 //

@@ -1,13 +1,18 @@
 package weighted
 
-// This file gives the six samplers their encoding methods. Each sampler embeds a [base], and does so
-// through a type alias, because go/doc does not list methods that are promoted through an alias. The
-// package documentation describes encoding once for all types.
+// This file gives the six samplers their encoding methods, and has the helpers that the encoding
+// methods of the other types share. The formats are specified in docs/encoding.md.
+//
+// Each exported type gets its encoding methods from an embedded type, which for the samplers is a
+// [base]. It embeds that type through an alias, because go/doc does not list methods that are
+// promoted through an alias. The package documentation describes encoding once for all types.
 
 import (
+	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
+	"reflect"
 
 	"github.com/weighted/weighted/internal/codec"
 	"github.com/weighted/weighted/internal/store"
@@ -84,18 +89,22 @@ func (b *base[S, P]) UnmarshalYAML(unmarshal func(any) error) error {
 		return nil
 	}
 	if err != nil {
-		return err
+		return codec.ShortenError(err)
 	}
-	return b.load(func(s *store.Store) error { return s.LoadPointers(weights) })
+	return b.load(func(s *store.Store) error { return s.LoadSlice(reflect.ValueOf(weights)) })
 }
 
 // UnmarshalTOML is like UnmarshalJSON for a TOML array, and like UnmarshalText for a TOML string.
 func (b *base[S, P]) UnmarshalTOML(value any) error {
-	if array, ok := value.([]any); ok {
-		return b.load(func(s *store.Store) error { return s.LoadTOML(array) })
+	if list := reflect.ValueOf(value); list.Kind() == reflect.Slice {
+		return b.load(func(s *store.Store) error { return s.LoadSlice(list) })
 	}
 	return codec.FromDecoded(b, "a sampler", value)
 }
+
+// UnmarshalMapstructure is the same as UnmarshalTOML. Without this method, mapstructure would
+// silently skip a table.
+func (b *base[S, P]) UnmarshalMapstructure(value any) error { return b.UnmarshalTOML(value) }
 
 // contents holds a sampler's weights, and has the methods that save and print them.
 //
@@ -134,4 +143,27 @@ func asCorrupt(err error) error {
 		return err
 	}
 	return fmt.Errorf("%w: %w", ErrCorrupt, err)
+}
+
+// loadBinaryOrText implements UnmarshalBinary for a Map or a Reservoir. MessagePack encoders prefer
+// the binary form, but they stored the text of these types before that form existed. The text is a
+// JSON object, so its first byte tells it apart from the binary form.
+func loadBinaryOrText(data []byte, loadBinary, loadText func([]byte) error) error {
+	if bytes.HasPrefix(codec.Trim(data), []byte("{")) {
+		return asCorrupt(loadText(data))
+	}
+	return loadBinary(data)
+}
+
+// assignOrLoad implements UnmarshalMapstructure for a type that holds a user's keys or items.
+//
+// The value may already be of the destination's type, for example as the result of a decode hook.
+// It is then assigned, as mapstructure assigns other structs, because its keys or items may have no
+// text form. Any other value is passed to load.
+func assignOrLoad[T any](into *T, value codec.Decoded, load func(codec.Decoded) error) error {
+	if same, ok := value.(interface{ shallowCopy() T }); ok && !codec.IsEmpty(value) {
+		*into = same.shallowCopy()
+		return nil
+	}
+	return load(value)
 }

@@ -2,20 +2,25 @@ package weighted
 
 import (
 	"bytes"
+	"encoding"
 	"encoding/binary"
 	"encoding/gob"
 	"encoding/json"
+	"encoding/xml"
 	"errors"
+	"flag"
 	"fmt"
 	"hash/crc32"
 	"maps"
 	"math"
 	"math/rand/v2"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/require"
 
@@ -33,15 +38,15 @@ func withChecksum(data []byte) []byte {
 	return binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
 }
 
-// frame writes a snapshot as docs/snapshots.md specifies, whatever its contents.
-func frame(version, span uint32, records []byte) []byte {
+// buildSnapshot returns a snapshot with the layout and the checksums that docs/encoding.md
+// specifies. The arguments need not be valid.
+func buildSnapshot(version, span uint32, records []byte) []byte {
 	header := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32([]byte("WGHT"), version), span)
 	return append(withChecksum(header), withChecksum(slices.Clone(records))...)
 }
 
 func recordOf(w float64) []byte { return binary.LittleEndian.AppendUint64(nil, math.Float64bits(w)) }
 
-// The file is never rewritten: every later release must open it.
 func TestGoldenSnapshot(t *testing.T) {
 	data := readGolden(t, "snapshot-v1.bin")
 	forEach(t, subjects, func(t *testing.T, sub subject) {
@@ -57,7 +62,7 @@ func TestGoldenSnapshot(t *testing.T) {
 	})
 }
 
-func TestEveryTypeLoadsEveryOthers(t *testing.T) {
+func TestSnapshotLoadsIntoEverySamplerType(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, from subject) {
 		for seed := range uint64(samplertest.Effort(2, 5)) {
 			h := samplertest.NewHistory(t, from)
@@ -76,45 +81,45 @@ func TestEveryTypeLoadsEveryOthers(t *testing.T) {
 	})
 }
 
-func TestGob(t *testing.T) {
+func TestSamplerGobRoundTrip(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
-		var wire bytes.Buffer
-		require.NoError(t, gob.NewEncoder(&wire).Encode(sub.Must(t, 1, 0, 3)))
+		var stream bytes.Buffer
+		require.NoError(t, gob.NewEncoder(&stream).Encode(sub.Must(t, 1, 0, 3)))
 		s := sub.Zero()
-		require.NoError(t, gob.NewDecoder(&wire).Decode(s))
+		require.NoError(t, gob.NewDecoder(&stream).Decode(s))
 		samplertest.RequireShares(t, s, 1, 0, 3)
 	})
 }
 
-func TestCorruptSnapshots(t *testing.T) {
+func TestCorruptSnapshotFailsAndChangesNothing(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		good := snapshotOf(t, sub.Must(t, 5, 6, 7))
 		s := sub.Must(t, 1, 2).(samplertest.Full)
 		before := samplertest.Draws(s, NewSource(1), 50)
-		refuses := func(data []byte, cause string) {
+		requireFails := func(data []byte, message string) {
 			err := s.UnmarshalBinary(data)
 			require.ErrorIs(t, err, ErrCorrupt)
-			require.ErrorContains(t, err, cause)
+			require.ErrorContains(t, err, message)
 		}
 		for i := range good {
-			refuses(good[:i], "truncated")
+			requireFails(good[:i], "truncated")
 			for bit := range 8 {
 				damaged := slices.Clone(good)
 				damaged[i] ^= 1 << bit
-				refuses(damaged, "damaged")
+				requireFails(damaged, "damaged")
 			}
 		}
-		refuses(append(good, 0), "damaged")
-		refuses(frame(2, 1, recordOf(1)), "newer version")
-		refuses(frame(0, 1, recordOf(1)), "damaged")
-		refuses(frame(1, math.MaxUint32, nil), "damaged")
-		refuses(frame(1, 1, bytes.Repeat([]byte{0xff}, 8)), "damaged")
+		requireFails(append(good, 0), "damaged")
+		requireFails(buildSnapshot(2, 1, recordOf(1)), "newer version")
+		requireFails(buildSnapshot(0, 1, recordOf(1)), "damaged")
+		requireFails(buildSnapshot(1, math.MaxUint32, nil), "damaged")
+		requireFails(buildSnapshot(1, 1, bytes.Repeat([]byte{0xff}, 8)), "damaged")
 		for _, bad := range []float64{-1, math.Copysign(0, -1), math.Inf(1), math.NaN()} {
-			refuses(frame(1, 2, append(recordOf(bad), recordOf(1)...)), "damaged")
+			requireFails(buildSnapshot(1, 2, append(recordOf(bad), recordOf(1)...)), "damaged")
 		}
-		boastful := frame(1, MaxLen, recordOf(1))
-		refuses(boastful, "truncated")
-		samplertest.Allocated(func() { _ = s.UnmarshalBinary(boastful) }).RequireAtMost(t, 2000)
+		overstated := buildSnapshot(1, MaxLen, recordOf(1))
+		requireFails(overstated, "truncated")
+		samplertest.Allocated(func() { _ = s.UnmarshalBinary(overstated) }).RequireAtMost(t, 2000)
 
 		require.Equal(t, map[int]float64{0: 1, 1: 2}, maps.Collect(s.All()))
 		require.Equal(t, before, samplertest.Draws(s, NewSource(1), 50))
@@ -124,14 +129,15 @@ func TestCorruptSnapshots(t *testing.T) {
 func TestLoadingAllocatesASmallMultipleOfTheSnapshot(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		for _, kind := range workload.Paper {
-			data, s := snapshotOf(t, sub.Must(t, kind.Weights(10_000, 1)...)), sub.Zero().(samplertest.Full)
+			data := snapshotOf(t, sub.Must(t, kind.Weights(10_000, 1)...))
+			s := sub.Zero().(samplertest.Full)
 			samplertest.Allocated(func() { require.NoError(t, s.UnmarshalBinary(data)) }).RequireAtMost(t, 7*len(data))
 		}
 	})
 }
 
-// The run that goes on reloads its own snapshot, as docs/snapshots.md says to.
-func TestResumedRunDrawsAsTheUninterruptedOne(t *testing.T) {
+// The run that continues loads its own snapshot, as docs/encoding.md instructs.
+func TestResumedRunMatchesUninterruptedRun(t *testing.T) {
 	simulate := func(s samplertest.Sampler, src *Source) (drawn []int) {
 		r := rand.New(src)
 		for range 500 {
@@ -143,7 +149,8 @@ func TestResumedRunDrawsAsTheUninterruptedOne(t *testing.T) {
 		return drawn
 	}
 	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s, src := sub.Must(t, workload.Noisy.Weights(100, 1)...).(samplertest.Full), NewSource(1)
+		s := sub.Must(t, workload.Noisy.Weights(100, 1)...).(samplertest.Full)
+		src := NewSource(1)
 		s.Grow(1 << 17)
 		simulate(s, src)
 
@@ -160,17 +167,17 @@ func TestResumedRunDrawsAsTheUninterruptedOne(t *testing.T) {
 }
 
 func FuzzSnapshot(f *testing.F) {
-	f.Add(uint8(0), frame(1, 1, recordOf(2)))
+	f.Add(uint8(0), buildSnapshot(1, 1, recordOf(2)))
 	f.Add(uint8(4), slices.Concat(recordOf(1), bytes.Repeat([]byte{0xff}, 8), recordOf(5e-324)))
 	f.Fuzz(func(t *testing.T, which uint8, data []byte) {
 		sub := subjects[int(which)%len(subjects)]
-		// Mutated bytes rarely pass a checksum, so they are tried under a right one too.
-		for _, input := range [][]byte{data, frame(1, uint32(len(data)/8), data[:len(data)&^7])} {
+		// Mutated bytes rarely match their checksum, so also try them with a correct checksum.
+		for _, input := range [][]byte{data, buildSnapshot(1, uint32(len(data)/8), data[:len(data)&^7])} {
 			s := sub.Must(t, 1, 2).(samplertest.Full)
 			want := input
 			if err := s.UnmarshalBinary(input); err != nil {
 				require.ErrorIs(t, err, ErrCorrupt)
-				want = frame(1, 2, append(recordOf(1), recordOf(2)...))
+				want = buildSnapshot(1, 2, append(recordOf(1), recordOf(2)...))
 			}
 			require.Equal(t, want, snapshotOf(t, s))
 			sub.Inspect(t, s)
@@ -194,7 +201,6 @@ func jsonOf[T any](t testing.TB, value T) string {
 	return string(data)
 }
 
-// The files are never rewritten: every later release must open them.
 func TestGoldenJSON(t *testing.T) {
 	data := readGolden(t, "sampler-v1.json")
 	forEach(t, subjects, func(t *testing.T, sub subject) {
@@ -212,7 +218,7 @@ func TestGoldenJSON(t *testing.T) {
 	require.Equal(t, string(data), jsonOf(t, m)+"\n")
 }
 
-func TestJSONRestoresWhatASnapshotDoes(t *testing.T) {
+func TestJSONRestoresTheSameStateAsASnapshot(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		require.Equal(t, "[]", jsonOf(t, sub.Zero()))
 		afterHistories(t, sub, func(s samplertest.Sampler) {
@@ -228,7 +234,7 @@ func TestJSONRestoresWhatASnapshotDoes(t *testing.T) {
 	})
 }
 
-func TestJSONInAConfiguration(t *testing.T) {
+func TestJSONConfiguration(t *testing.T) {
 	var config struct {
 		Backends Map[string]
 		Ports    *Map[uint16]
@@ -249,40 +255,42 @@ func TestJSONInAConfiguration(t *testing.T) {
 	samplertest.RequireShares(t, &config.Die, 1, 0, 2.5)
 }
 
-const notJSON = "a syntax error"
+// syntaxError stands for any *json.SyntaxError. Its wording depends on the version of Go.
+const syntaxError = "a syntax error"
 
-// requireRefusals checks that each document fails with its message and, like null, changes nothing.
-func requireRefusals(t *testing.T, target json.Unmarshaler, causes map[string]string) {
+// requireInvalidJSONFails checks that each document fails with the given message and changes
+// nothing. It also checks that null succeeds and changes nothing.
+func requireInvalidJSONFails(t *testing.T, target json.Unmarshaler, messages map[string]string) {
 	before := jsonOf(t, target)
-	maps.Copy(causes, map[string]string{"": notJSON, "3": "has a number", `"[1]"`: "has a string", "nul": notJSON})
-	for document, cause := range causes {
+	maps.Copy(messages, map[string]string{"": syntaxError, "3": "has a number", `"[1]"`: "has a string", "nul": syntaxError})
+	for document, message := range messages {
 		err := target.UnmarshalJSON([]byte(document))
-		if cause == notJSON { // the wording is encoding/json's own
+		if message == syntaxError {
 			require.ErrorAs(t, err, new(*json.SyntaxError), document)
 		} else {
-			require.ErrorContains(t, err, cause, document)
+			require.ErrorContains(t, err, message, document)
 		}
-		require.Equal(t, strings.Contains(cause, "invalid weight"), errors.Is(err, ErrInvalidWeight))
+		require.Equal(t, strings.Contains(message, "invalid weight"), errors.Is(err, ErrInvalidWeight))
 	}
 	require.NoError(t, target.UnmarshalJSON([]byte(" null\n")))
 	require.Equal(t, before, jsonOf(t, target))
 }
 
-func TestJSONThatDoesNotFit(t *testing.T) {
+func TestInvalidJSONFailsAndChangesNothing(t *testing.T) {
 	forEach(t, subjects, func(t *testing.T, sub subject) {
-		requireRefusals(t, sub.Must(t, 1, 2).(json.Unmarshaler), map[string]string{
+		requireInvalidJSONFails(t, sub.Must(t, 1, 2).(json.Unmarshaler), map[string]string{
 			"[5,-2]":      "invalid weight: -2 at index 1",
 			"[1e999]":     "invalid weight: +Inf at index 0",
 			`[5,"6,7"]`:   "a string at index 1",
 			"[5,[6,7]]":   "an array at index 1",
 			"[null,true]": "a boolean at index 1",
 			`{"a":1}`:     "has an object",
-			"[5,]":        notJSON,
-			"[5] [6]":     notJSON,
-			"[NaN]":       notJSON,
+			"[5,]":        syntaxError,
+			"[5] [6]":     syntaxError,
+			"[NaN]":       syntaxError,
 		})
 	})
-	requireRefusals(t, mapOf(t, 1, 2), map[string]string{
+	requireInvalidJSONFails(t, mapOf(t, 1, 2), map[string]string{
 		`{"5":1,"6":-2}`:   "invalid weight: -2 for key 6",
 		`{"5":-1,"5":1}`:   "invalid weight: -1 for key 5",
 		`{"5":1e999}`:      "invalid weight: +Inf for key 5",
@@ -290,20 +298,20 @@ func TestJSONThatDoesNotFit(t *testing.T) {
 		`{"5":"1"}`:        `a string for key "5"`,
 		`{"5":{"6":1}}`:    `an object for key "5"`,
 		`{"5":1,"x":1}`:    `key "x"`,
-		`{"5":1,}`:         notJSON,
+		`{"5":1,}`:         syntaxError,
 		"[1]":              "has an array",
 	})
-	causes := map[string]string{`{"":-1}`: `invalid weight: -1 for key ""`}
+	messages := map[string]string{`{"":-1}`: `invalid weight: -1 for key ""`}
 	for _, document := range []string{
 		"{", `{"a`, `{"a"`, `{"a":`, `{"a":1`, `{"a" 1}`, `{a:1}`, `{"a":1 "b":2}`, `{"a":1}}`, `{,}`, `{"\x":1}`, "{\"\n\":1}", `{"a\`,
 		`{"a":01}`, `{"a":1.}`, `{"a":.5}`, `{"a":1e}`, `{"a":1e+}`, `{"a":-}`, `{"a":+1}`, `{"a":0x1}`, `{"a":1_0}`, `{"a":Inf}`, "{}\x00",
 	} {
-		causes[document] = notJSON
+		messages[document] = syntaxError
 	}
-	requireRefusals(t, new(Map[string]), causes)
+	requireInvalidJSONFails(t, new(Map[string]), messages)
 }
 
-// The decoders must agree with encoding/json on plain slices and maps.
+// A sampler or a Map must load the same weights as encoding/json loads into a slice or a Go map.
 func FuzzJSON(f *testing.F) {
 	for i, document := range []string{"[1,null,0.5, -0,null]", `{"a":1, "\u0061":2,"<":0}`, "null", `[1,[2],"3,"]`, `{"a":null}`, `{"-7":1e1,"07":0}`, jsonOf(f, NewSource(2))} {
 		f.Add(uint8(i), []byte(document))
@@ -332,7 +340,8 @@ func FuzzJSON(f *testing.F) {
 			clear(object)
 			require.NoError(t, json.Unmarshal(data, &object))
 		}
-		if !bytes.ContainsAny(data, "-n") && json.Unmarshal(data, new(map[string]float64)) == nil { // with no negative or null weight
+		// Without these two characters, no weight can be negative or null.
+		if !bytes.ContainsAny(data, "-n") && json.Unmarshal(data, new(map[string]float64)) == nil {
 			require.NoError(t, err)
 		}
 		var integers Map[int8]
@@ -351,15 +360,15 @@ func FuzzJSON(f *testing.F) {
 	})
 }
 
-func TestARefusedArrayTakesNoRoom(t *testing.T) {
+func TestInvalidJSONArrayAllocatesLittle(t *testing.T) {
 	document, s := []byte(`[1,"`+strings.Repeat(",", 1_000_000)+`"]`), new(LogCascade)
 	samplertest.Allocated(func() { require.Error(t, s.UnmarshalJSON(document)) }).RequireAtMost(t, 10_000)
 }
 
 func gobOf[T any](t testing.TB, value T) []byte {
-	var wire bytes.Buffer
-	require.NoError(t, gob.NewEncoder(&wire).Encode(value))
-	return wire.Bytes()
+	var stream bytes.Buffer
+	require.NoError(t, gob.NewEncoder(&stream).Encode(value))
+	return stream.Bytes()
 }
 
 func fromGob[T any](t testing.TB, data []byte) (value T) {
@@ -372,14 +381,15 @@ func fromJSON[T any](t testing.TB, document string) (value T) {
 	return value
 }
 
+// readGolden returns the contents of a golden file. These files are never rewritten, because every
+// later release must load them.
 func readGolden(t *testing.T, name string) []byte {
 	data, err := os.ReadFile(filepath.Join("testdata", name))
 	require.NoError(t, err)
 	return data
 }
 
-// The files are never rewritten: every later release must open them.
-func TestGoldenFormats(t *testing.T) {
+func TestGoldenSourceAndGobFiles(t *testing.T) {
 	var want Source
 	require.NoError(t, want.UnmarshalBinary(readGolden(t, "source-v1.bin")))
 	document := string(readGolden(t, "source-v1.json"))
@@ -389,7 +399,7 @@ func TestGoldenFormats(t *testing.T) {
 	inJSON := fromJSON[*Map[string]](t, string(readGolden(t, "map-v1.json")))
 	require.Equal(t, jsonOf(t, inJSON), jsonOf(t, fromGob[*Map[string]](t, readGolden(t, "map-v1.gob"))))
 
-	// Commit e5f54820433d wrote this one, by the methods that it had on pointers only.
+	// Commit e5f54820433d wrote this file. At that time, only pointers had the encoding methods.
 	old := fromGob[struct {
 		Weights *LogCascade
 		Source  *Source
@@ -398,7 +408,7 @@ func TestGoldenFormats(t *testing.T) {
 	require.Equal(t, NewSource(1), old.Source)
 }
 
-func TestPrintingShowsTheWeights(t *testing.T) {
+func TestStringShowsTheWeights(t *testing.T) {
 	weights := []float64{1, 0, 0.5, 1e21}
 	forEach(t, subjects, func(t *testing.T, sub subject) {
 		s := sub.Must(t, weights...)
@@ -408,4 +418,154 @@ func TestPrintingShowsTheWeights(t *testing.T) {
 	})
 	require.Equal(t, "map[0:3 1:0.5] map[]", fmt.Sprint(mapOf(t, 3, 0.5), new(Map[int])))
 	require.Equal(t, "map[the:map[cat:2]]", fmt.Sprint(fromJSON[map[string]Map[string]](t, `{"the":{"cat":2}}`)))
+}
+
+// Package flag makes a shallow copy of the default value for each flag.
+func testFlagDefault[T any, P interface {
+	*T
+	encoding.TextMarshaler
+	encoding.TextUnmarshaler
+}](t *testing.T, initial P, replacement string, draws func(P) any) {
+	text := func(value P) string {
+		data, err := value.MarshalText()
+		require.NoError(t, err)
+		return string(data)
+	}
+	wantText := text(initial)
+	wantDraws := draws(initial)
+
+	changed, unchanged := P(new(T)), P(new(T))
+	flags := flag.NewFlagSet("test", flag.ContinueOnError)
+	flags.TextVar(changed, "changed", initial, "")
+	flags.TextVar(unchanged, "unchanged", initial, "")
+	require.NoError(t, flags.Parse([]string{"-changed", replacement}))
+
+	require.Equal(t, replacement, text(changed))
+	draws(changed) // a static sampler builds its table now
+	for _, value := range []P{initial, unchanged} {
+		require.Equal(t, wantText, text(value))
+		require.Equal(t, wantDraws, draws(value))
+	}
+}
+
+func testSamplerFlagDefault[T any, P interface {
+	*T
+	Sampler
+	encoding.TextMarshaler
+	encoding.TextUnmarshaler
+}](t *testing.T) {
+	for _, n := range []int{2, 1000} {
+		initial := fromJSON[P](t, jsonOf(t, workload.Spread.Weights(n, 1)))
+		for _, replacement := range []string{"[5]", "[]", jsonOf(t, workload.Spread.Weights(n, 2))} {
+			testFlagDefault(t, initial, replacement, func(s P) any {
+				drawn := make([]int, 200)
+				s.SampleInto(NewSource(1), drawn)
+				return []any{drawn, s.Total()}
+			})
+		}
+	}
+}
+
+func TestSettingAFlagLeavesItsDefaultIntact(t *testing.T) {
+	t.Run("AliasTable", testSamplerFlagDefault[AliasTable])
+	t.Run("ProposalArray", testSamplerFlagDefault[ProposalArray])
+	t.Run("DynamicProposalArray", testSamplerFlagDefault[DynamicProposalArray])
+	t.Run("ProposalArrayStar", testSamplerFlagDefault[ProposalArrayStar])
+	t.Run("LogCascade", testSamplerFlagDefault[LogCascade])
+	t.Run("BinaryTree", testSamplerFlagDefault[BinaryTree])
+	t.Run("Map", func(t *testing.T) {
+		for _, n := range []int{2, 1000} {
+			testFlagDefault(t, mapOf(t, workload.Noisy.Weights(n, 1)...), `{"-1":5}`, func(m *Map[int]) any {
+				drawn := make([]int, 200)
+				m.SampleInto(NewSource(1), drawn)
+				weight, _ := m.Weight(1)
+				return []any{drawn, weight}
+			})
+		}
+	})
+	t.Run("Reservoir", func(t *testing.T) {
+		testFlagDefault(t, usedReservoir(t, 3, 9), validReservoirJSON, func(r *Reservoir[string]) any { return r.Items() })
+	})
+	t.Run("Source", func(t *testing.T) {
+		replacement := strings.Trim(jsonOf(t, NewSource(2)), `"`)
+		testFlagDefault(t, NewSource(1), replacement, func(src *Source) any {
+			copied := *src
+			return copied.Uint64()
+		})
+	})
+}
+
+func TestEmbeddingAMapDropsTheOtherFieldsInJSON(t *testing.T) {
+	var pool struct {
+		Map[string]
+		Name string
+	}
+	pool.Name = "blue"
+	require.NoError(t, pool.Set("east", 3))
+	require.Equal(t, `{"east":3}`, jsonOf(t, &pool))
+}
+
+func TestInterfaceFieldInJSONAndGob(t *testing.T) {
+	type config struct{ Field Sampler }
+	const document = `{"Field":[1,2]}`
+	require.Error(t, json.Unmarshal([]byte(document), new(config)))
+	preset := config{new(LogCascade)}
+	require.NoError(t, json.Unmarshal([]byte(document), &preset))
+
+	gob.Register(new(LogCascade))
+	require.Equal(t, document, jsonOf(t, fromGob[config](t, gobOf(t, preset))))
+}
+
+// A decodable has the decoding methods that all types share.
+type decodable interface {
+	encoding.TextUnmarshaler
+	encoding.BinaryUnmarshaler
+	json.Unmarshaler
+	UnmarshalYAML(unmarshal func(any) error) error
+	UnmarshalTOML(value any) error
+	UnmarshalMapstructure(value any) error
+}
+
+func requireShortError(t *testing.T, err error) {
+	t.Helper()
+	require.Error(t, err)
+	require.True(t, len(err.Error()) < 400 && utf8.ValidString(err.Error()), "%.500v", err)
+}
+
+func TestErrorsShortenLongInput(t *testing.T) {
+	long := strings.Repeat("k", 50_000)
+	digits := strings.Repeat("9", 50_000)
+	for _, into := range []decodable{
+		new(LogCascade), new(Source), new(Chooser[string]),
+		new(Map[string]), new(Map[int]), new(Map[netip.Addr]),
+		new(Reservoir[int]), new(Reservoir[netip.Addr]),
+	} {
+		t.Run(fmt.Sprintf("%T", into), func(t *testing.T) {
+			for _, document := range []string{
+				long, digits, `"` + long + `"`, `["` + long + `"]`, "[" + digits + "]",
+				`{"` + long + `":-1}`, `{"` + long + `":null}`, `{"` + digits + `":-1}`, `{"1":` + digits + "}",
+				`{"k":` + digits + "}", `{"unspent":"` + long + `"}`, `{"items":["` + long + `"]}`, `{"items":[` + digits + "]}",
+			} {
+				requireShortError(t, into.UnmarshalJSON([]byte(document)))
+				requireShortError(t, into.UnmarshalText([]byte(document)))
+				requireShortError(t, into.UnmarshalBinary([]byte(document)))
+			}
+			for _, document := range []string{
+				"<a><" + long + "/></a>", "<" + long + "><a/></" + long + ">", "<a " + long + `="1"/>`,
+				"<a></" + long + ">", "<a>&" + long + ";</a>",
+			} {
+				requireShortError(t, xml.Unmarshal([]byte(document), into))
+			}
+			for _, value := range []any{
+				long, []any{long}, map[string]any{long: -1}, map[string]any{long: long}, map[string]any{"1": long},
+				map[any]any{digits: 1, json.Number(digits): 2},
+			} {
+				requireShortError(t, into.UnmarshalTOML(value))
+				requireShortError(t, into.UnmarshalMapstructure(value))
+			}
+			requireShortError(t, into.UnmarshalYAML(func(any) error { return errors.New(long) }))
+		})
+	}
+	requireShortError(t, new(Map[string]).GobDecode(binaryMap(t, []string{long}, -1)))
+	requireShortError(t, new(Map[any]).GobDecode(binaryMap(t, []any{[]string{long}}, 1)))
 }

@@ -1,8 +1,9 @@
 package weighted
 
+// This file has the encoding methods of Map. The formats are specified in docs/encoding.md.
+
 import (
-	"bytes"
-	"encoding/json"
+	"cmp"
 	"encoding/xml"
 	"fmt"
 	"maps"
@@ -13,48 +14,66 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// MarshalJSON returns an object of the weights in the order of All: {"a":1,"b":0.5}. Keys
-// are spelt as [encoding/json] spells a Go map's, and it fails if that cannot.
-func (m keyed[K]) MarshalJSON() ([]byte, error) {
-	speller := codec.NewKeyCodec[K]()
-	if err := speller.CanAppend(); err != nil {
-		return nil, unsavableKeys[K](err)
+// IsZero reports whether the Map is still the zero value. Encoders call it for a field that is
+// tagged omitempty or omitzero.
+func (m tableRef[K]) IsZero() bool { return m.table == nil }
+
+// String formats the keys and weights like a Go map.
+func (m tableRef[K]) String() string { return fmt.Sprint(m.goMap()) }
+
+// goMap returns the keys and weights in a new Go map.
+func (m tableRef[K]) goMap() map[K]float64 {
+	weights := make(map[K]float64, m.sampler().Len())
+	for index, weight := range m.sampler().All() {
+		weights[m.table.keys[index]] = weight
 	}
-	const usualMember = 32 // bytes, for a short key and all the digits of a weight
-	items := &m.toRead().store
-	data := append(make([]byte, 0, 2+usualMember*items.Len()), '{')
+	return weights
+}
+
+// MarshalJSON returns an object of the weights in the order of All: {"a":1,"b":0.5}. Keys are
+// encoded as encoding/json encodes the keys of a Go map. It fails if that package would.
+func (m tableRef[K]) MarshalJSON() ([]byte, error) {
+	keyCodec := codec.NewKeyCodec[K]()
+	if err := keyCodec.CheckAppend(); err != nil {
+		return nil, keyTypeError[K](err)
+	}
+	const typicalMemberSize = 32 // bytes, for a short key and a weight with all its digits
+	items := &m.sampler().store
+	data := append(make([]byte, 0, 2+typicalMemberSize*items.Len()), '{')
 	for index, weight := range items.All() {
 		if len(data) > 1 {
 			data = append(data, ',')
 		}
 		var err error
-		data, err = speller.Append(data, &m.keys[index])
+		data, err = keyCodec.Append(data, &m.table.keys[index])
 		if err != nil {
-			return nil, fmt.Errorf("weighted: key %s: %w", describeKey(m.keys[index]), err)
+			return nil, keyError(describeKey(m.table.keys[index]), err)
 		}
 		data = codec.AppendWeight(append(data, ':'), weight)
 	}
 	return append(data, '}'), nil
 }
 
-// UnmarshalJSON replaces all keys by those of an object, in its order, and takes null for
-// no change. Of two equal keys, the later weight stands. A negative weight fails with
-// [ErrInvalidWeight].
-func (m *Map[K]) UnmarshalJSON(data []byte) error {
+// UnmarshalJSON replaces all keys with those of a JSON object, in the order of the document. If a
+// key appears twice, the later weight is used. The document null changes nothing. A negative weight
+// fails with [ErrInvalidWeight].
+func (m *tableRef[K]) UnmarshalJSON(data []byte) error {
 	if codec.IsNull(data) {
 		return nil
 	}
-	speller := codec.NewKeyCodec[K]()
-	if err := speller.CanParse(); err != nil {
-		return unsavableKeys[K](err)
+	keyCodec := codec.NewKeyCodec[K]()
+	if err := keyCodec.CheckParse(); err != nil {
+		return keyTypeError[K](err)
 	}
-	const fewKeys = 4
-	keys, weights := make([]K, 0, fewKeys), make([]float64, 0, fewKeys)
-	err := codec.Members(data, func(name []byte, plain bool, weight float64) error {
-		var key K
-		keys, weights = append(keys, key), append(weights, weight)
-		if err := speller.Parse(name, plain, &keys[len(keys)-1]); err != nil {
-			return fmt.Errorf("weighted: key %s: %w", name, err)
+	const initialCapacity = 4
+	keys := make([]K, 0, initialCapacity)
+	weights := make([]float64, 0, initialCapacity)
+	err := codec.ParseObject(data, func(name []byte, plain bool, weight float64) error {
+		var zero K
+		keys = append(keys, zero)
+		weights = append(weights, weight)
+		if err := keyCodec.Parse(name, plain, &keys[len(keys)-1]); err != nil {
+			return keyError(codec.Shorten(string(name)), err)
 		}
 		return nil
 	})
@@ -64,143 +83,163 @@ func (m *Map[K]) UnmarshalJSON(data []byte) error {
 	return m.load(keys, weights)
 }
 
-func unsavableKeys[K comparable](err error) error {
-	return fmt.Errorf("weighted: keys of type %v: %w", reflect.TypeFor[K](), err)
+// keyError wraps an error from encoding or decoding the key with the given description.
+func keyError(description string, err error) error {
+	return fmt.Errorf("weighted: key %s: %w", description, codec.ShortenError(err))
 }
 
-// MarshalText returns what MarshalJSON does, for TOML, XML and other encoders.
-func (m keyed[K]) MarshalText() ([]byte, error) { return codec.Text(m.MarshalJSON()) }
+// keyTypeError wraps an error from an encoding package that does not support the type K.
+func keyTypeError[K comparable](err error) error {
+	return fmt.Errorf("weighted: keys of type %v: %w", reflect.TypeFor[K](), codec.ShortenError(err))
+}
 
-// UnmarshalText is UnmarshalJSON, and takes a blank text for no change.
-func (m *Map[K]) UnmarshalText(text []byte) error { return codec.FromText(m, text) }
+// MarshalText returns the document of MarshalJSON. TOML encoders and package flag call it.
+func (m tableRef[K]) MarshalText() ([]byte, error) { return codec.ToText(m.MarshalJSON()) }
 
-// MarshalXML saves an element that has the text of MarshalText.
-func (m keyed[K]) MarshalXML(e *xml.Encoder, start xml.StartElement) error {
+// UnmarshalText is like UnmarshalJSON. Blank text changes nothing.
+func (m *tableRef[K]) UnmarshalText(text []byte) error { return codec.FromText(m, text) }
+
+// MarshalXML writes an XML element that contains the text of MarshalText.
+func (m tableRef[K]) MarshalXML(e *xml.Encoder, start xml.StartElement) error {
 	return codec.ToXML(m, e, start)
 }
 
-// UnmarshalXML is UnmarshalText for an element, which must have nothing but text.
-func (m *Map[K]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
+// UnmarshalXML is like UnmarshalText for an XML element, which must contain only text.
+func (m *tableRef[K]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
 	return codec.FromXML(m, d, start)
-}
-
-// UnmarshalTOML is UnmarshalText for a string. From a table it loads keys that are spelt as in JSON,
-// in the order of UnmarshalYAML. It takes an empty table for no change.
-func (m *Map[K]) UnmarshalTOML(value any) error {
-	table, _ := value.(map[string]any)
-	if len(table) == 0 {
-		return codec.FromDecoded(m, "a Map", value)
-	}
-	speller, mapping := codec.NewKeyCodec[K](), make(map[K]*float64, len(table))
-	for _, name := range slices.Sorted(maps.Keys(table)) {
-		weight, ok := codec.TOMLNumber(table[name])
-		if !ok {
-			return fmt.Errorf("weighted: TOML has a %T for key %q, where a weight belongs", table[name], name)
-		}
-		var key K
-		quoted, _ := json.Marshal(name) // cannot fail
-		if err := speller.Parse(quoted, !bytes.ContainsRune(quoted, '\\'), &key); err != nil {
-			return fmt.Errorf("weighted: key %q: %w", name, err)
-		}
-		if mapping[key] != nil {
-			return fmt.Errorf("weighted: TOML has two spellings of key %s", describeKey(key))
-		}
-		mapping[key] = &weight
-	}
-	return m.loadMapping(mapping)
 }
 
 // MarshalYAML returns the weights as a Go map, which a YAML package saves as a mapping.
 // The error is always nil.
-func (m keyed[K]) MarshalYAML() (any, error) { return m.goMap(), nil }
+func (m tableRef[K]) MarshalYAML() (any, error) { return m.goMap(), nil }
 
-// IsZero reports whether the Map is still the zero value. Encoders ask that of a field
-// that is tagged omitempty or omitzero.
-func (m keyed[K]) IsZero() bool { return m.sampler == nil }
-
-// UnmarshalYAML replaces all keys by those of a mapping. It adds them in an order that depends
-// on the set of keys alone, which is ascending for strings and numbers. A weight that is
-// negative, infinite or NaN fails with [ErrInvalidWeight].
-func (m *Map[K]) UnmarshalYAML(unmarshal func(any) error) error {
-	var mapping map[K]*float64 // by pointer, so that a missing weight is not taken for 0
+// UnmarshalYAML replaces all keys with those of a YAML mapping. A weight that is negative, infinite
+// or NaN fails with [ErrInvalidWeight].
+func (m *tableRef[K]) UnmarshalYAML(unmarshal func(any) error) error {
+	var mapping map[K]*float64 // with pointers, so that a missing weight is not mistaken for 0
 	if err := unmarshal(&mapping); err != nil {
-		return err
+		return codec.ShortenError(err)
 	}
-	return m.loadMapping(mapping)
+	return m.loadGoMap(mapping)
 }
 
-func (m *Map[K]) loadMapping(mapping map[K]*float64) error {
+// loadGoMap replaces all keys with those of a Go map. It adds them in an order that depends only on
+// the set of keys. That order is ascending for strings and numbers.
+func (m *tableRef[K]) loadGoMap(mapping map[K]*float64) error {
 	keys := slices.SortedFunc(maps.Keys(mapping), codec.CompareKeys)
 	weights := make([]float64, len(keys))
 	for i, key := range keys {
-		if err := checkKey(key); err != nil {
-			return err
-		}
-		if mapping[key] == nil {
-			return fmt.Errorf("weighted: YAML has no weight for key %s", describeKey(key))
+		if mapping[key] == nil { // also true if the key is NaN, which checkKey reports
+			return cmp.Or(checkKey(key), fmt.Errorf("weighted: no weight for key %s", describeKey(key)))
 		}
 		weights[i] = *mapping[key]
 	}
 	return m.load(keys, weights)
 }
 
-// mapMagic starts a Map's gob data, and ends with the version of its format.
+// UnmarshalTOML is like UnmarshalYAML for a TOML table, and like UnmarshalText for a TOML string.
+// The keys of a table are parsed as in JSON. An empty table changes nothing.
+func (m *tableRef[K]) UnmarshalTOML(value any) error {
+	table := reflect.ValueOf(value)
+	if table.Kind() != reflect.Map || table.Len() == 0 {
+		return codec.FromDecoded(m, "a Map", value)
+	}
+	entries := make(map[codec.Decoded]codec.Decoded, table.Len())
+	for name, weight := range table.Seq2() {
+		entries[name.Interface()] = weight.Interface()
+	}
+	// Sort the names, so that a table with several faults always gives the same error.
+	mapping := make(map[K]*float64, len(entries))
+	for _, name := range slices.SortedFunc(maps.Keys(entries), codec.CompareKeys) {
+		weight, ok := codec.DecodedNumber(entries[name])
+		if !ok {
+			return fmt.Errorf("weighted: found a %T for key %s, expected a weight", entries[name], describeKey(name))
+		}
+		key, err := codec.DecodedKey[K](name)
+		if err != nil {
+			return keyError(describeKey(name), err)
+		}
+		if mapping[key] != nil {
+			return fmt.Errorf("weighted: found two spellings of key %s", describeKey(key))
+		}
+		mapping[key] = &weight
+	}
+	return m.loadGoMap(mapping)
+}
+
+// UnmarshalMapstructure is like UnmarshalTOML, and also accepts another Map.
+func (m *tableRef[K]) UnmarshalMapstructure(value any) error {
+	return assignOrLoad(m, value, m.UnmarshalTOML)
+}
+
+func (m tableRef[K]) shallowCopy() tableRef[K] { return m }
+
+// mapMagic starts the binary form of a Map. Its last four bytes are the version of the format.
 const mapMagic = "WMAP\x01\x00\x00\x00"
 
-// savedMap is what gob encodes. docs/snapshots.md specifies the format.
+// A savedMap is the value that the binary form holds as a gob stream.
 type savedMap[K comparable] struct {
 	Keys    []K
 	Weights []float64
 }
 
-// GobEncode saves the keys and weights in the order of All. It fails if [encoding/gob] does not take the keys.
-func (m keyed[K]) GobEncode() ([]byte, error) {
+// MarshalBinary returns the same bytes as GobEncode. CBOR and MessagePack encoders call it.
+func (m tableRef[K]) MarshalBinary() ([]byte, error) { return m.GobEncode() }
+
+// UnmarshalBinary is like GobDecode, and also accepts the text of MarshalText.
+func (m *tableRef[K]) UnmarshalBinary(data []byte) error {
+	return loadBinaryOrText(data, m.GobDecode, m.UnmarshalText)
+}
+
+// GobEncode returns the keys and weights in the order of All. It fails if encoding/gob cannot
+// encode the keys.
+func (m tableRef[K]) GobEncode() ([]byte, error) {
 	var saved savedMap[K]
-	for index, weight := range m.toRead().All() {
-		saved.Keys = append(saved.Keys, m.keys[index])
-		saved.Weights = append(saved.Weights, weight)
-	}
+	saved.Keys, saved.Weights = m.keysAndWeights()
 	data, err := codec.AppendGob([]byte(mapMagic), &saved)
 	if err != nil {
-		return nil, unsavableKeys[K](err)
+		return nil, keyTypeError[K](err)
 	}
 	return store.AppendChecksum(data), nil
 }
 
-// GobDecode replaces all keys by those that GobEncode saved, in their order.
+// GobDecode replaces all keys with those that GobEncode saved, in the same order.
 // It fails with [ErrCorrupt].
-func (m *Map[K]) GobDecode(data []byte) error {
+func (m *tableRef[K]) GobDecode(data []byte) error {
 	body, err := store.VerifyFrame(data, mapMagic, "a Map")
 	if err != nil {
 		return err
 	}
-	var loaded Map[K]
+	var loaded tableRef[K]
 	if err := loaded.loadGob(body); err != nil {
-		return fmt.Errorf("%w: a Map is damaged, or its keys are not of type %v: %w", ErrCorrupt, reflect.TypeFor[K](), err)
+		return fmt.Errorf("%w: a Map is damaged, or its keys are not of type %v: %w",
+			ErrCorrupt, reflect.TypeFor[K](), codec.ShortenError(err))
 	}
-	m.keyedPart, m.indexOf = loaded.keyedPart, loaded.indexOf
+	*m = loaded
 	return nil
 }
 
-func (m *Map[K]) loadGob(body []byte) error {
+// loadGob loads the gob stream of a savedMap. It may modify m even if it fails.
+func (m *tableRef[K]) loadGob(stream []byte) error {
 	var saved savedMap[K]
-	if err := codec.FromGob(&saved, body); err != nil {
+	if err := codec.FromGob(&saved, stream); err != nil {
 		return err
 	}
 	n := len(saved.Keys)
 	if n != len(saved.Weights) {
 		return fmt.Errorf("%d keys, %d weights", n, len(saved.Weights))
 	}
+	// If K is or contains an interface, the stream can put a value such as a slice into it.
 	for i := range saved.Keys {
 		if !reflect.ValueOf(&saved.Keys[i]).Elem().Comparable() {
-			return fmt.Errorf("key %v is not comparable", saved.Keys[i])
+			return fmt.Errorf("key %s is not comparable", describeKey(saved.Keys[i]))
 		}
 	}
 	if err := m.load(saved.Keys, saved.Weights); err != nil {
 		return err
 	}
-	if m.Len() < n {
-		return fmt.Errorf("only %d of its %d keys differ; gob saves no unexported field", m.Len(), n)
+	if distinct := m.sampler().Len(); distinct < n {
+		return fmt.Errorf("only %d of its %d keys differ; gob does not save unexported fields", distinct, n)
 	}
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
+// keysOf returns the keys in the order of All.
 func keysOf[K comparable](m *Map[K]) (keys []K) {
 	for key := range m.All() {
 		keys = append(keys, key)
@@ -23,16 +24,16 @@ func keysOf[K comparable](m *Map[K]) (keys []K) {
 	return keys
 }
 
-func TestMapKeysAreSpeltAsAGoMaps(t *testing.T) {
+func TestMapEncodesKeysLikeAGoMap(t *testing.T) {
 	type name string
-	requireKeys(t, "b", "a", "", `"`, "<&>", "\u2028", "\x00", "日本", ",:{}")
-	requireKeys[name](t, "y", "x")
-	requireKeys[int8](t, 127, -128, 0, 1, 2, 3, 4, 5, 6, 7)
-	requireKeys[uint64](t, math.MaxUint64)
-	requireKeys(t, netip.MustParseAddr("::1"), netip.MustParseAddr("192.0.2.1"))
-	requireKeys[string](t)
-	requireKeys[shouted](t, "a", "b")
-	requireKeys(t, slog.LevelWarn, slog.LevelInfo)
+	requireJSONKeys(t, "b", "a", "", `"`, "<&>", "\u2028", "\x00", "日本", ",:{}")
+	requireJSONKeys[name](t, "y", "x")
+	requireJSONKeys[int8](t, 127, -128, 0, 1, 2, 3, 4, 5, 6, 7)
+	requireJSONKeys[uint64](t, math.MaxUint64)
+	requireJSONKeys(t, netip.MustParseAddr("::1"), netip.MustParseAddr("192.0.2.1"))
+	requireJSONKeys[string](t)
+	requireJSONKeys[lowercased](t, "a", "b")
+	requireJSONKeys(t, slog.LevelWarn, slog.LevelInfo)
 
 	var out strings.Builder
 	encoder, m := json.NewEncoder(&out), new(Map[string])
@@ -41,20 +42,21 @@ func TestMapKeysAreSpeltAsAGoMaps(t *testing.T) {
 	require.NoError(t, encoder.Encode(m))
 	require.Equal(t, `{"<a>":1}`+"\n", out.String())
 
-	refuseKey(t, 1.5)
-	refuseKey(t, [2]int{})
-	refuseKey(t, true)
+	requireSameKeyErrors(t, 1.5)
+	requireSameKeyErrors(t, [2]int{})
+	requireSameKeyErrors(t, true)
 }
 
-// shouted is a string whose text is another, in one direction only.
-type shouted string
+// lowercased is a string type that has UnmarshalText but not MarshalText.
+type lowercased string
 
-func (s *shouted) UnmarshalText(text []byte) error {
-	*s = shouted(bytes.ToLower(text))
+func (s *lowercased) UnmarshalText(text []byte) error {
+	*s = lowercased(bytes.ToLower(text))
 	return nil
 }
 
-func requireKeys[K comparable](t *testing.T, keys ...K) {
+// requireJSONKeys checks that a Map encodes keys as a Go map does, and loads them in order.
+func requireJSONKeys[K comparable](t *testing.T, keys ...K) {
 	m, loaded := new(Map[K]), new(Map[K])
 	var members []string
 	for i, key := range keys {
@@ -71,13 +73,13 @@ func requireKeys[K comparable](t *testing.T, keys ...K) {
 	}
 }
 
-// refuseKey checks that a Map fails wherever a Go map does. Which keys those are depends on the
-// version of encoding/json.
-func refuseKey[K comparable](t *testing.T, key K) {
-	m, plain := new(Map[K]), map[K]int{}
-	for range 2 { // empty, and not
+// requireSameKeyErrors checks that a Map fails in JSON exactly if a Go map with the same key type
+// does. Which key types fail depends on the version of encoding/json.
+func requireSameKeyErrors[K comparable](t *testing.T, key K) {
+	m, goMap := new(Map[K]), map[K]int{}
+	for range 2 { // first empty, and then with the key
 		_, err := m.MarshalJSON()
-		if _, refusal := json.Marshal(plain); refusal != nil {
+		if _, goMapErr := json.Marshal(goMap); goMapErr != nil {
 			require.ErrorContains(t, err, "weighted: key")
 		} else {
 			require.NoError(t, err)
@@ -86,7 +88,7 @@ func refuseKey[K comparable](t *testing.T, key K) {
 			require.ErrorContains(t, m.UnmarshalJSON([]byte("{}")), "keys of type")
 		}
 		require.NoError(t, m.Set(key, 1))
-		plain[key] = 1
+		goMap[key] = 1
 	}
 }
 
@@ -100,7 +102,7 @@ func requireGobKeys[K comparable](t *testing.T, keys ...K) {
 	require.Equal(t, maps.Collect(m.All()), maps.Collect(loaded.All()))
 }
 
-func TestGobTakesAnyKeyThatItCan(t *testing.T) {
+func TestMapGobRoundTripWithManyKeyTypes(t *testing.T) {
 	type cell struct{ X, Y int }
 	requireGobKeys[string](t)
 	requireGobKeys(t, "b", "", "\xff")
@@ -114,45 +116,82 @@ func TestGobTakesAnyKeyThatItCan(t *testing.T) {
 	require.ErrorContains(t, err, "keys of type chan int")
 }
 
-func sealedMap[K any](t testing.TB, keys []K, weights ...float64) []byte {
+// binaryMap returns the binary form of a Map, with a correct checksum. The arguments need not be
+// valid.
+func binaryMap[K any](t testing.TB, keys []K, weights ...float64) []byte {
 	return withChecksum(append([]byte(mapMagic), gobOf(t, struct {
 		Keys    []K
 		Weights []float64
 	}{keys, weights})...))
 }
 
-func TestBadGobChangesNothing(t *testing.T) {
+func TestInvalidGobLeavesMapUnchanged(t *testing.T) {
 	m := mapOf(t, 1, 2)
-	refuses := func(data []byte, cause string) {
-		err := m.GobDecode(data)
-		require.ErrorIs(t, err, ErrCorrupt)
-		require.ErrorContains(t, err, cause)
+	requireFails := func(data []byte, message string) {
+		for _, err := range []error{m.GobDecode(data), m.UnmarshalBinary(data)} {
+			require.ErrorIs(t, err, ErrCorrupt)
+			require.ErrorContains(t, err, message)
+		}
 	}
-	good := sealedMap(t, []int{5}, 6)
+	good := binaryMap(t, []int{5}, 6)
 	for i := range good {
-		refuses(good[:i], "truncated")
+		requireFails(good[:i], "truncated")
 		damaged := slices.Clone(good)
 		damaged[i] ^= 1
-		refuses(damaged, "damaged")
+		requireFails(damaged, "damaged")
 	}
-	unsealed := slices.Clone(good[:len(good)-4])
-	refuses(withChecksum(append(unsealed, 0)), "1 bytes after")
-	unsealed[4]++
-	refuses(withChecksum(unsealed), "newer version")
-	refuses(sealedMap(t, []int{5, 6}, 1), "2 keys, 1 weights")
-	refuses(sealedMap(t, []int{5, 5}, 1, 2), "only 1 of its 2 keys differ")
-	refuses(sealedMap(t, []int{5}, -1), "-1 for key 5")
-	refuses(sealedMap(t, []string{"a"}, 1), "not of type int")
+	withoutChecksum := slices.Clone(good[:len(good)-4])
+	requireFails(withChecksum(append(withoutChecksum, 0)), "1 bytes after")
+	withoutChecksum[4]++
+	requireFails(withChecksum(withoutChecksum), "newer version")
+	requireFails(binaryMap(t, []int{5, 6}, 1), "2 keys, 1 weights")
+	requireFails(binaryMap(t, []int{5, 5}, 1, 2), "only 1 of its 2 keys differ")
+	requireFails(binaryMap(t, []int{5}, -1), "-1 for key 5")
+	requireFails(binaryMap(t, []string{"a"}, 1), "not of type int")
 	require.Equal(t, `{"1":2,"0":1}`, jsonOf(t, m))
-	require.ErrorContains(t, new(Map[any]).GobDecode(sealedMap(t, []any{[]int{1}}, 1)), "not comparable")
+	require.ErrorContains(t, new(Map[any]).GobDecode(binaryMap(t, []any{[]int{1}}, 1)), "not comparable")
 }
 
-func FuzzMapFormats(f *testing.F) {
-	good := sealedMap(f, []string{"a", "b"}, 1, 0.5)
+func TestMapBinaryForm(t *testing.T) {
+	var m Map[string]
+	require.NoError(t, m.UnmarshalBinary(readGolden(t, "map-v1.bin")))
+	require.Equal(t, `{"":0,"east":3,"west":0.1}`, jsonOf(t, &m))
+
+	data, err := m.MarshalBinary()
+	require.NoError(t, err)
+	gobData, err := m.GobEncode()
+	require.NoError(t, err)
+	require.Equal(t, gobData, data)
+
+	require.NoError(t, m.UnmarshalBinary([]byte(`{"b":1,"a":2}`)))
+	err = m.UnmarshalBinary([]byte(`{"c":-1}`))
+	require.ErrorIs(t, err, ErrCorrupt)
+	require.ErrorIs(t, err, ErrInvalidWeight)
+	require.Equal(t, `{"b":1,"a":2}`, jsonOf(t, &m))
+}
+
+func TestMapFromMapstructure(t *testing.T) {
+	var m Map[uint16]
+	require.NoError(t, m.UnmarshalMapstructure(map[string]any{"443": 0.5, "80": 2}))
+	for _, empty := range []any{nil, map[string]any{}, (*Map[uint16])(nil), ""} {
+		require.NoError(t, m.UnmarshalMapstructure(empty))
+	}
+	require.ErrorIs(t, m.UnmarshalMapstructure(map[string]any{"1": -1}), ErrInvalidWeight)
+	require.ErrorContains(t, m.UnmarshalMapstructure(map[string]any{"70000": 1}), `key "70000"`)
+	require.Equal(t, `{"80":2,"443":0.5}`, jsonOf(t, &m))
+
+	require.NoError(t, m.UnmarshalMapstructure(fromJSON[*Map[uint16]](t, `{"2":1,"1":2}`)))
+	require.Equal(t, `{"2":1,"1":2}`, jsonOf(t, &m))
+}
+
+func FuzzMapBinary(f *testing.F) {
+	good := binaryMap(f, []string{"a", "b"}, 1, 0.5)
 	f.Add(good[len(mapMagic) : len(good)-4])
+	f.Add([]byte(`{"a":1}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, load := range []func(*Map[string]) error{
 			func(m *Map[string]) error { return m.GobDecode(data) },
+			func(m *Map[string]) error { return m.UnmarshalBinary(data) },
 			func(m *Map[string]) error { return m.GobDecode(withChecksum(append([]byte(mapMagic), data...))) },
 		} {
 			m := new(Map[string])

@@ -3,29 +3,35 @@ package weighted
 import (
 	"maps"
 	"math"
+	"reflect"
 	"runtime"
 	"slices"
+	"strings"
+	"sync/atomic"
 	"testing"
 	"weak"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
+// mapOf returns a Map in which key i has weight weights[i].
 func mapOf(t *testing.T, weights ...float64) *Map[int] {
 	m := new(Map[int])
-	for key := len(weights) - 1; key >= 0; key-- { // so that keys differ from indices
+	for key := len(weights) - 1; key >= 0; key-- { // in reverse, so that keys differ from indices
 		require.NoError(t, m.Set(key, weights[key]))
 	}
 	return m
 }
 
-func TestMapAgainstAGoMap(t *testing.T) {
+func TestMapMatchesAGoMap(t *testing.T) {
 	run := func(keys int) (drawn []int) {
 		var m Map[int]
-		model, r := map[int]float64{}, samplertest.Seeded(1)
+		model := map[int]float64{}
+		r := samplertest.Seeded(1)
 		for step := range 6000 {
 			key, weight := r.IntN(keys), float64(r.IntN(5))
 			switch _, had := model[key]; {
@@ -51,14 +57,16 @@ func TestMapAgainstAGoMap(t *testing.T) {
 		}
 		return drawn
 	}
-	for _, keys := range []int{searchedKeys, searchedKeys + 2, 400} {
+	for _, keys := range []int{maxLinearSearch, maxLinearSearch + 2, 400} {
 		require.Equal(t, run(keys), run(keys), "draws do not depend on Go's map order")
 	}
 }
 
-func TestMapDraws(t *testing.T) {
+func TestMapDrawsInProportionToWeights(t *testing.T) {
 	weights := []float64{1, 2, 0, 3, 4}
-	m, src, drawn := mapOf(t, weights...), NewSource(1), make([]int, 20_001)
+	m := mapOf(t, weights...)
+	src := NewSource(1)
+	drawn := make([]int, 20_001)
 	require.Equal(t, 10.0, m.Total())
 	require.True(t, m.SampleInto(src, drawn))
 	samplertest.RequireFit(t, drawn, weights...)
@@ -90,7 +98,7 @@ func TestMapWithNothingToDraw(t *testing.T) {
 	}
 }
 
-func TestMapFailedSetLeavesNoKey(t *testing.T) {
+func TestMapFailedSetAddsNoKey(t *testing.T) {
 	var m Map[[1]float64]
 	require.NoError(t, m.Set([1]float64{1}, 2))
 	require.ErrorIs(t, m.Set([1]float64{1}, math.NaN()), ErrInvalidWeight)
@@ -99,7 +107,7 @@ func TestMapFailedSetLeavesNoKey(t *testing.T) {
 	require.ErrorContains(t, err, "-6 for key [5]")
 	require.ErrorContains(t, m.Set([1]float64{math.NaN()}, 1), "not equal to itself")
 	require.Equal(t, map[[1]float64]float64{{1}: 2}, maps.Collect(m.All()))
-	require.Len(t, m.keys, 1)
+	require.Len(t, m.table.keys, 1)
 }
 
 func TestMapReleasesDeletedKeys(t *testing.T) {
@@ -123,7 +131,7 @@ func TestMapReleasesDeletedKeys(t *testing.T) {
 	runtime.KeepAlive(&m)
 }
 
-func TestMapMemoryFollowsUse(t *testing.T) {
+func TestMapShrinksAfterDeletions(t *testing.T) {
 	before := samplertest.LiveBytes()
 	m := mapOf(t, samplertest.Repeat(1, 50_000)...)
 	for key := range m.All() {
@@ -137,13 +145,14 @@ func TestMapMemoryFollowsUse(t *testing.T) {
 	}
 }
 
-func TestMapClone(t *testing.T) {
+func TestMapCloneIsIndependentAndDrawsTheSame(t *testing.T) {
 	for _, n := range []int{0, 5, 200, 1000} {
 		m := mapOf(t, workload.Noisy.Weights(n, 1)...)
 		for key := 1; key < n; key += 3 {
 			m.Delete(key)
 		}
-		want, c := maps.Collect(m.All()), m.Clone()
+		want := maps.Collect(m.All())
+		clone := m.Clone()
 		drain := func(m *Map[int]) (popped []int) {
 			require.Equal(t, want, maps.Collect(m.All()))
 			require.NoError(t, m.Set(0, 7))
@@ -154,13 +163,14 @@ func TestMapClone(t *testing.T) {
 			}
 			return popped
 		}
-		require.Equal(t, drain(m), drain(c))
+		require.Equal(t, drain(m), drain(clone))
 	}
 }
 
-func TestMapGrowAndClear(t *testing.T) {
+func TestMapDoesNotAllocateAfterGrowOrClear(t *testing.T) {
 	for _, n := range []int{6, 3000} {
-		m, weights := mapOf(t, 1, 2), workload.Noisy.Weights(n, 1)
+		m := mapOf(t, 1, 2)
+		weights := workload.Noisy.Weights(n, 1)
 		fill := func() {
 			for key, w := range weights {
 				_ = m.Set(key, w)
@@ -172,7 +182,7 @@ func TestMapGrowAndClear(t *testing.T) {
 		require.Equal(t, n, m.Len())
 		require.Panics(t, func() { m.Grow(-1) })
 
-		for range 2 { // when full, and when nearly empty
+		for range 2 { // clear a full Map, and then a nearly empty Map
 			m.Clear()
 			_, found := m.Weight(1)
 			_, drawn := m.Sample(nil)
@@ -187,7 +197,7 @@ func TestMapGrowAndClear(t *testing.T) {
 	}
 }
 
-func TestMapKeepsItsRoomAfterClear(t *testing.T) {
+func TestMapKeepsCapacityAfterClearAndGrow(t *testing.T) {
 	m := mapOf(t, samplertest.Repeat(1, 10_000)...)
 	m.Clear()
 	m.Grow(1000)
@@ -219,7 +229,9 @@ func TestNewMap(t *testing.T) {
 }
 
 func TestMapAdd(t *testing.T) {
-	m, counts, r := new(Map[int]), map[int]float64{}, samplertest.Seeded(1)
+	m := new(Map[int])
+	counts := map[int]float64{}
+	r := samplertest.Seeded(1)
 	for range 3000 {
 		key := r.IntN(400)
 		delta := []float64{0.1, 1, 0, -counts[key], -counts[key] / 3}[r.IntN(5)]
@@ -239,4 +251,168 @@ func TestMapAdd(t *testing.T) {
 	require.Equal(t, counts, maps.Collect(m.All()))
 	_, err := new(Map[float64]).Add(math.NaN(), 1)
 	require.ErrorContains(t, err, "not equal to itself")
+}
+
+// This is the example in the documentation of Add.
+func TestMapAddRoundsLikeFloat64Addition(t *testing.T) {
+	var m Map[string]
+	for _, delta := range []float64{0.6, 0.6, 0.6, -0.6, -0.6} {
+		_, err := m.Add("a", delta)
+		require.NoError(t, err)
+	}
+	_, err := m.Add("a", -0.6)
+	require.ErrorIs(t, err, ErrInvalidWeight)
+	weight, _ := m.Weight("a")
+	require.Less(t, weight, 0.6)
+	require.InDelta(t, 0.6, weight, 1e-15)
+
+	for _, delta := range []float64{6, 6, 6, -6, -6, -6} {
+		weight, err = m.Add("b", delta)
+		require.NoError(t, err)
+	}
+	require.Zero(t, weight)
+}
+
+func TestMapErrorsShortenLongKeys(t *testing.T) {
+	long := strings.Repeat("é", 5_000_000)
+	var m Map[string]
+	err := m.Set(long, -1)
+	require.ErrorIs(t, err, ErrInvalidWeight)
+	require.EqualError(t, err, `weighted: invalid weight: -1 for key "`+strings.Repeat("é", 64)+`..."`)
+
+	long = long[:1000]
+	_, err = m.Add(long, -1)
+	requireShortError(t, err)
+	_, err = NewMap(map[string]int{long: -1})
+	requireShortError(t, err)
+	requireShortError(t, new(Map[[2]any]).Set([2]any{long, math.NaN()}, 1))
+}
+
+// shallowCopy copies a value as packages that use reflection do. Unlike an assignment, it passes go
+// vet.
+func shallowCopy[T any](value *T) *T {
+	copied := *value
+	return &copied
+}
+
+func TestShallowCopyOfAMapSharesItsContents(t *testing.T) {
+	original := mapOf(t, 1)
+	copies := []*Map[int]{original, shallowCopy(original)}
+	model := map[int]float64{0: 1}
+	r := samplertest.Seeded(1)
+	for step := range 3000 {
+		m := copies[r.IntN(2)]
+		switch key := r.IntN(300); {
+		case step%1000 == 999:
+			m.Clear()
+			clear(model)
+		case step%1000 == 500:
+			m.Grow(400)
+		case step%1000 < 600:
+			require.NoError(t, m.Set(key, float64(step)))
+			model[key] = float64(step)
+		default:
+			m.Delete(key)
+			delete(model, key)
+		}
+		for _, m := range copies {
+			require.Equal(t, len(model), m.Len())
+			if key, ok := m.Sample(r); ok {
+				weight, _ := m.Weight(key)
+				require.True(t, weight > 0 && weight == model[key])
+			}
+		}
+	}
+}
+
+// This is the recipe in the documentation of Map.
+func TestComparingMaps(t *testing.T) {
+	a := fromJSON[*Map[string]](t, `{"east":3,"west":1}`)
+	b := fromJSON[*Map[string]](t, `{"west":1,"east":3}`)
+	require.False(t, reflect.DeepEqual(a, b))
+	require.True(t, maps.Equal(maps.Collect(a.All()), maps.Collect(b.All())))
+	require.NoError(t, b.Set("west", 2))
+	require.False(t, maps.Equal(maps.Collect(a.All()), maps.Collect(b.All())))
+}
+
+func TestMapCloneDropsUnusedCapacity(t *testing.T) {
+	m := mapOf(t, samplertest.Repeat(1, 50_000)...)
+	m.Clear()
+	for key := range 20 {
+		require.NoError(t, m.Set(key, 1))
+	}
+	var clone *Map[int]
+	samplertest.Allocated(func() { clone = m.Clone() }).RequireAtMost(t, 10_000)
+	for key := range 20 {
+		require.True(t, clone.Delete(key))
+	}
+}
+
+// A program that modifies a copy while others read makes a chain of clones.
+func TestChainOfMapClonesShrinks(t *testing.T) {
+	before := samplertest.LiveBytes()
+	m := mapOf(t, samplertest.Repeat(1, 50_000)...)
+	for key := 0; m.Len() > 20; m = m.Clone() {
+		for range m.Len() / 3 {
+			require.True(t, m.Delete(key))
+			key++
+		}
+	}
+	require.Less(t, samplertest.LiveBytes()-before, int64(32<<10))
+	runtime.KeepAlive(m)
+}
+
+func TestMapChooserIsASnapshot(t *testing.T) {
+	m := mapOf(t, 1, 2, 0, 3, 4, 9)
+	require.True(t, m.Delete(5))
+	before := jsonOf(t, m)
+	snapshot, err := m.Chooser()
+	require.NoError(t, err)
+	require.Equal(t, before, jsonOf(t, m))
+
+	require.NoError(t, m.Set(7, 100))
+	require.NoError(t, m.Set(0, 100))
+	m.Clear()
+
+	want, err := NewChooser([]int{4, 3, 2, 1, 0}, []int{4, 3, 0, 2, 1}) // in the order of All
+	require.NoError(t, err)
+	require.Equal(t, want, snapshot)
+	drawn := make([]int, 20_000)
+	snapshot.SampleInto(NewSource(1), drawn)
+	samplertest.RequireFit(t, drawn, 1, 2, 0, 3, 4)
+}
+
+func TestMapChooserFailsWithoutAPositiveWeight(t *testing.T) {
+	for _, m := range []*Map[int]{mapOf(t), mapOf(t, 0, 0)} {
+		snapshot, err := m.Chooser()
+		require.ErrorIs(t, err, ErrNoWeight)
+		require.Nil(t, snapshot)
+	}
+}
+
+// The race detector checks that Chooser and Clone only read the Map, and that a snapshot shares no
+// memory with it.
+func TestMapChooserWithConcurrentReaders(t *testing.T) {
+	m := mapOf(t, workload.Noisy.Weights(300, 1)...)
+	var current atomic.Pointer[Chooser[int]]
+	publish := func() {
+		snapshot, err := m.Chooser()
+		assert.NoError(t, err)
+		current.Store(snapshot)
+	}
+	samplertest.Together(publish, publish, func() { m.Clone() }, func() { m.Sample(nil) })
+
+	read := func() {
+		for range 5000 {
+			key := current.Load().Sample(nil)
+			assert.True(t, key >= 0 && key < 400)
+		}
+	}
+	samplertest.Together(read, read, func() {
+		for key := range 100 {
+			m.Delete(key)
+			assert.NoError(t, m.Set(300+key, 1))
+			publish()
+		}
+	})
 }

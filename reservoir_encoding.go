@@ -1,5 +1,7 @@
 package weighted
 
+// This file has the encoding methods of Reservoir. The formats are specified in docs/encoding.md.
+
 import (
 	"encoding/json"
 	"encoding/xml"
@@ -14,25 +16,29 @@ import (
 )
 
 const (
+	// reservoirVersion is the version of the fields of savedReservoir.
 	reservoirVersion = 1
 
-	// reservoirMagic starts a Reservoir's gob data, and ends with the version of its frame.
+	// reservoirMagic starts the binary form of a Reservoir. Its last four bytes are the version of
+	// the frame around the gob stream.
 	reservoirMagic = "WRES\x01\x00\x00\x00"
 )
 
-// savedRace is what every encoder is given. docs/snapshots.md specifies the format.
+// A savedReservoir is the value that every encoder saves. Its field names are part of the formats.
 //
-// The items are a list of their own, since gob would drop a pointer to 0 from a struct.
-type savedRace[T any] struct {
+// The keys and the items are separate lists, and not one list of structs, because gob omits a
+// struct field that points to a zero value. Such an item would be loaded as a nil pointer.
+type savedReservoir[T any] struct {
 	Version int       `json:"version" yaml:"version"`
 	K       int64     `json:"k" yaml:"k"`
 	Added   int64     `json:"added" yaml:"added"`
-	Unspent decimal   `json:"unspent" yaml:"unspent"`
-	Times   []decimal `json:"times" yaml:"times"`
+	Unspent decimal   `json:"unspent" yaml:"unspent"` // the remainder of the exponential jump
+	Times   []decimal `json:"times" yaml:"times"`     // the Efraimidis-Spirakis keys, in heap order
 	Items   []T       `json:"items" yaml:"items"`
 }
 
-// A decimal is an integer that is saved as a string, since many readers of JSON round a number past 2^53.
+// A decimal is an integer that text formats save as a string, because many JSON readers round
+// numbers above 2^53.
 type decimal int64
 
 func (d decimal) MarshalText() ([]byte, error) { return strconv.AppendInt(nil, int64(d), 10), nil }
@@ -43,124 +49,157 @@ func (d *decimal) UnmarshalText(text []byte) error {
 	return err
 }
 
-func (r race[T]) saved() *savedRace[T] {
-	saved := &savedRace[T]{reservoirVersion, r.k, r.added, decimal(r.unspent), make([]decimal, len(r.held)), make([]T, len(r.held))}
-	for i, held := range r.held {
-		saved.Times[i], saved.Items[i] = decimal(held.time), held.item
+func (r race[T]) saved() *savedReservoir[T] {
+	saved := &savedReservoir[T]{Version: reservoirVersion, K: r.k, Added: r.added, Unspent: decimal(r.unspent)}
+	saved.Times = make([]decimal, len(r.held))
+	saved.Items = make([]T, len(r.held))
+	for i, entry := range r.held {
+		saved.Times[i] = decimal(entry.time)
+		saved.Items[i] = entry.item
 	}
 	return saved
 }
 
-// load replaces the contents by what decode gives, if a Reservoir can have been in that state.
-func (r *Reservoir[T]) load(decode func(*savedRace[T]) error) error {
-	var saved savedRace[T]
+// load replaces the state with the one that decode produces, in fresh memory. It fails, and changes
+// nothing, if decode fails or if no Reservoir can reach that state.
+func (r *race[T]) load(decode func(*savedReservoir[T]) error) error {
+	var saved savedReservoir[T]
 	err := decode(&saved)
 	switch {
-	case saved.Version > reservoirVersion:
-		return fmt.Errorf("%w: newer version: a Reservoir has format %d, and this release reads up to %d", ErrCorrupt, saved.Version, reservoirVersion)
+	case saved.Version > reservoirVersion: // checked first, because it would explain err
+		return fmt.Errorf("%w: newer version: a Reservoir has format %d, and this release reads up to %d",
+			ErrCorrupt, saved.Version, reservoirVersion)
 	case err != nil:
-		return fmt.Errorf("%w: a Reservoir is damaged, or its items are not of type %v: %w", ErrCorrupt, reflect.TypeFor[T](), err)
+		return fmt.Errorf("%w: a Reservoir is damaged, or its items are not of type %v: %w",
+			ErrCorrupt, reflect.TypeFor[T](), codec.ShortenError(err))
 	}
-	if err := saved.check(); err != nil {
+	if err := saved.validate(); err != nil {
 		return fmt.Errorf("%w: a Reservoir is damaged: %w", ErrCorrupt, err)
 	}
-	r.k, r.added, r.unspent = saved.K, saved.Added, int64(saved.Unspent)
-	r.held = make([]runner[T], len(saved.Items))
+	var loaded Reservoir[T]
+	loaded.k = saved.K
+	loaded.added = saved.Added
+	loaded.unspent = int64(saved.Unspent)
+	loaded.held = make([]runner[T], len(saved.Items))
 	for i, item := range saved.Items {
-		r.held[i] = runner[T]{finishTime(saved.Times[i]), item}
+		loaded.held[i] = runner[T]{finishTime(saved.Times[i]), item}
 	}
-	r.noteCutoff()
+	loaded.noteCutoff()
+	*r = loaded.shallowCopy()
 	return nil
 }
 
-// check does not hold the items to the count, since Merge adds items and counts none.
-func (s *savedRace[T]) check() error {
-	held := int64(len(s.Items))
+// validate checks the invariants of a Reservoir. There may be more items than Added, because Merge
+// adds items without counting them.
+func (s *savedReservoir[T]) validate() error {
+	numItems := int64(len(s.Items))
+	isFull := numItems == s.K && numItems > 0
 	switch {
 	case s.Version != reservoirVersion:
 		return errors.New("it has no version")
-	case s.K < held:
-		return fmt.Errorf("it has a k of %d, and %d items", s.K, held)
+	case s.K < numItems:
+		return fmt.Errorf("it has a k of %d, and %d items", s.K, numItems)
 	case len(s.Times) != len(s.Items):
-		return fmt.Errorf("it has %d times, and %d items", len(s.Times), held)
-	case s.Added < 0 || s.Added > math.MaxInt64/2: // no stream is half that long, so the count never overflows
+		return fmt.Errorf("it has %d times, and %d items", len(s.Times), numItems)
+	case s.Added < 0 || s.Added > math.MaxInt64/2:
+		// No real stream has 2^62 items, so a count below this limit never overflows.
 		return fmt.Errorf("it has a count of %d", s.Added)
-	case s.Unspent < 0 || s.Unspent >= pastAnyE || s.Unspent > 0 && (held < s.K || held == 0):
-		return fmt.Errorf("it has %d unspent, with %d items of %d", s.Unspent, held, s.K)
+	case s.Unspent < 0 || s.Unspent >= pastAnyE || s.Unspent > 0 && !isFull:
+		// Only a full Reservoir skips items, so no other can be in the middle of a jump.
+		return fmt.Errorf("it has %d unspent, with %d items of %d", s.Unspent, numItems, s.K)
 	}
-	earliest, latest := decimal(timeOf(1, math.MaxFloat64)), decimal(timeOf(pastAnyE, math.SmallestNonzeroFloat64))
-	for i, time := range s.Times {
-		if time < earliest || time > latest || time > s.Times[(i-1)/2] { // the top of the heap is its own parent
-			return fmt.Errorf("it has a time of %d at index %d", time, i)
+	minKey := decimal(timeOf(1, math.MaxFloat64))
+	maxKey := decimal(timeOf(pastAnyE, math.SmallestNonzeroFloat64))
+	for i, key := range s.Times {
+		// The keys form a max-heap. The root counts as its own parent, because -1/2 is 0.
+		if parent := s.Times[(i-1)/2]; key < minKey || key > maxKey || key > parent {
+			return fmt.Errorf("it has a time of %d at index %d", key, i)
 		}
 	}
 	return nil
 }
 
-// MarshalJSON returns an object that has the items, and all that the Reservoir needs to go on.
-// It fails if [encoding/json] does not take the items.
+// IsZero reports whether the Reservoir has a k of 0 and has seen no items, like the zero value.
+// Encoders call it for a field that is tagged omitempty or omitzero.
+func (r race[T]) IsZero() bool { return r.k == 0 && r.added == 0 }
+
+// MarshalJSON returns an object with the items and the rest of the state. It fails if encoding/json
+// cannot encode the items.
 func (r race[T]) MarshalJSON() ([]byte, error) { return json.Marshal(r.saved()) }
 
-// UnmarshalJSON replaces k and the contents by those that were saved. It takes null for no change, and
-// likewise {}, which earlier releases wrote for any Reservoir. It fails with [ErrCorrupt].
-func (r *Reservoir[T]) UnmarshalJSON(data []byte) error {
+// UnmarshalJSON restores a state that MarshalJSON returned, including k. It fails with
+// [ErrCorrupt]. The document null changes nothing, and neither does {}, which earlier releases
+// wrote for any Reservoir.
+func (r *race[T]) UnmarshalJSON(data []byte) error {
 	if codec.IsNull(data) || codec.IsEmptyObject(data) {
 		return nil
 	}
-	return r.load(func(saved *savedRace[T]) error { return json.Unmarshal(data, saved) })
+	return r.load(func(saved *savedReservoir[T]) error { return json.Unmarshal(data, saved) })
 }
 
-// MarshalText returns what MarshalJSON does, for TOML, XML and other encoders.
-func (r race[T]) MarshalText() ([]byte, error) { return codec.Text(r.MarshalJSON()) }
+// MarshalText returns the document of MarshalJSON. TOML encoders call it.
+func (r race[T]) MarshalText() ([]byte, error) { return codec.ToText(r.MarshalJSON()) }
 
-// UnmarshalText is UnmarshalJSON, and takes a blank text for no change.
-func (r *Reservoir[T]) UnmarshalText(text []byte) error { return codec.FromText(r, text) }
+// UnmarshalText is like UnmarshalJSON. Blank text changes nothing.
+func (r *race[T]) UnmarshalText(text []byte) error { return codec.FromText(r, text) }
 
-// MarshalXML saves an element that has the text of MarshalText.
+// MarshalXML writes an XML element that contains the text of MarshalText.
 func (r race[T]) MarshalXML(e *xml.Encoder, start xml.StartElement) error {
 	return codec.ToXML(r, e, start)
 }
 
-// UnmarshalXML is UnmarshalText for an element, which must have nothing but text.
-func (r *Reservoir[T]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
+// UnmarshalXML is like UnmarshalText for an XML element, which must contain only text.
+func (r *race[T]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
 	return asCorrupt(codec.FromXML(r, d, start))
 }
 
-// UnmarshalTOML is UnmarshalText for a string, and takes an empty table for no change.
-func (r *Reservoir[T]) UnmarshalTOML(value any) error {
-	return asCorrupt(codec.FromDecoded(r, "a Reservoir", value))
-}
-
-// MarshalYAML returns what a YAML package saves as a mapping with the fields of MarshalJSON.
-// The error is always nil.
+// MarshalYAML returns a value that a YAML package saves as a mapping with the same fields as in
+// JSON. The error is always nil.
 func (r race[T]) MarshalYAML() (any, error) { return r.saved(), nil }
 
-// UnmarshalYAML is UnmarshalJSON for a mapping.
-func (r *Reservoir[T]) UnmarshalYAML(unmarshal func(any) error) error {
+// UnmarshalYAML is like UnmarshalJSON for a YAML mapping.
+func (r *race[T]) UnmarshalYAML(unmarshal func(any) error) error {
 	if codec.IsEmptyYAML(unmarshal) {
 		return nil
 	}
-	return r.load(func(saved *savedRace[T]) error { return unmarshal(saved) })
+	return r.load(func(saved *savedReservoir[T]) error { return unmarshal(saved) })
 }
 
-// GobEncode saves the Reservoir. It fails if [encoding/gob] does not take the items.
+// UnmarshalTOML is like UnmarshalText for a TOML string. An empty table changes nothing.
+func (r *race[T]) UnmarshalTOML(value any) error {
+	return asCorrupt(codec.FromDecoded(r, "a Reservoir", value))
+}
+
+// UnmarshalMapstructure is like UnmarshalTOML, and also accepts another Reservoir.
+func (r *race[T]) UnmarshalMapstructure(value any) error {
+	return assignOrLoad(r, value, r.UnmarshalTOML)
+}
+
+func (r race[T]) shallowCopy() race[T] { return r }
+
+// MarshalBinary returns the same bytes as GobEncode. CBOR and MessagePack encoders call it.
+func (r race[T]) MarshalBinary() ([]byte, error) { return r.GobEncode() }
+
+// UnmarshalBinary is like GobDecode, and also accepts the text of MarshalText.
+func (r *race[T]) UnmarshalBinary(data []byte) error {
+	return loadBinaryOrText(data, r.GobDecode, r.UnmarshalText)
+}
+
+// GobEncode returns the items and the rest of the state. It fails if encoding/gob cannot encode the
+// items.
 func (r race[T]) GobEncode() ([]byte, error) {
 	data, err := codec.AppendGob([]byte(reservoirMagic), r.saved())
 	if err != nil {
-		return nil, fmt.Errorf("weighted: items of type %v: %w", reflect.TypeFor[T](), err)
+		return nil, fmt.Errorf("weighted: items of type %v: %w", reflect.TypeFor[T](), codec.ShortenError(err))
 	}
 	return store.AppendChecksum(data), nil
 }
 
-// GobDecode replaces k and the contents by those that GobEncode saved. It fails with [ErrCorrupt].
-func (r *Reservoir[T]) GobDecode(data []byte) error {
+// GobDecode restores a state that GobEncode returned, including k. It fails with [ErrCorrupt].
+func (r *race[T]) GobDecode(data []byte) error {
 	body, err := store.VerifyFrame(data, reservoirMagic, "a Reservoir")
 	if err != nil {
 		return err
 	}
-	return r.load(func(saved *savedRace[T]) error { return codec.FromGob(saved, body) })
+	return r.load(func(saved *savedReservoir[T]) error { return codec.FromGob(saved, body) })
 }
-
-// IsZero reports whether the Reservoir is as the zero value is, with a k of 0 and nothing added.
-// Encoders ask that of a field that is tagged omitempty or omitzero.
-func (r race[T]) IsZero() bool { return r.k == 0 && r.added == 0 }

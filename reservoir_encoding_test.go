@@ -11,8 +11,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-// shard returns a Reservoir for k that has seen n items.
-func shard(t testing.TB, k, n int) *Reservoir[string] {
+// usedReservoir returns a Reservoir of size k to which n items have been added.
+func usedReservoir(t testing.TB, k, n int) *Reservoir[string] {
 	r, src := NewReservoir[string](k), NewSource(uint64(n))
 	for i := range n {
 		_, err := r.Add(src, fmt.Sprint(i, " of ", n), float64(1+i%7))
@@ -21,33 +21,51 @@ func shard(t testing.TB, k, n int) *Reservoir[string] {
 	return r
 }
 
-const goodReservoir = `{"version":1,"k":2,"added":5,"unspent":"7","times":["20","10"],"items":["b","a"]}`
+const validReservoirJSON = `{"version":1,"k":2,"added":5,"unspent":"7","times":["20","10"],"items":["b","a"]}`
 
 func TestDamagedReservoirInGobIsCorrupt(t *testing.T) {
-	r := fromJSON[*Reservoir[string]](t, goodReservoir)
+	r := fromJSON[*Reservoir[string]](t, validReservoirJSON)
 	good, err := r.GobEncode()
 	require.NoError(t, err)
 	for i := range good {
 		require.ErrorIs(t, r.GobDecode(good[:i]), ErrCorrupt)
+		require.ErrorIs(t, r.UnmarshalBinary(good[:i]), ErrCorrupt)
 	}
 	require.ErrorIs(t, new(Reservoir[int]).GobDecode(good), ErrCorrupt)
-	require.Equal(t, goodReservoir, jsonOf(t, r))
+	require.Equal(t, validReservoirJSON, jsonOf(t, r))
 }
 
-// That k does not fit an int of 32 bits.
-func TestLoadingTakesNoRoomForK(t *testing.T) {
+func TestReservoirBinaryForm(t *testing.T) {
+	want := fromJSON[struct{ Reservoir *Reservoir[string] }](t, string(readGolden(t, "all-v1.json"))).Reservoir
+	r := new(Reservoir[string])
+	require.NoError(t, r.UnmarshalBinary(readGolden(t, "reservoir-v1.bin")))
+	require.Equal(t, want, r)
+
+	data, err := r.MarshalBinary()
+	require.NoError(t, err)
+	gobData, err := r.GobEncode()
+	require.NoError(t, err)
+	require.Equal(t, gobData, data)
+
+	require.NoError(t, r.UnmarshalBinary([]byte(validReservoirJSON)))
+	require.ErrorIs(t, r.UnmarshalBinary([]byte(`{"k":1}`)), ErrCorrupt)
+	require.Equal(t, validReservoirJSON, jsonOf(t, r))
+}
+
+// The k of this document also does not fit in a 32-bit int.
+func TestLoadingAReservoirDoesNotAllocateForK(t *testing.T) {
 	const document = `{"version":1,"k":9223372036854775807,"added":1,"unspent":"0","times":["1"],"items":["a"]}`
 	r := fromJSON[*Reservoir[string]](t, document)
 	samplertest.Allocated(func() { require.NoError(t, r.UnmarshalJSON([]byte(document))) }).RequireAtMost(t, 10_000)
 	require.Equal(t, document, jsonOf(t, r))
 }
 
-// Whatever loads is a Reservoir that goes on, merges, and saves what loads again.
+// After any successful load, the Reservoir must accept items, merge, and survive a JSON round trip.
 func FuzzReservoir(f *testing.F) {
-	good, err := shard(f, 3, 20).GobEncode()
+	good, err := usedReservoir(f, 3, 20).GobEncode()
 	require.NoError(f, err)
 	f.Add(good[len(reservoirMagic) : len(good)-4])
-	f.Add([]byte(goodReservoir))
+	f.Add([]byte(validReservoirJSON))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, load := range []func(*Reservoir[string]) error{
 			func(r *Reservoir[string]) error {
@@ -55,10 +73,10 @@ func FuzzReservoir(f *testing.F) {
 			},
 			func(r *Reservoir[string]) error { return r.UnmarshalJSON(data) },
 		} {
-			r := shard(t, 2, 5)
+			r := usedReservoir(t, 2, 5)
 			if err := load(r); err != nil {
 				require.ErrorIs(t, err, ErrCorrupt)
-				require.Equal(t, shard(t, 2, 5), r)
+				require.Equal(t, usedReservoir(t, 2, 5), r)
 			}
 			require.NoError(t, json.Unmarshal([]byte(jsonOf(t, r)), r))
 			for _, weight := range []float64{5e-324, 1, math.MaxFloat64} {

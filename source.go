@@ -1,67 +1,66 @@
 package weighted
 
-import (
-	"encoding/base64"
-	"encoding/binary"
-	"encoding/json"
-	"encoding/xml"
-	"fmt"
-	"math/rand/v2"
+import "github.com/weighted/weighted/internal/simd"
 
-	"github.com/weighted/weighted/internal/codec"
-	"github.com/weighted/weighted/internal/simd"
-	"github.com/weighted/weighted/internal/store"
-)
-
-// The number of lanes is part of what a seed gives and of the saved state, which are frozen.
-// If the next line does not compile, a wider kernel must still make four lanes for a Source.
-var _ lanesOfTheFrozenStream = [simd.Lanes]byte{}
-
-type lanesOfTheFrozenStream [4]byte
-
-// Source is a [rand.Source], and the fastest one for SampleInto, which takes its
-// words in bulk. It interleaves four xoshiro256++ generators (Blackman and Vigna).
-// It is predictable, so it is not for cryptography.
+// A Source is a seeded random number generator that implements [math/rand/v2.Source]. It is the
+// fastest source for the SampleInto methods, which take its output in bulk. It interleaves four
+// xoshiro256++ generators (Blackman and Vigna). Its output is predictable, so do not use it for
+// cryptography.
 //
-// A Source is for one goroutine at a time. The zero value gives the same words as
-// NewSource(0).
-type Source struct {
-	lanes  simd.Xoshiro // all zero until seeded
-	buffer [32]uint64
-	unread int // words at the end of buffer
+// The state of a Source can be saved and loaded. See the Encoding section of the package
+// documentation.
+//
+// A Source is not safe for concurrent use. The zero value is equivalent to NewSource(0).
+type Source struct{ sourceBase }
+
+// This alias hides the promoted encoding methods from go/doc. See encoding.go.
+type sourceBase = sourceState
+
+type sourceState struct {
+	lanes  simd.Xoshiro // the four generators; all zero until the Source is seeded
+	buffer [32]uint64   // random words (64-bit outputs) that were generated in advance
+	unread int          // the number of words at the end of buffer that have not been returned yet
 }
 
-// NewSource returns a Source whose words depend on seed alone, and are the same in every
-// later release. Different seeds give unrelated streams however the seeds are related, so
-// workers may be seeded 0, 1, 2, ….
+// The output for a seed and the saved state both depend on the number of lanes, and neither may
+// ever change. If the next line does not compile, package simd has become wider, and a Source needs
+// its own implementation with four lanes.
+var _ [4]byte = [simd.Lanes]byte{}
+
+// NewSource returns a Source whose output depends only on seed, and will be the same in every later
+// release. Different seeds give unrelated streams even if the seeds are related, so it is fine to
+// seed workers with 0, 1, 2 and so on.
 func NewSource(seed uint64) *Source {
 	s := new(Source)
 	s.seed(seed)
 	return s
 }
 
-// seed hashes the seed apart for each word of the state. Were the words one sequence that
-// the seed only starts, as SplitMix64's are, some seeds would share most of them.
-// Seed 0 does give that generator's words, which a saved zero value relies on.
+// seed initializes the four generators.
+//
+// The usual way to seed xoshiro is to take consecutive outputs of SplitMix64. But all seeds of
+// SplitMix64 are starting points in the same sequence, so certain pairs of seeds would share most
+// of their state. Instead, word k of the state is output k of a SplitMix64 generator of its own,
+// whose seed is a hash of the given seed and k.
+//
+// For seed 0 all those hashes are 0, so the state does consist of consecutive outputs. That must
+// not change, because a zero Source that an earlier release saved has to continue with that state.
 func (s *Source) seed(seed uint64) {
-	const golden = 0x9e3779b97f4a7c15 // SplitMix64's increment
-	key, k := mix(seed), uint64(0)
-	for lane := range simd.Lanes {
-		for i := range s.lanes {
-			s.lanes[i][lane] = mix((k+1)*golden + mix(key*(2*k+1)))
-			k++
-		}
+	const increment = 0x9e3779b97f4a7c15 // of SplitMix64
+	key := mix(seed)
+	for k := range uint64(4 * simd.Lanes) { // each generator has four words
+		s.lanes[k%4][k/4] = mix((k+1)*increment + mix(key*(2*k+1)))
 	}
 }
 
-// mix is the bijection that ends SplitMix64. It keeps 0.
+// mix is the output function of SplitMix64. It is a bijection, and mix(0) is 0.
 func mix(z uint64) uint64 {
 	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
 	z = (z ^ z>>27) * 0x94d049bb133111eb
 	return z ^ z>>31
 }
 
-// Uint64 returns the next word.
+// Uint64 returns a uniformly distributed random uint64.
 func (s *Source) Uint64() uint64 {
 	if s.unread == 0 {
 		s.generate(s.buffer[:])
@@ -71,14 +70,17 @@ func (s *Source) Uint64() uint64 {
 	return s.buffer[len(s.buffer)-1-s.unread]
 }
 
+// generate fills words with new output, bypassing the buffer. len(words) must be a multiple of the
+// number of lanes.
 func (s *Source) generate(words []uint64) {
-	if x := &s.lanes; x[0][0]|x[1][0]|x[2][0]|x[3][0] == 0 { // a state that xoshiro never enters
+	// xoshiro never reaches the all-zero state, so that state identifies a zero Source.
+	if x := &s.lanes; x[0][0]|x[1][0]|x[2][0]|x[3][0] == 0 {
 		s.seed(0)
 	}
 	s.lanes.Fill(words)
 }
 
-// fill gives the words that as many calls of Uint64 would.
+// fill is equivalent to calling Uint64 for each element of words, but faster.
 func (s *Source) fill(words []uint64) {
 	n := copy(words, s.buffer[len(s.buffer)-s.unread:])
 	s.unread -= n
@@ -87,133 +89,4 @@ func (s *Source) fill(words []uint64) {
 	for i := n + bulk; i < len(words); i++ {
 		words[i] = s.Uint64()
 	}
-}
-
-// sourceMagic starts a Source's state, and ends with the version of its format.
-const sourceMagic = "WSRC\x01\x00\x00\x00"
-
-// MarshalBinary returns the generator's state, for a checkpoint.
-// The error is always nil.
-func (s Source) MarshalBinary() ([]byte, error) {
-	data := []byte(sourceMagic)
-	for _, row := range s.lanes {
-		for _, word := range row {
-			data = binary.LittleEndian.AppendUint64(data, word)
-		}
-	}
-	for _, word := range s.buffer[len(s.buffer)-s.unread:] {
-		data = binary.LittleEndian.AppendUint64(data, word)
-	}
-	return store.AppendChecksum(data), nil
-}
-
-// UnmarshalBinary restores a state that MarshalBinary returned.
-// It fails with [ErrCorrupt].
-func (s *Source) UnmarshalBinary(data []byte) error {
-	data, err := store.VerifyFrame(data, sourceMagic, "a Source's state")
-	if err != nil {
-		return err
-	}
-	var loaded Source
-	const wordSize = 8
-	loaded.unread = len(data)/wordSize - len(loaded.lanes)*simd.Lanes
-	if len(data)%wordSize != 0 || loaded.unread < 0 || loaded.unread > len(loaded.buffer) {
-		return fmt.Errorf("%w: a Source's state is truncated or damaged", ErrCorrupt)
-	}
-	read := func(words []uint64) {
-		for i := range words {
-			words[i] = binary.LittleEndian.Uint64(data)
-			data = data[wordSize:]
-		}
-	}
-	for i := range loaded.lanes {
-		read(loaded.lanes[i][:])
-	}
-	read(loaded.buffer[len(loaded.buffer)-loaded.unread:])
-	*s = loaded
-	return nil
-}
-
-// MarshalText returns the state of MarshalBinary in base 64. The error is always nil.
-func (s Source) MarshalText() ([]byte, error) {
-	state, _ := s.MarshalBinary()
-	return base64.StdEncoding.AppendEncode(nil, state), nil
-}
-
-// UnmarshalText restores a state that MarshalText returned, and takes a blank text for no change.
-// It fails with [ErrCorrupt].
-func (s *Source) UnmarshalText(text []byte) error {
-	if codec.IsBlank(text) {
-		return nil
-	}
-	return s.loadBase64(codec.Trim(text))
-}
-
-func (s *Source) loadBase64(text []byte) error {
-	state, err := base64.StdEncoding.AppendDecode(nil, text)
-	if err != nil {
-		return fmt.Errorf("%w: a Source's state is damaged: %w", ErrCorrupt, err)
-	}
-	return s.UnmarshalBinary(state)
-}
-
-// MarshalJSON returns what MarshalText does, as a string.
-func (s Source) MarshalJSON() ([]byte, error) {
-	text, _ := s.MarshalText()
-	return json.Marshal(string(text))
-}
-
-// UnmarshalJSON restores a state that MarshalJSON returned. It takes null for no change, and
-// likewise {}, which earlier releases wrote for any Source. It fails with [ErrCorrupt].
-func (s *Source) UnmarshalJSON(data []byte) error {
-	if codec.IsNull(data) || codec.IsEmptyObject(data) {
-		return nil
-	}
-	var text string
-	if err := json.Unmarshal(data, &text); err != nil {
-		return fmt.Errorf("%w: a Source in JSON is a string: %w", ErrCorrupt, err)
-	}
-	return s.loadBase64([]byte(text))
-}
-
-// UnmarshalXML is UnmarshalText for an element, which must have nothing but text.
-func (s *Source) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
-	return asCorrupt(codec.FromXML(s, d, start))
-}
-
-// UnmarshalYAML is UnmarshalText for a string, and takes {} for no change.
-func (s *Source) UnmarshalYAML(unmarshal func(any) error) error {
-	return asCorrupt(codec.FromYAML(s, "a Source", unmarshal))
-}
-
-// UnmarshalTOML is UnmarshalText for a string, and takes an empty table for no change.
-func (s *Source) UnmarshalTOML(value any) error {
-	return asCorrupt(codec.FromDecoded(s, "a Source", value))
-}
-
-// IsZero reports whether the Source is still the zero value. Encoders ask that of a field
-// that is tagged omitempty or omitzero.
-func (s Source) IsZero() bool { return s == Source{} }
-
-// A batch has to clear its block, which pays from minBatch draws. Once that is done,
-// a further pass pays from minNextBatch.
-const (
-	minBatch     = 64
-	minNextBatch = 8
-)
-
-// A wordBlock is a batch draw's room for random words.
-type wordBlock [simd.BatchSize]uint64
-
-// read returns the next n words of src, or as many as the block holds.
-func (b *wordBlock) read(src rand.Source, n int) []uint64 {
-	words := b[:min(n, len(b))]
-	if s, ok := src.(*Source); ok {
-		s.fill(words)
-		return words
-	}
-	for i := range words {
-		words[i] = src.Uint64()
-	}
-	return words
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
+// wordsOf returns the next n random words of src.
 func wordsOf(src rand.Source, n int) (words []uint64) {
 	for range n {
 		words = append(words, src.Uint64())
@@ -36,8 +37,9 @@ func TestSeedZeroIsSplitMix64(t *testing.T) {
 	require.NotEqual(t, NewSource(0).Uint64(), NewSource(1).Uint64())
 }
 
-// A seed's words are promised for good: the first, and the digest of the first thousand.
-func TestSourceWordsAreFrozen(t *testing.T) {
+// The output for a seed must be the same in every release. For each seed, the table has the first
+// random word and the digest of the first thousand.
+func TestSourceOutputNeverChanges(t *testing.T) {
 	for seed, want := range map[uint64][2]uint64{
 		0x0:                {0x53175d61490b23df, 0x7e37713c55d9d89f},
 		0x1:                {0xf5ddea550179657, 0x878f49cf3da44bfb},
@@ -50,7 +52,7 @@ func TestSourceWordsAreFrozen(t *testing.T) {
 }
 
 func TestRelatedSeedsGiveUnrelatedStreams(t *testing.T) {
-	const golden = 0x9e3779b97f4a7c15
+	const increment = 0x9e3779b97f4a7c15 // of SplitMix64
 	requireDisjoint := func(n int, seeds ...uint64) {
 		var words []uint64
 		for _, seed := range seeds {
@@ -59,8 +61,8 @@ func TestRelatedSeedsGiveUnrelatedStreams(t *testing.T) {
 		slices.Sort(words)
 		require.Len(t, slices.Compact(words), n*len(seeds))
 	}
-	requireDisjoint(samplertest.Effort(50_000, 1_000_000), 7, (7+4*golden)%(1<<64))
-	for _, stride := range []uint64{1, golden, 1 << 32, 1 << 56} {
+	requireDisjoint(samplertest.Effort(50_000, 1_000_000), 7, (7+4*increment)%(1<<64))
+	for _, stride := range []uint64{1, increment, 1 << 32, 1 << 56} {
 		var seeds []uint64
 		differing := 0
 		for worker := range uint64(200) {
@@ -72,8 +74,9 @@ func TestRelatedSeedsGiveUnrelatedStreams(t *testing.T) {
 	}
 }
 
-func TestBulkWordsAreTheSameWords(t *testing.T) {
-	bulk, single, r := NewSource(1), NewSource(1), samplertest.Seeded(1)
+func TestBulkOutputMatchesUint64(t *testing.T) {
+	bulk, single := NewSource(1), NewSource(1)
+	r := samplertest.Seeded(1)
 	for range 500 {
 		words := make([]uint64, 1+r.IntN(70))
 		bulk.fill(words)
@@ -96,11 +99,10 @@ func TestSourceResumesFromItsState(t *testing.T) {
 	}
 }
 
-// The file is a state that the first release saved, and the words are those that it went on
-// to give. Neither is ever rewritten.
+// The first release saved this state, and then produced the random words below. Neither the file
+// nor the words may ever change.
 func TestGoldenSourceState(t *testing.T) {
-	state, err := os.ReadFile("testdata/source-v1.bin")
-	require.NoError(t, err)
+	state := readGolden(t, "source-v1.bin")
 	var resumed Source
 	require.NoError(t, resumed.UnmarshalBinary(state))
 	words := wordsOf(&resumed, 100)
@@ -118,7 +120,7 @@ func TestGoldenSourceState(t *testing.T) {
 	require.Equal(t, before, resumed)
 }
 
-func TestASourceFromJSON(t *testing.T) {
+func TestSourceRejectsInvalidJSON(t *testing.T) {
 	src := NewSource(1)
 	for _, noChange := range []string{"{}", " { } ", "null"} {
 		require.NoError(t, json.Unmarshal([]byte(noChange), src))
@@ -138,7 +140,8 @@ func digestOf[T int | uint64](values []T) uint64 {
 	return digest.Sum64()
 }
 
-// CI runs this on amd64, with and without the vector kernel, on 386 and on arm64.
+// A seed must give the same draws on every platform. CI runs this test on amd64 with and without
+// assembly, on 386 and on arm64.
 func TestGoldenStreams(t *testing.T) {
 	t.Parallel()
 	var got strings.Builder
@@ -167,7 +170,7 @@ func TestGoldenStreams(t *testing.T) {
 		large.Replay(samplertest.RandomProgram(2, 1000), 1500)
 		record(sub.Name+" large history", drawn)
 	}
-	// Rates over 17 decades wear out the cascade's tables. It takes the tree form at the first size, and scans at the second.
+	// Weights that jump across 17 orders of magnitude make the cascade give up its lookup table.
 	for _, n := range []int{500, 5000} {
 		s, err := New(samplertest.Repeat(1, n))
 		require.NoError(t, err)
@@ -184,7 +187,7 @@ func TestGoldenStreams(t *testing.T) {
 		}
 		record(fmt.Sprint("New, simulating ", n), drawn[len(drawn)/2:])
 	}
-	// Small changes give the weights room, in the tree form and in the level form.
+	// Small updates make the cascade use loose bounds, both in its tree and in its levels.
 	for _, n := range []int{100, 1000} {
 		s, r := cascadeSubject.Must(t, samplertest.Repeat(40, n)...), samplertest.Seeded(1)
 		for range 10 * n {
@@ -211,8 +214,8 @@ func TestGoldenStreams(t *testing.T) {
 	}
 	record("Reservoir", times)
 
-	// A difference in the last bit would show in one draw in 2^50, so the tables
-	// that involve rounding are recorded too.
+	// A difference in the last bit of a table would affect only one draw in 2^50. So also record
+	// the results and tables whose computation rounds.
 	logs := workload.Noisy.Weights(700, 1)
 	weights, err := FromLogs(logs)
 	require.NoError(t, err)
@@ -238,9 +241,10 @@ func TestGoldenStreams(t *testing.T) {
 	}
 	want, err := os.ReadFile(path)
 	require.NoError(t, err)
-	require.Equal(t, string(want), got.String(), "if the change is meant, run go test -run GoldenStreams . -update")
+	require.Equal(t, string(want), got.String(), "if the change is intended, run go test -run GoldenStreams . -update")
 }
 
+// lowBits reduces floats to small integers that depend on all of their bits.
 func lowBits(xs []float64) (low []int) {
 	for _, x := range xs {
 		low = append(low, int(math.Float64bits(x)%1_000_003))

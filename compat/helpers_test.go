@@ -9,6 +9,7 @@ import (
 
 	"github.com/weighted/weighted"
 	"github.com/weighted/weighted/internal/testkit/catalog"
+	"github.com/weighted/weighted/internal/testkit/encodingtest"
 )
 
 func goldenPath(name string) string { return filepath.Join("..", "testdata", name) }
@@ -17,6 +18,11 @@ func readGolden(t *testing.T, name string) []byte {
 	data, err := os.ReadFile(goldenPath(name))
 	require.NoError(t, err)
 	return data
+}
+
+// mapOf returns the Map that a JSON document describes.
+func mapOf(t *testing.T, document string) *weighted.Map[string] {
+	return encodingtest.FromJSON[*weighted.Map[string]](t, document)
 }
 
 // keysOf returns the keys in the order of All.

@@ -29,7 +29,7 @@ func FuzzTOML(f *testing.F) { encodingtest.Fuzz(f, burntSushiTOML) }
 
 func TestGoldenTOML(t *testing.T) { burntSushiTOML.RequireGolden(t, goldenPath("all-v1.toml")) }
 
-// loadTOML loads a TOML value. Unlike toml.Unmarshal, it returns the error of UnmarshalTOML as it is.
+// loadTOML loads a TOML value. Unlike toml.Unmarshal, it keeps the identity of the error.
 func loadTOML(t *testing.T, into toml.Unmarshaler, value string) error {
 	var document encodingtest.Holder[any]
 	require.NoError(t, toml.Unmarshal([]byte("Field = "+value), &document))

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	goccy "github.com/goccy/go-yaml"
 	"github.com/stretchr/testify/require"
 	"go.yaml.in/yaml/v3"
 
@@ -23,6 +24,20 @@ var yamlV3 = encodingtest.Encoder{
 	Empty:           "field: {}",
 	Invalid:         []string{"field: {a: b}", "field: [a]", "field: 7", "field: a"},
 	PanicsOnChannel: true,
+}
+
+var goccyYAML = encodingtest.Encoder{
+	Name:            "YAML",
+	Marshal:         goccy.Marshal,
+	Unmarshal:       goccy.Unmarshal,
+	Empty:           yamlV3.Empty,
+	Invalid:         yamlV3.Invalid,
+	NoNewlineInKeys: true,
+}
+
+func TestGoccyYAML(t *testing.T) {
+	encodingtest.Conformance(t, goccyYAML)
+	goccyYAML.RequireGoldenLoads(t, goldenPath("all-v1.yaml"))
 }
 
 func TestYAML(t *testing.T) { encodingtest.Conformance(t, yamlV3) }
@@ -105,9 +120,62 @@ func TestInvalidYAMLLeavesMapUnchanged(t *testing.T) {
 	require.Equal(t, "map[kept:1]", m.String())
 }
 
-// JSON is a subset of YAML, so the documents of the JSON test serve here too.
 func TestImpossibleReservoirInYAMLIsCorrupt(t *testing.T) {
 	encodingtest.RequireImpossibleReservoirsFail(t, yamlV3)
+}
+
+// goccy/go-yaml resolves an alias with a shallow copy, so the two fields share their contents.
+// go.yaml.in/yaml decodes the anchor a second time, so they are independent.
+func TestMapFieldsThatShareAYAMLAlias(t *testing.T) {
+	const added = 20 // enough for the Map to move all of its arrays
+	for _, c := range []struct {
+		encoder encodingtest.Encoder
+		wantLen int
+	}{{goccyYAML, 1 + added}, {yamlV3, 1}} {
+		var config struct{ A, B weighted.Map[string] }
+		require.NoError(t, c.encoder.Unmarshal([]byte("a: &x {east: 3}\nb: *x"), &config))
+		for i := range added {
+			require.NoError(t, config.A.Set(fmt.Sprint("new", i), 100))
+			key, _ := config.B.Sample(nil)
+			_, found := config.B.Weight(key)
+			require.True(t, found)
+		}
+		require.Equal(t, c.wantLen, config.B.Len())
+	}
+}
+
+// With pointer fields, an alias never gives a shallow copy of a sampler.
+func TestSamplerPointersThatShareAYAMLAlias(t *testing.T) {
+	for _, e := range []encodingtest.Encoder{goccyYAML, yamlV3} {
+		var config struct{ A, B *weighted.LogCascade }
+		require.NoError(t, e.Unmarshal([]byte("a: &x [1, 3]\nb: *x"), &config))
+		require.NoError(t, config.A.Update(0, 5))
+		if config.A == config.B {
+			samplertest.RequireShares(t, config.B, 5, 3)
+		} else {
+			samplertest.RequireShares(t, config.B, 1, 3)
+		}
+	}
+}
+
+func TestYAMLErrorsAreShort(t *testing.T) {
+	long := strings.Repeat("k", 100_000)
+	for _, document := range []string{
+		fmt.Sprintf("? %s\n: -1", long),
+		fmt.Sprintf("? %s\n:", long),
+		fmt.Sprintf("? %s\n: 1\n? %[1]s\n: 2", long),
+		"[" + strings.Repeat("a, ", 10_000) + "]",
+		"{version: 1, unspent: " + long + "}",
+	} {
+		for _, into := range []any{
+			new(weighted.Map[string]), new(weighted.Map[netip.Addr]), new(weighted.LogCascade),
+			new(weighted.Source), new(weighted.Reservoir[string]), new(weighted.Chooser[string]),
+		} {
+			err := yaml.Unmarshal([]byte(document), into)
+			require.Error(t, err, "%T", into)
+			require.Less(t, len(err.Error()), 400, "%T: %.400v", into, err)
+		}
+	}
 }
 
 func FuzzMapFromYAML(f *testing.F) {

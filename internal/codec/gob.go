@@ -6,14 +6,14 @@ import (
 	"fmt"
 )
 
-// AppendGob appends a whole gob stream that has one value.
+// AppendGob appends a complete gob stream that holds one value.
 func AppendGob[T any](data []byte, value *T) ([]byte, error) {
 	stream := bytes.NewBuffer(data)
 	err := gob.NewEncoder(stream).Encode(value)
 	return stream.Bytes(), err
 }
 
-// FromGob loads a stream that has one value, and nothing after it.
+// FromGob decodes a gob stream that holds one value. It fails if more data follows the value.
 func FromGob[T any](into *T, stream []byte) error {
 	unread := bytes.NewReader(stream)
 	if err := gob.NewDecoder(unread).Decode(into); err != nil {

@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestAStreamHasOneValueAndNoMore(t *testing.T) {
+func TestFromGobRequiresExactlyOneValue(t *testing.T) {
 	data, err := AppendGob([]byte("head"), &[]int{4, 2})
 	require.NoError(t, err)
 	stream := bytes.TrimPrefix(data, []byte("head"))

@@ -1,28 +1,36 @@
-// Package codec has the pieces that the text formats share: JSON's weights and keys, XML's elements,
-// and the values that YAML and TOML packages decode. The formats are specified in docs/snapshots.md.
+// Package codec has helpers for the encoding methods of package weighted. The formats are specified
+// in docs/encoding.md.
+//
+// JSON is the primary text format. The package reads and writes weights and keys itself, because
+// encoding/json does not keep the order of an object's members, and is slower. The results are the
+// same as those of encoding/json. The text form of a value, which XML and TOML store, is its JSON
+// document. The package also converts the untyped values that YAML, TOML and mapstructure decoders
+// produce, and shortens user data for error messages.
 package codec
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"strconv"
 )
 
-// AppendWeight appends a weight in the fewest digits that restore it, as encoding/json spells it.
+// AppendWeight appends the shortest decimal number that parses back to w, in the same notation as
+// encoding/json.
 func AppendWeight(data []byte, w float64) []byte {
 	if w == 0 || w >= 1e-6 && w < 1e21 {
 		return strconv.AppendFloat(data, w, 'f', -1, 64)
 	}
 	data = strconv.AppendFloat(data, w, 'e', -1, 64)
-	if n := len(data); string(data[n-3:n-1]) == "-0" { // 1e-07 is spelt 1e-7
+	if n := len(data); string(data[n-3:n-1]) == "-0" { // change 1e-07 to 1e-7
 		data = append(data[:n-2], data[n-1])
 	}
 	return data
 }
 
-// ParseWeight returns the number that a JSON value is, or false if it is no number.
-// One that is out of range is infinite.
+// ParseWeight parses a valid JSON value as a number. It returns false if the value is of another
+// kind. A number that is too large for a float64 gives an infinity.
 func ParseWeight(value []byte) (w float64, ok bool) {
 	if c := value[0]; c != '-' && (c < '0' || c > '9') {
 		return 0, false
@@ -31,7 +39,7 @@ func ParseWeight(value []byte) (w float64, ok bool) {
 	return w, true
 }
 
-// Trim cuts JSON's white space from both ends.
+// Trim removes leading and trailing JSON white space.
 func Trim(data []byte) []byte { return bytes.Trim(data, " \t\r\n") }
 
 // IsNull reports whether data is null.
@@ -43,31 +51,23 @@ func IsEmptyObject(data []byte) bool {
 	return opened && string(Trim(inside)) == "}"
 }
 
-// Check returns an error unless data is JSON of the shape of example.
+// Check returns an error unless data is valid JSON of the same kind as example, which is an array
+// or an object. The error message shows the example.
 func Check(data []byte, example string) error {
 	if !json.Valid(data) {
-		return fmt.Errorf("weighted: %w", json.Unmarshal(data, new(json.RawMessage)))
+		return fmt.Errorf("weighted: %w", ShortenError(json.Unmarshal(data, new(json.RawMessage))))
 	}
 	data = Trim(data)
 	if data[0] != example[0] {
-		return fmt.Errorf("weighted: JSON has %s, where weights such as %s belong", Describe(data), example)
+		return fmt.Errorf("weighted: JSON has %s, expected weights such as %s", Describe(data), example)
 	}
 	return nil
 }
 
-// Describe names the kind of a JSON value, from its first byte.
-func Describe(value []byte) string {
-	switch value[0] {
-	case '"':
-		return "a string"
-	case '[':
-		return "an array"
-	case '{':
-		return "an object"
-	case 't', 'f':
-		return "a boolean"
-	case 'n':
-		return "null"
-	}
-	return "a number"
+// Describe returns the kind of a valid JSON value, for an error message. It only reads the first
+// byte.
+func Describe(value []byte) string { return cmp.Or(kindByFirstByte[value[0]], "a number") }
+
+var kindByFirstByte = map[byte]string{
+	'"': "a string", '[': "an array", '{': "an object", 't': "a boolean", 'f': "a boolean", 'n': "null",
 }

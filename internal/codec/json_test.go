@@ -9,8 +9,9 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestAWeightIsSpeltAsByPackageJSON(t *testing.T) {
-	weights, r := []float64{0, 5e-324, 1e-10, 1e-7, 1e-6, 9e20, 1e21, math.MaxFloat64}, rand.New(rand.NewPCG(1, 2))
+func TestAppendWeightMatchesEncodingJSON(t *testing.T) {
+	weights := []float64{0, 5e-324, 1e-10, 1e-7, 1e-6, 9e20, 1e21, math.MaxFloat64}
+	r := rand.New(rand.NewPCG(1, 2))
 	for range 1000 {
 		weights = append(weights, math.Ldexp(r.Float64(), r.IntN(200)-100))
 	}
@@ -22,7 +23,7 @@ func TestAWeightIsSpeltAsByPackageJSON(t *testing.T) {
 	}
 }
 
-func TestCheckNamesWhatItFinds(t *testing.T) {
+func TestCheckNamesTheKindOfValue(t *testing.T) {
 	require.NoError(t, Check([]byte(" [1] "), "[]"))
 	for document, kind := range map[string]string{`"a"`: "a string", "{}": "an object", "true": "a boolean", "null": "null", "-1": "a number"} {
 		require.ErrorContains(t, Check([]byte(document), "[]"), "has "+kind)

@@ -8,15 +8,19 @@ import (
 	"fmt"
 	"reflect"
 	"strconv"
+	"unicode/utf8"
 )
 
-// A KeyCodec spells keys as encoding/json does. It does plain strings and integers itself. Any
-// other key goes through that package as the only one of a Go map, so that the rules are its own.
+// A KeyCodec converts between map keys and JSON member names, with the same results as
+// encoding/json. It handles plain strings and integers itself, for speed. It converts any other key
+// by passing a Go map with that single key to encoding/json.
 type KeyCodec[K comparable] struct {
-	kind reflect.Kind // String, Int64 or Uint64 for a key of that kind with no text methods; otherwise Invalid
+	// kind selects the fast path. It is String, Int64 or Uint64 if K is a string, a signed integer
+	// or an unsigned integer and has no text methods. Otherwise it is Invalid.
+	kind reflect.Kind
 }
 
-// NewKeyCodec returns the speller for K.
+// NewKeyCodec returns the KeyCodec for K.
 func NewKeyCodec[K comparable]() KeyCodec[K] {
 	switch any((*K)(nil)).(type) {
 	case encoding.TextMarshaler, encoding.TextUnmarshaler:
@@ -33,50 +37,62 @@ func NewKeyCodec[K comparable]() KeyCodec[K] {
 	return KeyCodec[K]{}
 }
 
-// CanAppend returns the error of encoding/json, if that cannot save a K as a key.
-func (s KeyCodec[K]) CanAppend() (err error) {
-	if s.kind == reflect.Invalid {
+// CheckAppend returns an error if encoding/json cannot encode keys of type K.
+func (c KeyCodec[K]) CheckAppend() (err error) {
+	if c.kind == reflect.Invalid {
 		_, err = json.Marshal(map[K]int{})
 	}
 	return err
 }
 
-// CanParse returns the error of encoding/json, if that cannot load a K as a key.
-func (s KeyCodec[K]) CanParse() (err error) {
-	if s.kind == reflect.Invalid {
+// CheckParse returns an error if encoding/json cannot decode keys of type K.
+func (c KeyCodec[K]) CheckParse() (err error) {
+	if c.kind == reflect.Invalid {
 		err = json.Unmarshal([]byte("{}"), new(map[K]int))
 	}
 	return err
 }
 
-// Append appends a key, with its quotes.
-func (s KeyCodec[K]) Append(data []byte, key *K) ([]byte, error) {
+// Append appends a key as a JSON string, including the quotes.
+func (c KeyCodec[K]) Append(data []byte, key *K) ([]byte, error) {
 	switch v := reflect.ValueOf(key).Elem(); {
-	case s.kind == reflect.String && IsPlain(v.String()):
+	case c.kind == reflect.String && isPlain(v.String()):
 		data = append(append(data, '"'), v.String()...)
-	case s.kind == reflect.Int64:
+	case c.kind == reflect.Int64:
 		data = strconv.AppendInt(append(data, '"'), v.Int(), 10)
-	case s.kind == reflect.Uint64:
+	case c.kind == reflect.Uint64:
 		data = strconv.AppendUint(append(data, '"'), v.Uint(), 10)
 	default:
-		return appendByJSON(data, *key)
+		return appendSlow(data, *key)
 	}
 	return append(data, '"'), nil
 }
 
-func appendByJSON[K comparable](data []byte, key K) ([]byte, error) {
-	var spelt bytes.Buffer
-	encoder := json.NewEncoder(&spelt)
-	encoder.SetEscapeHTML(false) // that is for the caller's encoder to choose
+// appendSlow encodes the object {key:0} with encoding/json, and appends only its member name.
+func appendSlow[K comparable](data []byte, key K) ([]byte, error) {
+	var object bytes.Buffer
+	encoder := json.NewEncoder(&object)
+	encoder.SetEscapeHTML(false) // the user's encoder does that later, if it is configured to
 	if err := encoder.Encode(map[K]int{key: 0}); err != nil {
 		return nil, err
 	}
-	return append(data, spelt.Bytes()[len("{"):spelt.Len()-len(":0}\n")]...), nil
+	return append(data, object.Bytes()[len("{"):object.Len()-len(":0}\n")]...), nil
 }
 
-// Parse sets a key from a name as Members gives it.
-func (s KeyCodec[K]) Parse(name []byte, plain bool, key *K) error {
-	if plain && s.parsePlain(name[1:len(name)-1], reflect.ValueOf(key).Elem()) {
+// isPlain reports whether encoding/json writes s without escape sequences, provided that HTML
+// escaping is off.
+func isPlain(s string) bool {
+	for _, c := range s {
+		if c < ' ' || c == '"' || c == '\\' || c == utf8.RuneError || c == '\u2028' || c == '\u2029' {
+			return false
+		}
+	}
+	return true
+}
+
+// Parse sets *key from a member name. The arguments name and plain are as in [ParseObject].
+func (c KeyCodec[K]) Parse(name []byte, plain bool, key *K) error {
+	if plain && c.parsePlain(name[1:len(name)-1], reflect.ValueOf(key).Elem()) {
 		return nil
 	}
 	var single map[K]int
@@ -87,9 +103,10 @@ func (s KeyCodec[K]) Parse(name []byte, plain bool, key *K) error {
 	return err
 }
 
-// parsePlain reports whether it could set the key. If not, encoding/json says why.
-func (s KeyCodec[K]) parsePlain(text []byte, key reflect.Value) bool {
-	switch s.kind {
+// parsePlain is the fast path of Parse, and reports whether it succeeded. If it did not,
+// encoding/json reports the error.
+func (c KeyCodec[K]) parsePlain(text []byte, key reflect.Value) bool {
+	switch c.kind {
 	case reflect.String:
 		key.SetString(string(text))
 		return true
@@ -105,7 +122,8 @@ func (s KeyCodec[K]) parsePlain(text []byte, key reflect.Value) bool {
 	return false
 }
 
-// CompareKeys orders keys of any type by their contents.
+// CompareKeys orders keys of any type, in the same way in every run of a program. Strings and
+// numbers are in ascending order. Other keys are ordered by their type and their text.
 func CompareKeys[K comparable](a, b K) int {
 	switch x, y := reflect.ValueOf(&a).Elem(), reflect.ValueOf(&b).Elem(); {
 	case x.Kind() == reflect.String:
@@ -120,7 +138,8 @@ func CompareKeys[K comparable](a, b K) int {
 	return cmp.Compare(textOf(a), textOf(b))
 }
 
-// textOf prefers a key's own text, since its fields may hold addresses that vary from run to run.
+// textOf returns the text by which a key is sorted. It prefers the key's MarshalText method,
+// because the fields of the key may hold addresses, which vary from run to run.
 func textOf[K comparable](key K) string {
 	if marshaler, ok := any(key).(encoding.TextMarshaler); ok {
 		if text, err := marshaler.MarshalText(); err == nil {

@@ -7,100 +7,106 @@ import (
 	"unicode/utf8"
 )
 
-// Members calls member for each of an object's, in order, and stops at its first error. The name
-// is as the document spells it, quotes included, and is plain if it has nothing to unescape.
+// ParseObject parses a JSON object whose values are numbers. It calls member for each member, in
+// order, and stops at the first error. The name is the member's name as it appears in data,
+// including the quotes. plain reports whether the name is valid UTF-8 without escape sequences.
 //
-// It checks the syntax as it goes, which saves a pass. So a document that is refused may have
-// had some members first.
-func Members(data []byte, member func(name []byte, plain bool, weight float64) error) error {
+// ParseObject checks the syntax as it goes, which saves a pass over the data. It may therefore call
+// member before it finds that the document is invalid.
+func ParseObject(data []byte, member func(name []byte, plain bool, weight float64) error) error {
 	r := reader{data: data}
-	if !r.take('{') {
-		return r.refusal(nil)
+	if !r.skipToken('{') {
+		return r.failure(nil)
 	}
-	for more := !r.take('}'); more; {
-		name, plain := r.name()
-		if name == nil || !r.take(':') {
-			return r.refusal(nil)
+	for more := !r.skipToken('}'); more; {
+		name, plain := r.readName()
+		if name == nil || !r.skipToken(':') {
+			return r.failure(nil)
 		}
-		weight, ok := r.number()
+		weight, ok := r.readNumber()
 		if !ok {
-			return r.refusal(name)
+			return r.failure(name)
 		}
 		if err := member(name, plain, weight); err != nil {
 			return err
 		}
-		more = r.take(',')
-		if !more && !r.take('}') {
-			return r.refusal(nil)
+		more = r.skipToken(',')
+		if !more && !r.skipToken('}') {
+			return r.failure(nil)
 		}
 	}
 	r.skipSpace()
-	if r.at < len(data) {
-		return r.refusal(nil)
+	if r.offset < len(data) {
+		return r.failure(nil)
 	}
 	return nil
 }
 
+// A reader reads JSON tokens.
 type reader struct {
-	data []byte
-	at   int
+	data   []byte
+	offset int // of the next byte to read
 }
 
-// refusal explains where the reader has stopped. In valid JSON that starts as an object, it can
-// only have stopped at the value of a member, whose name is given.
-func (r *reader) refusal(name []byte) error {
+// failure returns the error for a document at which the reader has stopped. If the document is a
+// valid JSON object, then the reader can only have stopped at a value that is not a number. name is
+// the name of that member.
+func (r *reader) failure(name []byte) error {
 	if err := Check(r.data, `{"a":1,"b":0.5}`); err != nil {
 		return err
 	}
-	return fmt.Errorf("weighted: JSON has %s for key %s, where a weight belongs", Describe(r.data[r.at:]), name)
+	return fmt.Errorf("weighted: JSON has %s for key %s, expected a weight",
+		Describe(r.data[r.offset:]), Shorten(string(name)))
 }
 
 // peek returns the next byte, or 0 at the end.
 func (r *reader) peek() byte {
-	if r.at < len(r.data) {
-		return r.data[r.at]
+	if r.offset < len(r.data) {
+		return r.data[r.offset]
 	}
 	return 0
 }
 
-// skip moves past the next byte if it is c.
+// skip consumes the next byte if it is c, and reports whether it did.
 func (r *reader) skip(c byte) bool {
 	if r.peek() != c {
 		return false
 	}
-	r.at++
+	r.offset++
 	return true
 }
 
 func (r *reader) skipSpace() {
 	for c := r.peek(); c == ' ' || c == '\t' || c == '\r' || c == '\n'; c = r.peek() {
-		r.at++
+		r.offset++
 	}
 }
 
-// skipDigits reports whether there were any.
+// skipDigits consumes decimal digits, and reports whether there were any.
 func (r *reader) skipDigits() bool {
-	end := r.at
+	end := r.offset
 	for end < len(r.data) && r.data[end]-'0' <= 9 {
 		end++
 	}
-	found := end > r.at
-	r.at = end
+	found := end > r.offset
+	r.offset = end
 	return found
 }
 
-// take is skip, after any white space.
-func (r *reader) take(c byte) bool {
+// skipToken is like skip, but first consumes any white space.
+func (r *reader) skipToken(c byte) bool {
 	r.skipSpace()
 	return r.skip(c)
 }
 
-// name returns a string with its quotes, or nil if none is next.
-func (r *reader) name() (quoted []byte, plain bool) {
-	if !r.take('"') {
+// readName reads a string and returns it with its quotes. It returns nil if the next token is not
+// a valid string.
+func (r *reader) readName() (quoted []byte, plain bool) {
+	if !r.skipToken('"') {
 		return nil, false
 	}
-	start, escaped := r.at-1, false
+	start := r.offset - 1
+	escaped := false
 	for !r.skip('"') {
 		if r.skip('\\') {
 			escaped = true
@@ -108,19 +114,20 @@ func (r *reader) name() (quoted []byte, plain bool) {
 		if r.peek() < ' ' {
 			return nil, false
 		}
-		r.at++
+		r.offset++
 	}
-	quoted = r.data[start:r.at]
+	quoted = r.data[start:r.offset]
 	if escaped && !json.Valid(quoted) {
 		return nil, false
 	}
 	return quoted, !escaped && utf8.Valid(quoted)
 }
 
-// number returns the next value if it is a number. One that is out of range is infinite.
-func (r *reader) number() (w float64, ok bool) {
+// readNumber reads a number. It returns false if the next token is not a valid number. A number
+// that is too large for a float64 gives an infinity.
+func (r *reader) readNumber() (w float64, ok bool) {
 	r.skipSpace()
-	start := r.at
+	start := r.offset
 	r.skip('-')
 	if !r.skip('0') && !r.skipDigits() {
 		return 0, false
@@ -134,17 +141,6 @@ func (r *reader) number() (w float64, ok bool) {
 			return 0, false
 		}
 	}
-	w, _ = strconv.ParseFloat(string(r.data[start:r.at]), 64)
+	w, _ = strconv.ParseFloat(string(r.data[start:r.offset]), 64)
 	return w, true
-}
-
-// IsPlain reports whether encoding/json spells a string as it is, between quotes, when it does
-// not escape HTML.
-func IsPlain(s string) bool {
-	for _, c := range s {
-		if c < ' ' || c == '"' || c == '\\' || c == utf8.RuneError || c == '\u2028' || c == '\u2029' {
-			return false
-		}
-	}
-	return true
 }

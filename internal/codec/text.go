@@ -6,24 +6,20 @@ import (
 	"encoding/json"
 	"encoding/xml"
 	"fmt"
-	"reflect"
 	"strings"
 )
 
-// Text turns the results of a MarshalJSON into those of a MarshalText. It escapes the two characters
-// that JSON leaves as they are, and that encoding/xml would replace in silence.
-func Text(document []byte, err error) ([]byte, error) {
-	if err != nil {
-		return nil, err
-	}
+// ToText converts the results of a MarshalJSON method to those of a MarshalText method. It escapes
+// U+FFFE and U+FFFF. JSON allows these characters, but encoding/xml would silently replace them.
+func ToText(document []byte, err error) ([]byte, error) {
 	document = bytes.ReplaceAll(document, []byte("\ufffe"), []byte(`\ufffe`))
-	return bytes.ReplaceAll(document, []byte("\uffff"), []byte(`\uffff`)), nil
+	return bytes.ReplaceAll(document, []byte("\uffff"), []byte(`\uffff`)), err
 }
 
-// IsBlank reports whether text has nothing but white space.
+// IsBlank reports whether text contains only white space.
 func IsBlank(text []byte) bool { return len(Trim(text)) == 0 }
 
-// FromText loads a text that is a JSON document. A blank one changes nothing.
+// FromText loads text as a JSON document. Blank text changes nothing.
 func FromText(into json.Unmarshaler, text []byte) error {
 	if IsBlank(text) {
 		return nil
@@ -31,8 +27,8 @@ func FromText(into json.Unmarshaler, text []byte) error {
 	return into.UnmarshalJSON(text)
 }
 
-// ToXML saves a text as an element. One that is named after a generic type loses the type arguments,
-// which no name in XML may have.
+// ToXML writes the text of a value as an XML element. If the element is named after a generic type,
+// ToXML removes the type arguments, because an XML name cannot contain brackets.
 func ToXML(from encoding.TextMarshaler, e *xml.Encoder, start xml.StartElement) error {
 	text, err := from.MarshalText()
 	if err != nil {
@@ -42,69 +38,24 @@ func ToXML(from encoding.TextMarshaler, e *xml.Encoder, start xml.StartElement) 
 	return e.EncodeElement(text, start)
 }
 
-// FromXML loads the text of an element. It refuses contents in any other form, which encoding/xml would
-// skip in silence if it called UnmarshalText itself.
+// FromXML loads the text of an XML element. It fails if the element has children or attributes.
+// encoding/xml would silently skip them if it called UnmarshalText directly.
 func FromXML(into encoding.TextUnmarshaler, d *xml.Decoder, start xml.StartElement) error {
 	var element struct {
 		Text     []byte                       `xml:",chardata"`
 		Children []struct{ XMLName xml.Name } `xml:",any"`
 	}
 	if err := d.DecodeElement(&element, &start); err != nil {
-		return err
+		return ShortenError(err)
 	}
+	name := Shorten(start.Name.Local)
 	if len(element.Children) > 0 {
-		return fmt.Errorf("weighted: XML has <%s> in <%s>, where only text belongs", element.Children[0].XMLName.Local, start.Name.Local)
+		return fmt.Errorf("weighted: XML has <%s> in <%s>, expected only text", Shorten(element.Children[0].XMLName.Local), name)
 	}
 	for _, attr := range start.Attr {
 		if attr.Name.Space == "" && attr.Name.Local != "xmlns" {
-			return fmt.Errorf("weighted: XML has the attribute %s in <%s>, where only text belongs", attr.Name.Local, start.Name.Local)
+			return fmt.Errorf("weighted: XML has the attribute %s in <%s>, expected only text", Shorten(attr.Name.Local), name)
 		}
 	}
 	return into.UnmarshalText(element.Text)
-}
-
-// A Decoded is what a YAML or TOML package makes of a value when it is given no type: nil, a string,
-// a number, a slice or a map. Their hooks have any for it.
-type Decoded = any
-
-// IsEmpty reports whether a value is null or an empty mapping, which is how a type with no hooks is saved.
-func IsEmpty(value Decoded) bool {
-	v := reflect.ValueOf(value)
-	return value == nil || v.Kind() == reflect.Map && v.Len() == 0
-}
-
-// FromDecoded loads a value that is a text. One that IsEmpty changes nothing.
-// what names the destination in an error.
-func FromDecoded(into encoding.TextUnmarshaler, what string, value Decoded) error {
-	if text, ok := value.(string); ok {
-		return into.UnmarshalText([]byte(text))
-	}
-	if IsEmpty(value) {
-		return nil
-	}
-	return fmt.Errorf("weighted: a %T does not load into %s", value, what)
-}
-
-// FromYAML is FromDecoded for a YAML package's hook.
-func FromYAML(into encoding.TextUnmarshaler, what string, unmarshal func(Decoded) error) error {
-	var value Decoded
-	if err := unmarshal(&value); err != nil {
-		return err
-	}
-	return FromDecoded(into, what, value)
-}
-
-// IsEmptyYAML is IsEmpty for a YAML package's hook.
-func IsEmptyYAML(unmarshal func(Decoded) error) bool {
-	var value Decoded
-	return unmarshal(&value) == nil && IsEmpty(value)
-}
-
-// TOMLNumber returns the number that a TOML value is, or false if it is none.
-func TOMLNumber(value Decoded) (number float64, ok bool) {
-	if whole, ok := value.(int64); ok {
-		return float64(whole), true
-	}
-	number, ok = value.(float64)
-	return number, ok
 }

@@ -8,9 +8,10 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+// text is the simplest type that has the text and XML methods.
 type text string
 
-func (x text) MarshalText() ([]byte, error) { return Text([]byte(x), nil) }
+func (x text) MarshalText() ([]byte, error) { return ToText([]byte(x), nil) }
 
 func (x *text) UnmarshalText(data []byte) error {
 	*x = text(data)
@@ -21,7 +22,7 @@ func (x *text) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
 	return FromXML(x, d, start)
 }
 
-func TestXMLHasTextAndNothingElse(t *testing.T) {
+func TestXMLElementMustContainOnlyText(t *testing.T) {
 	var saved bytes.Buffer
 	encoder := xml.NewEncoder(&saved)
 	require.NoError(t, ToXML(text("<\uffff"), encoder, xml.StartElement{Name: xml.Name{Local: "Map[string]"}}))
@@ -32,15 +33,4 @@ func TestXMLHasTextAndNothingElse(t *testing.T) {
 	require.ErrorContains(t, xml.Unmarshal([]byte("<a><b/></a>"), &loaded), "<b> in <a>")
 	require.ErrorContains(t, xml.Unmarshal([]byte(`<a b="1"/>`), &loaded), "attribute b")
 	require.Equal(t, text(`<\uffff`), loaded)
-}
-
-func TestADecodedValueIsATextOrEmpty(t *testing.T) {
-	var loaded text
-	for _, value := range []Decoded{"kept", nil, map[string]Decoded{}} {
-		require.NoError(t, FromDecoded(&loaded, "a text", value))
-	}
-	for _, value := range []Decoded{1.5, []Decoded{}, map[string]Decoded{"a": 1}} {
-		require.Error(t, FromDecoded(&loaded, "a text", value))
-	}
-	require.Equal(t, text("kept"), loaded)
 }

@@ -1,5 +1,9 @@
 package store
 
+// This file converts a Store to and from a snapshot, which is the binary form of a sampler. It also
+// has the checksummed frame that the binary forms of the other types use. The formats are specified
+// in docs/encoding.md.
+
 import (
 	"encoding/binary"
 	"fmt"
@@ -7,28 +11,27 @@ import (
 	"math"
 )
 
-// The format is specified in docs/snapshots.md.
 const (
 	magic       = "WGHT"
 	version     = 1
-	headerSize  = 16 // magic, version, span, checksum of those three
-	trailerSize = 4  // checksum of the records
-	recordSize  = 8
+	headerSize  = 16 // magic, version, span, and the checksum of these three
+	trailerSize = 4  // the checksum of the records
+	recordSize  = 8  // one record for each index: the bits of its weight, or freeRecord
 	freeRecord  = math.MaxUint64
 )
 
 var littleEndian = binary.LittleEndian
 
 // Snapshot returns the indices and weights in the snapshot format.
-func (l *Store) Snapshot() []byte {
-	data := make([]byte, 0, headerSize+recordSize*l.Span()+trailerSize)
+func (s *Store) Snapshot() []byte {
+	data := make([]byte, 0, headerSize+recordSize*s.Span()+trailerSize)
 	data = append(data, magic...)
 	data = littleEndian.AppendUint32(data, version)
-	data = littleEndian.AppendUint32(data, uint32(l.span))
+	data = littleEndian.AppendUint32(data, uint32(s.span))
 	data = AppendChecksum(data)
-	for i := range l.Span() {
+	for i := range s.Span() {
 		record := uint64(freeRecord)
-		if w, ok := l.Weight(i); ok {
+		if w, ok := s.Weight(i); ok {
 			record = math.Float64bits(w)
 		}
 		data = littleEndian.AppendUint64(data, record)
@@ -36,16 +39,17 @@ func (l *Store) Snapshot() []byte {
 	return littleEndian.AppendUint32(data, crc32.ChecksumIEEE(data[headerSize:]))
 }
 
-// LoadSnapshot replaces the contents by a snapshot's. It checks all of data before
-// it allocates or changes anything. Cap follows.
-func (l *Store) LoadSnapshot(data []byte) error {
-	records, err := unframe(data)
+// LoadSnapshot replaces the contents with those of a snapshot, in fresh memory. It validates all of
+// data before it allocates or modifies anything.
+func (s *Store) LoadSnapshot(data []byte) error {
+	records, err := verifySnapshot(data)
 	if err != nil {
 		return err
 	}
 	span := len(records) / recordSize
 	record := func(i int) uint64 { return littleEndian.Uint64(records[i*recordSize:]) }
 	for i := range span {
+		// The bits of a negative number, an infinity or a NaN are above those of MaxFloat64.
 		if r := record(i); r > math.Float64bits(math.MaxFloat64) && r != freeRecord {
 			return corrupt("damaged: weight %v at index %d", math.Float64frombits(r), i)
 		}
@@ -53,14 +57,14 @@ func (l *Store) LoadSnapshot(data []byte) error {
 	if span > 0 && record(span-1) == freeRecord {
 		return corrupt("damaged: the last index, %d, is free", span-1)
 	}
-	l.load(span, func(i int) (float64, bool) { return math.Float64frombits(record(i)), record(i) != freeRecord })
+	s.load(span, func(i int) (float64, bool) { return math.Float64frombits(record(i)), record(i) != freeRecord })
 	return nil
 }
 
-// unframe checks the header, the length and the checksums, and returns the
-// records. The header has a checksum of its own so that a damaged version or
-// span is not mistaken for a newer or a truncated snapshot.
-func unframe(data []byte) (records []byte, err error) {
+// verifySnapshot checks the header, the length and the checksums, and returns the records. The
+// header has its own checksum, so that a damaged version is not reported as a newer format, and a
+// damaged span is not reported as truncation.
+func verifySnapshot(data []byte) (records []byte, err error) {
 	if n := min(len(data), len(magic)); string(data[:n]) != magic[:n] {
 		return nil, corrupt("damaged, or not a snapshot: it starts with %q, not %q", data[:n], magic)
 	}
@@ -70,8 +74,10 @@ func unframe(data []byte) (records []byte, err error) {
 	if !endsWithChecksum(data[:headerSize]) {
 		return nil, corrupt("damaged: the header's checksum does not match")
 	}
-	v, span := littleEndian.Uint32(data[4:]), littleEndian.Uint32(data[8:])
-	size, want := int64(len(data)), headerSize+recordSize*int64(span)+trailerSize
+	v := littleEndian.Uint32(data[4:])
+	span := littleEndian.Uint32(data[8:])
+	size := int64(len(data))
+	want := headerSize + recordSize*int64(span) + trailerSize
 	switch {
 	case v > version:
 		return nil, corrupt("newer version: it has format %d, and this release reads up to %d", v, version)
@@ -87,11 +93,13 @@ func unframe(data []byte) (records []byte, err error) {
 	return data[headerSize : len(data)-trailerSize], nil
 }
 
+// endsWithChecksum reports whether the last four bytes of data are the checksum of the others.
 func endsWithChecksum(data []byte) bool {
 	end := len(data) - crc32.Size
 	return crc32.ChecksumIEEE(data[:end]) == littleEndian.Uint32(data[end:])
 }
 
+// corrupt returns an error that matches ErrCorrupt.
 func corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
 }
@@ -101,7 +109,9 @@ func AppendChecksum(data []byte) []byte {
 	return littleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
 }
 
-// VerifyFrame returns what is between a magic string, which has the version, and the checksum. what names the data in an error.
+// VerifyFrame checks that data consists of the magic string, a body and a checksum, and returns the
+// body. The magic string includes the version of the format. what describes the data in an error
+// message, for example "a Map".
 func VerifyFrame(data []byte, magic, what string) (body []byte, err error) {
 	switch {
 	case len(data) < len(magic)+crc32.Size || !endsWithChecksum(data):

@@ -11,10 +11,10 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-func TestASnapshotRestoresEveryState(t *testing.T) {
+func TestSnapshotRoundTrip(t *testing.T) {
 	var loaded store.Store
-	eachState(t, func(m model, l *store.Store) {
-		require.NoError(t, loaded.LoadSnapshot(l.Snapshot()))
+	eachState(t, func(m model, s *store.Store) {
+		require.NoError(t, loaded.LoadSnapshot(s.Snapshot()))
 		requireModel(t, m, &loaded)
 	})
 }
@@ -27,39 +27,39 @@ func snapshotOf(version uint32, records ...uint64) []byte {
 	return append(store.AppendChecksum(header), store.AppendChecksum(body)...)
 }
 
-func TestABadSnapshotChangesNothing(t *testing.T) {
-	var l store.Store
+func TestCorruptSnapshotChangesNothing(t *testing.T) {
+	var s store.Store
 	good := snapshotOf(1, freeRecord, math.Float64bits(2.5))
-	require.NoError(t, l.LoadSnapshot(good))
-	requireRefusal := func(data []byte, message string) {
-		err := l.LoadSnapshot(data)
+	require.NoError(t, s.LoadSnapshot(good))
+	requireFails := func(data []byte, message string) {
+		err := s.LoadSnapshot(data)
 		require.ErrorIs(t, err, store.ErrCorrupt)
 		require.ErrorContains(t, err, message)
-		requireModel(t, model{math.NaN(), 2.5}, &l)
+		requireModel(t, model{math.NaN(), 2.5}, &s)
 	}
-	for at := range good {
-		requireRefusal(good[:at], "truncated")
+	for offset := range good {
+		requireFails(good[:offset], "truncated")
 		damaged := slices.Clone(good)
-		damaged[at] ^= 1
-		requireRefusal(damaged, "damaged")
+		damaged[offset] ^= 1
+		requireFails(damaged, "damaged")
 	}
-	requireRefusal(append(good, 0), "after its end")
-	requireRefusal(snapshotOf(2), "newer version")
-	requireRefusal(snapshotOf(0), "format 0")
-	requireRefusal(snapshotOf(1, 0, freeRecord), "is free")
-	requireRefusal(snapshotOf(1, math.Float64bits(math.Inf(1))), "+Inf at index 0")
-	requireRefusal(snapshotOf(1, 1<<63), "-0 at index 0")
+	requireFails(append(good, 0), "after its end")
+	requireFails(snapshotOf(2), "newer version")
+	requireFails(snapshotOf(0), "format 0")
+	requireFails(snapshotOf(1, 0, freeRecord), "is free")
+	requireFails(snapshotOf(1, math.Float64bits(math.Inf(1))), "+Inf at index 0")
+	requireFails(snapshotOf(1, 1<<63), "-0 at index 0")
 }
 
-func TestUnseal(t *testing.T) {
-	sealed := store.AppendChecksum([]byte("v1body"))
-	body, err := store.VerifyFrame(sealed, "v1", "a test")
+func TestVerifyFrame(t *testing.T) {
+	framed := store.AppendChecksum([]byte("v1body"))
+	body, err := store.VerifyFrame(framed, "v1", "a test")
 	require.NoError(t, err)
 	require.Equal(t, "body", string(body))
-	_, err = store.VerifyFrame(sealed, "v2", "a test")
+	_, err = store.VerifyFrame(framed, "v2", "a test")
 	require.ErrorContains(t, err, "newer version")
-	for at := range sealed {
-		_, err = store.VerifyFrame(sealed[:at], "v1", "a test")
+	for offset := range framed {
+		_, err = store.VerifyFrame(framed[:offset], "v1", "a test")
 		require.ErrorIs(t, err, store.ErrCorrupt)
 	}
 }

@@ -1,4 +1,4 @@
-// Package copies takes each type by value, for a test that go vet reports them all.
+// Package copies passes each type by value. A test checks that go vet reports every one of them.
 package copies
 
 import (

@@ -35,8 +35,11 @@ func (e Encoder) testEveryType(t *testing.T) {
 		test(t, e, "[1,null,0.5]", "[]",
 			"[null,0,5e-324,0.1,1e-7,9007199254740993,1e19,1e21,1.7976931348623157e308]")
 	}
-	testType[weighted.Map[string]](t, e, `{"a":1,"b":0.5}`, "{}",
-		`{"":0,"1":1e19,"<&> \"'\n":5e-324,"null":2,"\uffff":3}`)
+	unusualKeys := `{"":0,"1":1e19,"<&> \"'\n":5e-324,"null":2,"\uffff":3}`
+	if e.NoNewlineInKeys {
+		unusualKeys = strings.ReplaceAll(unusualKeys, `\n`, "")
+	}
+	testType[weighted.Map[string]](t, e, `{"a":1,"b":0.5}`, "{}", unusualKeys)
 	testType[weighted.Map[int]](t, e, `{"-1":2,"9":1,"10":0}`)
 	testType[weighted.Source](t, e, ToJSON(t, UsedSource()))
 	testType[weighted.Reservoir[string]](t, e,
@@ -51,6 +54,7 @@ func testType[T any](t *testing.T, e Encoder, documents ...string) {
 			requireRoundTrip[T](t, e, document)
 		}
 		requireUnchanged[T](t, e, documents[0])
+		requireFreshMemory[T](t, e, documents)
 	})
 }
 
@@ -107,6 +111,19 @@ func requireUnchanged[T any](t *testing.T, e Encoder, document string) {
 		require.Error(t, e.Unmarshal([]byte(invalid), &value), invalid)
 	}
 	require.Equal(t, before, ToJSON(t, &value))
+}
+
+// requireFreshMemory checks that loading into a shallow copy leaves the original intact.
+func requireFreshMemory[T any](t *testing.T, e Encoder, documents []string) {
+	for _, document := range documents {
+		original := FromJSON[T](t, document)
+		before := ToJSON(t, &original)
+		for _, other := range documents {
+			shallow := original
+			e.Copy(t, Holder[T]{FromJSON[T](t, other)}, &Holder[*T]{&shallow})
+			require.Equal(t, before, ToJSON(t, &original))
+		}
+	}
 }
 
 // A constant source gives equal keys, so the order of the items depends on the layout of the heap.
@@ -177,16 +194,19 @@ func (e Encoder) testChooser(t *testing.T) {
 	require.NoError(t, err)
 	for _, value := range []any{Holder[*chooser]{c}, Holder[chooser]{*c}, optional[chooser]{*c}} {
 		_, err := e.Marshal(value)
-		require.Error(t, err)
-	}
-	if e.Empty == "" {
-		return
+		require.ErrorContains(t, err, "NewChooser")
 	}
 	loaded := Holder[chooser]{*c}
 	for _, invalid := range e.Invalid {
-		require.ErrorContains(t, e.Unmarshal([]byte(invalid), &loaded), "NewChooser")
+		err := e.Unmarshal([]byte(invalid), &loaded)
+		require.Error(t, err)
+		if e.Empty != "" { // the other packages reject some documents before they call a method
+			require.ErrorContains(t, err, "NewChooser")
+		}
 	}
-	require.NoError(t, e.Unmarshal([]byte(e.Empty), &loaded))
+	if e.Empty != "" {
+		require.NoError(t, e.Unmarshal([]byte(e.Empty), &loaded))
+	}
 	e.Copy(t, Holder[chooser]{}, &loaded)
 	require.Equal(t, *c, loaded.Field)
 }

@@ -32,6 +32,7 @@ type Encoder struct {
 
 	NoGoMaps        bool // the package cannot encode a Go map
 	OnlyStructs     bool // the top-level value must be a struct or a Go map
+	NoNewlineInKeys bool // the package writes an invalid document if a key contains a newline
 	PanicsOnChannel bool // the package panics if it is asked to encode a channel
 }
 
