@@ -140,6 +140,11 @@ func TestDocLinksResolve(t *testing.T) {
 			addAll(typ.Funcs)
 			addAll(typ.Methods)
 		}
+		// Older versions of go/doc do not resolve a link to a method of an interface.
+		sampler := reflect.TypeFor[weighted.Sampler]()
+		for i := range sampler.NumMethod() {
+			text = strings.ReplaceAll(text, "[Sampler."+sampler.Method(i).Name+"]", "")
+		}
 		require.Empty(t, regexp.MustCompile(`\s\[\*?[A-Za-z][\w./]+\]`).FindAllString(string(docs.Text(text)), -1))
 	}
 }

@@ -186,15 +186,20 @@ func (t *keyTable[K]) copyTo(clone *keyTable[K]) {
 	t.sampler.store.CopyTo(&clone.sampler.store)
 	t.sampler.structure.CopyTo(&clone.sampler.store, &clone.sampler.structure)
 
-	// maps.Clone copies memory without hashing the keys, but it also copies all spare capacity. If
-	// most of the capacity is unused, as it may be after Clear, rebuilding indexOf is faster.
-	if cap(t.keys) > 4*len(t.keys)+negligibleCapacity && !t.sampler.store.IsReserved() {
-		clone.keys = slices.Clone(t.keys)
-		clone.reindex(t.sampler.Len())
-		return
+	// maps.Clone copies memory without hashing the keys. It cannot be used if capacity is reserved,
+	// because in Go 1.24 it drops spare capacity. It is also too slow if most of the capacity is
+	// unused, as it may be after Clear, because later versions copy all of it.
+	capacity := cap(t.keys)
+	isReserved := t.sampler.store.IsReserved()
+	if !isReserved && capacity > 4*len(t.keys)+negligibleCapacity {
+		capacity = len(t.keys)
 	}
-	clone.keys = mem.WithCap(t.keys, cap(t.keys))
-	clone.indexOf = maps.Clone(t.indexOf)
+	clone.keys = mem.WithCap(t.keys, capacity)
+	if capacity < cap(t.keys) || isReserved && capacity > t.sampler.Len() {
+		clone.reindex(capacity)
+	} else {
+		clone.indexOf = maps.Clone(t.indexOf)
+	}
 }
 
 // load replaces the table with a new one in which keys[i] has weight weights[i]. If a key appears
