@@ -142,14 +142,13 @@ func (m *Map[K]) SampleInto(src rand.Source, dst []K) bool {
 	if m.sampler().store.NumPositive() == 0 {
 		return false
 	}
-	t := m.table
 	if len(dst) >= minBatch {
-		t.sampleBatches(src, dst)
+		m.table.sampleBatches(src, dst)
 		return true
 	}
 	for i := range dst {
-		index, _ := t.sampler.Sample(src)
-		dst[i] = t.keys[index]
+		index, _ := m.table.sampler.Sample(src)
+		dst[i] = m.table.keys[index]
 	}
 	return true
 }

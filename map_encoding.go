@@ -69,8 +69,7 @@ func (m *tableRef[K]) UnmarshalJSON(data []byte) error {
 	keys := make([]K, 0, initialCapacity)
 	weights := make([]float64, 0, initialCapacity)
 	err := codec.ParseObject(data, func(name []byte, plain bool, weight float64) error {
-		var zero K
-		keys = append(keys, zero)
+		keys = append(keys, *new(K)) // Parse fills it in place, which avoids an allocation
 		weights = append(weights, weight)
 		if err := keyCodec.Parse(name, plain, &keys[len(keys)-1]); err != nil {
 			return keyError(codec.Shorten(string(name)), err)
@@ -194,9 +193,8 @@ func (m *tableRef[K]) UnmarshalBinary(data []byte) error {
 // GobEncode returns the keys and weights in the order of All. It fails if encoding/gob cannot
 // encode the keys.
 func (m tableRef[K]) GobEncode() ([]byte, error) {
-	var saved savedMap[K]
-	saved.Keys, saved.Weights = m.keysAndWeights()
-	data, err := codec.AppendGob([]byte(mapMagic), &saved)
+	keys, weights := m.keysAndWeights()
+	data, err := codec.AppendGob([]byte(mapMagic), &savedMap[K]{keys, weights})
 	if err != nil {
 		return nil, keyTypeError[K](err)
 	}

@@ -40,14 +40,12 @@ type keyTable[K comparable] struct {
 	indexOf map[K]int32
 }
 
-const (
-	// maxLinearSearch is the largest number of keys that are found by linear search. For so few
-	// keys, a Go map would take most of the memory.
-	maxLinearSearch = 8
+// maxLinearSearch is the largest number of keys that are found by linear search. For so few keys, a
+// Go map would take most of the memory.
+const maxLinearSearch = 8
 
-	// negligibleCapacity is an amount of spare capacity, in keys, that is not worth releasing.
-	negligibleCapacity = 64
-)
+// negligibleCapacity is an amount of spare capacity, in keys, that is not worth releasing.
+const negligibleCapacity = 64
 
 // emptySampler stands in for the sampler of a Map that has no table. It is never modified.
 var emptySampler LogCascade

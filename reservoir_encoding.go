@@ -15,14 +15,12 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-const (
-	// reservoirVersion is the version of the fields of savedReservoir.
-	reservoirVersion = 1
+// reservoirVersion is the version of the fields of savedReservoir.
+const reservoirVersion = 1
 
-	// reservoirMagic starts the binary form of a Reservoir. Its last four bytes are the version of
-	// the frame around the gob stream.
-	reservoirMagic = "WRES\x01\x00\x00\x00"
-)
+// reservoirMagic starts the binary form of a Reservoir. Its last four bytes are the version of the
+// frame around the gob stream.
+const reservoirMagic = "WRES\x01\x00\x00\x00"
 
 // A savedReservoir is the value that every encoder saves. Its field names are part of the formats.
 //

@@ -68,12 +68,11 @@ func DecodedNumber(value Decoded) (number float64, ok bool) {
 
 // DecodedKey converts the key of a decoded map to a K. If the key has another type, its text is
 // parsed like the name of a JSON member.
-func DecodedKey[K comparable](value Decoded) (K, error) {
-	key, ok := value.(K)
-	if ok {
+func DecodedKey[K comparable](value Decoded) (key K, err error) {
+	if key, ok := value.(K); ok {
 		return key, nil
 	}
 	name, _ := json.Marshal(fmt.Sprint(value)) // cannot fail
-	err := NewKeyCodec[K]().Parse(name, !bytes.ContainsRune(name, '\\'), &key)
+	err = NewKeyCodec[K]().Parse(name, !bytes.ContainsRune(name, '\\'), &key)
 	return key, err
 }

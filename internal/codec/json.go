@@ -57,8 +57,7 @@ func Check(data []byte, example string) error {
 	if !json.Valid(data) {
 		return fmt.Errorf("weighted: %w", ShortenError(json.Unmarshal(data, new(json.RawMessage))))
 	}
-	data = Trim(data)
-	if data[0] != example[0] {
+	if data = Trim(data); data[0] != example[0] {
 		return fmt.Errorf("weighted: JSON has %s, expected weights such as %s", Describe(data), example)
 	}
 	return nil
