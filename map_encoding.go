@@ -147,9 +147,11 @@ func (m *tableRef[K]) UnmarshalTOML(value any) error {
 	for name, weight := range table.Seq2() {
 		entries[name.Interface()] = weight.Interface()
 	}
-	// Sort the names, so that a table with several faults always gives the same error.
+	// Sort the names that are strings, so that a table with several faults gives the same error in
+	// every run.
+	byName := func(a, b any) int { return cmp.Compare(reflect.ValueOf(a).String(), reflect.ValueOf(b).String()) }
 	mapping := make(map[K]*float64, len(entries))
-	for _, name := range slices.SortedFunc(maps.Keys(entries), codec.CompareKeys) {
+	for _, name := range slices.SortedFunc(maps.Keys(entries), byName) {
 		weight, ok := codec.DecodedNumber(entries[name])
 		if !ok {
 			return fmt.Errorf("weighted: found a %T for key %s, expected a weight", entries[name], describeKey(name))

@@ -165,7 +165,8 @@ func TestGoldenStreams(t *testing.T) {
 		record(sub.Name+" history", drawn[len(drawn)/2:])
 
 		large := samplertest.NewHistory(t, sub)
-		large.Scale, drawn = 8, nil
+		large.Scale = 8
+		drawn = nil
 		large.Load(400, 0)
 		large.Replay(samplertest.RandomProgram(2, 1000), 1500)
 		record(sub.Name+" large history", drawn)

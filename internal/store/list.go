@@ -20,7 +20,7 @@ func (s *Store) String() string {
 	return string(s.format(' ', "<nil>", func(text []byte, w float64) []byte { return fmt.Append(text, w) }))
 }
 
-// format returns the weights in brackets. It writes the text free at a free index.
+// format returns the weights in brackets. The argument free is written at a free index.
 func (s *Store) format(separator byte, free string, appendWeight func([]byte, float64) []byte) []byte {
 	const typicalSize = 5 // bytes, for a short weight and its separator
 	text := append(make([]byte, 0, 2+typicalSize*s.Span()), '[')
