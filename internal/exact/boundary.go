@@ -19,8 +19,8 @@ import (
 // The weights are passed to each function. If they were a field, they would escape to the heap with
 // the boundary that Systematic allocates.
 type boundary struct {
-	total wide
-	sum   wide // the sum of weights[:index]
+	total superaccumulator
+	sum   superaccumulator // the sum of weights[:index]
 	index int
 
 	// All limbs outside [low, high) are 0, in the total and in every prefix sum.
@@ -43,7 +43,7 @@ func addToTotal[W Number](b *boundary, weights []W, roundedTotal float64) {
 	const minChunk = 16 // for fewer weights, setting up the accumulator costs more than it saves
 
 	// With this unit, the accumulator can hold twice the rounded total.
-	unitExp := int(exponentField(roundedTotal)) - exponentBias + 2 - narrowBits
+	unitExp := int(exponentField(roundedTotal)) - exponentBias + 2 - accumulatorBits
 	useAccumulator := IsFloat[W]() && unitExp >= minUnitExp && unitExp <= maxUnitExp
 	for len(weights) > 0 {
 		chunk := weights[:min(len(weights), carryPeriod&^(vectorLanes-1))]
@@ -63,17 +63,17 @@ func addToTotal[W Number](b *boundary, weights []W, roundedTotal float64) {
 // 2^unitExp. It stops at the first weight that is too small for that unit, and returns the number
 // of weights added.
 func addByAccumulator[W Number](b *boundary, weights []W, unitExp int) (added int) {
-	sum := Sum{narrow: makeNarrow(0, 0, unitExp), changesLeft: carryPeriod}
+	sum := Sum{small: makeAccumulator(0, 0, unitExp), untilCarry: carryPeriod}
 	if unsafe.Sizeof(weights[0]) == 8 {
-		added, _ = sum.addWhileNarrow(unsafe.Slice((*float64)(unsafe.Pointer(&weights[0])), len(weights)))
+		added, _ = sum.addWhileSmall(unsafe.Slice((*float64)(unsafe.Pointer(&weights[0])), len(weights)))
 	} else {
 		var floats [carryPeriod]float64
 		for i, w := range weights {
 			floats[i] = float64(w)
 		}
-		added, _ = sum.addWhileNarrow(floats[:len(weights)])
+		added, _ = sum.addWhileSmall(floats[:len(weights)])
 	}
-	hi, lo, _ := sum.narrow.integer()
+	hi, lo, _ := sum.small.integer()
 	b.addTerm(lo, uint(unitExp-minExp))
 	b.addTerm(hi, uint(unitExp+64-minExp))
 	return added

@@ -23,7 +23,7 @@ func IsFloat[W Number]() bool { return W(1)/2 != 0 }
 // must be positive. word is the first 64 bits of U. Choose reads further words from src only while
 // the words so far do not determine the item.
 func Choose[W Number](weights []W, word uint64, src rand.Source) int {
-	var total wide
+	var total superaccumulator
 	for _, w := range weights {
 		total.add(unpackWeight(w))
 	}
@@ -43,7 +43,7 @@ func Choose[W Number](weights []W, word uint64, src rand.Source) int {
 //   - d ≥ 0. The point is beyond item i. Go on to the next item, and subtract its weight from d.
 //   - d + total ≤ 0. The whole interval is before the boundary, so the result is i.
 //   - Otherwise the interval contains the boundary. Read another word.
-func chooseWithin[W Number](weights []W, total *wide, word uint64, src rand.Source) int {
+func chooseWithin[W Number](weights []W, total *superaccumulator, word uint64, src rand.Source) int {
 	var d distance
 	i := -1
 	for k := uint(1); ; k++ {
@@ -78,12 +78,12 @@ func unpackWeight[W Number](w W) (m uint64, exp uint) {
 
 // A distance is the signed distance from a boundary to a point. It is a little-endian integer in
 // two's complement, and is long enough for ±total·2^64 with any total.
-type distance [len(wide{}) + 2]uint64
+type distance [len(superaccumulator{}) + 2]uint64
 
 func (d *distance) isNegative() bool { return int64(d[len(d)-1]) < 0 }
 
 // refine takes one more word of U into account. It sets d to d·2^64 + word·total.
-func (d *distance) refine(word uint64, total *wide) {
+func (d *distance) refine(word uint64, total *superaccumulator) {
 	var shifted uint64 // the previous limb of the old d
 	var high uint64    // the carry from the previous limb of the new d
 	for i := range d {
@@ -118,7 +118,7 @@ func (d *distance) trySubtract(m uint64, exp uint) bool {
 }
 
 // isAtMostMinus reports whether d ≤ -total. d must be negative.
-func (d *distance) isAtMostMinus(total *wide) bool {
+func (d *distance) isAtMostMinus(total *superaccumulator) bool {
 	var limb, carry, anyBits uint64
 	for i := range d {
 		limb = 0

@@ -1,3 +1,3 @@
 package exact
 
-func (s *Sum) IsNarrow() bool { return s.isNarrow() }
+func (s *Sum) IsSmall() bool { return s.isSmall() }

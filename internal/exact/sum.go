@@ -1,211 +1,220 @@
-// Package exact holds the arithmetic that must not round: sums of float64s,
-// and uniform numbers, coins and choices made from random words.
 package exact
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/simd"
 )
 
-// Sum is the exact sum of finite float64s, their signs ignored. The zero value is 0.
+// A Sum is the exact sum of a changing set of weights, which are called its terms.
+// The zero value is 0.
 //
-// Nearly every real sum is narrow. A term that is too fine or too large for that moves
-// the unit or, if no unit will do, makes the sum wide.
+// It has two representations. The small one is a three-float accumulator. It holds a 126-bit integer
+// times a power of two, the unit, and is enough for nearly all real data. If a term is too large for
+// the unit, or has bits below it, the Sum looks for another unit. If no unit fits, it switches to the
+// large representation, a superaccumulator, which can hold any sum but is slower.
 type Sum struct {
-	narrow      narrow // the zero value if the sum is wide
-	wide        *wide  // 0 while the sum is narrow; nil counts as 0
-	changesLeft uint32 // until a narrow sum must carry; 0 if it is wide
-	wideLeft    uint32 // changes until a wide sum tries to be narrow; 0 if it is narrow
+	small accumulator       // the zero value while large is in use
+	large *superaccumulator // 0 while small is in use; nil counts as 0
+
+	// Only the counter of the representation in use can be positive.
+	untilCarry uint32 // operations until small must propagate its carries
+	untilRetry uint32 // operations until the Sum tries to switch from large back to small
 }
 
 const (
-	wideWait = 256 // changes that pay for a try at being narrow
+	retryInterval = 256 // this many operations pay for one attempt to switch back
 
-	// A new unit leaves this many bits of room, where it can.
-	roomForSum   = 15 // above the sum
-	roomForTerms = 36 // above the term that moved it
-	roomBelow    = 8  // and below
+	// A new unit leaves these margins, in bits, where it can. They make further changes of unit rare.
+	marginAboveSum  = 15
+	marginAboveTerm = 36 // above the term that needed the new unit
+	marginBelowTerm = 8
 )
 
-func (s *Sum) isNarrow() bool { return s.narrow.low != 0 }
+func (s *Sum) isSmall() bool { return s.small.low != 0 }
 
-// TryReplace is the fast path of Replace. It replaces the term old by w and returns true, or changes
-// nothing and returns false. It succeeds only if both are finite and at least MinWithNormalULP, so
-// the caller may validate w afterward.
+// TryReplace is the fast path of Replace. Either it replaces the term old by w and returns true, or it
+// changes nothing and returns false. It succeeds only if old and w are finite and at least
+// MinWithNormalULP, so w need not have been validated.
 //
-// The result depends on the representation, which may differ between platforms. So a caller must
-// end in the same state whether or not it succeeds.
+// Whether it succeeds depends on the representation, which can differ between platforms. So the caller
+// must reach the same state in both cases.
 func (s *Sum) TryReplace(old, w float64) bool {
 	return inline.ValueNested(func() bool {
-		if s.narrow.takes(w) && s.narrow.takes(old) && s.canAdd(w) {
-			s.narrow = s.narrow.plus(w).minus(old)
-			s.changesLeft--
+		if s.untilCarry > 0 && s.small.canRepresent(w) && s.small.canRepresent(old) && s.small.hasCapacityFor(w) {
+			s.small = s.small.plus(w).minus(old)
+			s.untilCarry--
 			return true
 		}
-		return s.wideLeft > 0 && s.tryReplaceWide(old, w)
+		return s.tryReplaceInLarge(old, w)
 	})
 }
 
-// canAdd reports whether a narrow sum may take one more change, which raises it by d at most.
-func (s *Sum) canAdd(d float64) bool { return s.narrow.high+d < s.narrow.limit() && s.changesLeft > 0 }
-
-func (s *Sum) tryReplaceWide(old, w float64) bool {
-	if !(old >= MinWithNormalULP && w >= MinWithNormalULP && w <= math.MaxFloat64) {
+func (s *Sum) tryReplaceInLarge(old, w float64) bool {
+	if s.untilRetry == 0 || !(old >= MinWithNormalULP && w >= MinWithNormalULP && w <= math.MaxFloat64) {
 		return false
 	}
-	s.wideLeft--
-	// Two floats within a factor of 2 have an exact difference (Sterbenz). Both are multiples of the
-	// least normal float, so a difference that is not 0 is normal.
-	if old <= 2*w && w <= 2*old && old != w {
-		s.wide.addSigned(w - old)
+	s.untilRetry--
+	// If the bit patterns differ by at most 2^52, the floats are within a factor of 2. Their difference
+	// is then exact (Sterbenz's lemma), and one addition is enough. Both are multiples of the smallest
+	// normal float, so a difference that is not 0 is normal.
+	octavesApart := int64(math.Float64bits(w)-math.Float64bits(old)) >> fractionBits
+	if uint64(octavesApart+1) <= 1 && old != w {
+		s.large.addSigned(w - old)
 		return true
 	}
-	s.wide.add(unpackNormal(w))
-	s.wide.subtract(unpackNormal(old))
+	s.large.add(unpackNormal(w))
+	s.large.subtract(unpackNormal(old))
 	return true
 }
 
-// Add is Replace for a new term.
+// Add adds a term.
 func (s *Sum) Add(w float64) {
 	inline.Do(func() {
-		if s.narrow.takes(w) && s.canAdd(w) {
-			s.narrow = s.narrow.plus(w)
-			s.changesLeft--
+		if s.untilCarry > 0 && s.small.canRepresent(w) && s.small.hasCapacityFor(w) {
+			s.small = s.small.plus(w)
+			s.untilCarry--
 		} else {
 			s.Replace(0, w)
 		}
 	})
 }
 
-// Subtract is Replace for a term that goes.
+// Subtract removes a term.
 func (s *Sum) Subtract(old float64) {
 	inline.Do(func() {
-		if s.narrow.takes(old) && s.changesLeft > 0 {
-			s.narrow = s.narrow.minus(old)
-			s.changesLeft--
+		if s.untilCarry > 0 && s.small.canRepresent(old) {
+			s.small = s.small.minus(old)
+			s.untilCarry--
 		} else {
 			s.Replace(old, 0)
 		}
 	})
 }
 
-// Replace adds w and takes away old, which must be 0 or a term of the sum.
+// Replace adds the term w and removes the term old. Either may be ±0.
 func (s *Sum) Replace(old, w float64) {
-	if s.wideLeft > 0 {
-		s.wideLeft--
+	if s.untilRetry > 0 {
+		s.untilRetry--
 	} else {
-		if s.replaceNarrow(old, w) {
+		if s.replaceInSmall(old, w) {
 			return
 		}
-		isNarrow := s.chooseUnit(old, w)
-		if isNarrow && s.replaceNarrow(old, w) {
+		found := s.chooseUnit(old, w)
+		if found && s.replaceInSmall(old, w) {
 			return
 		}
-		s.widen()
+		s.switchToLarge()
 	}
-	s.wide.add(unpack(w))
-	s.wide.subtract(unpack(old))
+	s.large.add(unpack(w))
+	s.large.subtract(unpack(old))
 }
 
-func (s *Sum) replaceNarrow(old, w float64) bool {
-	if (s.narrow.takes(w) || w == 0) && (s.narrow.takes(old) || old == 0) && s.canAdd(w) {
-		s.narrow = s.narrow.plus(w).minus(old)
-		s.changesLeft--
-		return true
+// replaceInSmall performs Replace if the accumulator can do so in its current unit.
+func (s *Sum) replaceInSmall(old, w float64) bool {
+	representable := (s.small.canRepresent(w) || w == 0) && (s.small.canRepresent(old) || old == 0)
+	if !representable || s.untilCarry == 0 || !s.small.hasCapacityFor(w) {
+		return false
 	}
-	return false
+	s.small = s.small.plus(w).minus(old)
+	s.untilCarry--
+	return true
 }
 
-// chooseUnit makes the sum narrow, in a unit at which it can take two terms, and reports
-// whether it could. They may be 0.
+// chooseUnit looks for a unit in which the accumulator can hold the sum, and can add or subtract the
+// terms a and b, which may be 0. If there is one, chooseUnit moves the sum into a new accumulator with
+// that unit, which also propagates the carries. Otherwise it returns false.
 func (s *Sum) chooseUnit(a, b float64) bool {
-	// The unit's exponent must be from lowest to highest. Below 2^(top+1) now, the sum stays below
-	// 2^(top+2) when it gains a term that is no larger. A term must be at least low, which is under
-	// 2^53 units. Within those limits, the unit leaves room above, and above all room below.
+	// The exponent of the unit must be in [lowest, highest]:
+	//   - The sum is below 2^(top+1). After adding a term that is no larger, it is below 2^(top+2),
+	//     which must fit in accumulatorBits. The same holds for the larger of the two terms.
+	//   - The sum must be a multiple of the unit.
+	//   - canRepresent must accept each term. It accepts all terms of at least 2^53 units.
+	//
+	// Within that range, the margin below the terms has priority over the margins above.
 	top := s.Log2()
-	lowest := max(minUnitExp, top+2-narrowBits)
+	lowest := max(minUnitExp, top+2-accumulatorBits)
 	highest := min(maxUnitExp, s.lowestBit())
-	roomyAbove := top + roomForSum - narrowBits
-	roomyBelow := highest
+	lowestWithMargin := top + marginAboveSum - accumulatorBits
+	highestWithMargin := highest
 	for _, w := range [...]float64{a, b} {
 		if w == 0 {
 			continue
 		}
 		exp := int(exponentField(w)) - exponentBias
-		lowest = max(lowest, exp+2-narrowBits)
+		lowest = max(lowest, exp+2-accumulatorBits)
 		highest = min(highest, exp-fractionBits-1)
-		roomyAbove = max(roomyAbove, exp+roomForTerms-narrowBits)
-		roomyBelow = min(roomyBelow, exp-fractionBits-1-roomBelow)
+		lowestWithMargin = max(lowestWithMargin, exp+marginAboveTerm-accumulatorBits)
+		highestWithMargin = min(highestWithMargin, exp-fractionBits-1-marginBelowTerm)
 	}
 	if lowest > highest {
 		return false
 	}
-	unitExp := max(lowest, min(roomyAbove, roomyBelow))
-	n := makeNarrow(s.Floor(unitExp+64), s.Floor(unitExp), unitExp)
-	s.clearWide()
-	s.narrow, s.changesLeft = n, carryPeriod
+	unitExp := max(lowest, min(lowestWithMargin, highestWithMargin))
+	small := makeAccumulator(s.Floor(unitExp+64), s.Floor(unitExp), unitExp)
+	s.clearLarge()
+	s.small, s.untilCarry = small, carryPeriod
 	return true
 }
 
-func (s *Sum) clearWide() {
-	if !s.isNarrow() && s.wide != nil {
-		*s.wide = wide{}
+func (s *Sum) clearLarge() {
+	if !s.isSmall() && s.large != nil {
+		*s.large = superaccumulator{}
 	}
-	s.wideLeft = 0
+	s.untilRetry = 0
 }
 
-func (s *Sum) widen() {
+func (s *Sum) switchToLarge() {
 	s.Reserve()
-	if s.isNarrow() {
-		hi, lo, unitExp := s.narrow.integer()
-		s.wide.add(lo, uint(unitExp-minExp))
-		s.wide.add(hi, uint(unitExp+64-minExp))
+	if s.isSmall() {
+		hi, lo, unitExp := s.small.integer()
+		s.large.add(lo, uint(unitExp-minExp))
+		s.large.add(hi, uint(unitExp+64-minExp))
 	}
-	*s = Sum{wide: s.wide, wideLeft: wideWait}
+	*s = Sum{large: s.large, untilRetry: retryInterval}
 }
 
-// Reserve makes room for any sum, so that no later call allocates.
+// Reserve allocates the superaccumulator, so that no later call allocates.
 func (s *Sum) Reserve() {
-	if s.wide == nil {
-		s.wide = new(wide)
+	if s.large == nil {
+		s.large = new(superaccumulator)
 	}
 }
 
-// CopyTo makes c an independent copy of s, and reuses its memory.
+// CopyTo makes c an independent copy of s. It reuses the memory of c.
 func (s *Sum) CopyTo(c *Sum) {
-	if s.wide != nil {
+	if s.large != nil {
 		c.Reserve()
-		*c.wide = *s.wide
-	} else if c.wide != nil {
-		*c.wide = wide{}
+		*c.large = *s.large
+	} else if c.large != nil {
+		*c.large = superaccumulator{}
 	}
-	c.narrow, c.changesLeft, c.wideLeft = s.narrow, s.changesLeft, s.wideLeft
+	c.small, c.untilCarry = s.small, s.untilCarry
+	c.untilRetry = s.untilRetry
 }
 
-// Set makes s the sum of weights, and reports whether any of them is 0. If one is
-// not Valid, it changes nothing and ok is false.
+// Set makes s the sum of weights, and reports whether any of them is 0. If a weight is not valid,
+// Set changes nothing and ok is false.
 func (s *Sum) Set(weights []float64) (hasZero, ok bool) {
+	// Add as many weights as possible to a new accumulator. Its unit is chosen again for every carry,
+	// and a few more times. Weights that need more changes of unit are faster to add in large.
 	var sum Sum
 	if len(weights) > 0 {
-		unitExp := int(exponentField(weights[0])) - exponentBias + roomForTerms - narrowBits
-		sum.narrow, sum.changesLeft = makeNarrow(0, 0, min(max(unitExp, minUnitExp), maxUnitExp)), carryPeriod
+		unitExp := int(exponentField(weights[0])) - exponentBias + marginAboveTerm - accumulatorBits
+		sum.small, sum.untilCarry = makeAccumulator(0, 0, min(max(unitExp, minUnitExp), maxUnitExp)), carryPeriod
 	}
-	// The unit moves for each carry, and a few times more. Weights that keep moving it are better off wide.
-	const spareMoves = 8
-	for moves := spareMoves + len(weights)/(carryPeriod-1); ; moves-- {
-		n, zero := sum.addWhileNarrow(weights)
+	const extraUnits = 8
+	for unitsLeft := extraUnits + len(weights)/(carryPeriod-1); ; unitsLeft-- {
+		n, zero := sum.addWhileSmall(weights)
 		hasZero = hasZero || zero
 		weights = weights[n:]
-		if len(weights) == 0 || moves == 0 || !IsValidWeight(weights[0]) {
-			break
-		}
-		if isNarrow := sum.chooseUnit(0, weights[0]); !isNarrow {
+		if len(weights) == 0 || unitsLeft == 0 || !IsValidWeight(weights[0]) || !sum.chooseUnit(0, weights[0]) {
 			break
 		}
 	}
+
+	// Validate the remaining weights before changing s, and find the range of their exponents.
 	low, high := uint(infBits>>fractionBits), uint(0)
 	for _, w := range weights {
 		switch {
@@ -217,31 +226,31 @@ func (s *Sum) Set(weights []float64) (hasZero, ok bool) {
 			low, high = min(low, exponentField(w)), max(high, exponentField(w))
 		}
 	}
-	s.clearWide()
-	s.narrow, s.changesLeft = sum.narrow, sum.changesLeft
+	s.clearLarge()
+	s.small, s.untilCarry = sum.small, sum.untilCarry
 	if len(weights) > 0 {
-		s.widen()
-		s.wide.addAll(weights, low, high)
+		s.switchToLarge()
+		s.large.addAll(weights, low, high)
 	}
 	return hasZero, true
 }
 
-// addWhileNarrow adds weights for as long as that takes nothing but additions, and
-// returns how many it added.
-func (s *Sum) addWhileNarrow(weights []float64) (added int, hasZero bool) {
-	n, limit := s.narrow, s.narrow.limit()
-	weights = weights[:min(len(weights), int(s.changesLeft))]
-	const worthVectors = 4 * vectorLanes
-	if simd.AVX2 && len(weights) >= worthVectors {
-		whole := len(weights) &^ (vectorLanes - 1)
-		if more, zero, ok := n.plusAll(weights[:whole]); ok {
-			n = more
-			added, hasZero = whole, zero
+// addWhileSmall adds weights to the accumulator until it needs a carry or another unit, or until a
+// weight is not valid. It returns the number of weights that it added.
+func (s *Sum) addWhileSmall(weights []float64) (added int, hasZero bool) {
+	sum, limit := s.small, s.small.limit()
+	weights = weights[:min(len(weights), int(s.untilCarry))]
+	const minVectorLen = 4 * vectorLanes
+	if simd.AVX2 && len(weights) >= minVectorLen {
+		n := len(weights) &^ (vectorLanes - 1)
+		if next, zero, ok := sum.plusAll(weights[:n]); ok {
+			sum = next
+			added, hasZero = n, zero
 		}
 	}
 	for _, w := range weights[added:] {
-		if more := n.plus(w); n.takes(w) && more.high < limit {
-			n = more
+		if next := sum.plus(w); sum.canRepresent(w) && next.high < limit {
+			sum = next
 		} else if w == 0 {
 			hasZero = true
 		} else {
@@ -249,86 +258,7 @@ func (s *Sum) addWhileNarrow(weights []float64) (added int, hasZero bool) {
 		}
 		added++
 	}
-	s.narrow, s.changesLeft = n, s.changesLeft-uint32(added)
+	s.small = sum
+	s.untilCarry -= uint32(added)
 	return added, hasZero
-}
-
-// Log2 returns ⌊log₂ s⌋, or less than that of any float64 when s is 0.
-func (s *Sum) Log2() int {
-	if !s.isNarrow() {
-		return minExp - 1 + s.wide.bitLen()
-	}
-	switch hi, lo, unitExp := s.narrow.integer(); {
-	case hi != 0:
-		return unitExp + 63 + bits.Len64(hi)
-	case lo != 0:
-		return unitExp - 1 + bits.Len64(lo)
-	}
-	return minExp - 1
-}
-
-// lowestBit returns the exponent of the lowest bit that is set, or more than that
-// of any float64 when s is 0.
-func (s *Sum) lowestBit() int {
-	if !s.isNarrow() {
-		return minExp + s.wide.trailingZeros()
-	}
-	switch hi, lo, unitExp := s.narrow.integer(); {
-	case lo != 0:
-		return unitExp + bits.TrailingZeros64(lo)
-	case hi != 0:
-		return unitExp + 64 + bits.TrailingZeros64(hi)
-	}
-	return math.MaxInt
-}
-
-// Floor returns ⌊s / 2^exp⌋ mod 2^64, for an exp below 1038, where the last limb starts.
-func (s *Sum) Floor(exp int) uint64 {
-	if !s.isNarrow() {
-		return s.wide.limbAt(exp - minExp)
-	}
-	hi, lo, unitExp := s.narrow.integer()
-	switch at := exp - unitExp; {
-	case at >= 64:
-		return hi >> uint(at-64)
-	case at >= 0:
-		return lo>>(at&63) | hi<<1<<(^at&63)
-	default:
-		return lo << uint(-at)
-	}
-}
-
-// Float64 returns s rounded to nearest, ties to even; +Inf past the range.
-func (s *Sum) Float64() float64 {
-	return inline.Value(func() float64 {
-		if s.isNarrow() {
-			if total, sure := s.narrow.estimate(); sure {
-				return total
-			}
-		}
-		return s.rounded()
-	})
-}
-
-func (s *Sum) rounded() float64 {
-	if s.wideLeft > 0 {
-		if total, sure := s.wide.estimate(); sure {
-			return total
-		}
-	}
-	top := s.Log2()
-	switch {
-	case top > exponentBias:
-		return math.Inf(1)
-	case top <= minExp+fractionBits:
-		return math.Float64frombits(s.Floor(minExp))
-	}
-	half := top - fractionBits - 1 // exponent of the first bit that is dropped
-	m := s.Floor(half)
-	// Round up if that bit is set, and either the one above it or any below is too. The next
-	// 64 bits nearly always tell.
-	isPastHalf := s.Floor(half-64) != 0 || s.lowestBit() < half
-	m += m & (m>>1 | uint64(BoolToInt(isPastHalf))) & 1
-	// The mantissa's leading bit and any carry both add to the exponent field.
-	return math.Float64frombits(uint64(top+exponentBias-1)<<fractionBits + m>>1)
 }

@@ -23,8 +23,9 @@ func requireSum(t *testing.T, want *big.Int, sum *exact.Sum, r *rand.Rand) {
 	}
 }
 
-// regimes adds to the usual ones those that move the unit, fill it, or leave it now and then.
-var regimes = append(slices.Clone(samplertest.Regimes),
+// generators adds to the usual weight generators some that make the accumulator change its unit,
+// reach its limit, or overflow into the superaccumulator now and then.
+var generators = append(slices.Clone(samplertest.Regimes),
 	func(*rand.Rand) float64 { return 2 - 0x1p-52 },
 	func(r *rand.Rand) float64 { return math.Ldexp(1, r.IntN(100)) },
 	func(r *rand.Rand) float64 { return math.Ldexp(2-0x1p-52, 63*r.IntN(2)) },
@@ -36,11 +37,11 @@ var regimes = append(slices.Clone(samplertest.Regimes),
 func TestLongSums(t *testing.T) {
 	r := samplertest.Seeded(1)
 	var bulk exact.Sum
-	for _, regime := range regimes {
+	for _, generator := range generators {
 		var single exact.Sum
 		terms, want := make([]float64, 9000), new(big.Int)
 		for i := range terms {
-			terms[i] = regime(r)
+			terms[i] = generator(r)
 			single.Replace(0, terms[i])
 			want.Add(want, samplertest.Units(terms[i]))
 		}
@@ -51,7 +52,7 @@ func TestLongSums(t *testing.T) {
 			_, ok = bulk.Set(append(terms, bad))
 			require.False(t, ok)
 			_, ok = bulk.Set([]float64{bad})
-			require.False(t, ok || swaps(&bulk, terms, 0, bad))
+			require.False(t, ok || tryReplace(&bulk, terms, 0, bad))
 		}
 		for range 20 {
 			requireSum(t, want, &bulk, r)
@@ -60,16 +61,16 @@ func TestLongSums(t *testing.T) {
 	}
 }
 
-// Ordinary terms take the short way again after an outlier has come and gone.
-func TestSumNarrowsAgain(t *testing.T) {
+// Ordinary terms use the accumulator again after an outlier has been added and removed.
+func TestSumSwitchesBackToAccumulator(t *testing.T) {
 	var sum exact.Sum
 	sum.Set([]float64{0.1, 3, 1e300})
-	require.False(t, sum.IsNarrow())
+	require.False(t, sum.IsSmall())
 	sum.Replace(1e300, 0)
 	for range 300 {
 		sum.Replace(3, 3)
 	}
-	require.True(t, swaps(&sum, []float64{3}, 0, 1000) && sum.IsNarrow())
+	require.True(t, tryReplace(&sum, []float64{3}, 0, 1000) && sum.IsSmall())
 	require.Equal(t, 1000.1, sum.Float64())
 }
 
@@ -77,11 +78,11 @@ func TestSumAgainstBig(t *testing.T) {
 	r := samplertest.Seeded(1)
 	var sum, fresh exact.Sum
 	terms, want := make([]float64, 20), new(big.Int)
-	for _, regime := range regimes {
+	for _, generator := range generators {
 		for range samplertest.Effort(1200, 3000) {
-			i, w := r.IntN(len(terms)), regime(r)
+			i, w := r.IntN(len(terms)), generator(r)
 			want.Sub(want, samplertest.Units(terms[i])).Add(want, samplertest.Units(w))
-			if !swaps(&sum, terms, i, w) {
+			if !tryReplace(&sum, terms, i, w) {
 				sum.Replace(terms[i], w)
 			}
 			terms[i] = w
@@ -126,8 +127,8 @@ func TestSumCarriesAcrossEveryLimb(t *testing.T) {
 	require.Equal(t, uint64(math.MaxUint64), sum.Floor(0))
 }
 
-// swaps replaces a term by one of the short ways, if any will do.
-func swaps(sum *exact.Sum, terms []float64, i int, w float64) bool {
+// tryReplace replaces a term in sum and in terms, if the fast path allows it.
+func tryReplace(sum *exact.Sum, terms []float64, i int, w float64) bool {
 	if !sum.TryReplace(terms[i], w) {
 		return false
 	}
@@ -135,10 +136,10 @@ func swaps(sum *exact.Sum, terms []float64, i int, w float64) bool {
 	return true
 }
 
-// Terms rise and fall a little, and go to and from 0, in sums that are narrow and wide.
-func TestNudgesAgainstBig(t *testing.T) {
+// Terms rise and fall a little, and go to and from 0, in both representations.
+func TestSmallUpdatesAgainstBig(t *testing.T) {
 	r := samplertest.Seeded(1)
-	for _, regime := range regimes {
+	for _, generator := range generators {
 		var sum exact.Sum
 		terms, want := make([]float64, 6), new(big.Int)
 		for range samplertest.Effort(2000, 20_000) {
@@ -146,12 +147,12 @@ func TestNudgesAgainstBig(t *testing.T) {
 			old, w := terms[i], min(terms[i]*math.Exp2(2*r.Float64()-1), math.MaxFloat64)
 			switch {
 			case old == 0:
-				w = regime(r)
+				w = generator(r)
 				sum.Add(w)
 			case r.IntN(20) == 0:
 				w = 0
 				sum.Subtract(old)
-			case !swaps(&sum, terms, i, w):
+			case !tryReplace(&sum, terms, i, w):
 				sum.Replace(old, w)
 			}
 			terms[i] = w
@@ -160,7 +161,7 @@ func TestNudgesAgainstBig(t *testing.T) {
 	}
 }
 
-func TestANudgeBorrowsAndCarriesAcrossLimbs(t *testing.T) {
+func TestSmallUpdateBorrowsAndCarriesAcrossLimbs(t *testing.T) {
 	var sum exact.Sum
 	terms := []float64{0x1p900 - 0x1p847, 0x1.8p-854}
 	for exp := 847; exp > -850; exp -= 50 { // these fill every bit from 2^-853 up
@@ -168,12 +169,13 @@ func TestANudgeBorrowsAndCarriesAcrossLimbs(t *testing.T) {
 	}
 	sum.Set(terms)
 	for _, w := range []float64{0x1p-853, 0x1.8p-854} {
-		require.True(t, swaps(&sum, terms, 1, w))
+		require.True(t, tryReplace(&sum, terms, 1, w))
 		require.Equal(t, 899+exact.BoolToInt(w == 0x1p-853), sum.Log2())
 	}
 }
 
-// The sum is a tie, or misses one by a term of any smaller size, in whatever unit.
+// The sum is halfway between two floats, or differs from that by a tiny term. The random order of the
+// terms varies the unit.
 func TestSumsNearATie(t *testing.T) {
 	r := samplertest.Seeded(1)
 	for range samplertest.Effort(3000, 100_000) {
@@ -191,8 +193,8 @@ func TestSumsNearATie(t *testing.T) {
 	}
 }
 
-// Each term leaves the lower limbs almost half a place of the limb above, always
-// with the same sign, so that they would overflow if they never carried.
+// Each term adds almost half a ULP of the next higher float to a lower limb, always with the same
+// sign. So the limb would overflow if carries were never propagated.
 func TestSumCarriesBetweenLimbs(t *testing.T) {
 	r := samplertest.Seeded(1)
 	for exp := -80; exp < 0; exp++ {
@@ -207,7 +209,7 @@ func TestSumCarriesBetweenLimbs(t *testing.T) {
 	}
 }
 
-// The terms span every number of bits near the most that a narrow sum holds.
+// The terms span every number of bits near the capacity of the accumulator.
 func TestSumsThatJustFitOrDoNot(t *testing.T) {
 	const light = 1 + 0x1p-52
 	r := samplertest.Seeded(1)
@@ -217,7 +219,7 @@ func TestSumsThatJustFitOrDoNot(t *testing.T) {
 		sum.Add(light)
 		for range 9 {
 			sum.Add(heavy)
-			for range 300 { // so that a wide sum tries to be narrow
+			for range 300 { // so that the Sum tries to switch back to the accumulator
 				sum.Replace(light, light)
 			}
 			requireSum(t, want.Add(want, samplertest.Units(heavy)), &sum, r)
@@ -229,12 +231,12 @@ func TestSumsThatJustFitOrDoNot(t *testing.T) {
 	}
 }
 
-func TestTheShortWaysOfAWideSumAtTheEndsOfTheirRange(t *testing.T) {
+func TestTryReplaceInSuperaccumulatorAtEndsOfRange(t *testing.T) {
 	var sum exact.Sum
 	next := math.Nextafter(exact.MinWithNormalULP, 1)
 	sum.Add(1)
 	sum.Add(exact.MinWithNormalULP)
-	require.False(t, sum.IsNarrow())
+	require.False(t, sum.IsSmall())
 	require.True(t, sum.TryReplace(exact.MinWithNormalULP, next))
 	require.False(t, sum.TryReplace(1, math.Inf(1)))
 	require.True(t, sum.TryReplace(1, math.MaxFloat64) && sum.TryReplace(math.MaxFloat64, 1))

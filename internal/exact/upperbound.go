@@ -79,7 +79,7 @@ func Accept[W Number](weights []W, bound float64, isScaled bool, src rand.Source
 	if word < acceptBelow && (!isScaled || bound > MinScaledBound) {
 		return true
 	}
-	var total wide // B, in the units of unpackWeight
+	var total superaccumulator // B, in the units of unpackWeight
 	if IsFloat[W]() {
 		total.add(unpack(bound))
 	} else {

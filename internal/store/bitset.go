@@ -1,152 +1,159 @@
 package store
 
-// Package bitset is a set of small integers that finds a neighbouring member
-// in constant time, however sparse it is.
-
 import (
 	"math/bits"
 
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/mem"
 )
 
-const bitsetDepth = 5 // 64^5 = 2^30 members at most
+const maxBitmaps = 5 // enough for 64^5 = 2^30 members
 
-// bitset is a bitmap under a pyramid of summaries: a bit of one tier is set when
-// the chunk of 64 bits that it stands for in the tier below is not zero.
-// The zero value is empty and has no room.
+// A bitset is a hierarchical bitmap: a set of small integers that finds the next member in O(1) time,
+// however sparse the set is.
+//
+// Bitmap 0 has one bit for each possible member. Each further bitmap summarizes the one before it: bit i
+// is set if word i of that bitmap is not zero. The last bitmap is a single word.
+//
+// The zero value is an empty set with capacity 0.
 type bitset struct {
-	chunks []uint64
-	start  [bitsetDepth + 1]int32 // tier t is chunks[start[t]:start[t+1]]
+	words      []uint64
+	start      [maxBitmaps + 1]int32 // bitmap k is words[start[k]:start[k+1]]
+	numBitmaps int
 }
 
-// Resize makes room for members below n, and drops any chunks past that.
-// It reuses memory, and takes time in proportion to n.
+// Resize sets the capacity to n, rounded up to a multiple of 64, and drops the members beyond that.
+// It reuses memory, and takes O(n) time.
 func (s *bitset) Resize(n int) {
-	old := s.bitmap()
+	old := s.bitmap(0)
 	s.layOut(n)
-	kept := copy(s.bitmap(), old)
-	clear(s.bitmap()[kept:])
-	s.summarize()
-}
-
-func (s *bitset) layOut(n int) {
-	for t := range bitsetDepth {
-		n = (n + 63) / 64
-		s.start[t+1] = s.start[t] + int32(n)
-	}
-	s.chunks = mem.Reuse(s.chunks, int(s.start[bitsetDepth]))
-}
-
-func (s *bitset) bitmap() []uint64 { return s.chunks[:s.start[1]] }
-
-// summarize recomputes the tiers above the bitmap.
-func (s *bitset) summarize() {
-	clear(s.chunks[s.start[1]:])
-	for t := range bitsetDepth - 1 {
-		above := s.chunks[s.start[t+1]:]
-		for i, chunk := range s.chunks[s.start[t]:s.start[t+1]] {
-			if chunk != 0 {
-				above[i>>6] |= 1 << (i & 63)
+	kept := copy(s.words[:s.start[1]], old)
+	clear(s.words[kept:])
+	for k := 1; k < s.numBitmaps; k++ {
+		summary := s.bitmap(k)
+		for i, word := range s.bitmap(k - 1) {
+			if word != 0 {
+				summary[i>>6] |= 1 << (i & 63)
 			}
 		}
 	}
 }
 
-// Reset makes the members 0 to n-1 and no others, with room for those below room.
-func (s *bitset) Reset(n, room int) {
-	s.layOut(room)
-	clear(s.chunks)
-	for _, start := range s.start[:bitsetDepth] {
-		tier := s.chunks[start:]
-		for i := range tier[:n/64] {
-			tier[i] = 1<<64 - 1
+// layOut sizes the bitmaps for a capacity of n. It does not initialize them.
+func (s *bitset) layOut(n int) {
+	for s.numBitmaps = 0; s.numBitmaps == 0 || n > 1; s.numBitmaps++ {
+		n = (n + 63) / 64
+		s.start[s.numBitmaps+1] = s.start[s.numBitmaps] + int32(n)
+	}
+	s.words = mem.Reuse(s.words, int(s.start[s.numBitmaps]))
+}
+
+func (s *bitset) bitmap(k int) []uint64 { return s.words[s.start[k]:s.start[k+1]] }
+
+// Reset makes the set {0, …, n-1}, with the given capacity.
+func (s *bitset) Reset(n, capacity int) {
+	s.layOut(capacity)
+	clear(s.words)
+	for k := range s.numBitmaps {
+		bitmap := s.bitmap(k)
+		for i := range bitmap[:n/64] {
+			bitmap[i] = 1<<64 - 1
 		}
 		if n%64 != 0 {
-			tier[n/64] = 1<<(n%64) - 1
+			bitmap[n/64] = 1<<(n%64) - 1
 		}
 		n = (n + 63) / 64
 	}
 }
 
-// CopyTo makes c an independent copy of s, and reuses its memory.
-func (s *bitset) CopyTo(c *bitset) { c.chunks, c.start = append(c.chunks[:0], s.chunks...), s.start }
+func (s bitset) clone() bitset {
+	s.words = mem.WithLen(s.words, len(s.words))
+	return s
+}
 
-// Add makes i a member.
+// Add adds i to the set.
 func (s *bitset) Add(i int) {
-	for _, start := range s.start[:bitsetDepth] {
-		chunk := &s.chunks[int(start)+i>>6]
-		was := *chunk
-		*chunk |= 1 << (i & 63)
-		if was != 0 {
-			return
+	inline.Do(func() {
+		word := &s.words[i>>6]
+		*word |= 1 << (i & 63)
+		if *word == 1<<(i&63) {
+			s.summarize(i >> 6)
 		}
-		i >>= 6
-	}
+	})
 }
 
-// Remove makes i no member.
+// Remove removes i from the set, if it is a member.
 func (s *bitset) Remove(i int) {
-	for _, start := range s.start[:bitsetDepth] {
-		chunk := &s.chunks[int(start)+i>>6]
-		*chunk &^= 1 << (i & 63)
-		if *chunk != 0 {
+	inline.Do(func() {
+		word := &s.words[i>>6]
+		old := *word
+		*word &^= 1 << (i & 63)
+		if old == 1<<(i&63) {
+			s.summarize(i >> 6)
+		}
+	})
+}
+
+// summarize updates the summaries of word i of bitmap 0, which has become zero or nonzero.
+func (s *bitset) summarize(i int) {
+	isSet := s.words[i] != 0
+	for _, start := range s.start[1:s.numBitmaps] {
+		word := &s.words[int(start)+i>>6]
+		*word &^= 1 << (i & 63)
+		others := *word
+		if isSet {
+			*word |= 1 << (i & 63)
+		}
+		if others != 0 {
 			return
 		}
 		i >>= 6
 	}
 }
 
-// Next returns the least member that is i or more, or -1.
+// Next returns the smallest member that is at least i, or -1 if there is none.
 func (s *bitset) Next(i int) int {
-	for t := range bitsetDepth {
-		at := int(s.start[t]) + i>>6
-		if at >= int(s.start[t+1]) {
+	for k := range s.numBitmaps {
+		at := int(s.start[k]) + i>>6
+		if at >= int(s.start[k+1]) {
 			break
 		}
-		if ahead := s.chunks[at] >> (i & 63); ahead != 0 {
-			return s.leastUnder(t, i+bits.TrailingZeros64(ahead))
+		if rest := s.words[at] >> (i & 63); rest != 0 {
+			i += bits.TrailingZeros64(rest)
+			for k--; k >= 0; k-- { // descend to the smallest member that bit i summarizes
+				i = i<<6 + bits.TrailingZeros64(s.words[int(s.start[k])+i])
+			}
+			return i
 		}
 		i = i>>6 + 1
 	}
 	return -1
 }
 
-// leastUnder returns the least member under a bit of a tier, which is set.
-func (s *bitset) leastUnder(tier, bit int) int {
-	for t := tier - 1; t >= 0; t-- {
-		bit = bit<<6 + bits.TrailingZeros64(s.chunks[int(s.start[t])+bit])
-	}
-	return bit
-}
-
-// Max returns the greatest member, or -1.
+// Max returns the largest member, or -1 if the set is empty.
 func (s *bitset) Max() int {
-	if len(s.chunks) == 0 || s.chunks[len(s.chunks)-1] == 0 {
+	if len(s.words) == 0 || s.words[len(s.words)-1] == 0 {
 		return -1
 	}
 	i := 0
-	for t := bitsetDepth - 1; t >= 0; t-- {
-		i = i<<6 + bits.Len64(s.chunks[int(s.start[t])+i]) - 1
+	for k := s.numBitmaps - 1; k >= 0; k-- {
+		i = i<<6 + bits.Len64(s.words[int(s.start[k])+i]) - 1
 	}
 	return i
 }
 
-// Run returns the first range [from, to) of consecutive members from i on, or an
-// empty one.
+// Run returns the first range [from, to) of consecutive members that starts at i or later.
+// The range is empty if there is none.
 func (s *bitset) Run(i int) (from, to int) {
 	from = s.Next(i)
 	if from < 0 {
 		return 0, 0
 	}
-	return from, s.endOfRun(from)
-}
-
-// endOfRun returns the least integer past i that is no member.
-func (s *bitset) endOfRun(i int) int {
-	for chunks := s.bitmap(); i>>6 < len(chunks); i = i | 63 + 1 {
-		if gaps := ^chunks[i>>6] >> (i & 63); gaps != 0 {
-			return i + bits.TrailingZeros64(gaps)
+	words := s.bitmap(0)
+	for to = from; to>>6 < len(words); to = to | 63 + 1 {
+		if gaps := ^words[to>>6] >> (to & 63); gaps != 0 {
+			return from, to + bits.TrailingZeros64(gaps)
 		}
 	}
-	return i
+	return from, to
 }

@@ -42,7 +42,7 @@ func TestBitsetMatchesSortedSlice(t *testing.T) {
 	}
 }
 
-func TestARunCrossesWordsToTheVeryEnd(t *testing.T) {
+func TestRunCrossesWordsUpToCapacity(t *testing.T) {
 	var s bitset
 	s.Resize(256)
 	for i := 3; i < 256; i++ {
@@ -58,15 +58,15 @@ func TestARunCrossesWordsToTheVeryEnd(t *testing.T) {
 func TestResetEqualsAddingEachMember(t *testing.T) {
 	var s bitset
 	for _, n := range []int{300_000, 0, 1, 63, 64, 65, 4096, 4097} {
-		for _, room := range []int{n, 2*n + 70} {
+		for _, capacity := range []int{n, 2*n + 70} {
 			var want bitset
-			want.Resize(room)
+			want.Resize(capacity)
 			for i := range n {
 				want.Add(i)
 			}
-			s.Reset(n, room)
-			require.Equal(t, want.start, s.start)
-			require.True(t, slices.Equal(want.chunks, s.chunks), "%d of %d", n, room)
+			s.Reset(n, capacity)
+			require.Equal(t, want.start[:want.numBitmaps+1], s.start[:s.numBitmaps+1])
+			require.True(t, slices.Equal(want.words, s.words), "%d of %d", n, capacity)
 		}
 	}
 }

@@ -6,19 +6,19 @@ import (
 	"github.com/weighted/weighted/internal/mem"
 )
 
-// A ledger has two sizes. Cap follows its contents, and so does the cost of every
-// call. Its memory may be larger, after a Reset to fewer items, and is then used
-// again as Cap grows.
+// A Store has two sizes. Its capacity, Cap, is len(weights). The capacity follows the contents, and
+// determines the cost of operations such as Reset. The allocated memory, cap(weights), can be larger
+// after a Reset to fewer items. That memory is reused when the capacity grows again.
 
 const (
-	// CapMultiple is how many weights fill a cache line. Cap is a multiple of it, or MinCap.
+	// CapMultiple is the number of weights in a cache line. Cap is a multiple of it, or is MinCap.
 	CapMultiple = 8
 
-	// MinCap is the Cap of the smallest samplers.
+	// MinCap is the capacity of the smallest samplers.
 	MinCap = CapMultiple / 2
 )
 
-// CapFor returns the least Cap for n indices.
+// CapFor returns the smallest valid capacity for n indices.
 func CapFor(n int) int {
 	if n > 0 && n <= MinCap {
 		return MinCap
@@ -26,68 +26,70 @@ func CapFor(n int) int {
 	return min((n+CapMultiple-1)/CapMultiple*CapMultiple, MaxLen)
 }
 
-// PadToCapMultiple makes Cap a multiple of Line.
-func (l *Store) PadToCapMultiple() {
-	if l.Cap() == MinCap {
-		l.extend(CapMultiple, CapMultiple)
+// PadToCapMultiple makes the capacity a multiple of CapMultiple.
+func (s *Store) PadToCapMultiple() {
+	if s.Cap() == MinCap {
+		s.growTo(CapMultiple, CapMultiple)
 	}
 }
 
-// Cap returns the number of indices that there is room for.
-func (l *Store) Cap() int { return len(l.weights) }
+// Cap returns the capacity, which is the number of indices that can be used without growing.
+func (s *Store) Cap() int { return len(s.weights) }
 
-// IsReserved reports whether Grow has been called since the contents were replaced.
-func (l *Store) IsReserved() bool { return l.reserved > 0 }
+// IsReserved reports whether Grow has been called since the contents were last replaced.
+func (s *Store) IsReserved() bool { return s.reserved > 0 }
 
-// ExpectedPositive returns the number of positive weights that a structure should keep memory for. It
-// counts those that updates have raised from 0 before, so that a program that raises and zeroes
-// weights in turn does not make the structure grow and shrink each time.
-func (l *Store) ExpectedPositive() int { return int(max(l.positives, min(l.rebound, l.count))) }
+// ExpectedPositive returns the number of positive weights for which a sampler should keep memory.
+// It includes weights that were raised from 0 earlier and are now 0 again. So a program that keeps
+// switching weights on and off does not make the sampler grow and shrink each time.
+func (s *Store) ExpectedPositive() int { return int(max(s.numPositive, min(s.peakPositives, s.count))) }
 
-// FitSlice returns byIndex with an element for each of Cap indices. Added elements have any contents.
-// It keeps spare memory as long as the ledger does.
-func FitSlice[T any](l *Store, byIndex []T) []T {
-	if cap(byIndex) < l.Cap() || cap(byIndex) > cap(l.weights) {
-		byIndex = mem.WithCap(byIndex, l.Cap())
+// FitSlice resizes a slice that has one element for each index to the capacity of s. New elements
+// have arbitrary values. The slice keeps spare memory only as long as s does.
+func FitSlice[T any](s *Store, byIndex []T) []T {
+	if cap(byIndex) < s.Cap() || cap(byIndex) > cap(s.weights) {
+		byIndex = mem.WithCap(byIndex, s.Cap())
 	}
-	return byIndex[:l.Cap()]
+	return byIndex[:s.Cap()]
 }
 
-// Grow makes room for n more items, and keeps that room until Reset.
-// It panics if n is negative or the items would be more than MaxLen.
-func (l *Store) Grow(n int) {
-	if n < 0 || n > MaxLen-l.Len() {
-		panic(fmt.Sprintf("weighted: cannot grow %d items by %d", l.count, n))
+// Grow reserves capacity for n more items, and keeps that capacity until the next Reset.
+// It panics if n is negative or if there would be more than MaxLen items.
+func (s *Store) Grow(n int) {
+	if n < 0 || n > MaxLen-s.Len() {
+		panic(fmt.Sprintf("weighted: cannot grow %d items by %d", s.count, n))
 	}
-	n += l.Len()
-	if n > l.Cap() {
-		l.extend(n, l.Cap()+l.Cap()/4)
+	n += s.Len()
+	if n > s.Cap() {
+		s.growTo(n, s.Cap()+s.Cap()/4)
 	}
-	l.reserved = int32(l.Cap())
-	l.total.Reserve()
+	s.reserved = int32(s.Cap())
+	s.total.Reserve()
 }
 
-// extend raises Cap to need at least, and to want unless only need fits the memory.
-func (l *Store) extend(need, want int) {
-	old, n := l.Cap(), CapFor(max(need, want))
-	if need > cap(l.weights) {
-		l.weights = mem.WithLen(l.weights, n)
+// growTo raises the capacity to want. If the allocated memory is enough for need but not for want,
+// it uses all of that memory and does not allocate.
+func (s *Store) growTo(need, want int) {
+	old := s.Cap()
+	n := CapFor(max(need, want))
+	if need > cap(s.weights) {
+		s.weights = mem.WithLen(s.weights, n)
 	} else {
-		l.weights = l.weights[:min(n, cap(l.weights))]
-		clear(l.weights[old:])
+		s.weights = s.weights[:min(n, cap(s.weights))]
+		clear(s.weights[old:])
 	}
-	if l.sets != nil {
-		l.sets.resize(l.Cap())
-	} else if l.Cap() > scanned {
-		l.recount(true)
+	if s.sets != nil {
+		s.sets.resize(s.Cap())
+	} else if s.Cap() > maxLinearSearch {
+		s.recount(true)
 	}
 }
 
-// trim gives back memory once three quarters of Cap are past the span.
-func (l *Store) trim() {
-	if floor := max(int(l.reserved), scanned); l.Span() < l.Cap()/4 && floor < l.Cap() {
-		l.weights = mem.WithLen(l.weights, CapFor(max(2*l.Span(), floor)))
-		l.sets.resize(l.Cap())
-		l.sets = l.sets.clone()
+// shrink releases memory if the span is less than a quarter of the capacity.
+func (s *Store) shrink() {
+	if floor := max(int(s.reserved), maxLinearSearch); s.Span() < s.Cap()/4 && floor < s.Cap() {
+		s.weights = mem.WithLen(s.weights, CapFor(max(2*s.Span(), floor)))
+		s.sets.resize(s.Cap())
+		s.sets = s.sets.clone() // drops their spare memory
 	}
 }

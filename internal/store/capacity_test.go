@@ -9,54 +9,54 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-func TestRoomFollowsUseUnlessItIsReserved(t *testing.T) {
+func TestCapacityShrinksUnlessReserved(t *testing.T) {
 	for reserved, wantCap := range map[bool]int{false: 64, true: 1000} {
-		var l store.Store
+		var s store.Store
 		if reserved {
-			l.Grow(1000)
+			s.Grow(1000)
 		}
 		for range 1000 {
-			_, _ = l.Insert(1)
+			_, _ = s.Insert(1)
 		}
-		byIndex := store.FitSlice[int](&l, nil)
+		byIndex := store.FitSlice[int](&s, nil)
 		for index := 999; index > 0; index-- {
-			_, _ = l.Remove(index)
+			_, _ = s.Remove(index)
 		}
-		require.Equal(t, reserved, l.IsReserved())
-		require.Equal(t, [2]int{wantCap, wantCap}, [2]int{l.Cap(), cap(store.FitSlice(&l, byIndex))})
-		requireModel(t, model{1}, &l)
+		require.Equal(t, reserved, s.IsReserved())
+		require.Equal(t, [2]int{wantCap, wantCap}, [2]int{s.Cap(), cap(store.FitSlice(&s, byIndex))})
+		requireModel(t, model{1}, &s)
 	}
 }
 
-func TestMemoryThatIsUsedAgainHasNoOldItems(t *testing.T) {
-	var l store.Store
-	require.NoError(t, l.Reset(samplertest.Repeat(7, 200)))
-	require.NoError(t, l.Reset([]float64{1}))
-	require.Equal(t, store.MinCap, l.Cap())
-	l.PadToCapMultiple()
-	require.Equal(t, store.CapMultiple, l.Cap())
-	memory := &l.Weights()[0]
-	l.Grow(199)
-	require.Same(t, memory, &l.Weights()[0])
-	require.Equal(t, make([]float64, 199), l.Weights()[1:])
-	require.Panics(t, func() { l.Grow(-1) })
-	require.Panics(t, func() { l.Grow(store.MaxLen) })
+func TestReusedMemoryHasNoOldItems(t *testing.T) {
+	var s store.Store
+	require.NoError(t, s.Reset(samplertest.Repeat(7, 200)))
+	require.NoError(t, s.Reset([]float64{1}))
+	require.Equal(t, store.MinCap, s.Cap())
+	s.PadToCapMultiple()
+	require.Equal(t, store.CapMultiple, s.Cap())
+	memory := &s.Weights()[0]
+	s.Grow(199)
+	require.Same(t, memory, &s.Weights()[0])
+	require.Equal(t, make([]float64, 199), s.Weights()[1:])
+	require.Panics(t, func() { s.Grow(-1) })
+	require.Panics(t, func() { s.Grow(store.MaxLen) })
 }
 
-func TestExpectedCountsWeightsThatWereRaised(t *testing.T) {
-	var l store.Store
-	require.NoError(t, l.Reset(make([]float64, 5)))
+func TestExpectedPositiveIncludesWeightsRaisedEarlier(t *testing.T) {
+	var s store.Store
+	require.NoError(t, s.Reset(make([]float64, 5)))
 	for _, weight := range []float64{1, 0} {
 		for index := range 3 {
-			_, _ = l.Update(index, weight)
+			_, _ = s.Update(index, weight)
 		}
 	}
-	require.Equal(t, [2]int{0, 3}, [2]int{l.NumPositive(), l.ExpectedPositive()})
+	require.Equal(t, [2]int{0, 3}, [2]int{s.NumPositive(), s.ExpectedPositive()})
 	for _, weight := range []float64{1, 0} {
 		for index := range 4 {
-			_, err := l.Update(index, weight)
+			_, err := s.Update(index, weight)
 			require.NoError(t, err)
 		}
 	}
-	require.Equal(t, [2]int{0, 4}, [2]int{l.NumPositive(), l.ExpectedPositive()})
+	require.Equal(t, [2]int{0, 4}, [2]int{s.NumPositive(), s.ExpectedPositive()})
 }

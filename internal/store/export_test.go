@@ -1,4 +1,4 @@
 package store
 
-// Full returns a ledger that only says that it is full, since one that is takes 4 GB.
+// Full returns a Store whose counts say that it is full. A real one would take 4 GB.
 func Full() Store { return Store{counts: counts{count: MaxLen, span: MaxLen}} }

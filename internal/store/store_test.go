@@ -13,7 +13,7 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-// A model has the weights by index, and NaN at a free one.
+// A model has the weights by index, with NaN at a free index.
 type model []float64
 
 func (m model) isFree(index int) bool { return index >= len(m) || math.IsNaN(m[index]) }
@@ -25,14 +25,14 @@ func (m model) trimmed() model {
 	return m
 }
 
-// requireModel checks all that a ledger answers.
-func requireModel(t *testing.T, m model, l *store.Store) {
+// requireModel checks every query of a Store against the model.
+func requireModel(t *testing.T, m model, s *store.Store) {
 	t.Helper()
 	var used, positive, gotUsed, gotPositive []int
 	total := new(big.Int)
 	for index := range len(m) + 2 {
-		w, ok := l.Weight(index)
-		if ok == m.isFree(index) || ok && (math.Float64bits(w) != math.Float64bits(m[index]) || !l.HasWeight(index, w)) {
+		w, ok := s.Weight(index)
+		if ok == m.isFree(index) || ok && (math.Float64bits(w) != math.Float64bits(m[index]) || !s.HasWeight(index, w)) {
 			t.Fatalf("index %d of %v has %v, %v", index, m, w, ok)
 		}
 		if ok {
@@ -43,28 +43,29 @@ func requireModel(t *testing.T, m model, l *store.Store) {
 			positive = append(positive, index)
 		}
 	}
-	for index := range l.All() {
+	for index := range s.All() {
 		gotUsed = append(gotUsed, index)
 	}
-	for from, to := range l.PositiveRuns() {
+	for from, to := range s.PositiveRuns() {
 		for index := from; index < to; index++ {
 			gotPositive = append(gotPositive, index)
 		}
 	}
 	require.True(t, slices.Equal(used, gotUsed) && slices.Equal(positive, gotPositive), m)
-	require.Equal(t, [3]int{len(used), len(positive), len(m)}, [3]int{l.Len(), l.NumPositive(), l.Span()})
-	require.Equal(t, samplertest.Round(total), l.Total().Float64())
-	require.True(t, l.Cap() == store.CapFor(l.Cap()) && l.Cap() >= l.Span())
+	require.Equal(t, [3]int{len(used), len(positive), len(m)}, [3]int{s.Len(), s.NumPositive(), s.Span()})
+	require.Equal(t, samplertest.Round(total), s.Total().Float64())
+	require.True(t, s.Cap() == store.CapFor(s.Cap()) && s.Cap() >= s.Span())
 }
 
-func triesUpdate(l *store.Store, index int, weight float64) bool {
-	_, ok := l.TryUpdate(index, weight)
+func tryUpdate(s *store.Store, index int, weight float64) bool {
+	_, ok := s.TryUpdate(index, weight)
 	return ok
 }
 
-// eachState calls check after every step of a history that grows to need index sets and shrinks again.
+// eachState calls check after every step of a random sequence of modifications. The Store grows
+// until it needs index sets, and then shrinks again.
 func eachState(t *testing.T, check func(model, *store.Store)) {
-	var l store.Store
+	var s store.Store
 	var m model
 	r := samplertest.Seeded(1)
 	for step := range 2400 {
@@ -73,83 +74,83 @@ func eachState(t *testing.T, check func(model, *store.Store)) {
 		switch kind := r.IntN(10); {
 		case step == 1100:
 			m = model{1, 0, 2}
-			require.NoError(t, l.Reset(m))
+			require.NoError(t, s.Reset(m))
 		case kind < 7 && grows:
 			lowest := slices.IndexFunc(append(m, math.NaN()), math.IsNaN)
-			got, err := l.Insert(weight)
+			got, err := s.Insert(weight)
 			require.NoError(t, err)
 			require.Equal(t, lowest, got)
 			m = append(m, math.NaN())
 			m[got] = weight
 		case m.isFree(index):
-			_, err := l.Update(index, weight)
+			_, err := s.Update(index, weight)
 			require.ErrorIs(t, err, store.ErrNotFound)
-			_, err = l.Remove(index)
+			_, err = s.Remove(index)
 			require.ErrorIs(t, err, store.ErrNotFound)
-			require.False(t, triesUpdate(&l, index, weight) || l.HasWeight(index, 0))
+			require.False(t, tryUpdate(&s, index, weight) || s.HasWeight(index, 0))
 		case kind < 8:
 			if kind < 6 {
 				index = len(m) - 1
 			}
-			old, err := l.Remove(index)
+			old, err := s.Remove(index)
 			require.NoError(t, err)
 			require.Equal(t, m[index], old)
 			m[index] = math.NaN()
-		case kind == 8 && triesUpdate(&l, index, weight):
+		case kind == 8 && tryUpdate(&s, index, weight):
 			m[index] = weight
 		default:
-			old, err := l.Update(index, weight)
+			old, err := s.Update(index, weight)
 			require.NoError(t, err)
 			require.Equal(t, m[index], old)
 			m[index] = weight
 		}
 		m = m.trimmed()
-		check(m, &l)
+		check(m, &s)
 	}
 }
 
-func TestALedgerAndItsCopyFollowTheModel(t *testing.T) {
-	eachState(t, func(m model, l *store.Store) {
-		var twin store.Store
-		l.CopyTo(&twin)
-		requireModel(t, m, &twin)
-		_, _ = twin.Insert(1)
-		_, _ = twin.Remove(0)
-		requireModel(t, m, l)
+func TestStoreAndCopyMatchModel(t *testing.T) {
+	eachState(t, func(m model, s *store.Store) {
+		var clone store.Store
+		s.CopyTo(&clone)
+		requireModel(t, m, &clone)
+		_, _ = clone.Insert(1)
+		_, _ = clone.Remove(0)
+		requireModel(t, m, s)
 	})
 }
 
-func TestWhatFailsChangesNothing(t *testing.T) {
+func TestFailedCallsChangeNothing(t *testing.T) {
 	for _, m := range []model{{1, 2, 0}, {1, math.NaN(), 0}} {
-		var l store.Store
-		require.NoError(t, l.Reset([]float64{1, 2, math.Copysign(0, -1)}))
+		var s store.Store
+		require.NoError(t, s.Reset([]float64{1, 2, math.Copysign(0, -1)}))
 		if m.isFree(1) {
-			_, _ = l.Remove(1)
-			require.ErrorIs(t, l.CheckUpdates([]int{1}, []float64{1}), store.ErrNotFound)
+			_, _ = s.Remove(1)
+			require.ErrorIs(t, s.CheckUpdates([]int{1}, []float64{1}), store.ErrNotFound)
 		}
 		for _, bad := range []float64{-5e-324, math.NaN(), math.Inf(1)} {
-			_, updateErr := l.Update(0, bad)
-			_, insertErr := l.Insert(bad)
-			for _, err := range []error{updateErr, insertErr, l.Reset([]float64{1, bad}), l.CheckUpdates([]int{0, 2}, []float64{1, bad})} {
+			_, updateErr := s.Update(0, bad)
+			_, insertErr := s.Insert(bad)
+			for _, err := range []error{updateErr, insertErr, s.Reset([]float64{1, bad}), s.CheckUpdates([]int{0, 2}, []float64{1, bad})} {
 				require.ErrorIs(t, err, store.ErrInvalidWeight)
 				require.ErrorContains(t, err, fmt.Sprint(bad, " at index"))
 			}
-			require.False(t, triesUpdate(&l, 0, bad) || triesUpdate(&l, 2, bad))
+			require.False(t, tryUpdate(&s, 0, bad) || tryUpdate(&s, 2, bad))
 		}
-		require.ErrorIs(t, l.CheckUpdates([]int{-1}, []float64{1}), store.ErrNotFound)
-		require.ErrorIs(t, l.CheckUpdates([]int{3}, []float64{1}), store.ErrNotFound)
-		require.NoError(t, l.CheckUpdates([]int{0, 2}, []float64{math.Copysign(0, -1), math.MaxFloat64}))
-		requireModel(t, m, &l)
+		require.ErrorIs(t, s.CheckUpdates([]int{-1}, []float64{1}), store.ErrNotFound)
+		require.ErrorIs(t, s.CheckUpdates([]int{3}, []float64{1}), store.ErrNotFound)
+		require.NoError(t, s.CheckUpdates([]int{0, 2}, []float64{math.Copysign(0, -1), math.MaxFloat64}))
+		requireModel(t, m, &s)
 	}
 	require.NoError(t, store.CheckLen(store.MaxLen))
 	require.ErrorIs(t, store.CheckLen(store.MaxLen+1), store.ErrTooMany)
 }
 
-func TestInsertIntoAFullLedger(t *testing.T) {
-	l := store.Full()
-	index, err := l.Insert(2.5)
+func TestInsertIntoFullStore(t *testing.T) {
+	s := store.Full()
+	index, err := s.Insert(2.5)
 	require.ErrorIs(t, err, store.ErrTooMany)
 	require.ErrorContains(t, err, "2.5 at index 536870912")
 	require.Equal(t, -1, index)
-	require.Equal(t, store.Full(), l)
+	require.Equal(t, store.Full(), s)
 }

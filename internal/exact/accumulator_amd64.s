@@ -4,21 +4,21 @@
 #include "textflag.h"
 
 #define EQUAL 0
-#define NOT_AT_LEAST 9 // or unordered
+#define NOT_AT_LEAST 9 // also true for NaN
 
-// func addVector(n *narrow, weights []float64, lanes *[3][4]float64) (hasZero, refused bool)
+// func addVector(a *accumulator, weights []float64, lanes *[3][4]float64) (hasZero, failed bool)
 TEXT ·addVector(SB), NOSPLIT, $0-42
-	MOVQ         n+0(FP), AX
+	MOVQ         a+0(FP), AX
 	MOVQ         weights_base+8(FP), SI
 	MOVQ         weights_len+16(FP), CX
 	MOVQ         lanes+32(FP), DI
-	VBROADCASTSD narrow_high(AX), Y0
-	VBROADCASTSD narrow_middle(AX), Y1
-	VBROADCASTSD narrow_low(AX), Y2
-	VMOVAPD      Y2, Y3             // the least weight that n takes
+	VBROADCASTSD accumulator_high(AX), Y0
+	VBROADCASTSD accumulator_middle(AX), Y1
+	VBROADCASTSD accumulator_low(AX), Y2
+	VMOVAPD      Y2, Y3             // the smallest representable weight
 	VXORPD       Y4, Y4, Y4         // 0
-	VXORPD       Y5, Y5, Y5         // any zero
-	VXORPD       Y6, Y6, Y6         // any refused
+	VXORPD       Y5, Y5, Y5         // whether any weight is 0
+	VXORPD       Y6, Y6, Y6         // whether any weight has failed
 
 loop:
 	VMOVUPD (SI), Y7
@@ -28,7 +28,7 @@ loop:
 	VANDNPD Y9, Y8, Y9
 	VORPD   Y9, Y6, Y6
 
-	// narrow.plus
+	// accumulator.plus
 	VADDPD  Y7, Y0, Y8
 	VSUBPD  Y0, Y8, Y9
 	VMOVAPD Y8, Y0
@@ -49,6 +49,6 @@ loop:
 	VPTEST  Y5, Y5
 	SETNE   hasZero+40(FP)
 	VPTEST  Y6, Y6
-	SETNE   refused+41(FP)
+	SETNE   failed+41(FP)
 	VZEROUPPER
 	RET

@@ -15,7 +15,7 @@ func TestVectorMatchesPortable(t *testing.T) {
 	if !simd.AVX2 {
 		t.Skip("only the portable loop is in use")
 	}
-	r, start := rand.New(rand.NewPCG(1, 2)), makeNarrow(3, 5, -90)
+	r, start := rand.New(rand.NewPCG(1, 2)), makeAccumulator(3, 5, -90)
 	for range 2000 {
 		weights, want, wantOK := make([]float64, 4+4*r.IntN(50)), start, true
 		for i := range weights {
@@ -24,7 +24,7 @@ func TestVectorMatchesPortable(t *testing.T) {
 		weights[r.IntN(len(weights))] = []float64{1, 0, math.Copysign(0, -1), start.low, 0x1p-40, -1, 0x1p60, math.NaN(), math.Inf(1)}[r.IntN(9)]
 		for _, w := range weights {
 			want = want.plus(w)
-			wantOK = wantOK && (w == 0 || start.takes(w)) && want.high < start.limit()
+			wantOK = wantOK && (w == 0 || start.canRepresent(w)) && want.high < start.limit()
 		}
 		got, hasZero, ok := start.plusAll(weights)
 		require.Equal(t, wantOK, ok)
