@@ -38,11 +38,11 @@ func (s *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 	src = exact.OrGlobal(src)
 	switch {
 	case s.structure.HasTable():
-		return s.structure.Levels().SampleTable(&s.store, src), true
+		return s.structure.Levels().SampleByTable(&s.store, src), true
 	case s.store.NumPositive() == 0:
 		return -1, false
 	case s.structure.InLevels():
-		return s.structure.Levels().SampleScan(&s.store, src), true
+		return s.structure.Levels().SampleBySearch(&s.store, src), true
 	}
 	return s.structure.SampleTree(&s.store, src), true
 }
@@ -60,11 +60,11 @@ func (s *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 	switch {
 	case s.structure.HasTable():
 		for i := range dst {
-			dst[i] = s.structure.Levels().SampleTable(&s.store, src)
+			dst[i] = s.structure.Levels().SampleByTable(&s.store, src)
 		}
 	case s.structure.InLevels():
 		for i := range dst {
-			dst[i] = s.structure.Levels().SampleScan(&s.store, src)
+			dst[i] = s.structure.Levels().SampleBySearch(&s.store, src)
 		}
 	default:
 		for i := range dst {
@@ -82,9 +82,9 @@ func (s *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
 	for kept := 1; kept > 0 && len(dst) >= minNextBatch; dst = dst[kept:] {
 		words := block.read(src, len(dst))
 		if s.structure.InLevels() {
-			kept = s.structure.Levels().Attempt(&s.store, words, src, dst)
+			kept = s.structure.Levels().AttemptBatch(&s.store, words, src, dst)
 		} else {
-			kept = s.structure.AttemptTree(&s.store, words, src, dst)
+			kept = s.structure.AttemptTreeBatch(&s.store, words, src, dst)
 		}
 	}
 	return dst
@@ -99,20 +99,12 @@ func (s *LogCascade) Update(index int, weight float64) error {
 // Insert adds an item at the lowest free index, and returns that index. It takes O(1) amortized
 // time. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *LogCascade) Insert(weight float64) (index int, err error) {
-	index, err = s.store.Insert(weight)
-	if err == nil {
-		s.structure.Insert(&s.store, index)
-	}
-	return index, err
+	return s.structure.Insert(&s.store, weight)
 }
 
 // Remove deletes an item and frees its index, in O(1) amortized time. It fails with [ErrNotFound].
 func (s *LogCascade) Remove(index int) error {
-	old, err := s.store.Remove(index)
-	if err == nil {
-		s.structure.Remove(&s.store, index, old)
-	}
-	return err
+	return s.structure.Remove(&s.store, index)
 }
 
 // Weight returns the weight of an item. It returns 0, false if the index is not in use.

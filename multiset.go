@@ -63,7 +63,7 @@ func (m *bucketMultiset) insertRemainder(side *buckets.Side, index int, threshol
 
 // eraseRemainder erases the remainder bucket at a position, which must be on the given side.
 func (m *bucketMultiset) eraseRemainder(side *buckets.Side, position uint32) {
-	m.Records.Remove(m.Entries, 0, position, side.LastRemainder, m.Mask)
+	m.Records.Remove(m.Entries, 0, position, side.LastRemainder, m.Mask, multiset.NoTag)
 	side.LastRemainder += side.Step
 	side.Size--
 	m.moves++

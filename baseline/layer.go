@@ -79,7 +79,7 @@ func (l *layer) set(id int, weight extFloat) {
 	if old.mantissa != 0 {
 		g := l.markDirty(old.exp)
 		last := len(g.children) - 1
-		l.records.Remove(g.children, 0, record.Position, uint32(last), l.mask)
+		l.records.Remove(g.children, 0, record.Position, uint32(last), l.mask, multiset.NoTag)
 		g.children = g.children[:last]
 		g.low, carry = bits.Sub64(g.low, old.mantissa, 0)
 		g.high -= carry

@@ -15,8 +15,8 @@ import (
 // last part of its name, optionally with its type or package: "add" or "Reservoir.add". The name
 // "indirect" stands for a call through an interface, which here is a call to src.Uint64.
 var allowedCalls = map[string]string{
-	"weighted.(*LogCascade).Sample":           "indirect settleTable SampleScan fillsExactly exact.Choose",
-	"cascade.(*Levels).SampleScan":            "indirect estimateByScan settleScan",
+	"weighted.(*LogCascade).Sample":           "indirect settleTable SampleBySearch fillsExactly exact.Choose",
+	"cascade.(*Levels).SampleBySearch":            "indirect estimateByScan settleScan",
 	"weighted.(*LogCascade).Update":           "tryReplaceWide updateSlow hasRoomFor follow",
 	"weighted.UpdateMany":                     "tryReplaceWide updateSlow hasRoomFor follow updateMany checkEach updateLeaves",
 	"weighted.(*AliasTable).Sample":           "indirect rebuildIfStale withLock",

@@ -2,37 +2,47 @@ package cascade
 
 import "github.com/weighted/weighted/internal/mem"
 
-// An arena holds the entries of all the levels in one array, so that a level opens and grows
-// without allocating.
+// An arena holds the entries of all levels in one array, so that levels can appear and grow without
+// allocating. It is a bump allocator with compaction.
 //
-// A region is a header and then space for entries. A level that outgrows its region moves to a
-// new one at the end. When the array is full, the live regions slide down over the abandoned ones.
+// Each level has a region, which is a header followed by space for entries. A level that outgrows its
+// region moves to a new one at the end of the array, and abandons the old one. When the array is full,
+// compaction slides the live regions down over the abandoned ones.
 //
-// That copies O(1) entries for each move of an item, amortized. A level whose region is full has
-// gained a fifth of its count since the region was last cut to size. It asks for 3/2 of its count and 6
-// more, which is under 14 entries for each of those moves. A compaction copies the array twice at most, and
-// leaves an eighth of it free. No other follows until levels have asked for that eighth.
+// That copies O(1) entries for each added item, amortized. When a region is full, a fifth of its entries
+// have been added since it was last sized. The level then takes 3/2 of its count plus 6 elements of the
+// array, which is less than 14 for each of those additions. A compaction copies the array at most twice,
+// and leaves an eighth of it free. The next compaction comes only after levels have taken that eighth.
 type arena struct {
-	entries []uint32 // entries[0] is noEntry, and in no region
-	copies  uint64   // entries copied so far, which the tests hold to a constant a change
+	entries  []uint32 // entries[0] is noEntry, and belongs to no region
+	reserved bool     // whether Grow has reserved the array
+	copies   uint64   // the number of entries copied so far; tests check the amortized bound with it
 }
 
-// The fields of a header, by their distance before the region's start.
+// The fields of a header, as distances before the start of the region's entries.
 const (
 	sizeField  = 1
 	idField    = 2
 	headerSize = 2
 )
 
-// fewMore is added where a share of the count would be too little for its swings.
-const fewMore = 4
+const (
+	// extraEntries is added to the size of a growing region. For a small level, a fraction of its count
+	// would be too little.
+	extraEntries = 4
 
-// sizeFor returns the size of region that a level of count items starts with.
+	// emptySize is the size of region that an empty level keeps after a compaction. If the weights are
+	// spread over thousands of levels, most items enter an empty level, and would otherwise need a new
+	// region. A reserved array keeps no such regions, so that its size need not allow for every level.
+	emptySize = 2
+)
+
+// sizeFor returns the initial size of the region for a level of count items.
 func sizeFor(count uint32) uint32 { return count + count/4 + 1 }
 
 func (a *arena) entriesOf(l *level) []uint32 { return a.entries[l.start:][:l.count] }
 
-// sizeOf returns the number of entries that a level's region holds.
+// sizeOf returns the number of entries that fit in a level's region.
 func (a *arena) sizeOf(l *level) uint32 {
 	if l.start == 0 {
 		return 0
@@ -40,8 +50,8 @@ func (a *arena) sizeOf(l *level) uint32 {
 	return a.entries[l.start-sizeField]
 }
 
-// carve gives a level a region at the end, where there must be space.
-func (a *arena) carve(l *level, id int, size uint32) {
+// allocate gives a level a region at the end of the array, which must have the capacity for it.
+func (a *arena) allocate(l *level, id int, size uint32) {
 	l.start = uint32(len(a.entries)) + headerSize
 	l.limit = min(l.limit, size)
 	a.entries = a.entries[:l.start+size]
@@ -49,7 +59,7 @@ func (a *arena) carve(l *level, id int, size uint32) {
 	a.entries[l.start-idField] = uint32(id)
 }
 
-// layOut forgets all regions, and gives each level an empty one for its count.
+// layOut discards all regions, and gives each level a region for its count. It then sets the counts to 0.
 func (a *arena) layOut(levels []level) {
 	need := 1
 	for id := range levels {
@@ -60,36 +70,38 @@ func (a *arena) layOut(levels []level) {
 	a.entries = append(mem.Reserve(a.entries[:0], need+need/8), noEntry)
 	for id := range levels {
 		if l := &levels[id]; l.count > 0 {
-			a.carve(l, id, sizeFor(l.count))
+			a.allocate(l, id, sizeFor(l.count))
 			l.count = 0
 		}
 	}
 }
 
-// enlarge gives a level whose region is full a larger one.
+// enlarge gives a larger region to a level whose region is full.
 func (a *arena) enlarge(levels []level, id int) {
 	l := &levels[id]
-	size := l.count + l.count/2 + fewMore
+	size := l.count + l.count/2 + extraEntries
 	if len(a.entries)+headerSize+int(size) > cap(a.entries) {
 		a.compact(levels)
-		size = sizeFor(l.count) + fewMore
-		// Growing by 2/5 keeps the array under 7/4 entries for each item.
+		size = sizeFor(l.count) + extraEntries
+		// Growing by 2/5 keeps the array below 7/4 elements for each item.
 		if used := len(a.entries) + headerSize + int(size-l.count); used > cap(a.entries)/8*7 {
 			a.entries = mem.Reserve(a.entries, used+used/5*2)
 		}
 		if l.count > 0 {
-			a.widen(levels, l, size)
+			a.enlargeInPlace(levels, l, size)
 			return
 		}
 	}
 	entries := a.entriesOf(l)
-	a.carve(l, id, size)
+	a.allocate(l, id, size)
 	a.copies += uint64(copy(a.entriesOf(l), entries))
 }
 
-// widen enlarges a full region where it is, by sliding the later ones up. None may be abandoned.
-func (a *arena) widen(levels []level, l *level, size uint32) {
-	end, more := l.start+l.count, size-l.count
+// enlargeInPlace enlarges a full region by sliding the later regions up. It needs no space for a second
+// copy of the level. The arena must have just been compacted.
+func (a *arena) enlargeInPlace(levels []level, l *level, size uint32) {
+	end := l.start + l.count
+	more := size - l.count
 	later := a.entries[end:]
 	a.entries = a.entries[:len(a.entries)+int(more)]
 	a.copies += uint64(copy(a.entries[end+more:], later))
@@ -99,7 +111,7 @@ func (a *arena) widen(levels []level, l *level, size uint32) {
 	}
 }
 
-// compact slides the live regions down, and cuts each to the size that its level needs.
+// compact slides the live regions down, and shrinks each to the size that its level needs.
 func (a *arena) compact(levels []level) {
 	old := a.entries
 	a.entries = old[:1]
@@ -109,26 +121,34 @@ func (a *arena) compact(levels []level) {
 		header = start + size
 		switch l := &levels[id]; {
 		case l.start != start: // the region is abandoned
-		case l.count == 0:
+		case l.count > 0:
+			a.allocate(l, id, min(size, sizeFor(l.count)+extraEntries))
+			a.copies += uint64(copy(a.entriesOf(l), old[start:]))
+		case a.reserved:
 			l.start, l.limit = 0, 0
 		default:
-			a.carve(l, id, min(size, sizeFor(l.count)+fewMore))
-			a.copies += uint64(copy(a.entriesOf(l), old[start:]))
+			a.allocate(l, id, emptySize)
 		}
 	}
 }
 
-// enoughFor returns a capacity that enlarge never outgrows with n items.
+// reserve makes the array so large that enlarge never has to grow it for up to n items.
 //
-// After compact, a level of c items takes at most 5c/4 + 7 entries, even the one that is enlarged.
-// With L levels in use, enlarge wants 8/7 of 5n/4 + 7L + 3.
-func enoughFor(n int) int { return n + n/2 + 8*min(n, maxOctaves*perOctave) + 16 }
+// After a compaction, a level of c items takes at most 5c/4 + 7 elements, even if it is the one being
+// enlarged. So with L non-empty levels, enlarge needs a capacity of 8/7·(5n/4 + 7L + 3).
+func (a *arena) reserve(n int) {
+	a.reserved = true
+	a.entries = mem.Reserve(a.entries, n+n/2+8*min(n, numOctaves*levelsPerOctave)+16)
+}
 
-// isTooLargeFor reports whether the regions take far more than n items could need.
-func (a *arena) isTooLargeFor(n int) bool { return len(a.entries)/2 > enoughFor(n) }
+// isTooLargeFor reports whether the regions take far more space than n items need. After a compaction,
+// they take at most 5n/4 elements, plus 7 for each non-empty level and 4 for each empty one.
+func (a *arena) isTooLargeFor(levels []level, n int) bool {
+	return len(a.entries) > 3*n+8*min(n, len(levels))+6*len(levels) && !a.reserved
+}
 
-// trim gives back the memory that n items could not need.
-func (a *arena) trim(levels []level, n int) {
+// trim compacts the arena and releases most of its spare memory.
+func (a *arena) trim(levels []level) {
 	a.compact(levels)
-	a.entries = mem.WithCap(a.entries, enoughFor(n))
+	a.entries = mem.WithCap(a.entries, len(a.entries)+len(a.entries)/2)
 }

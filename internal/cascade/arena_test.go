@@ -6,9 +6,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/weighted/weighted/internal/testkit/samplertest"
+	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-func arenaCost(s samplertest.Sampler) (copies uint64, room int) {
+func arenaCost(s samplertest.Sampler) (copies uint64, capacity int) {
 	if _, c := PartsOf(s); c.levels != nil {
 		return c.levels.arena.copies, cap(c.levels.arena.entries)
 	}
@@ -17,7 +18,7 @@ func arenaCost(s samplertest.Sampler) (copies uint64, room int) {
 
 func TestConstantTime(t *testing.T) { samplertest.ConstantTime(t, Subject, arenaCost) }
 
-func TestSwingMovesNothing(t *testing.T) {
+func TestSwingingWeightCopiesNoEntries(t *testing.T) {
 	s := Subject.Must(t, samplertest.Repeat(1, 1000)...)
 	swing := func() {
 		for range 100 {
@@ -29,14 +30,28 @@ func TestSwingMovesNothing(t *testing.T) {
 	inspect(t, s)
 }
 
-// All the items pass through level after level, and abandon a region in each.
+// All items move through one level after another, and leave a large, empty region in each.
 func TestArenaReclaimsAbandonedRegions(t *testing.T) {
 	const n = 600
 	s := Subject.Must(t, samplertest.Repeat(1, n)...)
 	for w := 1.0; w < 1e9; w *= 1.13 {
 		samplertest.SetAll(t, s, samplertest.Repeat(w, n)...)
-		_, room := arenaCost(s)
-		require.Less(t, room, 6*n)
+		_, capacity := arenaCost(s)
+		require.Less(t, capacity, 6*n)
 	}
+	inspect(t, s)
+}
+
+// With weights over the whole range, nearly every update moves an item into an empty level.
+func TestEmptyLevelsKeepTheirRegions(t *testing.T) {
+	const n = 1000
+	s, r := Subject.Must(t, workload.Spread.Weights(n, 1)...), samplertest.Seeded(1)
+	update := func() {
+		for range 100 * n {
+			_ = s.Update(r.IntN(n), workload.Spread.Weight(r, 0, n))
+		}
+	}
+	update()
+	require.Less(t, samplertest.Meter(arenaCost).During(s, update), uint64(10*n))
 	inspect(t, s)
 }

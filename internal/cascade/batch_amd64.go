@@ -9,9 +9,9 @@ import (
 	"github.com/weighted/weighted/internal/simd"
 )
 
-// If one of the next lines does not compile, proposeAVX2 must change with the layout that it
-// assumes. It finds a level by a shift, and reads its start and count as one word.
-const levelSizeShift = 5
+// If one of the assertions below does not compile, the layout of a level has changed, and proposeAVX2 must
+// change too. It multiplies an id by levelSize, and loads start and count together as one 64-bit value.
+const levelSize = 24
 
 var (
 	_ levelSizeThatTheAssemblyAssumes     = [unsafe.Sizeof(level{})]byte{}
@@ -20,21 +20,21 @@ var (
 )
 
 type (
-	levelSizeThatTheAssemblyAssumes     [1 << levelSizeShift]byte
+	levelSizeThatTheAssemblyAssumes     [levelSize]byte
 	offsetOfStartThatTheAssemblyAssumes [0]byte
 	offsetOfCountThatTheAssemblyAssumes [4]byte
 )
 
 var setBits = simd.SetBitsTable() //nolint:unused // only the assembly reads it
 
-// proposeVector is proposeByTable for as many of the first words as it returns.
+// proposeVector does the work of proposeByTable for a prefix of words, and returns the length of that prefix.
 func (c *Levels) proposeVector(words []uint64, a *attempts) (proposed int) {
 	n := simd.VectorLen(len(words))
 	if n == 0 {
 		return 0
 	}
-	// A change may be under way, in a program that breaks the rules. The assembly gets the
-	// slices that were checked here, and keeps its reads within their lengths.
+	// An incorrect program may be modifying the cascade concurrently. So the assembly gets the same slices
+	// that are checked here, and never reads beyond their lengths.
 	slots, levels := c.table.slots, c.levels
 	if slots == nil || levels == nil || len(slots) == 0 || len(levels) == 0 {
 		panic(exact.ConcurrentModification)
@@ -43,16 +43,17 @@ func (c *Levels) proposeVector(words []uint64, a *attempts) (proposed int) {
 	return n
 }
 
-// keepVector is keep for whole groups of attempts. It stops before the first group with a doubt.
-func (c *Levels) keepVector(a *attempts, i int, dst []int, kept int) (next, nowKept int) {
-	if n := simd.VectorLen(len(a.entries[i:len(dst)])) &^ (simd.Lanes32 - 1); n > 0 {
-		return keepAVX2(a, i, c.mask, c.doubtWidth(), dst[:i+n], kept)
+// acceptVector is like acceptAll, but handles only whole vectors of attempts. It stops before the first
+// vector that has an undecided attempt.
+func (c *Levels) acceptVector(a *attempts, i int, dst []int, n int) (next, newN int) {
+	if count := simd.VectorLen(len(a.entries[i:len(dst)])) &^ (simd.Lanes32 - 1); count > 0 {
+		return acceptAVX2(a, i, c.mask, c.undecidedWidth(), dst[:i+count], n)
 	}
-	return i, kept
+	return i, n
 }
 
 //go:noescape
 func proposeAVX2(slots []uint16, levels []level, words []uint64, a *attempts)
 
 //go:noescape
-func keepAVX2(a *attempts, i int, mask, width uint32, dst []int, kept int) (next, nowKept int)
+func acceptAVX2(a *attempts, i int, mask, width uint32, dst []int, n int) (next, newN int)

@@ -4,6 +4,6 @@ package cascade
 
 func (c *Levels) proposeVector([]uint64, *attempts) (proposed int) { return 0 }
 
-func (c *Levels) keepVector(_ *attempts, i int, _ []int, kept int) (next, nowKept int) {
-	return i, kept
+func (c *Levels) acceptVector(_ *attempts, i int, _ []int, n int) (next, newN int) {
+	return i, n
 }

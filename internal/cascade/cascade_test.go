@@ -14,16 +14,16 @@ import (
 
 func TestMain(m *testing.M) { samplertest.Main(m) }
 
-// someLevels is a size in the level form.
-const someLevels = maxSmallSpan + 44
+// levelFormSize is a number of items for which a new sampler is in the level form.
+const levelFormSize = maxSmallSpan + 44
 
-// forRegimes runs a test with each kind of weight, or with two of them in a short run.
-func forRegimes(t *testing.T, test func(t *testing.T, regime int)) {
-	for regime := range samplertest.Regimes {
-		if samplertest.Long || regime == samplertest.WholeRange || regime == samplertest.HeavyTail {
-			t.Run(fmt.Sprint("regime", regime), func(t *testing.T) {
+// forGenerators runs a test with each weight generator, or with two of them in a short run.
+func forGenerators(t *testing.T, test func(t *testing.T, generator int)) {
+	for generator := range samplertest.Regimes {
+		if samplertest.Long || generator == samplertest.WholeRange || generator == samplertest.HeavyTail {
+			t.Run(fmt.Sprint("generator", generator), func(t *testing.T) {
 				t.Parallel()
-				test(t, regime)
+				test(t, generator)
 			})
 		}
 	}
@@ -37,7 +37,7 @@ func removeFrom(t *testing.T, s samplertest.Sampler, first int) {
 	}
 }
 
-// wander multiplies a random weight by up to a fifth either way.
+// wander raises or lowers a random weight by up to a fifth.
 func wander(t testing.TB, s samplertest.Sampler, r *rand.Rand) {
 	index := r.IntN(s.Len())
 	if weight, ok := s.Weight(index); ok {
@@ -45,7 +45,8 @@ func wander(t testing.TB, s samplertest.Sampler, r *rand.Rand) {
 	}
 }
 
-// wandered returns a sampler in a state. If that gives room, its items are high and low under their ceilings.
+// wandered returns a sampler in the given state, after many small updates. So with loose bounds, some
+// weights are close to their bounds and others are far below them.
 func wandered(t testing.TB, st state, weights []float64) samplertest.Sampler {
 	s, r := Subject.Must(t, weights...), samplertest.Seeded(1)
 	for range 3 * len(weights) {
@@ -56,28 +57,30 @@ func wandered(t testing.TB, st state, weights []float64) samplertest.Sampler {
 	return s
 }
 
-// inLevels calls probe with samplers in each state of the level form, with each kind of weight.
+// inLevels calls probe with samplers in each state of the level form, for each weight generator.
 func inLevels(t *testing.T, probe func(*testing.T, samplertest.Sampler)) {
-	forRegimes(t, func(t *testing.T, regime int) {
+	forGenerators(t, func(t *testing.T, generator int) {
 		for k, st := range states[2:] {
-			r, weights := samplertest.Seeded(uint64(k)), make([]float64, someLevels)
+			r, weights := samplertest.Seeded(uint64(k)), make([]float64, levelFormSize)
 			for i := range weights {
-				weights[i] = samplertest.Regimes[regime](r)
+				weights[i] = samplertest.Regimes[generator](r)
 			}
 			s := wandered(t, st, weights)
 			require.Equal(t, st, stateOf(s))
 			probe(t, s)
-			s.(samplertest.Full).Grow(1 << 17) // so that entries have fewer bits of threshold
+			_, c := levelsOf(t, s)
+			c.widenMask(1 << 17) // so that entries have fewer bits of threshold
 			probe(t, s)
 		}
 	})
 }
 
-// steered returns the Subject, held in a state. It is inspected after one call in so many.
-func steered(st state, every int) samplertest.Subject {
+// steered returns a Subject that is forced into a state after every call, and inspected after every
+// n-th call.
+func steered(st state, n int) samplertest.Subject {
 	sub, calls := Subject, 0
 	sub.Inspect = func(t testing.TB, s samplertest.Sampler) {
-		if calls++; calls%every == 0 {
+		if calls++; calls%n == 0 {
 			inspect(t, s)
 		}
 		st.steer(s)
@@ -85,20 +88,20 @@ func steered(st state, every int) samplertest.Subject {
 	return sub
 }
 
-func TestEveryStepAcrossTheForms(t *testing.T) {
-	forRegimes(t, func(t *testing.T, regime int) {
-		h := samplertest.NewHistory(t, steered(states[2+regime%4], samplertest.Effort(5, 1)))
-		h.Load(maxSmallSpan-1, regime)
-		h.Resize(maxSmallSpan, regime)
-		require.Equal(t, byTree, stateOf(h.Sampler).picker)
-		h.Resize(maxSmallSpan+1, regime)
+func TestEveryStepWhileSwitchingForms(t *testing.T) {
+	forGenerators(t, func(t *testing.T, generator int) {
+		h := samplertest.NewHistory(t, steered(states[2+generator%4], samplertest.Effort(5, 1)))
+		h.Load(maxSmallSpan-1, generator)
+		h.Resize(maxSmallSpan, generator)
+		require.Equal(t, byTree, stateOf(h.Sampler).method)
+		h.Resize(maxSmallSpan+1, generator)
 		levelsOf(t, h.Sampler)
 		inspect(t, h.Sampler)
-		h.Resize(someLevels, regime)
+		h.Resize(levelFormSize, generator)
 
-		// From the low indices up, so that the span stays.
+		// Remove the low indices first, so that the span does not change.
 		s := Subject.Clone(h.Sampler)
-		for index := range someLevels - 1 {
+		for index := range levelFormSize - 1 {
 			require.NoError(t, s.Remove(index))
 			if index%samplertest.Effort(5, 1) == 0 || s.Len() < 10 {
 				inspect(t, s)
@@ -110,19 +113,19 @@ func TestEveryStepAcrossTheForms(t *testing.T) {
 		levelsOf(t, h.Sampler)
 		inspect(t, h.Sampler)
 		removeFrom(t, h.Sampler, minLevelSpan-1)
-		require.Equal(t, byTree, stateOf(h.Sampler).picker)
+		require.Equal(t, byTree, stateOf(h.Sampler).method)
 		inspect(t, h.Sampler)
 	})
 }
 
-func TestEveryStepOfHistoriesInEachState(t *testing.T) {
+func TestRandomOperationsInEachState(t *testing.T) {
 	for _, st := range states {
 		t.Run(st.String(), func(t *testing.T) {
-			forRegimes(t, func(t *testing.T, regime int) {
+			forGenerators(t, func(t *testing.T, generator int) {
 				h := samplertest.NewHistory(t, steered(st, samplertest.Effort(4, 1)))
-				h.Load(st.size(), regime)
+				h.Load(st.size(), generator)
 				require.Equal(t, st, stateOf(h.Sampler))
-				h.Replay(samplertest.KeepingSize(samplertest.RandomProgram(uint64(regime), 500)), samplertest.Effort(90, 500))
+				h.Replay(samplertest.KeepingSize(samplertest.RandomProgram(uint64(generator), 500)), samplertest.Effort(90, 500))
 			})
 		})
 	}
@@ -131,13 +134,13 @@ func TestEveryStepOfHistoriesInEachState(t *testing.T) {
 func FuzzForms(f *testing.F) {
 	for steering := range uint8(len(states) + 1) {
 		f.Add(uint16(maxSmallSpan), uint8(0), steering, samplertest.RandomProgram(1, 10))
-		f.Add(uint16(someLevels), uint8(samplertest.WholeRange), steering, samplertest.RandomProgram(2, 10))
+		f.Add(uint16(levelFormSize), uint8(samplertest.WholeRange), steering, samplertest.RandomProgram(2, 10))
 	}
-	f.Fuzz(func(t *testing.T, n uint16, regime, steering uint8, program []byte) {
-		// One step may be hundreds of calls, and the fuzzer takes ten seconds for a hang.
+	f.Fuzz(func(t *testing.T, n uint16, generator, steering uint8, program []byte) {
+		// One step can make hundreds of calls, and the fuzzer reports a hang after ten seconds.
 		sub, calls := Subject, 0
 		sub.Inspect = func(t testing.TB, s samplertest.Sampler) {
-			if calls++; stateOf(s).picker != byTree && calls%4 == 0 || calls%64 == 0 {
+			if calls++; stateOf(s).method != byTree && calls%4 == 0 || calls%64 == 0 {
 				inspect(t, s)
 			}
 			if int(steering) < len(states) {
@@ -146,25 +149,25 @@ func FuzzForms(f *testing.F) {
 		}
 		h := samplertest.NewHistory(t, sub)
 		h.Scale = 6
-		h.Load(int(n%(2*maxTreeSpan)), int(regime)%len(samplertest.Regimes))
+		h.Load(int(n%(2*maxTreeSpan)), int(generator)%len(samplertest.Regimes))
 		h.Replay(program, 100)
 		inspect(t, h.Sampler)
 	})
 }
 
-func TestTheTableGoesWithTheLevels(t *testing.T) {
-	s := Subject.Must(t, samplertest.Repeat(1, someLevels)...)
+func TestTreeFormHasNoTable(t *testing.T) {
+	s := Subject.Must(t, samplertest.Repeat(1, levelFormSize)...)
 	require.NoError(t, s.(samplertest.Full).Reset([]float64{1, 2, 3}))
 	inspect(t, s)
 
-	s = Subject.Must(t, samplertest.Repeat(1, someLevels)...)
-	s.(samplertest.Full).Grow(1) // so that the levels' memory stays
+	s = Subject.Must(t, samplertest.Repeat(1, levelFormSize)...)
+	s.(samplertest.Full).Grow(1) // so that the levels keep their memory
 	removeFrom(t, s, minLevelSpan-1)
-	require.Equal(t, byTree, stateOf(s).picker)
+	require.Equal(t, byTree, stateOf(s).method)
 	inspect(t, s)
 }
 
-func TestEveryOctaveAtOnce(t *testing.T) {
+func TestItemsInEveryOctave(t *testing.T) {
 	const octaves = 1074 + 1024
 	s := Subject.Zero()
 	for _, k := range samplertest.Seeded(1).Perm(octaves) {
@@ -181,17 +184,17 @@ func TestEveryOctaveAtOnce(t *testing.T) {
 	inspect(t, s)
 }
 
-// Levels of no weight have no use yet for a window, but the first weight may land in the one that they have.
-func TestTheFirstWeightOfEverySize(t *testing.T) {
+// All weights start at 0, so the first positive weight must set the top group.
+func TestFirstPositiveWeightOfEveryMagnitude(t *testing.T) {
 	for exp := -1074; exp < 1024; exp += 1 + max(exp+1000, 0) {
-		s := Subject.Must(t, make([]float64, someLevels)...)
+		s := Subject.Must(t, make([]float64, levelFormSize)...)
 		require.NoError(t, s.Update(7, math.Ldexp(1.5, exp)))
 		inspect(t, s)
 	}
 }
 
-// A switch of form costs about the items there are. One item comes and goes at every
-// size, on the way up and on the way down.
+// Switching forms takes O(n) time. This test inserts and removes one item repeatedly at every size, while
+// growing and while shrinking.
 func TestNoSequenceMakesTheFormsThrash(t *testing.T) {
 	s, switches := Subject.Zero(), 0
 	_, c := PartsOf(s)
@@ -213,7 +216,7 @@ func TestNoSequenceMakesTheFormsThrash(t *testing.T) {
 	require.Equal(t, 2, switches)
 }
 
-// swing pins an item and unpins it, which wears out a table each time.
+// swing repeatedly makes one item dominant and then ordinary again. Each update invalidates the table.
 func swing(t testing.TB, s samplertest.Sampler, times int) {
 	for range times {
 		require.NoError(t, s.Update(0, 1e9))
@@ -221,15 +224,37 @@ func swing(t testing.TB, s samplertest.Sampler, times int) {
 	}
 }
 
-func TestFewLevelsWithNoTableBecomeATree(t *testing.T) {
-	for n, want := range map[int]picker{maxTreeSpan: byTree, maxTreeSpan + 1: byScan} {
+func TestSmallCascadeWithoutTableSwitchesToTree(t *testing.T) {
+	for n, want := range map[int]method{maxTreeSpan: byTree, maxTreeSpan + 1: bySearch} {
 		s := Subject.Must(t, workload.Noisy.Weights(n, 1)...)
-		swing(t, s, movesPerRound)
-		require.Equal(t, want, stateOf(s).picker)
+		swing(t, s, epochLength)
+		require.Equal(t, want, stateOf(s).method)
 		inspect(t, s)
 		_, err := s.Insert(1)
 		require.NoError(t, err)
 		levelsOf(t, s)
 		inspect(t, s)
 	}
+}
+
+// Every epoch of this program ends with all weights at 0.
+func TestOneActiveItemSwitchesToTheTree(t *testing.T) {
+	s, r := Subject.Must(t, make([]float64, maxSmallSpan+1)...), samplertest.Seeded(1)
+	for range epochLength {
+		index := r.IntN(s.Len())
+		require.NoError(t, s.Update(index, 1))
+		require.NoError(t, s.Update(index, 0))
+	}
+	require.Equal(t, byTree, stateOf(s).method)
+}
+
+func TestMaskFollowsTheSpanAndNotTheCapacity(t *testing.T) {
+	s := Subject.Must(t, samplertest.Repeat(1, 1<<16)...)
+	_, c := levelsOf(t, s)
+	s.(samplertest.Full).Grow(1 << 18)
+	require.Equal(t, uint32(1<<16-1), c.mask)
+	_, err := s.Insert(3)
+	require.NoError(t, err)
+	require.Equal(t, uint32(1<<17-1), c.mask)
+	inspect(t, s)
 }

@@ -2,56 +2,84 @@ package cascade
 
 import "github.com/weighted/weighted/internal/mem"
 
-// A level is the entries of the items that have one ceiling, in any order, in a region of the arena.
-// batch_amd64.go asserts what the assembly assumes of its layout.
+// A level is the multiset of all items that have the same bound. Its entries are in a region of the
+// arena, in no particular order. batch_amd64.go asserts what the assembly assumes of this layout.
 type level struct {
-	start uint32 // where its region is in the arena, or 0 if it has none
-	count uint32 // of its items
-	limit uint32 // up to this count, both its region and its slots are known to be enough
+	start uint32 // position of the level's region in the arena, or 0 if it has no region
+	count uint32 // number of items
 
-	slots   uint16 // that it has in the table
-	ceiling int16
-	reach   uint64 // the items that its slots hold, as a spot; 0 for the tail
-	units   uint64 // what its ceiling adds to the window's sum
+	// limit is a count up to which the level is known to need no larger region and no more slots.
+	// So adding an item takes a single comparison in the usual case.
+	limit uint32
+
+	slots uint16 // number of slots that the level has in the lookup table
+	bound int16
+
+	// slotCapacity is how many items fit in those slots, in the fixed-point format of an offset.
+	// It is 0 for the tail.
+	slotCapacity uint64
 }
 
-// A directory finds a ceiling's level. An octave is open from its first item until the levels are
-// built afresh. Only an open octave has levels, and their ids are consecutive.
+// A directory finds the level for a bound.
 //
-// The first four ids are those of no octave. Their levels stay empty, with a limit of 0, so that a
-// lookup in a closed octave needs no case of its own.
+// There are thousands of possible levels, and most samplers use only a few dozen. So the four levels
+// of an octave are allocated when its first item arrives, which is called opening the octave. An
+// octave stays open until the cascade is rebuilt. A level's id is its index in levels.
+//
+// All closed octaves share the first four ids. Those levels are always empty and have a limit of 0,
+// so a lookup in a closed octave needs no special case.
 type directory struct {
-	levels []level            // by id
-	first  [maxOctaves]uint16 // by octave: the id of its first level, or 0 if it is closed
+	// opened holds, for each open octave, how many octaves were opened before it. It is 0 for a closed
+	// octave. If it is k, then the octave has the sum octaveSums[k] and the levels 4k to 4k+3.
+	opened [numOctaves]uint16
+
+	levels     []level
+	octaveSums []uint64 // the sum of the bounds in each octave, in the unit of its group
+
+	// highestOpen holds the highest open octave of each group, counted from the group's lowest octave.
+	highestOpen [256]uint8
 }
 
-// noOctave is below every octave that an item can be in.
-const noOctave = 0
+// Two of the four shared levels have a further use.
+const (
+	tailID  = 0 // stands for all items that are too light for the fast path of a draw
+	emptyID = 1 // stands for the points beyond all items
+)
 
 // closeAll closes every octave.
 func (d *directory) closeAll() {
-	for id := 0; id < len(d.levels); id += perOctave {
-		d.first[ceiling(d.levels[id].ceiling).octave()] = 0
+	for id := 0; id < len(d.levels); id += levelsPerOctave {
+		d.opened[bound(d.levels[id].bound).octave()] = 0
 	}
-	const usualOctaves = 24 // saves the first few doublings
-	d.levels = mem.Reserve(d.levels[:0], usualOctaves*perOctave)
-	d.open(noOctave)
+	d.levels = d.levels[:0]
+	clear(d.highestOpen[:])
+	d.octaveSums = d.octaveSums[:0]
+	const usualOctaves = 24 // saves the first few reallocations
+	d.reserve(usualOctaves)
+	d.open(0) // allocates the shared levels; no weight is in octave 0
 }
 
-// open opens an octave, and returns the id of its first level. Pointers to levels may go stale.
-func (d *directory) open(octave int) (first uint) {
-	d.first[octave] = uint16(len(d.levels))
-	for step := range ceiling(perOctave) {
-		d.levels = append(d.levels, level{ceiling: int16(firstCeiling(octave) + step)})
-	}
-	return uint(d.first[octave])
+func (d *directory) reserve(octaves int) {
+	d.levels = mem.Reserve(d.levels, octaves*levelsPerOctave)
+	d.octaveSums = mem.Reserve(d.octaveSums, octaves)
 }
 
-// id returns the id of a ceiling's level. If its octave is closed, that is an id of no octave.
-func (d *directory) id(c ceiling) uint { return uint(d.first[c.octave()]) + c.step() }
+// open opens an octave. It invalidates pointers to levels.
+func (d *directory) open(octave int) {
+	d.opened[octave] = uint16(len(d.octaveSums))
+	group := octave / octavesPerGroup
+	d.highestOpen[group] = max(d.highestOpen[group], uint8(octave%octavesPerGroup))
+	d.octaveSums = append(d.octaveSums, 0)
+	for step := range bound(levelsPerOctave) {
+		d.levels = append(d.levels, level{bound: int16(firstBound(octave) + step)})
+	}
+}
 
-// levelsOf returns an octave's levels, and the id of the first.
-func (d *directory) levelsOf(octave int) (levels *[perOctave]level, first uint) {
-	first = uint(d.first[octave])
-	return (*[perOctave]level)(d.levels[first : first+perOctave]), first
+// id returns the id of the level for a bound. It is less than 4 if the bound's octave is closed.
+func (d *directory) id(b bound) uint { return uint(d.opened[b.octave()])*levelsPerOctave + b.step() }
+
+// levelsOf returns the four levels of an octave, and the id of the first.
+func (d *directory) levelsOf(octave int) (levels *[levelsPerOctave]level, first uint) {
+	first = uint(d.opened[octave]) * levelsPerOctave
+	return (*[levelsPerOctave]level)(d.levels[first : first+levelsPerOctave]), first
 }

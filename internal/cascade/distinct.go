@@ -9,106 +9,113 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// An Urn draws from a cascade without replacement, and only reads it.
+// A DistinctSampler samples from a cascade without replacement. It only reads the cascade.
 //
-// It copies the tree form, which is small. Of the level form it copies nothing but the total. It notes
-// how many items it has taken from each level, and which entries it has moved into their gaps, as a
-// sparse Fisher–Yates shuffle does.
+// In the tree form, which is small, it works on a copy of the tree and the weights. In the level form, it
+// copies only the total, and simulates removals as a sparse Fisher–Yates shuffle does. It counts the items
+// that it has taken from each level, and records the entries that would have moved into their gaps.
 type DistinctSampler struct {
-	inLevels bool
-	left     int // the items not yet taken
+	inLevels  bool
+	remaining int // the number of items of positive weight that have not been taken
 
+	// For the tree form:
 	tree    prefix.Tree
 	weights []float64
 
-	total   exact.Sum  // of the items left
-	moved   mem.IntMap // entries that stand in for the arena's, by position
-	taken   []uint32   // by id; 0 except at the ids in touched, up to its capacity
+	// For the level form:
+	total   exact.Sum  // the total weight of the remaining items
+	moved   mem.IntMap // entries that replace those of the arena, by position
+	taken   []uint32   // by level id; up to its capacity, it is 0 except at the ids in touched
 	touched []uint32
 }
 
-// Reset readies the urn, with memory for some draws, in O(draws) time once its memory has grown.
-func (u *DistinctSampler) Reset(c *Cascade, items *store.Store, draws int) {
-	u.inLevels, u.left = c.inLevels, items.NumPositive()
+// Reset prepares d for the given number of draws from a cascade. Once d has enough memory, it takes
+// O(draws) time.
+func (d *DistinctSampler) Reset(c *Cascade, items *store.Store, draws int) {
+	d.inLevels, d.remaining = c.inLevels, items.NumPositive()
 	if !c.inLevels {
-		u.weights = append(u.weights[:0], items.Weights()[:min(items.Cap(), c.tree.Size())]...)
-		c.tree.CopyTo(&u.tree)
-		if c.givesRoom {
-			u.tree.Rescale(u.weights)
+		d.weights = append(d.weights[:0], items.Weights()[:min(items.Cap(), c.tree.Size())]...)
+		c.tree.CopyTo(&d.tree)
+		if c.loose {
+			d.tree.Recompute(d.weights)
 		}
 		return
 	}
-	for _, id := range u.touched {
-		u.taken[id] = 0
+	for _, id := range d.touched {
+		d.taken[id] = 0
 	}
-	u.touched = mem.Reserve(u.touched[:0], draws)
-	u.taken = mem.Reuse(u.taken, len(c.levels.levels))
-	u.moved.Reset(draws)
-	items.Total().CopyTo(&u.total)
+	d.touched = mem.Reserve(d.touched[:0], draws)
+	d.taken = mem.Reuse(d.taken, len(c.levels.levels))
+	d.moved.Reset(draws)
+	items.Total().CopyTo(&d.total)
 }
 
-// Take draws one of the items left, of which there must be one, and removes it.
-func (u *DistinctSampler) Take(c *Cascade, items *store.Store, src rand.Source) (index int) {
-	if u.left == 0 { // it has given an item twice
+// Take draws one of the remaining items and removes it from d. At least one item must remain.
+func (d *DistinctSampler) Take(c *Cascade, items *store.Store, src rand.Source) (index int) {
+	if d.remaining == 0 { // an item has been returned twice
 		panic(exact.ConcurrentModification)
 	}
-	if u.inLevels {
+	if d.inLevels {
 		for accepted := false; !accepted; {
-			index, accepted = u.attempt(c.levels, items, src)
+			index, accepted = d.attempt(c.levels, items, src)
 		}
 	} else {
-		index = u.tree.Choose(u.weights, src.Uint64(), src)
-		u.weights[index] = 0
-		u.tree.Update(u.weights, index)
+		index = d.tree.Choose(d.weights, src.Uint64(), src)
+		d.weights[index] = 0
+		d.tree.Update(d.weights, index)
 	}
-	u.left--
+	d.remaining--
 	return index
 }
 
-// scanEnd returns the end of a scan over the items left, the octave whose tile is its unit, and an
-// octave that no ceiling left is above. The ceilings come to 1 to 5/4 times the total, or to 7/4
-// with room. So they are past the middle of the scan, and a take needs under two attempts on average.
-func (u *DistinctSampler) scanEnd(c *Levels) (end uint64, unit, top int) {
+// searchEnd returns the end of a linear search over the remaining items, the octave whose quarter is the
+// unit of that end, and the highest octave that can have a remaining item.
+//
+// The sums of the cascade include the items that have been taken, so the end is derived from the total
+// instead. The remaining bounds add up to between 1 and 5/4 times the total, or 7/4 if any is loose. So
+// they cover more than half of the search, and the expected number of attempts is less than 2.
+func (d *DistinctSampler) searchEnd(c *Levels) (end uint64, unit, top int) {
 	const totalBits = 58
-	log := u.total.Log2()
-	quarter := u.total.Floor(log-totalBits)/4 + 1
-	end = 5 * quarter
-	if c.anyRoom {
-		end = 7 * quarter
+	log := d.total.Log2()
+	fourth := d.total.Floor(log-totalBits)/4 + 1 // a fourth of the total, rounded up
+	end = 5 * fourth
+	if c.anyLoose {
+		end = 7 * fourth
 	}
-	return end, octaveOver(log) + levelBits - totalBits, octaveOver(log) + 1
+	return end, octaveAbove(log) + stepBits - totalBits, octaveAbove(log) + 1
 }
 
-// attempt makes one attempt in the level form, and removes the item if it is accepted.
-func (u *DistinctSampler) attempt(c *Levels, items *store.Store, src rand.Source) (index int, accepted bool) {
-	end, unit, top := u.scanEnd(c)
-	whole := exact.Below(end, src)
-	p := point{whole, src.Uint64(), unit}
-	id := c.scanExactly(top, &p, u.left, u.taken, src)
-	if id == tailID {
-		if whole < end/2 {
+// attempt makes one attempt in the level form. If it accepts an item, it also removes that item.
+func (d *DistinctSampler) attempt(c *Levels, items *store.Store, src rand.Source) (index int, accepted bool) {
+	end, unit, top := d.searchEnd(c)
+	integer := exact.Below(end, src)
+	p := point{integer, src.Uint64(), unit}
+	id := c.searchExactly(top, &p, d.remaining, d.taken, src)
+	if id == emptyID {
+		if integer < end/2 {
 			panic(exact.ConcurrentModification)
 		}
 		return -1, false
 	}
 	l := &c.levels[id]
-	place, depth := l.locate(p)
-	position := l.start + uint32(place)
-	index = int(u.entryAt(c, position) & c.mask)
+	inLevel, remainder := l.locate(p)
+	position := l.start + uint32(inLevel)
+	index = int(d.entryAt(c, position) & c.mask)
 	weight := items.Weights()[index]
-	if !l.accepts(weight, depth) {
+	if !l.accepts(weight, remainder) {
 		return -1, false
 	}
-	u.total.Subtract(weight)
-	u.touched = append(u.touched, uint32(id))
-	u.taken[id]++
-	u.moved.Set(int(position), u.entryAt(c, l.start+l.count-u.taken[id]))
+	d.total.Subtract(weight)
+	d.touched = append(d.touched, uint32(id))
+	d.taken[id]++
+	d.moved.Set(int(position), d.entryAt(c, l.start+l.count-d.taken[id]))
 	return index, true
 }
 
-func (u *DistinctSampler) entryAt(c *Levels, position uint32) uint32 {
-	if packed, ok := u.moved.Get(int(position)); ok {
-		return packed
+// entryAt returns the entry that would be at a position of the arena after the removals so far.
+func (d *DistinctSampler) entryAt(c *Levels, position uint32) uint32 {
+	if entry, ok := d.moved.Get(int(position)); ok {
+		return entry
 	}
 	return c.arena.entries[position]
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-// subject_test.go fills these in.
+// subject_test.go sets these variables.
 var (
 	Subject samplertest.Subject
 	PartsOf func(samplertest.Sampler) (*store.Store, *Cascade)
@@ -22,74 +22,74 @@ var (
 
 func init() { Subject.Inspect = inspect }
 
-// levelsOf returns the parts of a sampler that must be in the level form.
+// levelsOf returns the weight store and the levels of a sampler, which must be in the level form.
 func levelsOf(t testing.TB, s samplertest.Sampler) (*store.Store, *Levels) {
 	items, c := PartsOf(s)
 	require.True(t, c.InLevels(), "the test has not reached the level form")
 	return items, c.Levels()
 }
 
-// A picker is what a draw picks by.
-type picker string
+// A method is the way in which a draw selects an item or a level.
+type method string
 
 const (
-	byTree  picker = "tree"
-	byTable picker = "table"
-	byScan  picker = "scan"
+	byTree   method = "tree"
+	byTable  method = "table"
+	bySearch method = "search"
 )
 
 type state struct {
-	picker    picker
-	givesRoom bool
+	method method
+	loose  bool
 }
 
-var states = []state{{byTree, false}, {byTree, true}, {byTable, false}, {byTable, true}, {byScan, false}, {byScan, true}}
+var states = []state{{byTree, false}, {byTree, true}, {byTable, false}, {byTable, true}, {bySearch, false}, {bySearch, true}}
 
 func (st state) String() string {
-	if st.givesRoom {
-		return string(st.picker) + " with room"
+	if st.loose {
+		return string(st.method) + " with loose bounds"
 	}
-	return string(st.picker)
+	return string(st.method)
 }
 
-// size returns a number of items that can be in the state.
+// size returns a number of items with which a sampler can be in this state.
 func (st state) size() int {
-	if st.picker == byTree {
+	if st.method == byTree {
 		return 40
 	}
-	return someLevels
+	return levelFormSize
 }
 
 func stateOf(s samplertest.Sampler) state {
 	switch _, c := PartsOf(s); {
 	case c.HasTable():
-		return state{byTable, c.givesRoom}
+		return state{byTable, c.loose}
 	case c.InLevels():
-		return state{byScan, c.givesRoom}
+		return state{bySearch, c.loose}
 	default:
-		return state{byTree, c.givesRoom}
+		return state{byTree, c.loose}
 	}
 }
 
-// steer puts a sampler in a state, as far as its form allows, and starts a new round.
+// steer forces a sampler into a state, as far as its form allows, and starts a new epoch.
 func (st state) steer(s samplertest.Sampler) {
 	items, c := PartsOf(s)
-	c.smallChanges = 0
-	if st.givesRoom {
-		c.smallChanges = movesPerRound
+	c.smallUpdates = 0
+	if st.loose {
+		c.smallUpdates = epochLength
 	}
 	if c.InLevels() {
-		c.levels.table.credit = maxCredit
+		c.levels.table.budget = maxBudget
 	}
-	c.moves = 0
-	c.endRound(items)
-	if c.InLevels() && st.picker == byScan {
-		c.levels.table.credit = 0
+	c.newBounds = 0
+	c.endEpoch(items)
+	if c.InLevels() && st.method == bySearch {
+		c.levels.table.budget = 0
 		c.levels.dropTable()
 	}
 }
 
-// inspect reads each item's probability back, in whichever form.
+// inspect checks all invariants, and checks the exact probability of each item.
 func inspect(t testing.TB, s samplertest.Sampler) {
 	items, c := PartsOf(s)
 	if items.NumPositive() == 0 {
@@ -106,7 +106,7 @@ func inspect(t testing.TB, s samplertest.Sampler) {
 	requireCheapDraws(t, s)
 }
 
-// inspectTree holds the draws to the definition of a choice.
+// inspectTree checks that draws in the tree form are exact inverse transform sampling.
 func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 	items, c := PartsOf(s)
 	require.False(t, c.InLevels())
@@ -115,8 +115,8 @@ func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 	switch {
 	case items.NumPositive() == 0:
 		return
-	case c.givesRoom:
-		inspectTreeWithRoom(t, s, widely)
+	case c.loose:
+		inspectLooseTree(t, s, widely)
 		return
 	}
 	choice := samplertest.ChoiceAmong(items.Weights()[:items.Span()])
@@ -124,7 +124,7 @@ func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 		index, _ := s.Sample(src)
 		return index
 	})
-	// The word takes each place of a batch in turn: those of the vector loop, and one after them.
+	// Put the tested word at a random position of a batch: in the vector loop, or just after it.
 	r := samplertest.Seeded(1)
 	choice.Require(t, widely, func(src rand.Source) int {
 		var words [simd.Lanes + 1]uint64
@@ -134,7 +134,7 @@ func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 		at := r.IntN(len(words))
 		words[at] = src.Uint64()
 		var batch [len(words)]int
-		c.AttemptTree(items, words[:], src, batch[:])
+		c.AttemptTreeBatch(items, words[:], src, batch[:])
 		return batch[at]
 	})
 }
@@ -145,21 +145,21 @@ func inUnits(n uint64, exp int) *big.Int {
 	return units.Lsh(units, uint(exp-samplertest.UnitExp))
 }
 
-// tileExp returns the exponent of an octave's tile.
-func tileExp(octave int) int { return octave - octaveOver(0) - levelBits }
+// quarterExp returns the exponent of an octave's quarter.
+func quarterExp(octave int) int { return octave - octaveAbove(0) - stepBits }
 
-// inTiles returns a number of an octave's tiles, in samplertest.Units.
-func inTiles(n uint64, octave int) *big.Int { return inUnits(n, tileExp(octave)) }
+// quartersOf returns a number of an octave's quarters, in samplertest.Units.
+func quartersOf(n uint64, octave int) *big.Int { return inUnits(n, quarterExp(octave)) }
 
-func (l *level) octave() int { return ceiling(l.ceiling).octave() }
+func (l *level) octave() int { return bound(l.bound).octave() }
 
-// ceilings returns the sum of some of a level's ceilings, in samplertest.Units.
-func (l *level) ceilings(count uint32) *big.Int {
-	return inTiles(uint64(count)*ceiling(l.ceiling).tiles(), l.octave())
+// bounds returns the sum of count bounds of a level, in samplertest.Units.
+func (l *level) bounds(count uint32) *big.Int {
+	return quartersOf(uint64(count)*bound(l.bound).quarters(), l.octave())
 }
 
-// scanOrder returns the levels that have items, as a scan meets them.
-func scanOrder(d *directory) (ids []uint) {
+// searchOrder returns the levels that have items, in the order of a linear search.
+func searchOrder(d *directory) (ids []uint) {
 	for id := range uint(len(d.levels)) {
 		if l := &d.levels[id]; l.count > 0 {
 			ids = append(ids, id)
@@ -169,16 +169,16 @@ func scanOrder(d *directory) (ids []uint) {
 	return ids
 }
 
-// inspectLevels checks the invariants, by which every ceiling is proposed in proportion to its size. Each
-// item's mass is then the part of its ceiling that an attempt accepts.
+// inspectLevels checks the invariants that make an attempt propose each item in proportion to its bound.
+// The probability of an item is then proportional to the part of its bound that an attempt accepts.
 func inspectLevels(t testing.TB, s samplertest.Sampler) {
 	items, c := levelsOf(t, s)
-	masses := samplertest.Masses{}
-	for _, id := range scanOrder(&c.directory) {
-		inspectLevel(t, items, c, id, masses)
+	distribution := samplertest.Masses{}
+	for _, id := range searchOrder(&c.directory) {
+		inspectLevel(t, items, c, id, distribution)
 	}
-	masses.RequireExact(t, s)
-	inspectWindow(t, items, c)
+	distribution.RequireExact(t, s)
+	inspectSums(t, items, c)
 	if c.hasTable() {
 		inspectTable(t, c)
 	}
@@ -187,59 +187,62 @@ func inspectLevels(t testing.TB, s samplertest.Sampler) {
 	}
 }
 
-func inspectLevel(t testing.TB, items *store.Store, c *Levels, id uint, masses samplertest.Masses) {
+func inspectLevel(t testing.TB, items *store.Store, c *Levels, id uint, distribution samplertest.Masses) {
 	l := &c.levels[id]
-	own := ceiling(l.ceiling)
+	own := bound(l.bound)
 	if c.id(own) != id || max(l.count, l.limit) > c.arena.sizeOf(l) {
-		t.Fatalf("level %d is out of reach, or of its region", id)
+		t.Fatalf("level %d has the wrong id, or exceeds its region", id)
 	}
-	for place, packed := range c.arena.entriesOf(l) {
-		index := int(packed & c.mask)
+	for position, entry := range c.arena.entriesOf(l) {
+		index := int(entry & c.mask)
 		weight, r := items.Weights()[index], c.recordOf(index)
 		k := keyOf(weight)
-		threshold, above := tightThreshold(k)&^c.mask, ceiling(0)
-		if packed&isTight == 0 {
-			threshold, above = 0, roomLevels-1
-			require.True(t, c.anyRoom && weight >= minRoomy)
+		threshold, above := tightThreshold(k)&^c.mask, bound(0)
+		if entry&isTight == 0 {
+			threshold, above = 0, looseLevels-1
+			require.True(t, c.anyLoose && weight >= minLooseWeight)
 		}
-		if own < k.ceiling() || own > k.ceiling()+above {
-			t.Fatalf("item %d is not under its ceiling, or is too far under", index)
+		if own < k.tightBound() || own > k.tightBound()+above {
+			t.Fatalf("item %d is above its bound, or too far below it", index)
 		}
-		if packed&^c.mask != threshold || int(r.place()) != place || r.ceiling(k.ceiling()) != own || uint32(r)&isTight != packed&isTight {
+		if entry&^c.mask != threshold || int(r.position()) != position || r.bound(k.tightBound()) != own || uint32(r)&isTight != entry&isTight {
 			t.Fatalf("item %d has a stale entry or record", index)
 		}
-		fill := k.fill(own)
-		if !l.accepts(weight, fill-1) || l.accepts(weight, fill) {
-			t.Fatalf("item %d is not accepted up to its fill", index)
+		quarters := k.inQuarters(own)
+		if !l.accepts(weight, quarters-1) || l.accepts(weight, quarters) {
+			t.Fatalf("item %d is not accepted exactly up to its weight", index)
 		}
-		masses.Add(index, fill, tileExp(l.octave())-fillBits-samplertest.UnitExp)
+		distribution.Add(index, quarters, quarterExp(l.octave())-weightBits-samplertest.UnitExp)
 	}
 }
 
-func inspectWindow(t testing.TB, items *store.Store, c *Levels) {
-	w := &c.window
-	var byOctave [ring]uint64
-	sum := new(big.Int)
-	for id := perOctave; id < len(c.levels); id++ {
-		l, units := &c.levels[id], uint64(0)
-		if rank := l.octave() - w.unit; rank >= 0 && rank < windowOctaves {
-			units = ceiling(l.ceiling).tiles() << rank
-			byOctave[l.octave()%ring] += uint64(l.count) * units
-			sum.Add(sum, l.ceilings(l.count))
-		}
-		if l.units != units || l.count > 0 && ceiling(l.ceiling) > w.last {
-			t.Fatalf("level %d has %d units, not %d, or is over the window", id, l.units, units)
+func inspectSums(t testing.TB, items *store.Store, c *Levels) {
+	var byGroup [256]uint64
+	octaveSums := make([]uint64, len(c.octaveSums))
+	for id := levelsPerOctave; id < len(c.levels); id++ {
+		l := &c.levels[id]
+		group, shift := l.octave()/octavesPerGroup, l.octave()%octavesPerGroup
+		sum := uint64(l.count) * bound(l.bound).quarters() << shift
+		byGroup[group] += sum
+		octaveSums[id/levelsPerOctave] += sum
+		if l.count > 0 && group > int(c.sums.top) || shift > int(c.highestOpen[group]) {
+			t.Fatalf("level %d is above the top group, or above the highest open octave", id)
 		}
 	}
-	require.Equal(t, byOctave, w.byOctave)
-	require.Zero(t, sum.Cmp(inTiles(w.sum, w.unit)))
-	if items.NumPositive() > 0 {
-		require.True(t, items.Len() <= w.mostItems && w.minSum() <= w.least && w.allows(w.sum) && w.sum < maxSum, "%+v", w)
-	}
+	require.True(t, byGroup == c.sums.byGroup && slices.Equal(octaveSums, c.octaveSums))
+	require.Equal(t, items.NumPositive() == 0, c.sums.top == 0)
+	require.Equal(t, c.hasTable(), c.sums.min > 0)
+	require.GreaterOrEqual(t, c.sums.coarseSum(), c.sums.min)
+}
+
+// searchEndOf returns the end of a linear search, and the octave whose quarter is its unit.
+func searchEndOf(items *store.Store, c *Levels) (end uint64, unit int) {
+	group := c.sums.highestGroup()
+	return c.sums.searchEnd(group, items.NumPositive()), lowestOctave(group)
 }
 
 // capacity returns what some slots hold, in samplertest.Units.
-func (t *table) capacity(slots int) *big.Int { return inTiles(uint64(slots)<<unitBits, t.unit) }
+func (t *table) capacity(slots int) *big.Int { return quartersOf(uint64(slots)<<slotBits, t.unit) }
 
 func inspectTable(t testing.TB, c *Levels) {
 	slots := map[uint]int{}
@@ -248,26 +251,26 @@ func inspectTable(t testing.TB, c *Levels) {
 	}
 	require.LessOrEqual(t, len(c.table.slots), maxSlots)
 	require.Equal(t, slots[tailID], int(c.levels[tailID].slots))
-	mostInTail := inTiles(uint64(c.window.mostItems)*2*perOctave, c.table.lightest-1)
+	mostInTail := quartersOf(store.MaxLen*2*levelsPerOctave, c.table.unit-1)
 	require.LessOrEqual(t, mostInTail.Cmp(c.table.capacity(slots[tailID])), 0, "the tail's slots cover it")
-	for id := uint(perOctave); id < uint(len(c.levels)); id++ {
+	for id := uint(levelsPerOctave); id < uint(len(c.levels)); id++ {
 		l := &c.levels[id]
-		if l.octave() < c.table.lightest || ceiling(l.ceiling) > c.window.last {
+		if l.octave() < c.table.unit || bound(l.bound).group() > c.sums.top {
 			require.Zero(t, slots[id])
 			continue
 		}
 		capacity := c.table.capacity(slots[id])
-		if slots[id] != int(l.slots) || capacity.Cmp(l.ceilings(max(l.count, l.limit))) < 0 {
+		if slots[id] != int(l.slots) || capacity.Cmp(l.bounds(max(l.count, l.limit))) < 0 {
 			t.Fatalf("the slots of level %d do not cover it", id)
 		}
-		if reach := capacity.Lsh(capacity, coinBits).Div(capacity, l.ceilings(1)).Uint64(); l.slots > 0 && reach-l.reach > 1 {
-			t.Fatalf("level %d has a reach of %d, not %d", id, l.reach, reach)
+		if slotCapacity := capacity.Lsh(capacity, coinBits).Div(capacity, l.bounds(1)).Uint64(); l.slots > 0 && slotCapacity-l.slotCapacity > 1 {
+			t.Fatalf("level %d has a slot capacity of %d, not %d", id, l.slotCapacity, slotCapacity)
 		}
 	}
 }
 
-// requireCheapDraws holds a draw's work to the bounds that the code derives: its attempts on
-// average, the octaves that a scan passes, and how often an attempt takes the exact way.
+// requireCheapDraws checks the derived bounds on the work of a draw: the expected number of attempts, the
+// expected number of octaves that a search passes, and how often the exact fallback is needed.
 func requireCheapDraws(t testing.TB, s samplertest.Sampler) {
 	items, c := PartsOf(s)
 	if items.NumPositive() == 0 {
@@ -281,32 +284,34 @@ func requireCheapDraws(t testing.TB, s samplertest.Sampler) {
 	if !c.InLevels() {
 		r := samplertest.Seeded(1)
 		for range 20 {
-			if _, sure := c.tree.Search(r.Uint64()); !sure {
-				t.Fatalf("the filter is in doubt, at a total of %v", c.tree.Total())
+			if _, ok := c.tree.Search(r.Uint64()); !ok {
+				t.Fatalf("the filter is undecided, at a total of %v", c.tree.Total())
 			}
 		}
 		return
 	}
 	l, slack := c.levels, 5.0/4
-	if l.anyRoom {
+	if l.anyLoose {
 		slack = 7.0 / 4
 	}
 	if l.hasTable() {
-		require.Less(t, ratio(l.table.capacity(len(l.table.slots)), total), slack*10/7, "attempts a draw")
+		require.Less(t, ratio(l.table.capacity(len(l.table.slots)), total), slack*10/7, "attempts per draw")
 		require.Less(t, 90*int(l.levels[tailID].slots), len(l.table.slots), "the tail's slots")
 	}
-	end := l.scanEnd(items)
-	length := inTiles(end, l.window.unit)
-	require.Less(t, ratio(length, total), slack*129/128, "attempts a draw")
-	var passed, estimated float64
-	for _, id := range scanOrder(&l.directory) {
+	end, unit := searchEndOf(items, l)
+	length := quartersOf(end, unit)
+	require.Less(t, ratio(length, total), slack*(1+2/float64(max(end-2, 5))+1e-9), "attempts per draw")
+	var passed, notEstimated float64
+	for _, id := range searchOrder(&l.directory) {
 		level := &l.levels[id]
-		if depth := l.scanTop(end) - level.octave(); depth <= estimatedOctaves && level.units > 0 {
-			share := ratio(level.ceilings(level.count), length)
-			passed += share * float64(depth)
-			estimated += share
+		group := bound(level.bound).group()
+		probability := ratio(level.bounds(level.count), length)
+		if level.octave() < max(unit+highestOctaveFor(end)-estimatedOctaves, unit-octavesPerGroup) {
+			notEstimated += probability
+		} else {
+			passed += probability * float64(lowestOctave(group)+highestOctaveFor(l.sums.byGroup[group])-level.octave())
 		}
 	}
-	require.Less(t, passed, math.Log2(float64(items.NumPositive()))+4, "octaves a scan")
-	require.Greater(t, estimated, 0.99)
+	require.Less(t, passed, math.Log2(float64(items.NumPositive()))+4, "octaves per search")
+	require.Less(t, notEstimated, 0.01)
 }

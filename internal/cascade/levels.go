@@ -1,141 +1,139 @@
 package cascade
 
 import (
-	"math"
-
+	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/multiset"
 	"github.com/weighted/weighted/internal/store"
 )
 
-// Levels is the level form.
+// Levels is the level form of a cascade.
 //
-// Invariants, between changes, beside those of the window and the table:
-//   - Each item of positive weight has one entry, in the level of its ceiling, and its record says
-//     at which place. The record of any other index means nothing.
-//   - The ceiling is the tight one or, if the item has room, under roomLevels above that.
+// Invariants, between modifications, in addition to those of groupSums and table:
+//   - Each item of positive weight has one entry, in the level of its bound, and its record has the
+//     position of that entry. The record of any other index is meaningless.
+//   - An item's bound is its tight bound or, if it is loose, at most two levels above that.
 //
-// So a weight is over 4/5 of a tight ceiling. With room it is over 4/7, which is where the ceiling
-// is 7 tiles and the three levels hold the weights over 4.
+// So a weight is more than 4/5 of a tight bound. It is more than 4/7 of a loose bound: the worst
+// case is a bound of 7 quarters, which admits the weights above 4 quarters.
 type Levels struct {
-	mask    uint32 // of the index in an entry
-	anyRoom bool   // an item has been given room since the levels were built
-	records multiset.Index[struct{}]
+	mask     uint32 // selects the item index in an entry
+	anyLoose bool   // whether any item has had a loose bound since the levels were built
+	records  multiset.Index[struct{}]
 
-	window window
-	table  table
-	arena  arena
+	table table
+	arena arena
+	sums  groupSums
 	directory
 }
 
 const (
-	roomLevels = 3
-	headroom   = 1 // the levels from a weight's tight ceiling to the one that gives it room
+	looseLevels = 3 // a loose bound admits the weights of this many levels, its own included
+	headroom    = 1 // a new loose bound is this many levels above the tight bound
 )
 
-// An entry has an item's index under the mask, and above that the leading bits of its threshold. A
-// coin under the threshold is surely accepted.
+// isTight is the highest bit of an entry, and of a record. It is set if the item's bound is tight.
 //
-// A tight item's threshold is just under its share of the ceiling, so it has its first bit set.
-// An item with room has 0, since its weight changes while its entry stands.
+// An entry has the item's index under the mask, and the leading bits of a threshold above it. A coin
+// below the threshold accepts the item. With a tight bound, the threshold is slightly less than
+// weight/bound. That is more than 1/2, so the highest bit is set. With a loose bound, the weight can
+// change while the entry stays the same. The threshold is then 0, and a draw reads the weight.
 const isTight = 1 << 31
 
-// A record says where an item's entry is. Together with the item's weight, it gives the ceiling.
+// A record locates an item's entry:
 //
-//	| isTight | the ceiling's step: 2 bits | place: 29 bits |
+//	| isTight | step of the bound: 2 bits | position in the level: 29 bits |
+//
+// The bound is within two levels of the tight bound, so the weight and the step determine it.
 type record uint32
 
-const placeBits = 29
+const positionBits = 29
 
-const _ = uint(1<<placeBits - store.MaxLen) // every place must fit
+const _ = uint(1<<positionBits - store.MaxLen) // every position must fit
 
 func (c *Levels) recordOf(index int) record { return record(c.records[index].Position) }
 
-func (r record) place() uint32 { return uint32(r) % (1 << placeBits) }
+// tag returns the bits of a record other than the position, for an entry in the level of b.
+func (b bound) tag(entry uint32) uint32 { return entry&isTight | uint32(b.step())<<positionBits }
 
-// ceiling returns the item's ceiling, given the tight one.
-func (r record) ceiling(tight ceiling) ceiling {
-	return tight + ceiling((ceiling(r>>placeBits) - tight).step())
+func (r record) position() uint32 { return uint32(r) % (1 << positionBits) }
+
+// bound returns the item's bound, given the tight bound of its weight.
+func (r record) bound(tight bound) bound {
+	return tight + bound((bound(r>>positionBits) - tight).step())
 }
 
-func (r record) hasRoomFor(old, weight float64) bool {
-	below := uint(r.ceiling(normalKey(old).ceiling()) - normalKey(weight).ceiling())
-	return int32(r) >= 0 && below < roomLevels // isTight is the sign bit
+// admits reports whether the item has a loose bound that it can keep when its weight changes from
+// old to weight.
+//
+// The result is false if either weight is 0, even though the record may then be meaningless.
+// The weight store holds an old weight of 0 as -0, whose key is more than two levels above the
+// key of any valid weight. A new weight of ±0 has a key that is far from that of any loose weight.
+func (r record) admits(old, weight float64) bool {
+	levelsBelow := r.bound(normalKey(old).tightBound()) - normalKey(weight).tightBound()
+	return int32(r) >= 0 && uint(levelsBelow) < looseLevels // isTight is the sign bit
 }
 
-// leave takes an item out of its level, whose last entry closes the gap.
-func (c *Levels) leave(from *level, r record) {
-	from.count--
-	c.records.Remove(c.arena.entries, from.start, r.place(), from.count, c.mask)
-}
-
-// join puts an item into a level that is under its limit.
-func (c *Levels) join(to *level, index int, threshold uint32, step uint) {
-	place := to.count
-	to.count++
-	tag := threshold&isTight | uint32(step)<<placeBits
-	c.records.Add(c.arena.entries, to.start, place, index, threshold&^c.mask|uint32(index), tag)
-}
-
-// move gives an item a new ceiling. Either weight may be 0.
-func (c *Levels) move(items *store.Store, index int, old, weight float64, givesRoom bool) {
-	w := &c.window
-	if old > 0 {
+// remove takes an item out of its level. old is the positive weight that it had there.
+func (c *Levels) remove(index int, old float64) {
+	inline.DoNested(func() {
 		r := c.recordOf(index)
-		before := r.ceiling(keyOf(old).ceiling())
-		from := &c.levels[c.id(before)]
-		w.sum -= from.units
-		*w.sumOf(before) -= from.units
-		c.leave(from, r)
-	}
-	if weight == 0 {
-		c.mendAfterLoss(items)
-		return
-	}
-	k := keyOf(weight)
-	after, threshold := k.ceiling(), tightThreshold(k)
-	if givesRoom && weight >= minRoomy {
-		after, threshold = after+headroom, 0
-		c.anyRoom = true
-	}
-	to := &c.levels[c.id(after)]
-	if to.count >= to.limit {
-		to = c.raiseLimit(after)
-	}
-	c.join(to, index, threshold, after.step())
-	w.sum += to.units
-	*w.sumOf(after) += to.units
-	if after > w.last {
-		w.sum = math.MaxUint64 // as it would be, if the ceiling fitted
-	}
-	if !w.allows(w.sum) {
-		c.review(items)
-	}
+		b := r.bound(keyOf(old).tightBound())
+		l := &c.levels[c.id(b)]
+		c.addToSums(b, -b.units())
+		l.count--
+		tagOf := func(entry uint32) uint32 { return b.tag(entry) }
+		c.records.Remove(c.arena.entries, l.start, r.position(), l.count, c.mask, tagOf)
+	})
 }
 
-// mendAfterLoss ends a move to 0. It gives back spare memory, and restores the window's invariants.
-func (c *Levels) mendAfterLoss(items *store.Store) {
-	if c.arena.isTooLargeFor(items.ExpectedPositive()) && !items.IsReserved() {
-		c.arena.trim(c.levels, items.ExpectedPositive())
-	}
-	if !c.window.allows(c.window.sum) {
-		c.review(items)
-	}
+// add gives an item of positive weight a tight or a loose bound, and puts it into that level.
+func (c *Levels) add(index int, weight float64, loose bool) {
+	inline.DoNested(func() {
+		k := keyOf(weight)
+		b := k.tightBound()
+		threshold := tightThreshold(k)
+		if loose && weight >= minLooseWeight {
+			b += headroom
+			threshold = 0
+			c.anyLoose = true
+		}
+		l := &c.levels[c.id(b)]
+		if l.count >= l.limit || b.group() > c.sums.top {
+			l = c.prepareLevel(b)
+		}
+		c.addToSums(b, b.units())
+		position := l.count
+		l.count++
+		c.records.Add(c.arena.entries, l.start, position, index, threshold&^c.mask|uint32(index), b.tag(threshold))
+	})
 }
 
-// raiseLimit readies a ceiling's level for one more item.
-func (c *Levels) raiseLimit(ceiling ceiling) *level {
-	id := c.id(ceiling)
-	if id < perOctave {
-		id += c.open(ceiling.octave())
-		c.weigh(ceiling.octave())
+// prepareLevel is the slow path of add. It makes the level for a bound ready for one more item.
+func (c *Levels) prepareLevel(b bound) *level {
+	if c.id(b) < levelsPerOctave {
+		c.open(b.octave())
 	}
+	id := c.id(b)
 	l := &c.levels[id]
 	if l.count == c.arena.sizeOf(l) {
 		c.arena.enlarge(c.levels, int(id))
 	}
 	l.limit = c.arena.sizeOf(l)
-	if c.hasTable() {
-		c.provide(id, l.count+1)
+	if b.group() > c.sums.top {
+		c.sums.top = b.group()
+		c.requestRestore()
+	} else if c.hasTable() {
+		c.ensureSlots(id, l.count+1)
 	}
 	return l
+}
+
+// shrink responds to a lower number of positive weights. It releases memory if the arena is too large.
+func (c *Levels) shrink(items *store.Store) {
+	if c.arena.isTooLargeFor(c.levels, items.ExpectedPositive()) {
+		c.arena.trim(c.levels)
+	}
+	if items.NumPositive() == 0 {
+		c.restore(items)
+	}
 }

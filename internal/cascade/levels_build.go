@@ -9,43 +9,52 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// build is a counting sort of the items into the levels of their tight ceilings.
+// build puts every item into the level of its tight bound. It is a counting sort.
 func (c *Levels) build(items *store.Store) {
 	weights := items.Weights()
 	c.closeAll()
 	c.records = store.FitSlice(items, c.records[:0])
-	c.mask = multiset.MaskFor(items.Cap())
-	c.anyRoom = false
+	c.mask = multiset.MaskFor(items.Span())
+	c.anyLoose = false
 	for from, to := range items.PositiveRuns() {
 		for from < to {
 			from += c.count(weights[from:to], c.records[from:to])
 			if from < to {
-				c.open(keyOf(weights[from]).ceiling().octave())
+				c.open(keyOf(weights[from]).tightBound().octave())
 			}
 		}
 	}
+	c.computeSums()
+	c.arena.reserved = items.IsReserved()
 	c.arena.layOut(c.levels)
 	for from, to := range items.PositiveRuns() {
 		c.scatter(from, to)
 	}
-	c.window = window{sum: math.MaxUint64}
-	c.window.setUnit(noOctave)
-	c.table.credit = maxCredit
-	c.review(items)
+	c.table.budget = maxBudget
+	c.restore(items)
 }
 
-// While the levels are being built, a record has its level's id under this mask, and the leading bits
-// of its threshold above it. No entry has more of those.
+// computeSums computes the sums of new levels from their counts.
+func (c *Levels) computeSums() {
+	c.sums = groupSums{}
+	for _, l := range c.levels {
+		c.addToSums(bound(l.bound), uint64(l.count)*bound(l.bound).units())
+		c.sums.top = max(c.sums.top, bound(l.bound).group())
+	}
+}
+
+// During a build, a record holds the id of the item's level under this mask, and the leading 16 bits
+// of its threshold above the mask. No entry has more than 16 bits of threshold.
 const idMask = math.MaxUint16
 
-// count counts positive weights in their levels, up to the first whose octave is closed, and
-// returns how many. It gives their records an id and a threshold.
+// count adds positive weights to the counts of their levels, and stores each item's id and threshold
+// in its record. It stops at the first weight whose octave is closed, and returns that index.
 func (d *directory) count(weights []float64, records multiset.Index[struct{}]) int {
 	records = records[:len(weights)]
 	for i, w := range weights {
 		k := keyOf(w)
-		id := d.id(k.ceiling())
-		if id < perOctave {
+		id := d.id(k.tightBound())
+		if id < levelsPerOctave {
 			return i
 		}
 		d.levels[id].count++
@@ -54,44 +63,50 @@ func (d *directory) count(weights []float64, records multiset.Index[struct{}]) i
 	return len(weights)
 }
 
-// scatter puts a range of items that have been counted into their levels.
+// scatter puts the counted items with indices in [from, to) into their levels.
 func (c *Levels) scatter(from, to int) {
-	entries, records := c.arena.entries, c.records[:to]
-	levels, mask := c.levels, c.mask
+	entries := c.arena.entries
+	records := c.records[:to]
+	levels := c.levels
+	mask := c.mask
 	for index := from; index < to; index++ {
 		r := records[index].Position
 		l := &levels[r&idMask]
-		place := l.count
+		position := l.count
 		l.count++
-		tag := isTight | r<<placeBits // an id ends in its ceiling's step
-		records.Add(entries, l.start, place, index, r&^mask|uint32(index), tag)
+		tag := isTight | r<<positionBits // the last two bits of an id are the step
+		records.Add(entries, l.start, position, index, r&^mask|uint32(index), tag)
 	}
 }
 
-// fitIndices sizes the records and the entries' mask to the ledger's indices.
-func (c *Levels) fitIndices(items *store.Store) {
-	if items.Cap() == len(c.records) {
-		return
+// fitRecords resizes the records to the capacity of the weight store.
+func (c *Levels) fitRecords(items *store.Store) {
+	if items.Cap() != len(c.records) {
+		c.records = store.FitSlice(items, c.records)
 	}
-	c.records = store.FitSlice(items, c.records)
-	if mask := multiset.MaskFor(items.Cap()); mask > c.mask {
-		for id := range c.levels {
-			multiset.Widen(c.arena.entriesOf(&c.levels[id]), c.mask, mask)
-		}
-		c.mask = mask
+}
+
+// widenMask makes the entries wide enough for every index below span.
+//
+// Draws depend on the width, since it determines which attempts read more random words. So the
+// width follows the indices that have been in use, and never the spare capacity.
+func (c *Levels) widenMask(span int) {
+	mask := multiset.MaskFor(span)
+	for id := range c.levels {
+		multiset.Widen(c.arena.entriesOf(&c.levels[id]), c.mask, mask)
 	}
+	c.mask = mask
 }
 
 // grow reserves memory for n items of any weights.
 func (c *Levels) grow(items *store.Store, n int, inUse bool) {
-	if inUse {
-		c.fitIndices(items)
-	} else {
-		c.records = store.FitSlice(items, c.records[:0])
+	if !inUse {
+		c.records = c.records[:0]
 	}
-	c.levels = mem.Reserve(c.levels, maxOctaves*perOctave)
-	c.table.slots = mem.Reserve(c.table.slots, maxSlots)
-	c.arena.entries = mem.Reserve(c.arena.entries, enoughFor(n))
+	c.fitRecords(items)
+	c.reserve(numOctaves)
+	c.table.slots = mem.Reserve(c.table.slots, maxSlots+slotsPerChunk)
+	c.arena.reserve(n)
 }
 
 func (c *Levels) clone() *Levels {
@@ -100,5 +115,6 @@ func (c *Levels) clone() *Levels {
 	clone.table.slots = slices.Clone(c.table.slots)
 	clone.arena.entries = mem.WithCap(c.arena.entries, len(c.arena.entries)+len(c.arena.entries)/8)
 	clone.levels = slices.Clone(c.levels)
+	clone.octaveSums = slices.Clone(c.octaveSums)
 	return &clone
 }

@@ -1,148 +1,191 @@
 package cascade
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/weighted/weighted/internal/mem"
 	"github.com/weighted/weighted/internal/store"
 )
 
-// A table is a Proposal Array over the levels: slots of one capacity, each of which names a level.
-// A level has enough slots to hold its ceilings. The octaves that are too light to deserve slots of
-// their own lie end to end in the tail, which has slots as a level does.
+// A table is a lookup table that selects a level in O(1) time. It is a Proposal Array whose items
+// are the levels. All slots have the same capacity, and each slot names one level. A level has
+// enough slots to hold the sum of its bounds. An attempt that lands in the unused part of those
+// slots is rejected.
 //
-// A level that outgrows its slots gets more, and one that shrinks keeps them. So most moves leave
-// the table alone. It is dropped when it would be too large, too empty, or the window moves.
+// The lightest octaves have no slots of their own. They share slot 0, which is called the tail.
+// An attempt that lands there continues with a linear search.
 //
-// Invariants, between changes, while there are slots:
-//   - From lightest up, a level's slots hold the ceilings of its limit of items, or more.
-//   - The tail's slots hold the window's mostItems ceilings of any lighter octave.
-//   - The window's sum is at least 7/10 of the capacity of all the slots.
+// A level that outgrows its slots gets more, and a level that shrinks keeps its slots. So most
+// updates do not write to the table. The table is dropped when it would become too large or too
+// empty, or when an item enters a group above the top group.
 //
-// An attempt is accepted with probability W/capacity, where W is the total weight. The ceilings are
-// 7/10 of the capacity, and W is over 4/7 of the ceilings, or 4/5 if no item has room. So a draw takes
-// under 10/7 · 7/4 = 2.5 attempts on average, or under 1.79.
+// Invariants, between modifications, if there is a table:
+//   - For each level from the octave unit upward, the slots hold at least max(count, limit) bounds.
+//   - The coarse sum of the bounds is at least 7/10 of the capacity of all slots.
 //
-// A new table meets the last invariant. A slot is at most 1/1024 of the sum. The sum is under 2^11
-// slots, which is 2^(11+unitBits) units. So at most 39 octaves from lightest up have items, in 156 levels,
-// each of which wastes less than a slot. The tail is one slot, or at most 4 · 5/4 · 2^29 units, which is
-// 11. The sum leaves out 1/128, which is 8 in 1024. In all the capacity is under 1 + 175/1024 times the sum.
+// An attempt is accepted with probability W/capacity, where W is the total weight. W is more than
+// 4/7 of the sum of the bounds, or 4/5 if all bounds are tight. So the expected number of attempts
+// is less than 10/7 · 7/4 = 2.5, or 10/7 · 5/4 < 1.79.
+//
+// A new table satisfies the second invariant. Let S be the coarse sum, and P the largest power of
+// two that is at most S. A slot holds P/1024, so the sum of the bounds is less than 2.2·2^41 units
+// of the table. A bound is at least 5 quarters, so at most 40 octaves from unit upward have items.
+// Each of their 160 levels wastes less than one slot, and the tail is one more. So the capacity is
+// less than S + 3/2 + 161/1024·P. For S = 5 and P = 4, 7/10 of that is 4.991. For S ≥ 6, it is less
+// than 0.82·S + 1.05, which is less than S.
 type table struct {
-	slots    []uint16 // the ids of levels
-	unit     int      // the octave whose tile is one unit of the table
-	lightest int      // the lightest octave that is not in the tail
-	slotBits uint     // a slot holds 2^slotBits units of the window
-	credit   int      // in changes
+	slots  []uint16 // the id of each slot's level; empty if there is no table
+	unit   int      // the lowest octave that is not in the tail; its quarter is the table's unit
+	budget int      // the rebuild budget
+
+	// minSumPerSlot is 7/10 of the capacity of a slot, in units of the top group.
+	minSumPerSlot float64
 }
 
 const (
-	unitBits     = 28 // a slot holds 2^unitBits units of the table
-	newSlotsBits = 10 // the sum fills from 2^newSlotsBits slots of a new table up to twice that
+	// A slot holds 2^slotBits units. A bound in the tail is at most 4 units, so one slot covers the
+	// tail even if all items are there.
+	slotBits = positionBits + stepBits
+
+	newSlotsBits = 10 // the coarse sum fills from 2^10 to 2^11 slots of a new table
 	maxSlotsBits = 12
 	maxSlots     = 1 << maxSlotsBits
 
-	tailID = 0 // one of the ids that belong to no octave
+	slotsPerChunk = 8 // growSlots writes this many slots at a time
 )
 
-// Each change earns a credit, when its round ends, and a table has a price. A table's whole life
-// writes at most maxSlots slots, and visits the window's 236 levels twice. That is under 4.5 steps for
-// each credit. New contents have the credit for some dozens of tables, so after a few changes there still is one.
+const _ = uint(1<<slotBits - levelsPerOctave*store.MaxLen) // the tail must fit in one slot
+
+// Building a table is amortized over the modifications. Each modification adds 1 to the rebuild
+// budget when its epoch ends, and a table costs tableCost. During its whole life, a table writes at
+// most maxSlots slots and visits the levels of at most 71 octaves. That is less than 5 steps for each
+// modification. A new cascade has the budget for 64 tables, so it still has a table after a few
+// large updates.
 //
-// Without the credit, draws scan until further changes have earned it. A draw must not build a
-// table, or what one goroutine draws would depend on the others.
+// A table that is dropped while the budget is less than one epoch's worth has not lasted a single epoch.
+// The next one is unlikely to do better, so it is delayed by an extra charge of earlyDropCost.
+//
+// If the budget is used up, draws use linear search until further modifications have refilled it.
+// A draw never builds a table, because the draws of one goroutine would then depend on the others.
 const (
-	tablePrice = 1 << 10
-	maxCredit  = 64 * tablePrice
+	tableCost     = 1 << 10
+	earlyDropCost = 3 * tableCost
+	maxBudget     = 64 * tableCost
 )
 
 func (c *Levels) hasTable() bool { return len(c.table.slots) > 0 }
 
-func (c *Levels) dropTable() {
-	if c.hasTable() { // this spares the next move into each level the long way
-		for octave := range c.openOctaves(c.table.lightest) {
-			levels, _ := c.levelsOf(octave)
-			for step := range levels {
-				levels[step].limit = c.arena.sizeOf(&levels[step])
-			}
-		}
-	}
-	c.table.slots = c.table.slots[:0]
-	c.window.setLeast(c.window.minSum())
-}
+// requestRestore makes the current modification end with a call of restore.
+func (c *Levels) requestRestore() { c.sums.min = math.MaxUint64 }
 
-// earn adds to the credit, and builds a table if there is none and the credit allows.
-func (c *Levels) earn(items *store.Store, changes int) {
+// restore drops the lookup table, lowers the top group as far as possible, and builds a new table if the
+// budget allows it.
+func (c *Levels) restore(items *store.Store) {
 	t := &c.table
-	t.credit = min(t.credit+changes, maxCredit)
-	if !c.hasTable() && t.credit >= tablePrice && items.NumPositive() > 0 {
-		t.credit -= tablePrice
+	if c.hasTable() && t.budget < epochLength {
+		t.budget -= earlyDropCost
+	}
+	c.dropTable()
+	if items.NumPositive() == 0 {
+		c.sums.top = 0
+		return
+	}
+	c.sums.top = c.sums.highestGroup()
+	if t.budget >= tableCost {
+		t.budget -= tableCost
 		c.buildTable()
 	}
 }
 
+// addBudget adds the modifications of an epoch to the rebuild budget, and tries to build a lookup table
+// if there is none.
+func (c *Levels) addBudget(items *store.Store, modifications int) {
+	c.table.budget = min(c.table.budget+modifications, maxBudget)
+	if !c.hasTable() {
+		c.restore(items)
+	}
+}
+
+func (c *Levels) dropTable() {
+	c.table.slots = c.table.slots[:0]
+	c.sums.min = 0
+}
+
+// buildTable builds a lookup table. There must be none yet, and the top group must not be empty.
 func (c *Levels) buildTable() {
-	t, w := &c.table, &c.window
-	t.slotBits = uint(bits.Len64(w.sum) - 1 - newSlotsBits)
-	t.unit = w.unit + int(t.slotBits) - unitBits
-	const mostWasted = 200 // slots, as derived above
-	t.slots = mem.Reserve(t.slots, int(w.sum>>t.slotBits)+mostWasted)
+	t := &c.table
+	sum := c.sums.coarseSum()
+	slotExp := bits.Len64(sum) - 1 - newSlotsBits // a slot holds 2^slotExp units of the top group
+	t.unit = lowestOctave(c.sums.top) + slotExp - slotBits
+	t.minSumPerSlot = math.Ldexp(0.7, slotExp)
 
-	// A ceiling of the tail is at most 4 tiles of lightest. The tail is as much as one slot holds, if
-	// that leaves the tiles above it whole numbers of units.
-	tailTiles := perOctave * uint64(w.mostItems)
-	shift := max(unitBits-bits.Len64(tailTiles), 0)
-	t.lightest = t.unit + shift
+	const maxWasted = 161 // slots, as derived above
+	t.slots = mem.Reserve(t.slots, int(math.Ldexp(float64(sum+1), -slotExp))+maxWasted)
 	c.levels[tailID].slots = 0
-	c.giveSlots(tailID, slotsFor(tailTiles<<shift))
-
-	for octave := range c.openOctaves(t.lightest) {
+	c.growSlots(tailID, 1)
+	for octave := lowestOctave(c.sums.top) + int(c.highestOpen[c.sums.top]); octave >= t.unit; octave-- {
 		levels, first := c.levelsOf(octave)
-		for step := range uint(perOctave) {
+		for step := uint(0); step < levelsPerOctave && first != 0; step++ {
 			l := &levels[step]
 			l.slots, l.limit = 0, 0
 			if l.count > 0 {
-				c.provide(first+step, l.count)
+				c.ensureSlots(first+step, l.count)
 			}
 		}
 	}
 }
 
-func slotsFor(units uint64) uint64 { return (units + 1<<unitBits - 1) >> unitBits }
-
-// provide gives a level the slots for count items and sets its limit, or asks for a review.
-func (c *Levels) provide(id uint, count uint32) {
+// ensureSlots gives a level enough slots for count items, and sets its limit. If the table would
+// become too large, it requests a restore instead.
+func (c *Levels) ensureSlots(id uint, count uint32) {
 	l := &c.levels[id]
-	each, octave := ceiling(l.ceiling).tiles(), ceiling(l.ceiling).octave()
-	if octave < c.table.lightest {
-		l.limit = c.arena.sizeOf(l)
+	b := bound(l.bound)
+	if b.octave() < c.table.unit {
+		return // the level is in the tail
+	}
+	shift := uint(b.octave() - c.table.unit) // a quarter is 2^shift units
+	if shift > slotBits+maxSlotsBits {
+		c.requestRestore()
 		return
 	}
-	// A tile is 2^shift units. All items but the last fit the table, so their units cannot overflow.
-	shift := uint(octave - c.table.unit)
-	if shift > unitBits+maxSlotsBits {
-		c.window.askForReview()
+	// This cannot overflow, because all items but the last one already fit in the table.
+	units := uint64(count) * b.quarters() << shift
+	needed := (units + 1<<slotBits - 1) >> slotBits
+
+	// A growing level gets some spare slots, so that it takes this slow path less often.
+	if needed > uint64(l.slots) && !c.growSlots(id, needed+uint64(l.slots)/16) {
+		c.requestRestore()
 		return
 	}
-	slots := max(slotsFor(uint64(count)*each<<shift), uint64(l.slots))
-	l.reach = slots << (unitBits + coinBits - 1 - shift) / each << 1 // halved on the way, or 2^32 tiles would overflow
-	l.limit = min(c.arena.sizeOf(l), spot(l.reach).place())
-	c.giveSlots(id, slots)
+
+	// The slots can hold over 2^32 quarters, which would overflow. So compute half, and then double it.
+	l.slotCapacity = uint64(l.slots) << (slotBits + coinBits - 1 - shift) / b.quarters() << 1
+	l.limit = min(c.arena.sizeOf(l), offset(l.slotCapacity).position())
 }
 
-// giveSlots brings a level's slots up to a number, or asks for a review.
-func (c *Levels) giveSlots(id uint, slots uint64) {
-	t, l := &c.table, &c.levels[id]
-	n, more := len(t.slots), slots-uint64(l.slots)
-	if more > uint64(maxSlots-n) {
-		c.window.askForReview()
-		return
+// growSlots appends slots for a level until it has the given number. It returns false, and changes
+// nothing, if the table would become too large.
+func (c *Levels) growSlots(id uint, slots uint64) bool {
+	t := &c.table
+	l := &c.levels[id]
+	oldLen := len(t.slots)
+	more := slots - uint64(l.slots)
+	if more > uint64(maxSlots-oldLen) {
+		return false
 	}
 	l.slots = uint16(slots)
-	t.slots = mem.Reserve(t.slots, n+int(more))[:n+int(more)]
-	added := t.slots[n:]
-	for k := range added {
-		added[k] = uint16(id)
+	newLen := oldLen + int(more)
+
+	// Writing whole chunks is several times as fast. The last chunk may end in the spare capacity.
+	x := uint16(id)
+	chunk := [slotsPerChunk]uint16{x, x, x, x, x, x, x, x}
+	t.slots = mem.Reserve(t.slots, newLen+slotsPerChunk)[:newLen]
+	for k := oldLen; k < newLen; k += slotsPerChunk {
+		*(*[slotsPerChunk]uint16)(t.slots[k : k+slotsPerChunk]) = chunk
 	}
-	capacity := uint64(len(t.slots)) << t.slotBits
-	c.window.setLeast(max(c.window.least, capacity-capacity/10*3))
+
+	minSum := min(float64(len(t.slots))*t.minSumPerSlot, 1<<63)
+	c.sums.min = max(c.sums.min, uint64(minSum)+1)
+	return true
 }

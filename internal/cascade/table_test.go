@@ -11,7 +11,7 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// Each sequence is meant to wear the table out, or to open levels, as fast as it can.
+// Each sequence of updates tries to make the table useless, or to open octaves, as fast as possible.
 func TestNoSequenceMakesTheTableThrash(t *testing.T) {
 	const n, steps = 1000, 30_000
 	type sequence func(s samplertest.Sampler, r *rand.Rand, step int) (int, float64)
@@ -55,7 +55,7 @@ func TestNoSequenceMakesTheTableThrash(t *testing.T) {
 		_, c := levelsOf(t, s)
 		tables := 0
 		for step := range steps {
-			// A table that is built leaves no mark in its first slot.
+			// Building a table overwrites the mark in the first slot.
 			const mark = 1
 			index, weight := next(s, r, step)
 			slots := c.table.slots[:1]
@@ -69,31 +69,32 @@ func TestNoSequenceMakesTheTableThrash(t *testing.T) {
 				inspect(t, s)
 			}
 		}
-		require.LessOrEqual(t, tables, (maxCredit+2*steps)/tablePrice, name)
-		// A compaction copies 16 entries at most for each that was asked for. Here that is about one a step.
+		require.LessOrEqual(t, tables, (maxBudget+2*steps)/tableCost, name)
+		// Compaction copies at most 16 entries for each element that levels take from the arena. Here they
+		// take about one for each step.
 		require.Less(t, float64(c.arena.copies)/steps, 16.0, name)
 	}
 }
 
-func TestOrdinaryChangesKeepTheTable(t *testing.T) {
+func TestOrdinaryUpdatesKeepTheTable(t *testing.T) {
 	const n, steps = 5000, 50_000
 	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Lognormal} {
 		s, r := Subject.Must(t, kind.Weights(n, 1)...), samplertest.Seeded(1)
 		for range steps {
 			require.NoError(t, s.Update(r.IntN(n), kind.Weight(r, 0, n)))
-			require.Equal(t, byTable, stateOf(s).picker, kind.Name)
+			require.Equal(t, byTable, stateOf(s).method, kind.Name)
 		}
 	}
 }
 
-// requireFreshTable checks that draws cost about what a new sampler's do.
+// requireFreshTable checks that draws cost about as much as in a new sampler.
 func requireFreshTable(t *testing.T, s samplertest.Sampler) {
 	require.Equal(t, state{byTable, false}, stateOf(s))
 	require.Less(t, samplertest.WordsPerDraw(s), 1.8)
 }
 
-func TestAFewChangesLeaveNoTrace(t *testing.T) {
-	for _, n := range []int{someLevels, 8000} {
+func TestFewLargeUpdatesKeepDrawsFast(t *testing.T) {
+	for _, n := range []int{levelFormSize, 8000} {
 		s := Subject.Must(t, samplertest.Repeat(1.000001, n)...)
 		requireFreshTable(t, s)
 		for _, w := range []float64{1e6, 1, 1e6, 1, math.MaxFloat64} {
@@ -111,33 +112,34 @@ func TestAFewChangesLeaveNoTrace(t *testing.T) {
 	}
 }
 
-// Changes earn the credit that brings the table back, even those that have room.
-func TestTheTableComesBack(t *testing.T) {
+// Updates refill the rebuild budget, even if they stay within loose bounds.
+func TestTableIsRebuiltWhenBudgetRefills(t *testing.T) {
 	s, r := Subject.Must(t, samplertest.Repeat(1, 1000)...), samplertest.Seeded(1)
-	swing(t, s, movesPerRound)
-	require.Equal(t, byScan, stateOf(s).picker)
-	for range tablePrice {
+	swing(t, s, epochLength)
+	require.Equal(t, bySearch, stateOf(s).method)
+	for range tableCost + earlyDropCost + epochLength {
 		wander(t, s, r)
 	}
-	require.Equal(t, byTable, stateOf(s).picker)
+	require.Equal(t, byTable, stateOf(s).method)
 	inspect(t, s)
 }
 
-// The item's new level has room for it, so nothing but the table's emptiness calls for a new one.
-func TestTheTableDoesNotOutliveADominantItem(t *testing.T) {
+// The item's new level already has enough slots. So the only reason for a new table is that the old one
+// has become too empty.
+func TestTableIsReplacedWhenDominantItemShrinks(t *testing.T) {
 	s := Subject.Must(t, append([]float64{1e6}, samplertest.Repeat(1, 999)...)...)
 	require.NoError(t, s.Update(0, 1))
 	inspect(t, s)
 }
 
-// Light items pour into the tail, each as heavy as the tail allows, beside a table that stands.
-func TestTheTailHoldsAllThatMayJoinIt(t *testing.T) {
-	s := Subject.Must(t, samplertest.Repeat(1, someLevels)...)
+// Many items enter the tail of an existing table, each with the largest weight that the tail allows.
+func TestTailSlotsCoverAllLightItems(t *testing.T) {
+	s := Subject.Must(t, samplertest.Repeat(1, levelFormSize)...)
 	_, c := levelsOf(t, s)
 	for i := range samplertest.Effort(5000, 40_000) {
-		_, err := s.Insert(math.Ldexp(perOctave, tileExp(c.table.lightest)))
+		_, err := s.Insert(math.Ldexp(levelsPerOctave, quarterExp(c.table.unit)))
 		require.NoError(t, err)
-		if i&(i-1) == 0 || s.Len() == c.window.mostItems {
+		if i&(i-1) == 0 {
 			inspect(t, s)
 		}
 	}

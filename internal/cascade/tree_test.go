@@ -13,29 +13,30 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// inspectTreeWithRoom checks that an attempt proposes by the ceilings, and accepts by the weight's share of its own.
-func inspectTreeWithRoom(t testing.TB, s samplertest.Sampler, widely bool) {
+// inspectLooseTree checks that an attempt proposes each item in proportion to its bound, and
+// accepts it with probability weight/bound.
+func inspectLooseTree(t testing.TB, s samplertest.Sampler, widely bool) {
 	items, c := PartsOf(s)
-	ceilings := c.ceilings.byIndex
-	require.Len(t, ceilings, c.tree.Size())
-	for index, ceiling := range ceilings {
-		if weight, _ := s.Weight(index); weight > ceiling || ceiling > 1.5*weight || weight < minRoomy && weight != ceiling {
-			t.Fatalf("item %d of weight %v has a ceiling of %v", index, weight, ceiling)
+	bounds := c.bounds.byIndex
+	require.Len(t, bounds, c.tree.Size())
+	for index, upper := range bounds {
+		if weight, _ := s.Weight(index); weight > upper || upper > 1.5*weight || weight < minLooseWeight && weight != upper {
+			t.Fatalf("item %d of weight %v has a bound of %v", index, weight, upper)
 		}
 	}
-	choice := samplertest.ChoiceAmong(ceilings)
-	choice.Require(t, widely, func(src rand.Source) int { return c.tree.Choose(ceilings, src.Uint64(), src) })
+	choice := samplertest.ChoiceAmong(bounds)
+	choice.Require(t, widely, func(src rand.Source) int { return c.tree.Choose(bounds, src.Uint64(), src) })
 
-	r := samplertest.Seeded(uint64(c.smallChanges) + math.Float64bits(s.Total()))
+	r := samplertest.Seeded(uint64(c.smallUpdates) + math.Float64bits(s.Total()))
 	for range samplertest.Effort(2, 8) {
 		word := r.Uint64() &^ (1<<treeCoinBits - 1)
-		index, sure := c.tree.Search(word)
-		require.True(t, sure)
-		weight, ceiling := items.Weights()[index], ceilings[index]
-		share := samplertest.Units(weight)
-		share.Lsh(share, 128).Div(share, samplertest.Units(ceiling))
+		index, ok := c.tree.Search(word)
+		require.True(t, ok)
+		weight, upper := items.Weights()[index], bounds[index]
+		ratio := samplertest.Units(weight)
+		ratio.Lsh(ratio, 128).Div(ratio, samplertest.Units(upper))
 		for offset, isAccepted := range map[int64]bool{-1: true, 1: false} {
-			u := new(big.Int).Add(share, big.NewInt(offset))
+			u := new(big.Int).Add(ratio, big.NewInt(offset))
 			if u.BitLen() > 128 {
 				continue
 			}
@@ -43,29 +44,29 @@ func inspectTreeWithRoom(t testing.TB, s samplertest.Sampler, widely bool) {
 			coin, more := high>>(64-treeCoinBits), []uint64{high << treeCoinBits, lowWord(u)}
 
 			batch := []int{noItem}
-			kept := c.AttemptTree(items, []uint64{word}, &samplertest.Script{Words: append([]uint64{coin}, more...)}, batch)
-			require.Equal(t, isAccepted, kept == 1 && batch[0] == index)
+			accepted := c.AttemptTreeBatch(items, []uint64{word}, &samplertest.Script{Words: append([]uint64{coin}, more...)}, batch)
+			require.Equal(t, isAccepted, accepted == 1 && batch[0] == index)
 
-			// A draw must read just what the coin does, and more only after a rejection.
+			// An accepted draw must read the same random words as the coin, and no more.
 			byCoin, single := &samplertest.Script{Words: more}, &samplertest.Script{Words: append([]uint64{word | coin}, more...)}
-			fills(weight, ceiling, coin, byCoin)
+			acceptsWeight(weight, upper, coin, byCoin)
 			drawn, _ := s.Sample(single)
 			require.Equal(t, isAccepted, drawn == index && single.Taken == 1+byCoin.Taken)
 		}
 	}
 }
 
-func TestACoinIsExact(t *testing.T) {
+func TestAcceptsWeightIsExact(t *testing.T) {
 	r := samplertest.Seeded(1)
-	for _, ceiling := range []float64{1, 1.5, math.Pi, minRoomy * 1.4, math.MaxFloat64} {
+	for _, upper := range []float64{1, 1.5, math.Pi, minLooseWeight * 1.4, math.MaxFloat64} {
 		for k := range 200 {
-			weight := ceiling * (1 - r.Float64()/3)
-			if k%2 == 0 { // on a coin's own boundary, or a float from it
-				weight = math.Float64frombits(math.Float64bits(ceiling*(float64(1400+3*k)/(1<<treeCoinBits))) + r.Uint64N(3) - 1)
+			weight := upper * (1 - r.Float64()/3)
+			if k%2 == 0 { // at the boundary between two coins, or one float away from it
+				weight = math.Float64frombits(math.Float64bits(upper*(float64(1400+3*k)/(1<<treeCoinBits))) + r.Uint64N(3) - 1)
 			}
-			samplertest.ChoiceAmong([]float64{weight, ceiling - weight}).Require(t, k < 10, func(src rand.Source) int {
+			samplertest.ChoiceAmong([]float64{weight, upper - weight}).Require(t, k < 10, func(src rand.Source) int {
 				u := src.Uint64()
-				if fills(weight, ceiling, u>>(64-treeCoinBits), &samplertest.Script{Words: []uint64{u << treeCoinBits}, Then: src}) {
+				if acceptsWeight(weight, upper, u>>(64-treeCoinBits), &samplertest.Script{Words: []uint64{u << treeCoinBits}, Then: src}) {
 					return 0
 				}
 				return 1
@@ -74,17 +75,17 @@ func TestACoinIsExact(t *testing.T) {
 	}
 }
 
-// A word that the filter doubts has been read past its coin's digits, so the coin is a new word.
-func TestADoubtfulChoiceTakesAFreshCoin(t *testing.T) {
+// The exact fallback reads all bits of the random word, so the coin must come from a new word.
+func TestExactFallbackUsesNewCoin(t *testing.T) {
 	s := wandered(t, state{byTree, true}, samplertest.Repeat(1, 16))
 	_, c := PartsOf(s)
-	word := samplertest.ChoiceAmong(c.ceilings.byIndex).Digits(7, 1)[0]&^(1<<treeCoinBits-1) - 1
+	word := samplertest.ChoiceAmong(c.bounds.byIndex).Digits(7, 1)[0]&^(1<<treeCoinBits-1) - 1
 	src := &samplertest.Script{Words: []uint64{word, 0}, Then: samplertest.Seeded(1)}
 	index, _ := s.Sample(src)
 	require.Equal(t, [2]int{7, 2}, [2]int{index, src.Taken})
 }
 
-func TestAnUpdatePastTheCeilingsFails(t *testing.T) {
+func TestUpdateBeyondTreeSizeFails(t *testing.T) {
 	s := wandered(t, state{byTree, true}, samplertest.Repeat(1, 16))
 	s.(samplertest.Full).Grow(100)
 	for index := 16; index < 200; index++ {
@@ -93,26 +94,28 @@ func TestAnUpdatePastTheCeilingsFails(t *testing.T) {
 	}
 }
 
-// Every shape of tree, with words from right beside each boundary to well past the filter's margin.
-func TestTreesAtTheFiltersMargin(t *testing.T) {
-	forRegimes(t, func(t *testing.T, regime int) {
+// This tests every shape of tree, with points from right next to each boundary to well beyond the error
+// bound of the filter.
+func TestTreesNearBoundaries(t *testing.T) {
+	forGenerators(t, func(t *testing.T, generator int) {
 		for _, n := range []int{1, 3, 4, 5, 8, 9, 16, 17, 33, 65, maxSmallSpan} {
-			if n < maxSmallSpan || regime == samplertest.HeavyTail {
+			if n < maxSmallSpan || generator == samplertest.HeavyTail {
 				h := samplertest.NewHistory(t, Subject)
-				h.Load(n, regime)
+				h.Load(n, generator)
 				inspectTree(t, h.Sampler, true)
 			}
 		}
 	})
-	// Sums of these round the same way every time, so their error is near the bound.
+	// Sums of this weight always round in the same direction, so their error is near the bound.
 	const awkward = 0x1p-30 + 0x1.fp-54
 	for _, n := range []int{prefix.FanOut, prefix.FanOut * prefix.FanOut, maxSmallSpan} {
 		inspectTree(t, Subject.Must(t, append([]float64{1}, samplertest.Repeat(awkward, n-1)...)...), true)
 	}
 }
 
-// The item changed last has just more, or just less, than the share at which a draw skips the search.
-func TestADominantItemAtItsMargin(t *testing.T) {
+// The most recently updated weight is just above or just below the fraction of the total at which a draw
+// skips the search.
+func TestDominantItemShortcutAtItsLimit(t *testing.T) {
 	for _, scale := range []float64{1, 0x1p-1040, 0x1p1023} {
 		for others := 0.012; others < 0.02; others += 0.00025 {
 			for dominant := range 2 {
@@ -127,7 +130,7 @@ func TestADominantItemAtItsMargin(t *testing.T) {
 	inspectTree(t, s, false)
 }
 
-func TestTheFilterDecidesAtEverySize(t *testing.T) {
+func TestFilterDecidesAtEverySize(t *testing.T) {
 	r := samplertest.Seeded(1)
 	s := Subject.Zero()
 	for n := 1; n <= 2*maxSmallSpan-1; n++ {
@@ -136,15 +139,15 @@ func TestTheFilterDecidesAtEverySize(t *testing.T) {
 		} else {
 			require.NoError(t, s.Remove(s.Len()-1))
 		}
-		require.NoError(t, s.Update(0, 0)) // the ledger keeps this as -0
+		require.NoError(t, s.Update(0, 0)) // the weight store holds this as -0
 		require.NoError(t, s.Update(min(1, s.Len()-1), float64(n%2)))
 		require.NoError(t, s.Update(r.IntN(s.Len()), r.Float64()))
-		require.Equal(t, byTree, stateOf(s).picker)
+		require.Equal(t, byTree, stateOf(s).method)
 		requireCheapDraws(t, s)
 	}
 }
 
-func TestTheFilterDecidesAtEveryScale(t *testing.T) {
+func TestFilterDecidesAtEveryScale(t *testing.T) {
 	for _, n := range []int{3, 200} {
 		weights := workload.Noisy.Weights(n, 1)
 		s := Subject.Must(t, weights...)
@@ -161,18 +164,18 @@ func TestTheFilterDecidesAtEveryScale(t *testing.T) {
 			samplertest.SetAll(t, s, samplertest.Repeat(float64(1+k%2), n)...)
 		}
 		_, c := PartsOf(s)
-		require.False(t, c.tree.IsScaled(), "the scale goes with its cause")
+		require.False(t, c.tree.IsScaled(), "the scale is dropped when it is no longer needed")
 	}
 }
 
-// Each of these ends with a total that is out of range for the scale that the tree had.
-func TestTheScaleFollowsASuddenTotal(t *testing.T) {
+// Each case ends with a total that is out of range for the tree's previous scale.
+func TestTreeRescalesWhenTotalLeavesRange(t *testing.T) {
 	const huge = math.MaxFloat64
 	s := Subject.Must(t, huge, huge, 5e-324, 1e-323)
 	samplertest.SetAll(t, s, 0, 0)
 	requireCheapDraws(t, s)
 
-	// The sum is wide, and the last update is an ordinary one but for the overflow that it causes.
+	// The total is in the superaccumulator. The last update is ordinary, except that it causes an overflow.
 	s = Subject.Must(t, huge, 1, 1)
 	require.NoError(t, s.Update(1, 0x1p973))
 	requireCheapDraws(t, s)

@@ -1,16 +1,20 @@
 package cascade
 
-// Room makes a small change nearly free, and costs a draw a third more attempts and a look at the
-// weight. So the moves are counted in rounds, and each round gives room only if the one before had
-// many small changes. New contents give none, so a few changes leave the draws as they were.
+// This file applies updates, insertions and removals, and decides between tight and loose bounds.
 //
-// A change takes constant time, amortized:
-//   - One that has room is a store and a nudge of the total.
-//   - In the tree form, a move sums three lines at most. The end of a round may sum all maxTreeSpan
-//     ceilings, which is 2 for each of its moves.
-//   - In the level form, a move writes two entries and two records. It may copy entries (arena.go
-//     bounds those), move the window (a fixed number of octaves), or write to the table (table.go).
-//   - cascade.go says what pays for a switch of form.
+// Loose bounds make a small update very cheap. But a draw then needs about a third more attempts,
+// and must read the weight. So the cascade adapts to the program. It divides time into epochs, each
+// of which lasts until epochLength items have been given a new bound. An epoch assigns loose bounds
+// only if most updates of the previous epoch were small. A new cascade assigns tight bounds, so a
+// few updates do not slow down its draws.
+//
+// A modification takes O(1) amortized time:
+//   - An update within a loose bound only changes the weight store.
+//   - In the tree form, a new bound recomputes at most three nodes. The end of an epoch may recompute
+//     all maxTreeSpan bounds, which is 2 for each modification of the epoch.
+//   - In the level form, a new bound writes two entries and two records. It may also look for the top
+//     group (at most 67 steps), copy entries (see arena.go), or write to the table (see table.go).
+//   - cascade.go explains what pays for a switch between the two forms.
 
 import (
 	"math"
@@ -22,78 +26,142 @@ import (
 )
 
 const (
-	movesPerRound = math.MaxUint8 + 1
+	epochLength = math.MaxUint8 + 1 // Cascade.newBounds wraps around after this many
 
-	// A weight under minRoomy gets no room. So one that has room is a normal float, and has the key of one.
-	minRoomy = exact.MinWithNormalULP
+	// A weight below minLooseWeight always gets a tight bound. So a weight with a loose bound is a
+	// normal float64, and is far from underflow.
+	minLooseWeight = exact.MinWithNormalULP
 )
 
-// Update sets an item's weight, in the store too. It fails as the store does.
+// Update sets the weight of an item, in the weight store and in the cascade.
+// If the weight store returns an error, nothing changes.
 func (c *Cascade) Update(items *store.Store, index int, weight float64) error {
 	return inline.Value(func() error {
 		if items.HasWeight(index, weight) {
 			return nil
 		}
+
+		// Validate the arguments, store the weight, and update the total.
 		old, err := items.Update(index, weight)
 		if err != nil {
 			return err
 		}
-		if c.givesRoom && old >= minRoomy && weight >= minRoomy && c.hasRoomFor(index, old, weight) {
-			c.smallChanges++
+
+		// Adjust the structure, unless the item has a loose bound that admits the new weight.
+		switch {
+		case !c.loose:
+		case c.inLevels:
+			if c.levels.recordOf(index).admits(old, weight) {
+				c.smallUpdates++
+				return nil
+			}
+		case c.bounds.admits(index, weight):
+			c.smallUpdates++
 			return nil
 		}
-		c.follow(items, index, old, weight)
+		c.assignBound(items, index, old, weight)
 		return nil
 	})
 }
 
-// follow gives an item a new ceiling. Either weight may be 0.
-func (c *Cascade) follow(items *store.Store, index int, old, weight float64) {
-	c.count(normalKey(old), normalKey(weight))
+// Insert adds an item to the weight store and to the cascade, and returns its index.
+func (c *Cascade) Insert(items *store.Store, weight float64) (index int, err error) {
+	index, err = items.Insert(weight)
 	switch {
+	case err != nil:
+		return index, err
 	case c.inLevels:
-		c.levels.move(items, index, old, weight, c.givesRoom)
-	case c.givesRoom:
-		c.ceilings.set(index, weight)
-		c.tree.Update(c.ceilings.byIndex, index)
+		c.levels.fitRecords(items)
+		if uint32(index) > c.levels.mask {
+			c.levels.widenMask(items.Span())
+		}
+	case items.Span() > c.tree.Size():
+		c.Build(items)
+		return index, nil
+	}
+	c.assignBound(items, index, 0, weight)
+	return index, nil
+}
+
+// Remove deletes an item from the weight store and from the cascade.
+func (c *Cascade) Remove(items *store.Store, index int) error {
+	old, err := items.Remove(index)
+	switch span := items.Span(); {
+	case err != nil:
+		return err
+	case c.inLevels && span >= minLevelSpan:
+		c.assignBound(items, index, old, 0)
+		c.levels.fitRecords(items)
+	case c.inLevels || c.tree.IsTooLargeFor(span):
+		c.Build(items)
+		if !items.IsReserved() {
+			c.tree.Trim(2 * c.tree.Size())
+			c.bounds, c.levels = nil, nil
+		}
 	default:
-		c.tree.Update(items.Weights(), index)
+		c.assignBound(items, index, old, 0)
 	}
-	if c.moves == 0 {
-		c.endRound(items)
-	}
+	return nil
 }
 
-// hasRoomFor reports whether an item may keep its ceiling, if both weights are at least minRoomy.
-// They are then within a factor of 2. The cascade must be giving room.
-func (c *Cascade) hasRoomFor(index int, old, weight float64) bool {
-	if c.inLevels {
-		return c.levels.recordOf(index).hasRoomFor(old, weight)
-	}
-	return c.ceilings.hasRoomFor(index, weight)
+// assignBound gives an item a new bound after its weight has changed. Either weight may be 0.
+func (c *Cascade) assignBound(items *store.Store, index int, old, weight float64) {
+	inline.Do(func() {
+		c.countNewBound(old, weight)
+		switch {
+		case c.inLevels:
+			l := c.levels
+			if old > 0 {
+				l.remove(index, old)
+			}
+			if weight > 0 {
+				l.add(index, weight, c.loose)
+			} else if items.NumPositive() < epochLength { // with more items, the end of the epoch is soon enough
+				l.shrink(items)
+			}
+			if l.sums.needsRestore() {
+				l.restore(items)
+			}
+		case c.loose:
+			c.bounds.set(index, weight)
+			c.tree.Update(c.bounds.byIndex, index)
+		default:
+			c.tree.Update(items.Weights(), index)
+		}
+		if c.newBounds == 0 {
+			c.endEpoch(items)
+		}
+	})
 }
 
-// count counts a move. A change is small if it takes the tight ceiling no further than to the next.
-func (c *Cascade) count(before, after key) {
-	c.moves++
-	c.smallChanges += uint32(exact.BoolToInt(uint(after.ceiling()-before.ceiling()+1) <= 2))
+// countNewBound records that an update has assigned a new bound. The update counts as small if it changes
+// the weight by less than the width of one and a half levels.
+func (c *Cascade) countNewBound(old, weight float64) {
+	c.newBounds++
+	halfLevels := int64(math.Float64bits(weight)-math.Float64bits(old)) >> (stepShift - 1)
+	c.smallUpdates += uint32(exact.BoolToInt(uint64(halfLevels+3) < 6))
 }
 
-// endRound decides whether the next round gives room. It starts to once over 5/8 of the changes are
-// small. One that has room is small and is no move, so it goes on while over 5/13 have that.
-func (c *Cascade) endRound(items *store.Store) {
-	givesRoom := c.smallChanges > movesPerRound*5/8
-	changes := movesPerRound + int(min(c.smallChanges, maxCredit))
-	c.smallChanges = 0
+// endEpoch decides whether the next epoch assigns loose bounds, and refills the rebuild budget.
+//
+// It switches to loose bounds if more than 5/8 of the updates were small. An update within a loose
+// bound counts as small but does not advance the epoch. So the cascade keeps loose bounds at least
+// as long as more than 5/13 of the updates stay within them: 5 such updates for every 8 new bounds.
+func (c *Cascade) endEpoch(items *store.Store) {
+	loose := c.smallUpdates > epochLength*5/8
+	modifications := epochLength + int(min(c.smallUpdates, maxBudget))
+	c.smallUpdates = 0
 	switch {
 	case c.inLevels:
-		c.givesRoom = givesRoom
-		c.levels.earn(items, changes)
-		if !c.levels.hasTable() && items.Span() <= maxTreeSpan && items.NumPositive() > 0 {
+		c.loose = loose
+		c.levels.shrink(items)
+		c.levels.addBudget(items, modifications)
+		cannotAffordTable := !c.levels.hasTable() && c.levels.table.budget < tableCost
+		if cannotAffordTable && items.Span() <= maxTreeSpan {
 			c.build(items, false)
 		}
-	case givesRoom != c.givesRoom && c.tree.Size() > prefix.FanOut: // one line is summed as fast as room is found
-		c.givesRoom = givesRoom
-		c.resetCeilings(items)
+	case loose != c.loose && c.tree.Size() > prefix.FanOut: // a single node is too cheap to gain from it
+		c.loose = loose
+		c.resetTreeBounds(items)
 	}
 }

@@ -7,16 +7,16 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// UpdateAll makes valid updates, in the ledger too.
+// UpdateAll calls Update for each index and weight, in order. All of them must be valid.
 func (c *Cascade) UpdateAll(items *store.Store, indices []int, weights []float64) {
 	inline.Do(func() {
-		if !c.inLevels && !c.givesRoom && len(indices) >= c.tree.Size()/prefix.FanOut+minLeafPass {
-			done := c.updateLeaves(items, indices, weights)
+		if !c.inLevels && !c.loose && len(indices) >= c.tree.Size()/prefix.FanOut+minRecomputeBatch {
+			done := c.updateAndRecompute(items, indices, weights)
 			indices, weights = indices[done:], weights[done:]
 		}
 		weights = weights[:len(indices)]
 		for k, index := range indices {
-			// Skipping here keeps the loop in registers.
+			// Update skips unchanged weights too, but skipping them here keeps the loop in registers.
 			if weight := weights[k]; items.Weights()[index] != weight {
 				_ = c.Update(items, index, weight)
 			}
@@ -24,35 +24,38 @@ func (c *Cascade) UpdateAll(items *store.Store, indices []int, weights []float64
 	})
 }
 
-// minLeafPass is the fewest updates, beyond one for each leaf, for which one pass over a tree is
-// cheaper than a path for each.
-const minLeafPass = 6
+// Recomputing a whole tree is cheaper than recomputing one path for each update if the number of updates
+// is at least the number of leaves plus minRecomputeBatch.
+const minRecomputeBatch = 6
 
-// updateLeaves makes updates in the tree form until that gives room, and returns how many.
-func (c *Cascade) updateLeaves(items *store.Store, indices []int, weights []float64) (done int) {
+// updateAndRecompute applies updates to the weight store, and then recomputes the whole tree. The cascade
+// must be in the tree form, with tight bounds. If it switches to loose bounds, the function stops early.
+// It returns the number of updates that it has applied.
+func (c *Cascade) updateAndRecompute(items *store.Store, indices []int, weights []float64) (done int) {
 	for k, index := range indices {
 		old, weight := items.Weights()[index], weights[k]
 		if old == weight {
 			continue
 		}
 		_, _ = items.Update(index, weight) // cannot fail
-		c.count(normalKey(old), normalKey(weight))
-		if c.moves == 0 {
-			c.endRound(items)
-			if c.givesRoom { // and so the tree has been summed afresh
+		c.countNewBound(old, weight)
+		if c.newBounds == 0 {
+			c.endEpoch(items)
+			if c.loose { // endEpoch has recomputed the tree
 				return k + 1
 			}
 		}
 	}
-	c.tree.Rescale(items.Weights())
+	c.tree.Recompute(items.Weights())
 	return len(indices)
 }
 
-// cachedEntries is the number up to which finding an entry costs more than waiting for it.
+// With fewer than cachedEntries entries, computing the address of an entry costs more than the cache miss.
 const cachedEntries = 1 << 19
 
-// Prefetch starts to load the records of the far items, and the entries of up to
-// mem.PrefetchBatch near ones, whose weights and records it reads.
+// Prefetch starts to load the memory that later updates will need. It has two stages. For the items in
+// far, it loads the records. The items in near must have been in far earlier. For those, it reads the
+// records and weights, and loads the entries. len(near) must be at most mem.PrefetchBatch.
 func (c *Levels) Prefetch(items *store.Store, far, near []int) {
 	mem.Prefetch(c.records, far)
 	if len(c.arena.entries) < cachedEntries {
@@ -61,7 +64,7 @@ func (c *Levels) Prefetch(items *store.Store, far, near []int) {
 	var positions [mem.PrefetchBatch]int
 	for k, index := range near {
 		if w, r := items.Weights()[index], c.recordOf(index); w > 0 {
-			positions[k] = int(c.levels[c.id(r.ceiling(keyOf(w).ceiling()))].start + r.place())
+			positions[k] = int(c.levels[c.id(r.bound(keyOf(w).tightBound()))].start + r.position())
 		}
 	}
 	mem.Prefetch(c.arena.entries, positions[:len(near)])

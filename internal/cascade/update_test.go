@@ -11,10 +11,10 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// Each weight slides by a hundredth at a time, down through its room and up again.
-func TestEveryStepOfASlowSlide(t *testing.T) {
+// A weight falls by 1% at a time, through the range that a loose bound admits, and then rises again.
+func TestEveryStepOfSlowlyChangingWeight(t *testing.T) {
 	for _, st := range states {
-		for _, start := range []float64{100, 2 * minRoomy, math.MaxFloat64} {
+		for _, start := range []float64{100, 2 * minLooseWeight, math.MaxFloat64} {
 			s, weight := Subject.Must(t, samplertest.Repeat(start, st.size())...), start
 			for step := range 240 {
 				st.steer(s)
@@ -28,8 +28,8 @@ func TestEveryStepOfASlowSlide(t *testing.T) {
 	}
 }
 
-// A weight may take the very ends of its room, and no more.
-func TestTheEndsOfTheRoom(t *testing.T) {
+// An item keeps its loose bound at both ends of the admitted range, and gets a new one just beyond them.
+func TestEndsOfLooseBounds(t *testing.T) {
 	for _, st := range []state{{byTree, true}, {byTable, true}} {
 		for start := 1.0; start < 2; start += 0.11 {
 			for _, side := range []float64{0, math.Inf(1)} {
@@ -37,11 +37,11 @@ func TestTheEndsOfTheRoom(t *testing.T) {
 				_, c := PartsOf(s)
 				st.steer(s)
 				require.NoError(t, s.Update(0, start))
-				end := endOfRoom(c, start, side)
-				for moves, weight := range []float64{end, math.Nextafter(end, side)} {
-					before := c.moves
+				end := endOfLooseRange(c, start, side)
+				for newBounds, weight := range []float64{end, math.Nextafter(end, side)} {
+					before := c.newBounds
 					require.NoError(t, s.Update(0, weight))
-					require.Equal(t, moves, int(c.moves-before))
+					require.Equal(t, newBounds, int(c.newBounds-before))
 					inspect(t, s)
 				}
 			}
@@ -49,28 +49,28 @@ func TestTheEndsOfTheRoom(t *testing.T) {
 	}
 }
 
-func endOfRoom(c *Cascade, weight, side float64) float64 {
-	var top, room uint64
+func endOfLooseRange(c *Cascade, weight, side float64) float64 {
+	var top, width uint64
 	if c.InLevels() {
-		top, room = uint64(keyOf(weight).ceiling()+headroom+1)<<tileBits, roomLevels<<tileBits
+		top, width = uint64(keyOf(weight).tightBound()+headroom+1)<<stepShift, looseLevels<<stepShift
 	} else {
-		top, room = math.Float64bits(c.ceilings.byIndex[0]), treeRoom
+		top, width = math.Float64bits(c.bounds.byIndex[0]), treeBoundWidth
 	}
 	if side == 0 {
-		top -= room - 1
+		top -= width - 1
 	}
 	return math.Float64frombits(top)
 }
 
-func TestDrawsAreCheapWithEveryItemLow(t *testing.T) {
-	for _, st := range []state{{byTree, true}, {byTable, true}, {byScan, true}} {
+func TestDrawsAreCheapWithWeightsFarBelowBounds(t *testing.T) {
+	for _, st := range []state{{byTree, true}, {byTable, true}, {bySearch, true}} {
 		s := Subject.Must(t, samplertest.Repeat(3, st.size())...)
 		_, c := PartsOf(s)
 		for index := range st.size() {
 			st.steer(s)
 			require.NoError(t, s.Update(index, 1.4))
-			require.NoError(t, s.Update(index, endOfRoom(c, 1.4, 0)))
-			if st.picker == byTree {
+			require.NoError(t, s.Update(index, endOfLooseRange(c, 1.4, 0)))
+			if st.method == byTree {
 				require.NoError(t, s.Update(0, 3))
 				require.NoError(t, s.Update(0, 1.4))
 			}
@@ -80,18 +80,18 @@ func TestDrawsAreCheapWithEveryItemLow(t *testing.T) {
 	}
 }
 
-func TestRoomFollowsTheKindOfChange(t *testing.T) {
+func TestBoundsAreLooseOnlyWhileUpdatesAreSmall(t *testing.T) {
 	for _, n := range []int{16, 1000} {
 		s, r := Subject.Must(t, workload.Noisy.Weights(n, 1)...), samplertest.Seeded(1)
-		for range 2 * movesPerRound {
+		for range 2 * epochLength {
 			wander(t, s, r)
 		}
-		require.True(t, stateOf(s).givesRoom)
+		require.True(t, stateOf(s).loose)
 		inspect(t, s)
-		for range 3 * movesPerRound {
+		for range 3 * epochLength {
 			require.NoError(t, s.Update(r.IntN(n), 0.5+r.Float64()*r.Float64()*100))
 		}
-		require.False(t, stateOf(s).givesRoom)
+		require.False(t, stateOf(s).loose)
 		inspect(t, s)
 	}
 }
@@ -117,7 +117,7 @@ func TestDrawsAreCheapAfterEveryStepOfPrograms(t *testing.T) {
 	}
 }
 
-// slowTotal makes the total leave its fast path at other times than usual.
+// slowTotal makes the total use its slow paths, and its other representation.
 type slowTotal struct{ samplertest.Sampler }
 
 func (s slowTotal) Update(index int, weight float64) error {
@@ -128,11 +128,11 @@ func (s slowTotal) Update(index int, weight float64) error {
 	return s.Sampler.Update(index, weight)
 }
 
-// The state depends on the calls made, and not on spare memory or on which way an update takes.
-func TestDrawsDependOnTheCallsAlone(t *testing.T) {
+// Draws must not depend on spare capacity, or on the representation of the total.
+func TestDrawsDependOnlyOnTheCalls(t *testing.T) {
 	t.Parallel()
 	for _, program := range workload.Programs {
-		for _, n := range []int{40, someLevels, 5000} {
+		for _, n := range []int{40, levelFormSize, 5000} {
 			runWith := func(prepare func([]float64) workload.Stepped) []float64 {
 				run := program.Start(n, prepare)
 				for range samplertest.Effort(15_000, 100_000) {
@@ -151,7 +151,7 @@ func TestDrawsDependOnTheCallsAlone(t *testing.T) {
 	}
 }
 
-// A batch may take one pass over a tree, and still counts towards room.
+// A batch may recompute the whole tree at once. Its updates must still count toward loose bounds.
 func TestUpdateAllInEachState(t *testing.T) {
 	for _, st := range states {
 		s, r := wandered(t, st, workload.Noisy.Weights(st.size(), 1)), samplertest.Seeded(1)
@@ -169,14 +169,14 @@ func TestUpdateAllInEachState(t *testing.T) {
 			require.Equal(t, samplertest.Round(samplertest.TotalUnits(s)), s.Total())
 			inspect(t, s)
 		}
-		require.True(t, c.givesRoom, st)
+		require.True(t, c.loose, st)
 	}
 }
 
-// +Inf is the next float after MaxFloat64, and so looks as if it were under that one's ceiling.
-func TestRoomLetsNoInvalidWeightIn(t *testing.T) {
+// +Inf is the next bit pattern after MaxFloat64, so a loose bound near MaxFloat64 might seem to admit it.
+func TestLooseBoundsAdmitNoInvalidWeight(t *testing.T) {
 	for _, st := range states {
-		for _, light := range []float64{math.MaxFloat64 / 2, 1} { // the second makes the total wide
+		for _, light := range []float64{math.MaxFloat64 / 2, 1} { // the second needs the superaccumulator
 			s := Subject.Must(t, samplertest.Repeat(light, st.size())...)
 			st.steer(s)
 			require.NoError(t, s.Update(0, 0.99*math.MaxFloat64))
@@ -188,21 +188,21 @@ func TestRoomLetsNoInvalidWeightIn(t *testing.T) {
 	}
 }
 
-// The greatest ceiling of the window, added to the greatest sum, must not overflow.
-func TestAJumpOfEverySize(t *testing.T) {
+// One weight jumps to every octave of the next groups. Computing its slots must not overflow.
+func TestWeightJumpsOfEveryMagnitude(t *testing.T) {
 	for exp := range 80 {
-		s := Subject.Must(t, samplertest.Repeat(1, someLevels)...)
+		s := Subject.Must(t, samplertest.Repeat(1, levelFormSize)...)
 		require.NoError(t, s.Update(0, math.Ldexp(1, exp)))
 		inspect(t, s)
 	}
 }
 
-func TestZeroingGivesMemoryBackAtOnce(t *testing.T) {
+func TestZeroingWeightsReleasesMemory(t *testing.T) {
 	const n = 20_000
 	s := Subject.Must(t, workload.Noisy.Weights(n, 1)...)
 	items, c := levelsOf(t, s)
 	for index := range n - 1 {
 		require.NoError(t, s.Update(index, 0))
-		require.False(t, c.arena.isTooLargeFor(items.ExpectedPositive()))
+		require.False(t, c.arena.isTooLargeFor(c.levels, items.ExpectedPositive()+epochLength))
 	}
 }

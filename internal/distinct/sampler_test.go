@@ -30,7 +30,7 @@ func (s *countingSampler) All() iter.Seq2[int, float64]     { return s.store.All
 func (s *countingSampler) Sample(src rand.Source) (int, bool) {
 	s.draws++
 	if s.cascade.HasTable() {
-		return s.cascade.Levels().SampleTable(&s.store, src), true
+		return s.cascade.Levels().SampleByTable(&s.store, src), true
 	}
 	return exact.Choose(s.store.Weights(), src.Uint64(), src), true
 }

@@ -71,9 +71,9 @@ func (s *scratchSampler) sample(src rand.Source) (index int, ok bool) {
 	case s.isTree() || s.store.NumPositive() == 0:
 		return -1, false
 	case s.cascade.HasTable():
-		return s.cascade.Levels().SampleTable(&s.store, src), true
+		return s.cascade.Levels().SampleByTable(&s.store, src), true
 	}
-	return s.cascade.Levels().SampleScan(&s.store, src), true
+	return s.cascade.Levels().SampleBySearch(&s.store, src), true
 }
 
 // update sets the weight of an item. The weight must be valid.

@@ -32,7 +32,7 @@ type Record[T any] struct {
 // Add appends an entry for item to the multiset that starts at entries[start]. end is the position
 // next to its last entry, counted from start.
 //
-// The tag stays in the item's record until the entry is removed. It must use only high bits that no
+// The tag is stored in the item's record, for the caller's use. It must use only high bits that no
 // position uses, and may be 0.
 func (x Index[T]) Add(entries []uint32, start, end uint32, item int, entry, tag uint32) {
 	entries[start+end] = entry
@@ -41,10 +41,16 @@ func (x Index[T]) Add(entries []uint32, start, end uint32, item int, entry, tag 
 
 // Remove removes the entry at a position from the multiset that starts at entries[start]. last is
 // the position of its last entry. Both positions count from start, and they may be equal.
-func (x Index[T]) Remove(entries []uint32, start, position, last, mask uint32) {
+//
+// tagOf must return the tag of the entry that moves into the gap. That tag could be read from the
+// entry's record, but in a large index the read would wait for a cache miss, and the write does not.
+func (x Index[T]) Remove(entries []uint32, start, position, last, mask uint32, tagOf func(entry uint32) uint32) {
 	moved := FillGap(entries, start+position, start+last)
-	x[moved&mask].Position -= last - position // a subtraction leaves the tag as it is
+	x[moved&mask].Position = tagOf(moved) | position
 }
+
+// NoTag is the argument of Remove for a caller that uses no tags.
+func NoTag(uint32) uint32 { return 0 }
 
 // FillGap overwrites entries[gap] with entries[last], and returns the entry that has moved.
 func FillGap(entries []uint32, gap, last uint32) (moved uint32) {

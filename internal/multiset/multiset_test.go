@@ -24,7 +24,7 @@ func TestIndexFindsEveryEntry(t *testing.T) {
 		if _, present := want[item]; present {
 			set, position := locate(item)
 			lengths[set]--
-			index.Remove(entries, set*items, position, lengths[set], mask)
+			index.Remove(entries, set*items, position, lengths[set], mask, func(uint32) uint32 { return set << tagShift })
 			delete(want, item)
 		} else {
 			set := r.Uint32N(sets)

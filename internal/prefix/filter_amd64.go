@@ -3,26 +3,30 @@
 package prefix
 
 import (
+	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/simd"
 )
 
-// If the next line does not compile, filterAVX2 must change with the layout of a line.
-var _ lineThatTheAssemblyAssumes = [FanOut + 1]float64(line{})
+// If the next line does not compile, the layout of a node has changed, and filterAVX2 must change too.
+var _ nodeThatTheAssemblyAssumes = [FanOut + 1]float64(node{})
 
-type lineThatTheAssemblyAssumes [9]float64
+type nodeThatTheAssemblyAssumes [9]float64
 
 func (t *Tree) filterAll(weights []float64, words []uint64, dst []int) {
 	n := simd.VectorLen(len(words))
-	if n == 0 || t.latestDominates(weights) {
+	if n == 0 || t.lastUpdatedDominates(weights) {
 		t.filterEach(weights, words, dst)
 		return
 	}
-	// With a part at least, the nodes rise at each tier, even if a change is under way.
-	filterAVX2(&t.top, t.lines, int(max(t.topParts, 1)), t.ErrorBound(), words[:n], dst[:n])
+	// During a concurrent modification, rootChildren can be 0. With at least 1, the node numbers increase
+	// at every step, so the descent terminates.
+	rootChildren := int(max(t.rootChildren, 1))
+	filterAVX2(&t.root, t.nodes, rootChildren, exact.ErrorBound(t.Total(), roundings), words[:n], dst[:n])
 	t.filterEach(weights, words[n:], dst[n:])
 }
 
-// filterAVX2 is filterEach, for a positive multiple of simd.Lanes words. It reads no line past len(lines).
+// filterAVX2 is like filterEach. len(words) must be a positive multiple of simd.Lanes.
+// It never reads beyond len(nodes).
 //
 //go:noescape
-func filterAVX2(top *line, lines []line, topParts int, margin float64, words []uint64, dst []int)
+func filterAVX2(root *node, nodes []node, rootChildren int, errorBound float64, words []uint64, dst []int)

@@ -8,12 +8,13 @@
 DATA twoToMinus53<>(SB)/8, $0x3ca0000000000000
 GLOBL twoToMinus53<>(SB), RODATA|NOPTR, $8
 
-// A word on its way down has three registers: its node, its point's offset from the start of that
-// node, and the distance from the point to the node's end. AX, DX, Y0 and Y1 are scratch.
+// Each random word uses three registers during the descent: the number of its current node, the offset
+// of its point from the start of that node, and the distance from the point to the end of that node.
+// AX, DX, Y0 and Y1 are temporaries.
 
-// STEP goes down to the part of the line at DX that the offset is in, and leaves its number in AX.
-// That is the number of the line's ends that are below the offset. Rounding can make it 8, and
-// then any part will do, since FINISH does not trust the way there.
+// STEP descends from the node at DX to the child that contains the offset. It leaves the index of that
+// child in AX, which is the number of prefix sums that are below the offset. Rounding can make that
+// number 8. Any child will do in that case, because FINISH checks the result.
 #define STEP(offset, toEnd) \
 	VBROADCASTSD offset, Y0;                \
 	VCMPPD       $GREATER, 8(DX), Y0, Y1;   \
@@ -26,7 +27,7 @@ GLOBL twoToMinus53<>(SB), RODATA|NOPTR, $8
 	VSUBSD       offset, X0, toEnd;         \
 	VSUBSD       (DX)(AX*8), offset, offset
 
-// START is exact.Point for word k, and a step from the top line, which is at DX.
+// START computes exact.Point for word k, and takes one step from the root, which is at DX.
 #define START(k, node, offset, toEnd) \
 	MOVQ       (8*k)(SI), AX;       \
 	SHRQ       $11, AX;             \
@@ -36,8 +37,8 @@ GLOBL twoToMinus53<>(SB), RODATA|NOPTR, $8
 	STEP(offset, toEnd);            \
 	MOVQ       AX, node
 
-// DESCEND is a step from the node's line, or a jump to leaves if the node is a weight. The four
-// words get there at the same tier, unless a change is under way.
+// DESCEND takes one step from a node, or jumps to leaves if the number belongs to a weight. All four
+// words reach the weights at the same depth, except during a concurrent modification.
 #define DESCEND(node, offset, toEnd) \
 	CMPQ node, R10;           \
 	JAE  leaves;              \
@@ -47,7 +48,7 @@ GLOBL twoToMinus53<>(SB), RODATA|NOPTR, $8
 	STEP(offset, toEnd);      \
 	ADDQ AX, node
 
-// FINISH is exact.Inside, and writes the result for word k. AX has inDoubt.
+// FINISH computes exact.IsSafelyInside, and writes the result for word k. AX must hold undecided.
 #define FINISH(k, node, offset, toEnd) \
 	SUBQ     R10, node;         \
 	VMINSD   offset, toEnd, X0; \
@@ -55,15 +56,15 @@ GLOBL twoToMinus53<>(SB), RODATA|NOPTR, $8
 	CMOVQLS  AX, node;          \
 	MOVQ     node, (8*k)(DI)
 
-// Each step of a word waits for the one before, so four words go down side by side.
+// Each step depends on the previous one, so four words descend together to hide the latency.
 //
-// func filterAVX2(top *line, lines []line, topParts int, margin float64, words []uint64, dst []int)
+// func filterAVX2(root *node, nodes []node, rootChildren int, errorBound float64, words []uint64, dst []int)
 TEXT ·filterAVX2(SB), NOSPLIT, $0-96
-	MOVQ   top+0(FP), DX
-	MOVQ   lines_base+8(FP), R9
-	MOVQ   lines_len+16(FP), R10
-	MOVQ   topParts+32(FP), R11
-	VMOVSD margin+40(FP), X14
+	MOVQ   root+0(FP), DX
+	MOVQ   nodes_base+8(FP), R9
+	MOVQ   nodes_len+16(FP), R10
+	MOVQ   rootChildren+32(FP), R11
+	VMOVSD errorBound+40(FP), X14
 	MOVQ   words_base+48(FP), SI
 	MOVQ   words_len+56(FP), CX
 	MOVQ   dst_base+72(FP), DI
@@ -71,21 +72,21 @@ TEXT ·filterAVX2(SB), NOSPLIT, $0-96
 	VMOVSD 64(DX), X12 // the total
 
 words:
-	MOVQ top+0(FP), DX
+	MOVQ root+0(FP), DX
 	START(0, BX, X2, X3)
 	START(1, R8, X4, X5)
 	START(2, R12, X6, X7)
 	START(3, R13, X8, X9)
 
-tier:
+descend:
 	DESCEND(BX, X2, X3)
 	DESCEND(R8, X4, X5)
 	DESCEND(R12, X6, X7)
 	DESCEND(R13, X8, X9)
-	JMP tier
+	JMP descend
 
 leaves:
-	MOVQ $const_inDoubt, AX
+	MOVQ $const_undecided, AX
 	FINISH(0, BX, X2, X3)
 	FINISH(1, R8, X4, X5)
 	FINISH(2, R12, X6, X7)

@@ -11,7 +11,7 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-// ChooseExactly would hide a batch that is always in doubt.
+// This compares the filters, because ChooseAll would hide a filter that never decides.
 func TestVectorMatchesPortable(t *testing.T) {
 	if !simd.AVX2 {
 		t.Skip("only the portable loop is in use")
@@ -21,10 +21,10 @@ func TestVectorMatchesPortable(t *testing.T) {
 		words[i] = r.Uint64()
 	}
 	for size := MinSize; size <= MaxSize; size *= 2 {
-		for _, regime := range samplertest.Regimes {
+		for _, generator := range samplertest.Regimes {
 			weights := make([]float64, size)
 			for i := range weights {
-				weights[i] = regime(r)
+				weights[i] = generator(r)
 			}
 			var tree Tree
 			tree.Build(weights, size)
@@ -32,7 +32,7 @@ func TestVectorMatchesPortable(t *testing.T) {
 			tree.filterAll(weights, words, got)
 			tree.filterEach(weights, words, want)
 			require.Equal(t, want, got)
-			require.NotContains(t, got, inDoubt)
+			require.NotContains(t, got, undecided)
 		}
 	}
 }
@@ -41,7 +41,7 @@ func chooser(tree *Tree, weights []float64) func(rand.Source) int {
 	return func(src rand.Source) int { return tree.Choose(weights, src.Uint64(), src) }
 }
 
-// batchChooser takes the assembly's way, where there is one. The first word is the one under test.
+// batchChooser uses the assembly, where it is available. Only the first random word is tested.
 func batchChooser(tree *Tree, weights []float64) func(rand.Source) int {
 	return func(src rand.Source) int {
 		words, dst := make([]uint64, 8), make([]int, 8)
@@ -51,11 +51,12 @@ func batchChooser(tree *Tree, weights []float64) func(rand.Source) int {
 	}
 }
 
-// Each line on the way up from the first weight drops three light ones, so the total strays as far as it can.
-func TestTheMarginCoversEveryRounding(t *testing.T) {
+// Each node above the first weight loses three light weights to rounding, so the error of the total is
+// as large as possible.
+func TestErrorBoundCoversEveryRounding(t *testing.T) {
 	weights := make([]float64, MaxSize)
-	for tier := 1; tier < MaxSize; tier *= FanOut {
-		weights[tier], weights[2*tier], weights[4*tier] = 0x1.fep-54, 0x1.fep-54, 0x1.fep-54
+	for stride := 1; stride < MaxSize; stride *= FanOut {
+		weights[stride], weights[2*stride], weights[4*stride] = 0x1.fep-54, 0x1.fep-54, 0x1.fep-54
 	}
 	weights[0], weights[1] = 1, 0x1p-10
 	var tree Tree
@@ -64,7 +65,7 @@ func TestTheMarginCoversEveryRounding(t *testing.T) {
 	samplertest.ChoiceAmong(weights).RequireAround(t, 0, batchChooser(&tree, weights))
 }
 
-func TestChoicesAfterUpdatesFollowTheirDefinition(t *testing.T) {
+func TestChooseIsExactAfterUpdates(t *testing.T) {
 	r := samplertest.Seeded(1)
 	for _, size := range []int{MinSize, FanOut, 16, 32, 128} {
 		weights := samplertest.Repeat(1, size)
@@ -75,14 +76,14 @@ func TestChoicesAfterUpdatesFollowTheirDefinition(t *testing.T) {
 				weights[index] = next[index]
 				tree.Update(weights, index)
 			}
-			var twin Tree
-			tree.CopyTo(&twin)
-			samplertest.ChoiceAmong(weights).Require(t, true, chooser(&twin, weights))
+			var clone Tree
+			tree.CopyTo(&clone)
+			samplertest.ChoiceAmong(weights).Require(t, true, chooser(&clone, weights))
 		})
 	}
 }
 
-func TestAWeightThatDominatesLeavesTheOthersTheirShare(t *testing.T) {
+func TestChooseIsExactWithDominantWeight(t *testing.T) {
 	for heavy := 40.0; heavy < 100; heavy++ {
 		for _, weights := range [][]float64{{1, heavy, 0, 0}, {0, heavy, 1, 0}} {
 			var tree Tree

@@ -1,0 +1,129 @@
+package cascade
+
+// This file selects a level by linear search, for a cascade that has no lookup table.
+//
+// Think of all bounds laid end to end on a line, from the heaviest octave down. Within an octave, the
+// levels are in ascending order. An attempt picks a uniform point between 0 and the end of the
+// search, which is beyond the last bound. It then subtracts the sums of groups, octaves and levels
+// until it finds the level that contains the point.
+//
+// The end exceeds the coarse sum (see sums.go) by at most 2, and the coarse sum is at least 5. So the
+// expected number of attempts is less than 7/5 · 7/4 = 2.45. At almost all scales of the weights,
+// the coarse sum is far larger, and that number is about 7/4 for loose bounds and 5/4 for tight ones.
+//
+// Within a group, the search starts at or below the highest octave whose smallest bound is at most the sum of
+// the group. A bound that is k octaves lower is at most 2^(1-k) of that sum. So with n items, the
+// expected number of octaves that the search passes is less than log₂ n + 4.
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+
+	"github.com/weighted/weighted/internal/exact"
+	"github.com/weighted/weighted/internal/store"
+)
+
+// SampleBySearch draws an item by linear search. At least one weight must be positive.
+func (c *Levels) SampleBySearch(items *store.Store, src rand.Source) int {
+	for c.sums.top > 0 {
+		word := src.Uint64()
+		id, at := c.estimateBySearch(word, items.NumPositive())
+		if l := &c.levels[id]; at.position() < l.count {
+			entry := c.arena.entries[l.start+at.position()]
+			if at.coin()|c.mask < entry {
+				return int(entry & c.mask)
+			}
+			switch c.decide(items, l, entry, at.coin()) {
+			case accepted:
+				return int(entry & c.mask)
+			case rejected:
+				continue
+			}
+		} else if id == emptyID {
+			continue
+		}
+		if index, ok := c.attemptSearchExactly(items, word, src); ok {
+			return index
+		}
+	}
+	panic(exact.ConcurrentModification)
+}
+
+// below returns an upper bound on the sum of all bounds below a group, in the unit of the next lower
+// group. n is the number of items. A bound below that lower group is at most 4 of these units.
+func (s *groupSums) below(group uint8, n int) uint64 {
+	return s.byGroup[group-1] + levelsPerOctave*uint64(n)
+}
+
+// searchEnd returns the end of a search among n items, in the unit of the highest group.
+func (s *groupSums) searchEnd(group uint8, n int) uint64 {
+	return s.byGroup[group] + s.below(group, n)>>octavesPerGroup + 1
+}
+
+// highestOctaveFor returns the highest octave that can have an item, counted from the start of a
+// group with the given sum. A bound is more than 2^2 quarters.
+func highestOctaveFor(sum uint64) int { return bits.Len64(sum|1) - 3 }
+
+// estimatedOctaves is how many octaves below highestOctaveFor(end) the first random word is precise
+// enough to estimate an offset. See estimateError.
+const estimatedOctaves = 40
+
+// reciprocals holds ⌊(2^64 - 1) / quarters⌋ for each step.
+var reciprocals = [levelsPerOctave]uint64{math.MaxUint64 / 5, math.MaxUint64 / 6, math.MaxUint64 / 7, math.MaxUint64 / 8}
+
+// estimateBySearch returns the level that a random word selects among n items, and an estimate of the
+// offset in that level. It returns emptyID if the point is certainly beyond all items, and tailID if
+// it needs the exact fallback.
+func (c *Levels) estimateBySearch(word uint64, n int) (id uint, at offset) {
+	s := &c.sums
+	group := s.highestGroup()
+	end := s.searchEnd(group, n)
+	integer, fraction := bits.Mul64(word, end)
+
+	// Find the group, and express the point in its unit. lowest is the lowest octave that can be
+	// estimated, counted from the start of the group.
+	lowest := highestOctaveFor(end) - estimatedOctaves
+	sum := s.byGroup[group]
+	if integer >= sum {
+		integer = (integer-sum)<<octavesPerGroup | fraction>>(64-octavesPerGroup)
+		fraction <<= octavesPerGroup
+		if integer >= s.below(group, n) {
+			return emptyID, 0
+		}
+		group--
+		lowest += octavesPerGroup
+		sum = s.byGroup[group]
+		if integer >= sum {
+			return tailID, 0
+		}
+	}
+
+	// Find the octave. The point is below the sum of the group, so the loop ends within the group.
+	octave := lowestOctave(group) + min(highestOctaveFor(sum), int(c.highestOpen[group]))
+	for sums := c.octaveSums; integer >= sums[c.opened[octave]]; octave-- {
+		integer -= sums[c.opened[octave]]
+	}
+	shift := uint(octave) % octavesPerGroup
+	if int(shift) < lowest {
+		return tailID, 0
+	}
+
+	// Express the point in quarters of that octave, with coinBits fractional bits. The octave has at
+	// most 2^32 quarters, so the result fits.
+	quarters := integer<<(coinBits-shift) | fraction>>(coinBits+shift)
+
+	// Find the level, without branches.
+	l, first := c.levelsOf(octave)
+	var starts [levelsPerOctave]uint64
+	starts[1] = 5 << coinBits * uint64(l[0].count)
+	starts[2] = 6<<coinBits*uint64(l[1].count) + starts[1]
+	starts[3] = 7<<coinBits*uint64(l[2].count) + starts[2]
+	later := exact.CountIfLess(0, quarters, starts[1])
+	later = exact.CountIfLess(later, quarters, starts[2])
+	later = exact.CountIfLess(later, quarters, starts[3])
+	step := (levelsPerOctave - 1 - later) % levelsPerOctave
+
+	estimate, _ := bits.Mul64(quarters-starts[step], reciprocals[step])
+	return first + uint(step), offset(estimate)
+}
