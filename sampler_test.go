@@ -5,10 +5,13 @@ package weighted
 
 import (
 	"encoding"
+	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	exprand "golang.org/x/exp/rand"
 
@@ -235,4 +238,117 @@ func TestStaticTypesDoNotLockWhenUpToDate(t *testing.T) {
 		require.NoError(t, s.Reset([]float64{1, 2}))
 		guard.withLock(func() { samplertest.RequireShares(t, s, 1, 2) })
 	}
+}
+
+// mapSampler lets a Map run tests that are written for the six samplers. The keys are the indices.
+// It does not support Remove.
+type mapSampler struct{ *Map[int] }
+
+func (m mapSampler) Update(key int, weight float64) error { return m.Set(key, weight) }
+func (m mapSampler) Remove(int) error                     { return errors.ErrUnsupported }
+func (m mapSampler) MarshalBinary() ([]byte, error)       { return m.GobEncode() }
+func (m mapSampler) UnmarshalBinary(data []byte) error    { return m.GobDecode(data) }
+
+func (m mapSampler) Insert(weight float64) (key int, err error) {
+	key = m.Len()
+	return key, m.Set(key, weight)
+}
+
+func (m mapSampler) Reset(weights []float64) error {
+	m.Clear()
+	for key, w := range weights {
+		if err := m.Set(key, w); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Samplers that hold the same checkpoint must make the same draws, although they have reached that
+// state with different amounts of spare capacity. With 40,000 items, a sampler that has doubled its
+// capacity has wider indices than a sampler that was built for the exact size.
+func TestCheckpointDrawsDoNotDependOnCapacity(t *testing.T) {
+	t.Parallel()
+	const n = 40_000
+	weights := workload.Noisy.Weights(4*n, 1)
+	insert := func(t *testing.T, s samplertest.Full, weights ...float64) {
+		for _, w := range weights {
+			if _, err := s.Insert(w); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+
+	// requireSameDraws inserts one more item into each sampler, and then compares the draws of
+	// Sample and of SampleInto with those of the first sampler.
+	requireSameDraws := func(t *testing.T, samplers ...samplertest.Sampler) {
+		draws := samplertest.Effort(100_000, 1_000_000)
+		var want []int
+		for i, s := range samplers {
+			insert(t, s.(samplertest.Full), weights[n])
+			got := make([]int, 2*draws)
+			src := NewSource(1)
+			for k := range draws {
+				got[k], _ = s.Sample(src)
+			}
+			require.True(t, s.SampleInto(NewSource(1), got[draws:]))
+			if i == 0 {
+				want = got
+			}
+			assert.True(t, slices.Equal(want[:draws], got[:draws]), "Sample of sampler %d", i)
+			assert.True(t, slices.Equal(want[draws:], got[draws:]), "SampleInto of sampler %d", i)
+		}
+	}
+
+	// Each function gives an empty sampler the first n weights.
+	fills := map[string]func(*testing.T, samplertest.Full){
+		"Insert": func(t *testing.T, s samplertest.Full) { insert(t, s, weights[:n]...) },
+		"GrowThenInsert": func(t *testing.T, s samplertest.Full) {
+			s.Grow(len(weights))
+			insert(t, s, weights[:n]...)
+		},
+		"ResetFromLarger": func(t *testing.T, s samplertest.Full) {
+			require.NoError(t, s.Reset(weights))
+			require.NoError(t, s.Reset(weights[:n]))
+		},
+	}
+	mapSubject := subject{
+		Name:  "Map",
+		Zero:  func() samplertest.Sampler { return mapSampler{new(Map[int])} },
+		Clone: func(s samplertest.Sampler) samplertest.Sampler { return mapSampler{s.(mapSampler).Clone()} },
+	}
+
+	forEach(t, append(slices.Clone(subjects), mapSubject), func(t *testing.T, sub subject) {
+		empty := func() samplertest.Full { return sub.Zero().(samplertest.Full) }
+		for name, fill := range fills {
+			filled := func(t *testing.T) samplertest.Full {
+				s := empty()
+				fill(t, s)
+				return s
+			}
+			t.Run(name+"/Load", func(t *testing.T) {
+				used, fresh := filled(t), empty()
+				data := snapshotOf(t, used)
+				require.NoError(t, used.UnmarshalBinary(data))
+				require.NoError(t, fresh.UnmarshalBinary(data))
+				requireSameDraws(t, used, fresh, sub.Clone(used))
+			})
+			t.Run(name+"/Clone", func(t *testing.T) {
+				used := filled(t)
+				requireSameDraws(t, used, sub.Clone(used))
+			})
+			t.Run(name+"/Reset", func(t *testing.T) {
+				used, fresh := filled(t), empty()
+				require.NoError(t, used.Reset(weights[:n]))
+				require.NoError(t, fresh.Reset(weights[:n]))
+				requireSameDraws(t, used, fresh)
+			})
+		}
+		t.Run("GrowMakesNoDifference", func(t *testing.T) {
+			plain, grown := empty(), empty()
+			fills["Insert"](t, plain)
+			fills["GrowThenInsert"](t, grown)
+			requireSameDraws(t, plain, grown)
+		})
+	})
 }
