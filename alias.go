@@ -63,7 +63,7 @@ func (s *AliasTable) SampleInto(src rand.Source, dst []int) (ok bool) {
 	}
 	src = exact.OrGlobal(src)
 	if len(dst) >= minBatch {
-		sampleAliases(s.structure.columns, src, dst)
+		sampleAliasBatches(s.structure.columns, src, dst)
 		return true
 	}
 	for i := range dst {
@@ -75,7 +75,7 @@ func (s *AliasTable) SampleInto(src rand.Source, dst []int) (ok bool) {
 
 // sampleAliasBatches fills dst with draws from a nonempty table, one batch of random words at a
 // time.
-func sampleAliases(table alias.Table, src rand.Source, dst []int) {
+func sampleAliasBatches(table alias.Table, src rand.Source, dst []int) {
 	var block wordBlock
 	for len(dst) > 0 {
 		words := block.read(src, len(dst))

@@ -24,7 +24,7 @@ func decodeColumn(a *AliasTable, i int) (alias int, ownWords, numWords uint64) {
 // exact one.
 func inspectAlias(t testing.TB, a *AliasTable) {
 	a.structure.guard.rebuildIfStale(a.rebuild)
-	masses := samplertest.Masses{}
+	masses := samplertest.Distribution{}
 	for i := range a.structure.columns {
 		alias, ownWords, numWords := decodeColumn(a, i)
 		masses.Add(i, ownWords, 0)
@@ -35,7 +35,7 @@ func inspectAlias(t testing.TB, a *AliasTable) {
 
 func TestAliasTableDrawsMatchColumns(t *testing.T) {
 	t.Parallel()
-	afterHistories(t, aliasSubject, func(s samplertest.Sampler) {
+	afterRandomOperations(t, aliasSubject, func(s samplertest.Sampler) {
 		a := s.(*AliasTable)
 		a.structure.guard.rebuildIfStale(a.rebuild)
 		var words []uint64
@@ -51,7 +51,7 @@ func TestAliasTableDrawsMatchColumns(t *testing.T) {
 			words = append(words, first+ownWords, first+numWords-1)
 			want = append(want, alias, alias)
 		}
-		got := samplertest.Draws(a, &samplertest.Script{Words: append(words, words...)}, len(words))
+		got := samplertest.Draws(a, &samplertest.ScriptedSource{Words: append(words, words...)}, len(words))
 		require.Equal(t, append(want, want...), got)
 	})
 }
@@ -79,12 +79,12 @@ func compareAcrossCapacities(
 
 	for name, prepare := range map[string]func(t *testing.T, weights []float64) samplertest.Sampler{
 		"Grow": func(t *testing.T, weights []float64) samplertest.Sampler {
-			s := sub.Must(t, weights...).(samplertest.Full)
+			s := sub.MustNew(t, weights...).(samplertest.FullSampler)
 			s.Grow(extra)
 			return s
 		},
 		"GrowThenInsert": func(t *testing.T, weights []float64) samplertest.Sampler {
-			s := sub.Zero().(samplertest.Full)
+			s := sub.Zero().(samplertest.FullSampler)
 			s.Grow(extra)
 			for _, w := range weights {
 				_, err := s.Insert(w)
@@ -93,13 +93,13 @@ func compareAcrossCapacities(
 			return s
 		},
 		"ResetFromLarger": func(t *testing.T, weights []float64) samplertest.Sampler {
-			s := sub.Must(t, filler...).(samplertest.Full)
+			s := sub.MustNew(t, filler...).(samplertest.FullSampler)
 			require.NoError(t, s.Reset(weights))
 			return s
 		},
 		"RemoveFromLarger": func(t *testing.T, weights []float64) samplertest.Sampler {
-			s := sub.Must(t, filler...)
-			samplertest.SetAll(t, s, weights...)
+			s := sub.MustNew(t, filler...)
+			samplertest.UpdateAll(t, s, weights...)
 			for i := len(weights); i < extra; i++ {
 				require.NoError(t, s.Remove(i))
 			}
@@ -108,8 +108,8 @@ func compareAcrossCapacities(
 	} {
 		t.Run(name, func(t *testing.T) {
 			for _, n := range []int{1, 3, 8, 9, 64, 100} {
-				samplertest.EachInput(n, func(weights []float64) {
-					want := sub.Must(t, weights...)
+				samplertest.ForEachGenerator(n, func(weights []float64) {
+					want := sub.MustNew(t, weights...)
 					got := prepare(t, weights)
 					compare(t, want, sub.Clone(got)) // before a draw can rebuild got
 					compare(t, want, got)

@@ -40,7 +40,7 @@ func treeBoundaries(b *BinaryTree) []uint64 {
 // inspectTree computes the probability of each item from the boundaries, and compares it with the
 // exact one. TestQuantileIsMonotonicAndIndependentOfHistory checks that they do not drift.
 func inspectTree(t testing.TB, b *BinaryTree) {
-	masses := samplertest.Masses{}
+	masses := samplertest.Distribution{}
 	if b.store.NumPositive() > 0 {
 		boundaries := treeBoundaries(b)
 		for item := range b.store.Span() {
@@ -52,9 +52,9 @@ func inspectTree(t testing.TB, b *BinaryTree) {
 
 func TestBinaryTreeDrawsMatchBoundaries(t *testing.T) {
 	t.Parallel()
-	afterHistories(t, treeSubject, func(s samplertest.Sampler) {
+	afterRandomOperations(t, treeSubject, func(s samplertest.Sampler) {
 		boundaries := treeBoundaries(s.(*BinaryTree))
-		r := samplertest.Seeded(1)
+		r := samplertest.NewRand(1)
 		var words []uint64
 		var want []int
 		for item := range len(boundaries) - 1 {
@@ -64,27 +64,27 @@ func TestBinaryTreeDrawsMatchBoundaries(t *testing.T) {
 				want = append(want, item, item, item)
 			}
 		}
-		got := samplertest.Draws(s, &samplertest.Script{Words: append(words, words...)}, len(words))
+		got := samplertest.Draws(s, &samplertest.ScriptedSource{Words: append(words, words...)}, len(words))
 		require.Equal(t, append(want, want...), got)
 	})
 }
 
 func TestDeepBinaryTreeIsWithinErrorBound(t *testing.T) {
 	t.Parallel()
-	n := samplertest.Effort(4200, 10_000) // the root is at height 5
+	n := samplertest.ShortOrLong(4200, 10_000) // the root is at height 5
 	for _, weights := range [][]float64{
 		workload.Noisy.Weights(n, 1),
 		samplertest.Repeat(0.1, n),
 		samplertest.Repeat(math.MaxFloat64, n),
 		samplertest.Repeat(5e-324, n),
 	} {
-		treeSubject.Inspect(t, treeSubject.Must(t, weights...))
+		treeSubject.CheckInvariants(t, treeSubject.MustNew(t, weights...))
 	}
 }
 
 func TestQuantileEdgeCases(t *testing.T) {
 	t.Parallel()
-	b := treeSubject.Must(t, 0, 1, 0, 2, 1, 0).(*BinaryTree)
+	b := treeSubject.MustNew(t, 0, 1, 0, 2, 1, 0).(*BinaryTree)
 	for u, want := range map[float64]int{
 		0: 1, 5e-324: 1, 0.25 - 0x1p-55: 1, 0.25: 3, 0.75 - 0x1p-53: 3, 0.75: 4, 1: 4,
 		-5e-324: -1, 1 + 0x1p-52: -1, math.Inf(1): -1, math.NaN(): -1,
@@ -93,11 +93,11 @@ func TestQuantileEdgeCases(t *testing.T) {
 		require.Equal(t, want, index, "u = %v", u)
 		require.Equal(t, want >= 0, ok)
 	}
-	for _, empty := range []*BinaryTree{{}, treeSubject.Must(t, 0, 0).(*BinaryTree)} {
+	for _, empty := range []*BinaryTree{{}, treeSubject.MustNew(t, 0, 0).(*BinaryTree)} {
 		index, ok := empty.Quantile(0.5)
 		require.True(t, index == -1 && !ok)
 	}
-	b = treeSubject.Must(t, 0, 5e-324, math.MaxFloat64, math.MaxFloat64, 5e-324, 0).(*BinaryTree)
+	b = treeSubject.MustNew(t, 0, 5e-324, math.MaxFloat64, math.MaxFloat64, 5e-324, 0).(*BinaryTree)
 	first, _ := b.Quantile(0)
 	last, _ := b.Quantile(1)
 	require.Equal(t, [2]int{1, 4}, [2]int{first, last})
@@ -106,9 +106,9 @@ func TestQuantileEdgeCases(t *testing.T) {
 // The twin has the same weights as b, but was built in one step and has more capacity.
 func TestQuantileIsMonotonicAndIndependentOfHistory(t *testing.T) {
 	t.Parallel()
-	afterHistories(t, treeSubject, func(s samplertest.Sampler) {
+	afterRandomOperations(t, treeSubject, func(s samplertest.Sampler) {
 		b := s.(*BinaryTree)
-		r := samplertest.Seeded(1)
+		r := samplertest.NewRand(1)
 		twin := new(BinaryTree)
 		require.NoError(t, twin.UnmarshalBinary(snapshotOf(t, b)))
 		twin.Grow(5000)

@@ -98,7 +98,7 @@ func (c *Chooser[T]) SampleInto(src rand.Source, dst []T) {
 	}
 	var indices [simd.BatchSize]int
 	for batch := range slices.Chunk(dst, len(indices)) {
-		sampleAliases(c.table, exact.OrGlobal(src), indices[:len(batch)])
+		sampleAliasBatches(c.table, exact.OrGlobal(src), indices[:len(batch)])
 		for i := range batch {
 			batch[i] = c.items[indices[i]]
 		}

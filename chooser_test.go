@@ -25,8 +25,8 @@ func chooserOf[W Number](t *testing.T, weights []W) *Chooser[int] {
 
 // The tests of AliasTable check the probabilities, so it is enough to compare the draws.
 func TestChooserDrawsLikeAnAliasTable(t *testing.T) {
-	r := samplertest.Seeded(1)
-	for _, generate := range samplertest.Regimes {
+	r := samplertest.NewRand(1)
+	for _, generate := range samplertest.WeightGenerators {
 		for _, n := range []int{1, 2, 5, 300} {
 			weights := []float64{1}
 			for len(weights) < n {
@@ -40,7 +40,7 @@ func TestChooserDrawsLikeAnAliasTable(t *testing.T) {
 			}
 			c.SampleInto(src, got[600:610])
 			c.SampleInto(src, got[610:])
-			require.Equal(t, samplertest.Draws(aliasSubject.Must(t, weights...), NewSource(1), 600), got)
+			require.Equal(t, samplertest.Draws(aliasSubject.MustNew(t, weights...), NewSource(1), 600), got)
 		}
 	}
 }
@@ -49,7 +49,7 @@ func TestChooserWithIntegerWeights(t *testing.T) {
 	c := chooserOf(t, []uint64{math.MaxUint64, 0, 1 << 63})
 	drawn := make([]int, 20_000)
 	c.SampleInto(NewSource(1), drawn)
-	samplertest.RequireFit(t, drawn, 2, 0, 1)
+	samplertest.RequireGoodFit(t, drawn, 2, 0, 1)
 	samplertest.RequireNoAllocation(t, func() {
 		c.Sample(nil)
 		c.SampleInto(nil, drawn)
@@ -63,7 +63,7 @@ func TestNewChooserFuncCallsWeightOncePerItemInOrder(t *testing.T) {
 		return len(s)
 	})
 	require.NoError(t, err)
-	require.Equal(t, []string{"", "a", "", "a"}, append(calls, byLength.Sample(samplertest.Constant(0))))
+	require.Equal(t, []string{"", "a", "", "a"}, append(calls, byLength.Sample(samplertest.ConstantSource(0))))
 }
 
 func TestNewChooserErrors(t *testing.T) {
@@ -80,7 +80,7 @@ func TestNewChooserErrors(t *testing.T) {
 func TestChooserUsesAtMost16BytesPerItem(t *testing.T) {
 	const n = 1<<16 + 1 // the worst case: just past a power of two
 	items, weights := make([]struct{}, n), workload.Noisy.Weights(n, 1)
-	require.LessOrEqual(t, bytesEach(10, func() *Chooser[struct{}] {
+	require.LessOrEqual(t, averageHeapBytes(10, func() *Chooser[struct{}] {
 		c, _ := NewChooser(items, weights)
 		return c
 	}), int64(16*n+1000))

@@ -229,7 +229,7 @@ func shuffleLong[T any, W Number](src rand.Source, items []T, weights []W) error
 // would have to be allocated.
 func shuffleUniformly[T any](src rand.Source, items []T) {
 	for last := len(items) - 1; last > 0; last-- {
-		i := exact.Below(uint64(last+1), src)
+		i := exact.Uint64N(uint64(last+1), src)
 		items[i], items[last] = items[last], items[i]
 	}
 }

@@ -16,23 +16,23 @@ import (
 )
 
 func TestSampleDistinctDistribution(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		for _, weights := range samplertest.DistinctInputs {
-			s := sub.Must(t, weights...)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		for _, weights := range samplertest.DistinctTestWeights {
+			s := sub.MustNew(t, weights...)
 			src := NewSource(1)
-			samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) { require.Equal(t, 4, SampleDistinct(s, src, dst)) })
-			require.Equal(t, snapshotOf(t, sub.Must(t, weights...)), snapshotOf(t, s))
+			samplertest.RequireWithoutReplacement(t, weights, 4, func(dst []int) { require.Equal(t, 4, SampleDistinct(s, src, dst)) })
+			require.Equal(t, snapshotOf(t, sub.MustNew(t, weights...)), snapshotOf(t, s))
 		}
 	})
 }
 
 func TestTakeDistribution(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		weights := samplertest.DistinctInputs[0]
-		s := sub.Must(t, weights...)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		weights := samplertest.DistinctTestWeights[0]
+		s := sub.MustNew(t, weights...)
 		src := NewSource(1)
-		samplertest.RequireOrderedOutcomes(t, weights, 3, func(dst []int) {
-			samplertest.SetAll(t, s, weights...)
+		samplertest.RequireWithoutReplacement(t, weights, 3, func(dst []int) {
+			samplertest.UpdateAll(t, s, weights...)
 			for i := range dst {
 				var weight float64
 				dst[i], weight, _ = Take(s, src)
@@ -53,22 +53,22 @@ func TestTakeDistribution(t *testing.T) {
 type foreign struct{ Sampler }
 
 func TestSampleDistinctEdgeCases(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		src := NewSource(1)
 		dst := []int{9, 9, 9}
 		require.Zero(t, SampleDistinct(sub.Zero(), src, dst))
-		require.Zero(t, SampleDistinct(sub.Must(t, 0, 0), src, dst))
-		require.Zero(t, SampleDistinct(sub.Must(t, 1), src, nil))
-		require.Equal(t, 1, SampleDistinct(sub.Must(t, 0, 1, 0, 0), nil, dst))
+		require.Zero(t, SampleDistinct(sub.MustNew(t, 0, 0), src, dst))
+		require.Zero(t, SampleDistinct(sub.MustNew(t, 1), src, nil))
+		require.Equal(t, 1, SampleDistinct(sub.MustNew(t, 0, 1, 0, 0), nil, dst))
 		require.Equal(t, []int{1, 9, 9}, dst)
 
-		counting := &samplertest.Script{Then: src}
-		require.Equal(t, 3, SampleDistinct(foreign{sub.Must(t, 1e300, 1, 1)}, counting, dst))
+		counting := &samplertest.ScriptedSource{Fallback: src}
+		require.Equal(t, 3, SampleDistinct(foreign{sub.MustNew(t, 1e300, 1, 1)}, counting, dst))
 		require.Contains(t, [][]int{{0, 1, 2}, {0, 2, 1}}, dst)
-		require.Less(t, counting.Taken, 100)
+		require.Less(t, counting.Calls, 100)
 
 		const rounds = 20_000
-		s := sub.Must(t, 1e-9, 2e-9, 3e-9)
+		s := sub.MustNew(t, 1e-9, 2e-9, 3e-9)
 		included := make([]float64, 3)
 		for range rounds {
 			for _, index := range dst[:SampleDistinct(s, src, dst[:2])] {
@@ -81,21 +81,21 @@ func TestSampleDistinctEdgeCases(t *testing.T) {
 
 func TestSampleDistinctUsesFewRandomWords(t *testing.T) {
 	const n = 20_000
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		src := &samplertest.Script{Then: NewSource(1)}
-		require.Equal(t, 100, SampleDistinct(sub.Must(t, workload.Noisy.Weights(n, 1)...), src, make([]int, 100)))
-		require.Less(t, src.Taken, 250)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		src := &samplertest.ScriptedSource{Fallback: NewSource(1)}
+		require.Equal(t, 100, SampleDistinct(sub.MustNew(t, workload.Noisy.Weights(n, 1)...), src, make([]int, 100)))
+		require.Less(t, src.Calls, 250)
 
 		shuffled := make([]int, n)
-		require.Equal(t, n, SampleDistinct(sub.Must(t, workload.Spread.Weights(n, 1)...), src, shuffled))
-		require.Less(t, src.Taken, 3*n)
+		require.Equal(t, n, SampleDistinct(sub.MustNew(t, workload.Spread.Weights(n, 1)...), src, shuffled))
+		require.Less(t, src.Calls, 3*n)
 		require.Len(t, slices.Compact(slices.Sorted(slices.Values(shuffled))), n)
 	})
 }
 
 func TestSampleDistinctIsSafeForConcurrentUse(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s := sub.Must(t, workload.Skewed.Weights(200, 1)...)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		s := sub.MustNew(t, workload.Skewed.Weights(200, 1)...)
 		want := make([]int, 200)
 		require.NoError(t, s.Update(0, 5))
 		SampleDistinct(sub.Clone(s), NewSource(1), want)
@@ -104,15 +104,15 @@ func TestSampleDistinctIsSafeForConcurrentUse(t *testing.T) {
 			SampleDistinct(s, NewSource(1), got)
 			assert.Equal(t, want, got)
 		}
-		samplertest.Together(shuffle, shuffle, func() { samplertest.Draws(s, nil, 1000) })
+		samplertest.RunConcurrently(shuffle, shuffle, func() { samplertest.Draws(s, nil, 1000) })
 	})
 }
 
 func TestSampleDistinctDoesNotAllocate(t *testing.T) {
-	samplertest.NeedPools(t)
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	samplertest.SkipUnlessPoolsAreReliable(t)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{200, 2000} {
-			var s Sampler = sub.Must(t, workload.Skewed.Weights(n, 1)...)
+			var s Sampler = sub.MustNew(t, workload.Skewed.Weights(n, 1)...)
 			src := NewSource(1)
 			dst := make([]int, n)
 			samplertest.RequireNoAllocation(t, func() {
@@ -128,11 +128,11 @@ func TestSampleDistinctDoesNotAllocate(t *testing.T) {
 // The small calls use the pools between garbage collections. That must not keep the working memory
 // of the large calls alive.
 func TestSmallCallsDoNotKeepLargePooledMemoryAlive(t *testing.T) {
-	n := samplertest.Effort(60_000, 200_000)
+	n := samplertest.ShortOrLong(60_000, 200_000)
 	weights := append(samplertest.Repeat(1, n), 1e300)
 	calls := func(weights []float64) []func() {
-		tree := treeSubject.Must(t, weights...)
-		c := cascadeSubject.Must(t, weights...)
+		tree := treeSubject.MustNew(t, weights...)
+		c := cascadeSubject.MustNew(t, weights...)
 		m := mapOf(t, weights...)
 		dst := make([]int, len(weights))
 		return []func(){
@@ -148,7 +148,7 @@ func TestSmallCallsDoNotKeepLargePooledMemoryAlive(t *testing.T) {
 		}
 	}
 	small := calls(weights[n-300:])
-	before := samplertest.LiveBytes()
+	before := samplertest.LiveHeapBytes()
 	for _, call := range calls(weights) {
 		call()
 	}
@@ -168,22 +168,22 @@ func TestSmallCallsDoNotKeepLargePooledMemoryAlive(t *testing.T) {
 // returns the number of random words that draw reads, and what draw allocates when the pools are
 // empty.
 func measureDistinct(t *testing.T, requested, want int, draw func(rand.Source, []int) int) (words int, allocated samplertest.Allocations) {
-	src := &samplertest.Script{Then: NewSource(1)}
+	src := &samplertest.ScriptedSource{Fallback: NewSource(1)}
 	dst := make([]int, requested)
-	samplertest.LiveBytes() // empties the pools
-	allocated = samplertest.Allocated(func() { require.Equal(t, want, draw(src, dst)) })
-	return src.Taken, allocated
+	samplertest.LiveHeapBytes() // empties the pools
+	allocated = samplertest.MeasureAllocations(func() { require.Equal(t, want, draw(src, dst)) })
+	return src.Calls, allocated
 }
 
 func TestSampleDistinctIsCheapForSkewedWeights(t *testing.T) {
-	n := samplertest.Effort(30_000, 100_000)
+	n := samplertest.ShortOrLong(30_000, 100_000)
 	dominant := append(samplertest.Repeat(1, n), 1e15)
 	steep := make([]float64, n)
 	for i := range steep {
 		steep[i] = math.Pow(float64(1+i), -6)
 	}
 	for k, weights := range map[int][]float64{2: dominant, 50: steep, 100: workload.Spread.Weights(n, 1)} {
-		s := cascadeSubject.Must(t, weights...)
+		s := cascadeSubject.MustNew(t, weights...)
 		for _, draw := range []func(rand.Source, []int) int{
 			func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) },
 			mapOf(t, weights...).SampleDistinct,
@@ -193,14 +193,14 @@ func TestSampleDistinctIsCheapForSkewedWeights(t *testing.T) {
 			allocated.RequireAtMost(t, 20_000+6000*k) // not proportional to n
 		}
 	}
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s := sub.Must(t, append(make([]float64, n), 1, 2, 1e9)...)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		s := sub.MustNew(t, append(make([]float64, n), 1, 2, 1e9)...)
 		draw := func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) }
 		words, allocated := measureDistinct(t, 5, 3, draw)
 		require.Less(t, words, 40, "sampling must stop when no positive weight remains")
 		allocated.RequireAtMost(t, 10_000)
 
-		s = sub.Must(t, dominant...)
+		s = sub.MustNew(t, dominant...)
 		words, _ = measureDistinct(t, 2, 2, draw)
 		require.Less(t, words, 40, "the strategy must switch at the first duplicate")
 	})
@@ -208,20 +208,20 @@ func TestSampleDistinctIsCheapForSkewedWeights(t *testing.T) {
 
 // The 300 extra items are too light ever to be drawn. They make the cascade use levels, not a tree.
 func TestSampleDistinctDistributionFromCascadeLevels(t *testing.T) {
-	for _, weights := range append(samplertest.DistinctInputs, []float64{1, 1.1, 1.15, 1e9}) {
-		s := cascadeSubject.Must(t, slices.Concat(weights, samplertest.Repeat(5e-324, 300))...)
+	for _, weights := range append(samplertest.DistinctTestWeights, []float64{1, 1.1, 1.15, 1e9}) {
+		s := cascadeSubject.MustNew(t, slices.Concat(weights, samplertest.Repeat(5e-324, 300))...)
 		src := NewSource(1)
-		samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) { require.Equal(t, 4, SampleDistinct(s, src, dst)) })
+		samplertest.RequireWithoutReplacement(t, weights, 4, func(dst []int) { require.Equal(t, 4, SampleDistinct(s, src, dst)) })
 	}
 }
 
 func TestSampleDistinctTerminatesWithSourceOfZeros(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{5, 500} {
-			for _, kind := range append(workload.Paper, workload.Spread) {
+			for _, kind := range append(workload.PaperKinds, workload.Spread) {
 				weights := kind.Weights(n, 1)
 				dst := make([]int, n)
-				require.Equal(t, n, SampleDistinct(sub.Must(t, weights...), samplertest.Constant(0), dst))
+				require.Equal(t, n, SampleDistinct(sub.MustNew(t, weights...), samplertest.ConstantSource(0), dst))
 				require.Len(t, slices.Compact(slices.Sorted(slices.Values(dst))), n)
 			}
 		}
@@ -232,7 +232,7 @@ func TestSampleDistinctTerminatesWithSourceOfZeros(t *testing.T) {
 // weight.
 func TestSampleDistinctFromPeakedSoftmaxAllocatesLittle(t *testing.T) {
 	for _, n := range []int{200, 50_000} {
-		r := samplertest.Seeded(1)
+		r := samplertest.NewRand(1)
 		logs := make([]float64, n)
 		for i := range logs {
 			logs[i] = -30 - 700*r.Float64()
@@ -240,7 +240,7 @@ func TestSampleDistinctFromPeakedSoftmaxAllocatesLittle(t *testing.T) {
 		logs[n/2] = 0
 		weights, err := FromLogs(logs)
 		require.NoError(t, err)
-		s := cascadeSubject.Must(t, weights...)
+		s := cascadeSubject.MustNew(t, weights...)
 		words, allocated := measureDistinct(t, 2, 2, func(src rand.Source, dst []int) int { return SampleDistinct(s, src, dst) })
 		require.Less(t, words, 12)
 		// The first call allocates a copy of a small tree, or four bytes for each level.
@@ -249,8 +249,8 @@ func TestSampleDistinctFromPeakedSoftmaxAllocatesLittle(t *testing.T) {
 }
 
 func TestSampleDistinctTerminatesOnConcurrentModification(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		samplertest.RequireOvertakenDrawsEnd(t, sub, func(s samplertest.Sampler, src rand.Source) { SampleDistinct(s, src, make([]int, 50)) })
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		samplertest.RequireTerminatesIfModified(t, sub, func(s samplertest.Sampler, src rand.Source) { SampleDistinct(s, src, make([]int, 50)) })
 	})
 }
 
@@ -272,7 +272,7 @@ func requireSampleIfDistribution(t *testing.T, weights []float64, rejected []int
 			return kept[index] > 0
 		})
 	}
-	samplertest.RequireFit(t, drawn, kept...)
+	samplertest.RequireGoodFit(t, drawn, kept...)
 }
 
 func TestSampleIfDistribution(t *testing.T) {
@@ -286,8 +286,8 @@ func TestSampleIfDistribution(t *testing.T) {
 		{[]float64{5e-324, math.MaxFloat64, 1e-323, math.MaxFloat64, 1}, []int{1, 3, 4}},
 		{append([]float64{80, 1, 2, 1e300}, samplertest.Repeat(1e-300, 300)...), []int{0, 3}},
 	} {
-		forEach(t, subjects, func(t *testing.T, sub subject) {
-			for _, s := range []Sampler{sub.Must(t, c.weights...), foreign{sub.Must(t, c.weights...)}} {
+		forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+			for _, s := range []Sampler{sub.MustNew(t, c.weights...), foreign{sub.MustNew(t, c.weights...)}} {
 				requireSampleIfDistribution(t, c.weights, c.rejected, func(keep func(int) bool) (int, bool) { return SampleIf(s, src, keep) })
 			}
 		})
@@ -297,10 +297,10 @@ func TestSampleIfDistribution(t *testing.T) {
 }
 
 func TestSampleIfFailsWhenAllItemsAreRejected(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{0, 1, 50, 2000} {
 			for _, kind := range []workload.Kind{workload.Noisy, workload.Spread} {
-				s := sub.Must(t, append(kind.Weights(n, 1), 0)...)
+				s := sub.MustNew(t, append(kind.Weights(n, 1), 0)...)
 				for _, s := range []Sampler{s, foreign{s}} {
 					calls := 0
 					index, ok := SampleIf(s, NewSource(1), func(int) bool {
@@ -311,7 +311,7 @@ func TestSampleIfFailsWhenAllItemsAreRejected(t *testing.T) {
 				}
 			}
 		}
-		_, ok := SampleIf(sub.Must(t, 1, 2), samplertest.Constant(0), func(int) bool { return false })
+		_, ok := SampleIf(sub.MustNew(t, 1, 2), samplertest.ConstantSource(0), func(int) bool { return false })
 		require.False(t, ok)
 	})
 	key, ok := new(Map[string]).SampleIf(nil, func(string) bool { return true })
@@ -324,7 +324,7 @@ func TestSampleIfCostDependsOnNumberOfRejections(t *testing.T) {
 	for i := range heavy {
 		weights[i] = math.Ldexp(1, 40*(i+1))
 	}
-	s := cascadeSubject.Must(t, weights...)
+	s := cascadeSubject.MustNew(t, weights...)
 	draw := func(src rand.Source, _ []int) int {
 		index, _ := SampleIf(s, src, func(index int) bool { return index >= heavy })
 		return min(index, heavy)
@@ -332,7 +332,7 @@ func TestSampleIfCostDependsOnNumberOfRejections(t *testing.T) {
 	words, allocated := measureDistinct(t, 0, heavy, draw)
 	require.Less(t, words, 3*heavy)
 	allocated.RequireAtMost(t, 20_000)
-	if !samplertest.Race {
+	if !samplertest.RaceEnabled {
 		src := rand.NewPCG(1, 2)
 		samplertest.RequireNoAllocation(t, func() {
 			src.Seed(1, 2)
@@ -344,10 +344,10 @@ func TestSampleIfCostDependsOnNumberOfRejections(t *testing.T) {
 // keep makes a nested call to SampleIf, and later panics with an index that is out of range.
 // Neither may leave the pooled memory in a state that affects later calls.
 func TestSampleIfWorksAfterCallbackPanics(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{20, 400} {
 			weights := append([]float64{1e30, 1e20, 1e10}, samplertest.Repeat(1, n)...)
-			s := sub.Must(t, weights...)
+			s := sub.MustNew(t, weights...)
 			src := NewSource(1)
 			light := func(index int) bool { return index > 2 }
 			require.Panics(t, func() {
@@ -362,9 +362,9 @@ func TestSampleIfWorksAfterCallbackPanics(t *testing.T) {
 }
 
 func TestSampleIfDoesNotAllocateWhenFewItemsAreAccepted(t *testing.T) {
-	samplertest.NeedPools(t)
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		var s Sampler = sub.Must(t, workload.Noisy.Weights(30_000, 1)...)
+	samplertest.SkipUnlessPoolsAreReliable(t)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		var s Sampler = sub.MustNew(t, workload.Noisy.Weights(30_000, 1)...)
 		src := rand.NewPCG(1, 2)
 		samplertest.RequireNoAllocation(t, func() {
 			src.Seed(1, 2)
@@ -377,23 +377,23 @@ func TestSampleIfDoesNotAllocateWhenFewItemsAreAccepted(t *testing.T) {
 
 func TestPickDistinctAndShuffleDistribution(t *testing.T) {
 	src := NewSource(1)
-	for _, weights := range samplertest.DistinctInputs {
-		samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) { _, _ = PickDistinct(src, weights, dst) })
-		samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) {
+	for _, weights := range samplertest.DistinctTestWeights {
+		samplertest.RequireWithoutReplacement(t, weights, 4, func(dst []int) { _, _ = PickDistinct(src, weights, dst) })
+		samplertest.RequireWithoutReplacement(t, weights, 4, func(dst []int) {
 			items := []int{0, 1, 2, 3, 4, 5}[:len(weights)]
 			_ = Shuffle(src, items, func(i int) float64 { return weights[i] })
 			copy(dst, items)
 		})
 	}
 	small := []uint8{1, 2, 0, 80, 3}
-	samplertest.RequireOrderedOutcomes(t, []float64{1, 2, 0, 80, 3}, 4, func(dst []int) { _, _ = PickDistinct(src, small, dst) })
-	samplertest.RequireOrderedOutcomes(t, []float64{1, 2, 0, 80, 3}, 4, func(dst []int) {
+	samplertest.RequireWithoutReplacement(t, []float64{1, 2, 0, 80, 3}, 4, func(dst []int) { _, _ = PickDistinct(src, small, dst) })
+	samplertest.RequireWithoutReplacement(t, []float64{1, 2, 0, 80, 3}, 4, func(dst []int) {
 		items := []int{0, 1, 2, 3, 4}
 		_ = Shuffle(src, items, func(i int) uint8 { return small[i] })
 		copy(dst, items)
 	})
 	huge := []uint64{math.MaxUint64, 1<<63 + 1, 1<<62 - 1, 0, 1}
-	samplertest.RequireOrderedOutcomes(t, []float64{4, 2, 1, 0, 0x1p-62}, 4, func(dst []int) { _, _ = PickDistinct(src, huge, dst) })
+	samplertest.RequireWithoutReplacement(t, []float64{4, 2, 1, 0, 0x1p-62}, 4, func(dst []int) { _, _ = PickDistinct(src, huge, dst) })
 }
 
 func TestPickDistinctSkipsWeightsThatUnderflowInFromLogs(t *testing.T) {
@@ -407,11 +407,11 @@ func TestPickDistinctSkipsWeightsThatUnderflowInFromLogs(t *testing.T) {
 
 func TestShufflePutsZerosLastInUniformOrder(t *testing.T) {
 	src := NewSource(1)
-	samplertest.RequireOrderedOutcomes(t, []float64{1, 1e300, 1, 1}, 4, func(dst []int) {
+	samplertest.RequireWithoutReplacement(t, []float64{1, 1e300, 1, 1}, 4, func(dst []int) {
 		copy(dst, []int{0, 1, 2, 3})
 		require.NoError(t, Shuffle(src, dst, func(i int) int { return []int{0, 5, 0, 0}[i] }))
 	})
-	samplertest.RequireOrderedOutcomes(t, []float64{1, 1e300, 1, 1}, 4, func(dst []int) {
+	samplertest.RequireWithoutReplacement(t, []float64{1, 1e300, 1, 1}, 4, func(dst []int) {
 		copy(dst, []int{0, 1, 2, 3})
 		require.NoError(t, Shuffle(src, dst, func(i int) float64 { return []float64{0, 5, 0, 0}[i] }))
 	})
@@ -447,16 +447,16 @@ func TestPickDistinctDoesNotCopyLongSlice(t *testing.T) {
 
 func TestShuffleOrdersLongSliceByWeight(t *testing.T) {
 	for _, n := range []int{maxDirectLen + 1, prefix.MaxSize + 1} {
-		weights := samplertest.Seeded(1).Perm(n)
+		weights := samplertest.NewRand(1).Perm(n)
 		require.NoError(t, Shuffle(NewSource(1), weights, func(rank int) float64 { return math.Ldexp(1, 1000-50*rank) }))
 		for rank := range min(n, 40) {
 			require.Equal(t, rank, weights[rank])
 		}
-		require.Equal(t, slices.Sorted(slices.Values(samplertest.Seeded(1).Perm(n))), slices.Sorted(slices.Values(weights)))
+		require.Equal(t, slices.Sorted(slices.Values(samplertest.NewRand(1).Perm(n))), slices.Sorted(slices.Values(weights)))
 	}
 	src := NewSource(1)
 	zeros := []int{0, 1, 2}
-	samplertest.RequireOrderedOutcomes(t, []float64{1, 1, 1}, 3, func(dst []int) {
+	samplertest.RequireWithoutReplacement(t, []float64{1, 1, 1}, 3, func(dst []int) {
 		items := append(slices.Repeat([]int{3}, maxDirectLen), zeros...)
 		require.NoError(t, Shuffle(src, items, func(item int) float32 { return float32(item / 3) }))
 		copy(dst, items[maxDirectLen:])
@@ -464,14 +464,14 @@ func TestShuffleOrdersLongSliceByWeight(t *testing.T) {
 }
 
 func TestShuffleUsesFewRandomWords(t *testing.T) {
-	n := samplertest.Effort(5000, 20_000)
-	for _, kind := range append(workload.Paper, workload.Spread) {
+	n := samplertest.ShortOrLong(5000, 20_000)
+	for _, kind := range append(workload.PaperKinds, workload.Spread) {
 		weights := kind.Weights(n, 1)
-		src := &samplertest.Script{Then: NewSource(1)}
+		src := &samplertest.ScriptedSource{Fallback: NewSource(1)}
 		shuffled := slices.Clone(weights)
 		require.NoError(t, Shuffle(src, shuffled, identity))
-		require.Less(t, src.Taken, 3*n, kind.Name)
-		require.NoError(t, Shuffle(samplertest.Constant(0), shuffled, identity))
+		require.Less(t, src.Calls, 3*n, kind.Name)
+		require.NoError(t, Shuffle(samplertest.ConstantSource(0), shuffled, identity))
 		require.Equal(t, slices.Sorted(slices.Values(weights)), slices.Sorted(slices.Values(shuffled)))
 	}
 }

@@ -150,8 +150,8 @@ func TestDocLinksResolve(t *testing.T) {
 }
 
 func TestVetReportsEveryCopy(t *testing.T) {
-	samplertest.NeedLong(t)
-	samplertest.NeedGoCommand(t)
+	samplertest.SkipUnlessLongRun(t)
+	samplertest.SkipUnlessGoCommandWorks(t)
 	report, _ := exec.Command("go", "vet", "-copylocks", "testdata/copies/copies.go").CombinedOutput()
 	for _, typ := range slices.Concat(structs["."], structs["baseline"]) {
 		// Two types are safe to copy: a Source shares no memory, and a Chooser is immutable.

@@ -29,7 +29,7 @@ import (
 )
 
 func snapshotOf(t testing.TB, s samplertest.Sampler) []byte {
-	data, err := s.(samplertest.Full).MarshalBinary()
+	data, err := s.(samplertest.FullSampler).MarshalBinary()
 	require.NoError(t, err)
 	return data
 }
@@ -49,8 +49,8 @@ func recordOf(w float64) []byte { return binary.LittleEndian.AppendUint64(nil, m
 
 func TestGoldenSnapshot(t *testing.T) {
 	data := readGolden(t, "snapshot-v1.bin")
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s := sub.Zero().(samplertest.Full)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		s := sub.Zero().(samplertest.FullSampler)
 		require.NoError(t, s.UnmarshalBinary(data))
 		require.Equal(t, map[int]float64{1: 0.1, 2: 0, 4: 5e-324, 5: math.MaxFloat64, 6: 3}, maps.Collect(s.All()))
 		require.Equal(t, data, snapshotOf(t, s))
@@ -63,38 +63,38 @@ func TestGoldenSnapshot(t *testing.T) {
 }
 
 func TestSnapshotLoadsIntoEverySamplerType(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, from subject) {
-		for seed := range uint64(samplertest.Effort(2, 5)) {
-			h := samplertest.NewHistory(t, from)
-			h.Replay(samplertest.RandomProgram(seed, 20*int(seed)), 200)
+	forEachSubject(t, subjects, func(t *testing.T, from subject) {
+		for seed := range uint64(samplertest.ShortOrLong(2, 5)) {
+			h := samplertest.NewModelChecker(t, from)
+			h.Replay(samplertest.RandomOperations(seed, 20*int(seed)), 200)
 			data := snapshotOf(t, h.Sampler)
 			for _, to := range subjects {
-				s := to.Must(t, workload.Spread.Weights(30*int(seed), 1)...).(samplertest.Full)
+				s := to.MustNew(t, workload.Spread.Weights(30*int(seed), 1)...).(samplertest.FullSampler)
 				input := slices.Clone(data)
 				require.NoError(t, s.UnmarshalBinary(input))
 				clear(input)
 				require.Equal(t, maps.Collect(h.Sampler.All()), maps.Collect(s.All()))
 				require.Equal(t, data, snapshotOf(t, s))
-				to.Inspect(t, s)
+				to.CheckInvariants(t, s)
 			}
 		}
 	})
 }
 
 func TestSamplerGobRoundTrip(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		var stream bytes.Buffer
-		require.NoError(t, gob.NewEncoder(&stream).Encode(sub.Must(t, 1, 0, 3)))
+		require.NoError(t, gob.NewEncoder(&stream).Encode(sub.MustNew(t, 1, 0, 3)))
 		s := sub.Zero()
 		require.NoError(t, gob.NewDecoder(&stream).Decode(s))
-		samplertest.RequireShares(t, s, 1, 0, 3)
+		samplertest.RequireFrequencies(t, s, 1, 0, 3)
 	})
 }
 
 func TestCorruptSnapshotFailsAndChangesNothing(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		good := snapshotOf(t, sub.Must(t, 5, 6, 7))
-		s := sub.Must(t, 1, 2).(samplertest.Full)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		good := snapshotOf(t, sub.MustNew(t, 5, 6, 7))
+		s := sub.MustNew(t, 1, 2).(samplertest.FullSampler)
 		before := samplertest.Draws(s, NewSource(1), 50)
 		requireFails := func(data []byte, message string) {
 			err := s.UnmarshalBinary(data)
@@ -119,7 +119,7 @@ func TestCorruptSnapshotFailsAndChangesNothing(t *testing.T) {
 		}
 		overstated := buildSnapshot(1, MaxLen, recordOf(1))
 		requireFails(overstated, "truncated")
-		samplertest.Allocated(func() { _ = s.UnmarshalBinary(overstated) }).RequireAtMost(t, 2000)
+		samplertest.MeasureAllocations(func() { _ = s.UnmarshalBinary(overstated) }).RequireAtMost(t, 2000)
 
 		require.Equal(t, map[int]float64{0: 1, 1: 2}, maps.Collect(s.All()))
 		require.Equal(t, before, samplertest.Draws(s, NewSource(1), 50))
@@ -127,11 +127,11 @@ func TestCorruptSnapshotFailsAndChangesNothing(t *testing.T) {
 }
 
 func TestLoadingAllocatesASmallMultipleOfTheSnapshot(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		for _, kind := range workload.Paper {
-			data := snapshotOf(t, sub.Must(t, kind.Weights(10_000, 1)...))
-			s := sub.Zero().(samplertest.Full)
-			samplertest.Allocated(func() { require.NoError(t, s.UnmarshalBinary(data)) }).RequireAtMost(t, 7*len(data))
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		for _, kind := range workload.PaperKinds {
+			data := snapshotOf(t, sub.MustNew(t, kind.Weights(10_000, 1)...))
+			s := sub.Zero().(samplertest.FullSampler)
+			samplertest.MeasureAllocations(func() { require.NoError(t, s.UnmarshalBinary(data)) }).RequireAtMost(t, 7*len(data))
 		}
 	})
 }
@@ -148,8 +148,8 @@ func TestResumedRunMatchesUninterruptedRun(t *testing.T) {
 		}
 		return drawn
 	}
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s := sub.Must(t, workload.Noisy.Weights(100, 1)...).(samplertest.Full)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		s := sub.MustNew(t, workload.Noisy.Weights(100, 1)...).(samplertest.FullSampler)
 		src := NewSource(1)
 		s.Grow(1 << 17)
 		simulate(s, src)
@@ -159,7 +159,7 @@ func TestResumedRunMatchesUninterruptedRun(t *testing.T) {
 		require.NoError(t, err)
 		require.NoError(t, s.UnmarshalBinary(saved))
 
-		resumed, resumedSrc := sub.Zero().(samplertest.Full), new(Source)
+		resumed, resumedSrc := sub.Zero().(samplertest.FullSampler), new(Source)
 		require.NoError(t, resumed.UnmarshalBinary(saved))
 		require.NoError(t, resumedSrc.UnmarshalBinary(state))
 		require.Equal(t, simulate(s, src), simulate(resumed, resumedSrc))
@@ -173,14 +173,14 @@ func FuzzSnapshot(f *testing.F) {
 		sub := subjects[int(which)%len(subjects)]
 		// Mutated bytes rarely match their checksum, so also try them with a correct checksum.
 		for _, input := range [][]byte{data, buildSnapshot(1, uint32(len(data)/8), data[:len(data)&^7])} {
-			s := sub.Must(t, 1, 2).(samplertest.Full)
+			s := sub.MustNew(t, 1, 2).(samplertest.FullSampler)
 			want := input
 			if err := s.UnmarshalBinary(input); err != nil {
 				require.ErrorIs(t, err, ErrCorrupt)
 				want = buildSnapshot(1, 2, append(recordOf(1), recordOf(2)...))
 			}
 			require.Equal(t, want, snapshotOf(t, s))
-			sub.Inspect(t, s)
+			sub.CheckInvariants(t, s)
 		}
 		for _, input := range [][]byte{data, withChecksum(append([]byte(sourceMagic), data...))} {
 			var src Source
@@ -203,12 +203,12 @@ func jsonOf[T any](t testing.TB, value T) string {
 
 func TestGoldenJSON(t *testing.T) {
 	data := readGolden(t, "sampler-v1.json")
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s := sub.Must(t, 9, 9)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		s := sub.MustNew(t, 9, 9)
 		require.NoError(t, json.Unmarshal(data, s))
 		require.Equal(t, map[int]float64{1: 0.1, 2: 0, 4: 5e-324, 5: math.MaxFloat64, 6: 3, 7: 1e-7, 8: 1e20, 9: 1e21}, maps.Collect(s.All()))
 		require.Equal(t, string(data), jsonOf(t, s)+"\n")
-		sub.Inspect(t, s)
+		sub.CheckInvariants(t, s)
 	})
 
 	data = readGolden(t, "map-v1.json")
@@ -219,15 +219,15 @@ func TestGoldenJSON(t *testing.T) {
 }
 
 func TestJSONRestoresTheSameStateAsASnapshot(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		require.Equal(t, "[]", jsonOf(t, sub.Zero()))
-		afterHistories(t, sub, func(s samplertest.Sampler) {
+		afterRandomOperations(t, sub, func(s samplertest.Sampler) {
 			var plain []*float64
 			for index, w := range s.All() {
 				plain = append(append(plain, make([]*float64, index-len(plain))...), &w)
 			}
 			require.Equal(t, jsonOf(t, plain), jsonOf(t, s))
-			loaded := sub.Must(t, 1)
+			loaded := sub.MustNew(t, 1)
 			require.NoError(t, json.Unmarshal([]byte(jsonOf(t, s)), loaded))
 			require.Equal(t, snapshotOf(t, s), snapshotOf(t, loaded))
 		})
@@ -242,7 +242,7 @@ func TestJSONConfiguration(t *testing.T) {
 		Kept     Sampler
 		Absent   *BinaryTree
 	}
-	config.Kept = cascadeSubject.Must(t, 1)
+	config.Kept = cascadeSubject.MustNew(t, 1)
 	require.NoError(t, json.Unmarshal([]byte("{\r\n"+`
 		"Backends": { "b" : 1.0 ,
 			"\u0061": 2E0, "b": 30e-1 },
@@ -252,7 +252,7 @@ func TestJSONConfiguration(t *testing.T) {
 		"Kept": [ ]
 	}`), &config))
 	require.Equal(t, `{"Backends":{"b":3,"a":2},"Ports":{"443":0,"80":2},"Die":[1,null,2.5,0],"Kept":[],"Absent":null}`, jsonOf(t, &config))
-	samplertest.RequireShares(t, &config.Die, 1, 0, 2.5)
+	samplertest.RequireFrequencies(t, &config.Die, 1, 0, 2.5)
 }
 
 // syntaxError stands for any *json.SyntaxError. Its wording depends on the version of Go.
@@ -277,8 +277,8 @@ func requireInvalidJSONFails(t *testing.T, target json.Unmarshaler, messages map
 }
 
 func TestInvalidJSONFailsAndChangesNothing(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		requireInvalidJSONFails(t, sub.Must(t, 1, 2).(json.Unmarshaler), map[string]string{
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		requireInvalidJSONFails(t, sub.MustNew(t, 1, 2).(json.Unmarshaler), map[string]string{
 			"[5,-2]":      "invalid weight: -2 at index 1",
 			"[1e999]":     "invalid weight: +Inf at index 0",
 			`[5,"6,7"]`:   "a string at index 1",
@@ -318,7 +318,7 @@ func FuzzJSON(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, which uint8, data []byte) {
 		sub := subjects[int(which)%len(subjects)]
-		s, want := sub.Must(t, 1, 2), map[int]float64{0: 1, 1: 2}
+		s, want := sub.MustNew(t, 1, 2), map[int]float64{0: 1, 1: 2}
 		var array []*float64
 		valid := json.Unmarshal(data, &array) == nil && !slices.ContainsFunc(array, func(w *float64) bool { return w != nil && *w < 0 })
 		if valid && array != nil {
@@ -331,7 +331,7 @@ func FuzzJSON(f *testing.F) {
 		}
 		require.Equal(t, valid, s.(json.Unmarshaler).UnmarshalJSON(data) == nil)
 		require.Equal(t, want, maps.Collect(s.All()))
-		sub.Inspect(t, s)
+		sub.CheckInvariants(t, s)
 
 		m, object := new(Map[string]), map[string]float64{"kept": 1}
 		require.NoError(t, m.Set("kept", 1))
@@ -362,7 +362,7 @@ func FuzzJSON(f *testing.F) {
 
 func TestInvalidJSONArrayAllocatesLittle(t *testing.T) {
 	document, s := []byte(`[1,"`+strings.Repeat(",", 1_000_000)+`"]`), new(LogCascade)
-	samplertest.Allocated(func() { require.Error(t, s.UnmarshalJSON(document)) }).RequireAtMost(t, 10_000)
+	samplertest.MeasureAllocations(func() { require.Error(t, s.UnmarshalJSON(document)) }).RequireAtMost(t, 10_000)
 }
 
 func gobOf[T any](t testing.TB, value T) []byte {
@@ -410,8 +410,8 @@ func TestGoldenSourceAndGobFiles(t *testing.T) {
 
 func TestStringShowsTheWeights(t *testing.T) {
 	weights := []float64{1, 0, 0.5, 1e21}
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s := sub.Must(t, weights...)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		s := sub.MustNew(t, weights...)
 		require.Equal(t, fmt.Sprint(weights), fmt.Sprint(s))
 		require.NoError(t, s.Remove(1))
 		require.Equal(t, "[1 <nil> 0.5 1e+21] []", fmt.Sprint(s, sub.Zero()))

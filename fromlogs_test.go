@@ -15,7 +15,7 @@ func TestFromLogs(t *testing.T) {
 	logs := []float64{-1000, -1001}
 	weights, err := FromLogs(logs)
 	require.NoError(t, err)
-	require.InDelta(t, 0.7310586, samplertest.Shares(weights)[0], 1e-7)
+	require.InDelta(t, 0.7310586, samplertest.Probabilities(weights)[0], 1e-7)
 	require.Equal(t, []float64{-1000, -1001}, logs)
 
 	for _, c := range []struct{ logs, want []float64 }{

@@ -20,7 +20,7 @@ func TestConcurrentDrawsRebuildOnce(t *testing.T) {
 			g.stale.Store(false)
 		})
 	}
-	samplertest.Together(draw, draw, draw, draw)
+	samplertest.RunConcurrently(draw, draw, draw, draw)
 	require.EqualValues(t, 1, builds.Load())
 }
 

@@ -12,5 +12,5 @@ func inspectCascade(t testing.TB, c *LogCascade) {
 		samplertest.RequireNothingToDraw(t, c)
 		return
 	}
-	samplertest.RequireFit(t, samplertest.Draws(c, NewSource(1), samplertest.Effort(300, 5000)), c.store.Weights()[:c.store.Span()]...)
+	samplertest.RequireGoodFit(t, samplertest.Draws(c, NewSource(1), samplertest.ShortOrLong(300, 5000)), c.store.Weights()[:c.store.Span()]...)
 }

@@ -110,7 +110,7 @@ func TestMapGobRoundTripWithManyKeyTypes(t *testing.T) {
 	requireGobKeys(t, 1.5, 0)
 	requireGobKeys(t, netip.MustParseAddr("::1"), netip.Addr{})
 	requireGobKeys[any](t, 1, "1", true)
-	requireGobKeys(t, samplertest.Seeded(1).Perm(1000)...)
+	requireGobKeys(t, samplertest.NewRand(1).Perm(1000)...)
 
 	_, err := new(Map[chan int]).GobEncode()
 	require.ErrorContains(t, err, "keys of type chan int")

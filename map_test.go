@@ -31,7 +31,7 @@ func TestMapMatchesAGoMap(t *testing.T) {
 	run := func(keys int) (drawn []int) {
 		var m Map[int]
 		model := map[int]float64{}
-		r := samplertest.Seeded(1)
+		r := samplertest.NewRand(1)
 		for step := range 6000 {
 			key, weight := r.IntN(keys), float64(r.IntN(5))
 			switch _, had := model[key]; {
@@ -51,7 +51,7 @@ func TestMapMatchesAGoMap(t *testing.T) {
 			want, had := model[key]
 			got, ok := m.Weight(key)
 			require.True(t, got == want && ok == had && m.Len() == len(model))
-			if step%samplertest.Effort(7, 1) == 0 {
+			if step%samplertest.ShortOrLong(7, 1) == 0 {
 				require.True(t, maps.Equal(model, maps.Collect(m.All())))
 			}
 		}
@@ -69,16 +69,16 @@ func TestMapDrawsInProportionToWeights(t *testing.T) {
 	drawn := make([]int, 20_001)
 	require.Equal(t, 10.0, m.Total())
 	require.True(t, m.SampleInto(src, drawn))
-	samplertest.RequireFit(t, drawn, weights...)
+	samplertest.RequireGoodFit(t, drawn, weights...)
 	for short := range slices.Chunk(drawn, 3) {
 		require.True(t, m.SampleInto(src, short))
 	}
-	samplertest.RequireFit(t, drawn, weights...)
+	samplertest.RequireGoodFit(t, drawn, weights...)
 	for i := range drawn {
 		drawn[i], _ = m.Sample(src)
 	}
-	samplertest.RequireFit(t, drawn, weights...)
-	samplertest.RequireOrderedOutcomes(t, weights, 3, func(dst []int) { m.SampleDistinct(src, dst) })
+	samplertest.RequireGoodFit(t, drawn, weights...)
+	samplertest.RequireWithoutReplacement(t, weights, 3, func(dst []int) { m.SampleDistinct(src, dst) })
 	require.Equal(t, 4, m.SampleDistinct(src, drawn))
 	samplertest.RequireNoAllocation(t, func() {
 		m.Sample(src)
@@ -132,14 +132,14 @@ func TestMapReleasesDeletedKeys(t *testing.T) {
 }
 
 func TestMapShrinksAfterDeletions(t *testing.T) {
-	before := samplertest.LiveBytes()
+	before := samplertest.LiveHeapBytes()
 	m := mapOf(t, samplertest.Repeat(1, 50_000)...)
 	for key := range m.All() {
 		if key < 49_998 {
 			m.Delete(key)
 		}
 	}
-	require.Less(t, samplertest.LiveBytes()-before, int64(32<<10))
+	require.Less(t, samplertest.LiveHeapBytes()-before, int64(32<<10))
 	for _, key := range []int{49_998, 49_999} {
 		require.True(t, m.Delete(key))
 	}
@@ -178,7 +178,7 @@ func TestMapDoesNotAllocateAfterGrowOrClear(t *testing.T) {
 		}
 		m.Grow(n)
 		m = m.Clone()
-		samplertest.Allocated(fill).RequireAtMost(t, 0)
+		samplertest.MeasureAllocations(fill).RequireAtMost(t, 0)
 		require.Equal(t, n, m.Len())
 		require.Panics(t, func() { m.Grow(-1) })
 
@@ -201,7 +201,7 @@ func TestMapKeepsCapacityAfterClearAndGrow(t *testing.T) {
 	m := mapOf(t, samplertest.Repeat(1, 10_000)...)
 	m.Clear()
 	m.Grow(1000)
-	samplertest.Allocated(func() {
+	samplertest.MeasureAllocations(func() {
 		_ = m.Set(-1, 1)
 		m.Delete(-1)
 		for key := range 1000 {
@@ -231,7 +231,7 @@ func TestNewMap(t *testing.T) {
 func TestMapAdd(t *testing.T) {
 	m := new(Map[int])
 	counts := map[int]float64{}
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for range 3000 {
 		key := r.IntN(400)
 		delta := []float64{0.1, 1, 0, -counts[key], -counts[key] / 3}[r.IntN(5)]
@@ -299,7 +299,7 @@ func TestShallowCopyOfAMapSharesItsContents(t *testing.T) {
 	original := mapOf(t, 1)
 	copies := []*Map[int]{original, shallowCopy(original)}
 	model := map[int]float64{0: 1}
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for step := range 3000 {
 		m := copies[r.IntN(2)]
 		switch key := r.IntN(300); {
@@ -342,7 +342,7 @@ func TestMapCloneDropsUnusedCapacity(t *testing.T) {
 		require.NoError(t, m.Set(key, 1))
 	}
 	var clone *Map[int]
-	samplertest.Allocated(func() { clone = m.Clone() }).RequireAtMost(t, 10_000)
+	samplertest.MeasureAllocations(func() { clone = m.Clone() }).RequireAtMost(t, 10_000)
 	for key := range 20 {
 		require.True(t, clone.Delete(key))
 	}
@@ -350,7 +350,7 @@ func TestMapCloneDropsUnusedCapacity(t *testing.T) {
 
 // A program that modifies a copy while others read makes a chain of clones.
 func TestChainOfMapClonesShrinks(t *testing.T) {
-	before := samplertest.LiveBytes()
+	before := samplertest.LiveHeapBytes()
 	m := mapOf(t, samplertest.Repeat(1, 50_000)...)
 	for key := 0; m.Len() > 20; m = m.Clone() {
 		for range m.Len() / 3 {
@@ -358,7 +358,7 @@ func TestChainOfMapClonesShrinks(t *testing.T) {
 			key++
 		}
 	}
-	require.Less(t, samplertest.LiveBytes()-before, int64(32<<10))
+	require.Less(t, samplertest.LiveHeapBytes()-before, int64(32<<10))
 	runtime.KeepAlive(m)
 }
 
@@ -379,7 +379,7 @@ func TestMapChooserIsASnapshot(t *testing.T) {
 	require.Equal(t, want, snapshot)
 	drawn := make([]int, 20_000)
 	snapshot.SampleInto(NewSource(1), drawn)
-	samplertest.RequireFit(t, drawn, 1, 2, 0, 3, 4)
+	samplertest.RequireGoodFit(t, drawn, 1, 2, 0, 3, 4)
 }
 
 func TestMapChooserFailsWithoutAPositiveWeight(t *testing.T) {
@@ -400,7 +400,7 @@ func TestMapChooserWithConcurrentReaders(t *testing.T) {
 		assert.NoError(t, err)
 		current.Store(snapshot)
 	}
-	samplertest.Together(publish, publish, func() { m.Clone() }, func() { m.Sample(nil) })
+	samplertest.RunConcurrently(publish, publish, func() { m.Clone() }, func() { m.Sample(nil) })
 
 	read := func() {
 		for range 5000 {
@@ -408,7 +408,7 @@ func TestMapChooserWithConcurrentReaders(t *testing.T) {
 			assert.True(t, key >= 0 && key < 400)
 		}
 	}
-	samplertest.Together(read, read, func() {
+	samplertest.RunConcurrently(read, read, func() {
 		for key := range 100 {
 			m.Delete(key)
 			assert.NoError(t, m.Set(300+key, 1))

@@ -78,13 +78,13 @@ func multisetCost(s samplertest.Sampler) (moves uint64, space int) {
 
 // movesDuring returns the number of buckets that work inserts and erases.
 func movesDuring(s samplertest.Sampler, work func()) uint64 {
-	return samplertest.Meter(multisetCost).During(s, work)
+	return samplertest.MoveCounter(multisetCost).MovesDuring(s, work)
 }
 
 func TestProposalArraysTakeConstantTime(t *testing.T) {
 	t.Parallel()
-	forEach(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) {
-		samplertest.ConstantTime(t, sub, multisetCost)
+	forEachSubject(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) {
+		samplertest.RequireConstantTime(t, sub, multisetCost)
 	})
 }
 
@@ -92,13 +92,13 @@ func TestProposalArraysTakeConstantTime(t *testing.T) {
 // therefore broken up and interleaved.
 func TestMultisetSurvivesLargeUpdates(t *testing.T) {
 	t.Parallel()
-	forEach(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) {
+	forEachSubject(t, []subject{dynamicSubject, starSubject}, func(t *testing.T, sub subject) {
 		const n = 1024
-		s := sub.Must(t, samplertest.Repeat(1, n)...)
-		r := samplertest.Seeded(1)
+		s := sub.MustNew(t, samplertest.Repeat(1, n)...)
+		r := samplertest.NewRand(1)
 		mostErased := 0
-		for step := range samplertest.Effort(75, 500) {
-			scale := []float64{n / 20, n / 2, 5 * n, n / 2, 10}[step/samplertest.Effort(15, 100)]
+		for step := range samplertest.ShortOrLong(75, 500) {
+			scale := []float64{n / 20, n / 2, 5 * n, n / 2, 10}[step/samplertest.ShortOrLong(15, 100)]
 			index := r.IntN(12) * 50
 			old, _ := s.Weight(index)
 			m := multisetOf(s)
@@ -109,8 +109,8 @@ func TestMultisetSurvivesLargeUpdates(t *testing.T) {
 				mostErased = max(mostErased, int(math.Ldexp(old-weight, -int(exp))))
 			}
 			inspectMultiset(t, m, storeOf(s), splitOf(s))
-			if step%samplertest.Effort(5, 1) == 0 {
-				sub.Inspect(t, s)
+			if step%samplertest.ShortOrLong(5, 1) == 0 {
+				sub.CheckInvariants(t, s)
 			}
 		}
 		require.Greater(t, mostErased, n/4)

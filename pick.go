@@ -166,7 +166,7 @@ func PickFunc[T any, W Number](src rand.Source, items []T, weight func(T) W) (in
 	return inline.Pair(func() (index int, err error) {
 		var scratch mem.Scratch[W]
 		var weights []W
-		if n := len(items); n > mem.FewNumbers && n <= maxOnStack {
+		if n := len(items); n > mem.MaxLocalLen && n <= maxOnStack {
 			// This array is on the stack. It is created here so that other calls do not clear it.
 			weights = new([maxOnStack]W)[:n]
 		} else {

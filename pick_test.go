@@ -19,7 +19,7 @@ func identity[W Number](w W) W { return w }
 // both sides of every boundary between items. The sizes make the filter use one, two and three
 // partitions.
 func requireDefinition[W Number](t *testing.T, weight func(*rand.Rand) W) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for _, n := range []int{1, 2, 3, 16, 17, 33, 100, 259} {
 		weights := make([]W, n)
 		for slices.Max(weights) == 0 {
@@ -27,16 +27,16 @@ func requireDefinition[W Number](t *testing.T, weight func(*rand.Rand) W) {
 				weights[i] = weight(r) * W(min(r.IntN(6), 1))
 			}
 		}
-		samplertest.ChoiceAmong(weights).Require(t, n <= 100, func(src rand.Source) int {
+		samplertest.NewOracle(weights).RequirePick(t, n <= 100, func(src rand.Source) int {
 			index, _ := Pick(src, weights)
 			return index
 		})
-		samplertest.ChoiceAmong(weights).Require(t, false, func(src rand.Source) int {
+		samplertest.NewOracle(weights).RequirePick(t, false, func(src rand.Source) int {
 			index, _ := PickFunc(src, weights, identity)
 			return index
 		})
 		requirePickAt(t, weights)
-		if n <= 33 || n == 259 && samplertest.Long {
+		if n <= 33 || n == 259 && samplertest.LongRun {
 			requireSystematic(t, weights)
 		}
 	}
@@ -54,7 +54,7 @@ type (
 
 func TestPickMatchesDefinition(t *testing.T) {
 	t.Parallel()
-	for _, regime := range samplertest.Regimes {
+	for _, regime := range samplertest.WeightGenerators {
 		requireDefinition(t, regime)
 	}
 	requireDefinition(t, func(r *rand.Rand) float32 { return math.Float32frombits(r.Uint32N(0xff << 23)) })
@@ -92,7 +92,7 @@ func TestPickResultsNeverChange(t *testing.T) {
 }
 
 func TestPickEdgeCases(t *testing.T) {
-	allOnes := samplertest.Constant(math.MaxUint64)
+	allOnes := samplertest.ConstantSource(math.MaxUint64)
 	requireIndex := func(want int) func(int, error) {
 		return func(index int, err error) {
 			require.NoError(t, err)
@@ -102,7 +102,7 @@ func TestPickEdgeCases(t *testing.T) {
 	requireIndex(2)(Pick(allOnes, []uint64{1 << 63, 1 << 63, 1}))
 	requireIndex(2)(Pick(allOnes, []float64{0.3, 0, 0.7, 0}))
 	requireIndex(2)(Pick(allOnes, []float64{math.MaxFloat64, math.MaxFloat64, 5e-324}))
-	requireIndex(1)(Pick(samplertest.Constant(0), []float64{math.Copysign(0, -1), 5e-324, 1}))
+	requireIndex(1)(Pick(samplertest.ConstantSource(0), []float64{math.Copysign(0, -1), 5e-324, 1}))
 	requireIndex(40)(Pick(nil, append(samplertest.Repeat(math.Copysign(0, -1), 40), 1)))
 	requireIndex(1)(Pick(nil, []int{0, 1}))
 }
@@ -110,7 +110,7 @@ func TestPickEdgeCases(t *testing.T) {
 // requireInvalidWeight checks that every function that takes a slice of weights fails with
 // ErrInvalidWeight and the given message, without calling the source or writing anything.
 func requireInvalidWeight[W Number](t *testing.T, weights []W, message string) {
-	src := new(samplertest.Script)
+	src := new(samplertest.ScriptedSource)
 	dst := []int{7, 7}
 	items := slices.Clone(weights)
 	first, pickErr := Pick(src, weights)
@@ -127,12 +127,12 @@ func requireInvalidWeight[W Number](t *testing.T, weights []W, message string) {
 		require.ErrorIs(t, err, ErrInvalidWeight)
 		require.ErrorContains(t, err, message)
 	}
-	require.Equal(t, []int{-1, -1, -1, 0, 0, 7, 7}, append([]int{first, second, third, n, src.Taken}, dst...))
+	require.Equal(t, []int{-1, -1, -1, 0, 0, 7, 7}, append([]int{first, second, third, n, src.Calls}, dst...))
 	require.Equal(t, fmt.Sprint(weights), fmt.Sprint(items))
 }
 
 func TestSliceFunctionsValidateEveryWeight(t *testing.T) {
-	for _, n := range []int{1, 5, 23, samplertest.Effort(140, 300)} {
+	for _, n := range []int{1, 5, 23, samplertest.ShortOrLong(140, 300)} {
 		for at := range n {
 			for _, bad := range []float64{-5e-324, math.NaN(), math.Inf(1), math.Inf(-1)} {
 				weights := workload.Noisy.Weights(n, 1)
@@ -149,7 +149,7 @@ func TestSliceFunctionsValidateEveryWeight(t *testing.T) {
 	requireInvalidWeight(t, []int64{5, math.MinInt64, -1}, "-9223372036854775808 at index 1")
 
 	for _, none := range [][]int{nil, {0}, make([]int, 100)} {
-		src := new(samplertest.Script)
+		src := new(samplertest.ScriptedSource)
 		first, pickErr := Pick(src, none)
 		second, funcErr := PickFunc(src, none, identity)
 		n, err := PickDistinct(src, none, []int{7})
@@ -159,7 +159,7 @@ func TestSliceFunctionsValidateEveryWeight(t *testing.T) {
 		require.ErrorIs(t, atErr, ErrNoWeight)
 		require.ErrorIs(t, PickSystematic(src, none, []int{7}), ErrNoWeight)
 		require.NoError(t, err)
-		require.Equal(t, []int{-1, -1, 0, 0}, []int{first, second, n, src.Taken})
+		require.Equal(t, []int{-1, -1, 0, 0}, []int{first, second, n, src.Calls})
 	}
 }
 
@@ -168,7 +168,7 @@ func TestSliceFunctionsValidateEveryWeight(t *testing.T) {
 func TestWeightFuncIsCalledOnceInOrderAndMayReenter(t *testing.T) {
 	for _, n := range []int{3, 300} {
 		items := make([]int, n)
-		others := samplertest.Seeded(1).Perm(n)
+		others := samplertest.NewRand(1).Perm(n)
 		for i := range items {
 			items[i] = i
 		}
@@ -191,16 +191,16 @@ func TestWeightFuncIsCalledOnceInOrderAndMayReenter(t *testing.T) {
 }
 
 func TestSliceFunctionsDoNotAllocate(t *testing.T) {
-	samplertest.NeedPools(t)
+	samplertest.SkipUnlessPoolsAreReliable(t)
 	for _, n := range []int{3, 50, 100, 5000} {
 		floats := workload.Noisy.Weights(n, 1)
-		ints := samplertest.Seeded(1).Perm(n)
+		ints := samplertest.NewRand(1).Perm(n)
 		dst := make([]int, 3)
 		src := rand.NewPCG(1, 2)
 		samplertest.RequireNoAllocation(t, func() {
 			src.Seed(1, 2)
 			_, _ = Pick(nil, floats)
-			_, _ = Pick(samplertest.Constant(0), floats) // uses the exact fallback
+			_, _ = Pick(samplertest.ConstantSource(0), floats) // uses the exact fallback
 			_, _ = PickFunc(src, floats, identity)
 			_, _ = PickFunc(src, ints, identity)
 			_, _ = PickDistinct(src, floats, dst)
@@ -255,10 +255,10 @@ func TestPickSystematicReturnsEachEqualItemOnce(t *testing.T) {
 		for _, word := range []uint64{0, math.MaxUint64} {
 			for _, w := range []float64{0.1, 5e-324, math.MaxFloat64} {
 				dst := make([]int, n)
-				src := &samplertest.Script{Words: []uint64{word}}
+				src := &samplertest.ScriptedSource{Words: []uint64{word}}
 				require.NoError(t, PickSystematic(src, samplertest.Repeat(w, n), dst))
 				require.True(t, dst[n-1] == n-1 && slices.IsSorted(dst) && len(slices.Compact(dst)) == n)
-				require.Equal(t, 1, src.Taken)
+				require.Equal(t, 1, src.Calls)
 			}
 		}
 	}
@@ -273,7 +273,7 @@ func TestPickSystematicInclusionIsProportional(t *testing.T) {
 		require.Equal(t, 2, dst[1])
 		firsts[i] = dst[0]
 	}
-	samplertest.RequireFit(t, firsts, 1, 1)
+	samplertest.RequireGoodFit(t, firsts, 1, 1)
 	require.NoError(t, PickSystematic(nil, []int{1}, nil))
 	samplertest.RequireNoAllocation(t, func() { _ = PickSystematic(src, []int{1, 1, 2}, dst) })
 }
@@ -307,14 +307,14 @@ func TestPickSystematicSelectsAllEvenOrAllOddItems(t *testing.T) {
 }
 
 func requirePickAt[W Number](t *testing.T, weights []W) {
-	samplertest.ChoiceAmong(weights).RequireAt(t, func(k, n uint64) int {
+	samplertest.NewOracle(weights).RequirePickAt(t, func(k, n uint64) int {
 		index, _ := PickAt(weights, k, n)
 		return index
 	})
 }
 
 func requireSystematic[W Number](t *testing.T, weights []W) {
-	samplertest.ChoiceAmong(weights).RequireSystematic(t, func(src rand.Source, dst []int) {
+	samplertest.NewOracle(weights).RequirePickSystematic(t, func(src rand.Source, dst []int) {
 		require.NoError(t, PickSystematic(src, weights, dst))
 	})
 }

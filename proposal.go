@@ -281,7 +281,7 @@ func sampleBuckets(a *buckets.Array, items *store.Store, src rand.Source) int {
 			return index
 		}
 		if !reject {
-			if index, ok := settle(a, items, word, src); ok {
+			if index, ok := decideExactly(a, items, word, src); ok {
 				return index
 			}
 		}
@@ -302,7 +302,7 @@ func sampleContiguous(a *buckets.Array, items *store.Store, src rand.Source) int
 				return index
 			}
 			if !reject {
-				if index, ok := settle(a, items, word, src); ok {
+				if index, ok := decideExactly(a, items, word, src); ok {
 					return index
 				}
 			}
@@ -318,16 +318,16 @@ func flipCoin(a *buckets.Array, position int, word uint64) (index int, accept, r
 	return int(entry & a.Mask), coin < entry, coin > entry|a.Mask
 }
 
-// settle is the exact fallback for one attempt. It returns the item and whether the
+// decideExactly is the exact fallback for one attempt. It returns the item and whether the
 // attempt is accepted. It is needed only if Lemire's method may reject the slot, or if the coin
 // ties with the threshold bits in the entry.
 //
 // An entry has fewer threshold bits when the sampler has allocated more indices, so ties are then
 // more frequent. The draws must not depend on that, and they do not: this function first compares
 // the same coin with all 16 bits of the threshold, and reads src only if those tie as well.
-func settle(a *buckets.Array, items *store.Store, word uint64, src rand.Source) (int, bool) {
+func decideExactly(a *buckets.Array, items *store.Store, word uint64, src rand.Source) (int, bool) {
 	slot, sure := exact.Slot(word, a.NumSlots())
-	if !sure && !exact.SlotIsFair(word, a.NumSlots()) {
+	if !sure && !exact.SlotIsUnbiased(word, a.NumSlots()) {
 		return -1, false
 	}
 	index, p := bucketAt(a, items, slot)
@@ -342,10 +342,10 @@ func bucketAt(a *buckets.Array, items *store.Store, slot uint32) (index int, p e
 	if position >= int(a.FirstFull) {
 		return index, exact.Certain
 	}
-	// Divide requires the weight's lowest bit to be at least 16 bits below the capacity. No item
+	// DivideIntoUnits requires the weight's lowest bit to be at least 16 bits below the capacity. No item
 	// has 2^32 buckets, and a weight has 53 bits, so its lowest bit is at least 20 bits below.
 	capacityExp := int(a.Exp) + exact.BoolToInt(slot >= a.NumSmall)
-	_, p = exact.Divide(items.Weights()[index], capacityExp)
+	_, p = exact.DivideIntoUnits(items.Weights()[index], capacityExp)
 	return index, p
 }
 
@@ -395,7 +395,7 @@ func decideBatch(
 	for _, index := range results {
 		accepted := true
 		if index < 0 {
-			index, accepted = settle(a, items, words[^index], src)
+			index, accepted = decideExactly(a, items, words[^index], src)
 		}
 		if accepted {
 			results[kept] = index

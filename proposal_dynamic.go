@@ -93,7 +93,7 @@ func (s *DynamicProposalArray) Update(index int, weight float64) error {
 	}
 	old, err := s.store.Update(index, weight)
 	if err == nil {
-		a.change(&s.store, index, old, weight)
+		a.apply(&s.store, index, old, weight)
 	}
 	return err
 }
@@ -104,7 +104,7 @@ func (s *DynamicProposalArray) Insert(weight float64) (index int, err error) {
 	index, err = s.store.Insert(weight)
 	if err == nil {
 		s.structure.FitIndices(&s.store)
-		s.structure.change(&s.store, index, 0, weight)
+		s.structure.apply(&s.store, index, 0, weight)
 	}
 	return index, err
 }
@@ -114,7 +114,7 @@ func (s *DynamicProposalArray) Insert(weight float64) (index int, err error) {
 func (s *DynamicProposalArray) Remove(index int) error {
 	old, err := s.store.Remove(index)
 	if err == nil {
-		s.structure.change(&s.store, index, old, 0)
+		s.structure.apply(&s.store, index, old, 0)
 		s.structure.FitIndices(&s.store)
 	}
 	return err
@@ -166,9 +166,9 @@ func (a *dynamicArray) rebuild(items *store.Store) {
 	a.builtMean = a.Sides[buckets.Inner].Units / buckets.Units(max(items.NumPositive(), 1))
 }
 
-// change is the paper's Update. It adjusts the buckets after the weight store has replaced an
+// apply is the paper's Update. It adjusts the buckets after the weight store has replaced an
 // item's old weight. An insertion has an old weight of 0, and a removal has a new weight of 0.
-func (a *dynamicArray) change(items *store.Store, index int, old, weight float64) {
+func (a *dynamicArray) apply(items *store.Store, index int, old, weight float64) {
 	side := &a.Sides[buckets.Inner]
 	oldUnits, newUnits := side.UnitsOf(old), side.UnitsOf(weight)
 	side.Units += newUnits - oldUnits

@@ -19,7 +19,7 @@ func inspectDynamic(t testing.TB, p *DynamicProposalArray) {
 func TestDynamicRebuildsWhenMeanDoublesOrHalves(t *testing.T) {
 	const n = 1000
 	for weight, wantRebuildAt := range map[float64]int{3: 500, 0.25: 666} {
-		s := dynamicSubject.Must(t, samplertest.Repeat(1, n)...)
+		s := dynamicSubject.MustNew(t, samplertest.Repeat(1, n)...)
 		var rebuilds []int
 		for i := range n {
 			if movesDuring(s, func() { require.NoError(t, s.Update(i, weight)) }) >= n {

@@ -103,7 +103,7 @@ func (s *ProposalArrayStar) Update(index int, weight float64) error {
 	}
 	old, err := s.store.Update(index, weight)
 	if err == nil {
-		a.change(&s.store, index, old, weight)
+		a.apply(&s.store, index, old, weight)
 	}
 	return err
 }
@@ -114,7 +114,7 @@ func (s *ProposalArrayStar) Insert(weight float64) (index int, err error) {
 	index, err = s.store.Insert(weight)
 	if err == nil {
 		s.structure.FitIndices(&s.store)
-		s.structure.change(&s.store, index, 0, weight)
+		s.structure.apply(&s.store, index, 0, weight)
 	}
 	return index, err
 }
@@ -124,7 +124,7 @@ func (s *ProposalArrayStar) Insert(weight float64) (index int, err error) {
 func (s *ProposalArrayStar) Remove(index int) error {
 	old, err := s.store.Remove(index)
 	if err == nil {
-		s.structure.change(&s.store, index, old, 0)
+		s.structure.apply(&s.store, index, old, 0)
 		s.structure.FitIndices(&s.store)
 	}
 	return err
@@ -174,9 +174,9 @@ func (a *starArray) Build(items *store.Store) {
 	a.split = splitItem{}
 }
 
-// change is the paper's Update*. It adjusts the buckets after the weight store has replaced an
+// apply is the paper's Update*. It adjusts the buckets after the weight store has replaced an
 // item's old weight. An insertion has an old weight of 0, and a removal has a new weight of 0.
-func (a *starArray) change(items *store.Store, index int, old, weight float64) {
+func (a *starArray) apply(items *store.Store, index int, old, weight float64) {
 	own, other := a.SidesByCapacity() // an item that has no buckets yet joins the small side
 	if old > 0 {
 		own, other = a.SideOf(a.Records[index].Position)

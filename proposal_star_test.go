@@ -29,7 +29,7 @@ type checkedStar struct {
 }
 
 func newCheckedStar(t *testing.T, weights []float64) checkedStar {
-	return checkedStar{t, starSubject.Must(t, weights...).(*ProposalArrayStar)}
+	return checkedStar{t, starSubject.MustNew(t, weights...).(*ProposalArrayStar)}
 }
 
 // check calls modify, which changes one weight by delta, and checks its cost.
@@ -50,7 +50,7 @@ func (s checkedStar) scale(i int, factor float64) {
 func TestStarBoundsWorkOfEveryUpdate(t *testing.T) {
 	t.Parallel()
 	const n = 4000
-	for _, kind := range workload.Paper {
+	for _, kind := range workload.PaperKinds {
 		s := newCheckedStar(t, kind.Weights(n, 1))
 		start := s.structure.Exp
 		for _, factor := range []float64{1.7, 1 / 1.7} {
@@ -88,25 +88,25 @@ func TestStarBoundsWorkInRandomHistories(t *testing.T) {
 	var moves uint64
 	var total *big.Int
 	var positives int
-	sub.Inspect = func(_ testing.TB, s samplertest.Sampler) {
+	sub.CheckInvariants = func(_ testing.TB, s samplertest.Sampler) {
 		p := s.(*ProposalArrayStar)
 		moves = p.structure.moves
-		total = samplertest.TotalUnits(s)
+		total = samplertest.FixedPointTotal(s)
 		positives = p.store.NumPositive()
 	}
-	for seed := range uint64(samplertest.Effort(5, 30)) {
-		h := samplertest.NewHistory(t, sub)
-		sub.Inspect(t, h.Sampler)
-		h.Changed = func(old, weight float64) {
+	for seed := range uint64(samplertest.ShortOrLong(5, 30)) {
+		h := samplertest.NewModelChecker(t, sub)
+		sub.CheckInvariants(t, h.Sampler)
+		h.OnModify = func(old, weight float64) {
 			deltaOverTotal := 0.0
 			if positives > 0 {
-				delta := samplertest.Units(math.Abs(weight - old))
+				delta := samplertest.ToFixedPoint(math.Abs(weight - old))
 				deltaOverTotal, _ = new(big.Rat).SetFrac(delta, total).Float64()
 			}
 			limit := maxStarMoves(deltaOverTotal * float64(positives))
 			require.LessOrEqual(t, float64(multisetOf(h.Sampler).moves-moves), limit)
 		}
-		h.Replay(samplertest.RandomProgram(seed, 400), 600)
+		h.Replay(samplertest.RandomOperations(seed, 400), 600)
 	}
 }
 
@@ -121,7 +121,7 @@ func TestStarReversesHalfwayThroughAMigration(t *testing.T) {
 				for limit := step + 30*n; !done(); step++ {
 					require.Less(t, step, limit)
 					s.scale(step%n, factor)
-					if step%samplertest.Effort(5, 1) == 0 {
+					if step%samplertest.ShortOrLong(5, 1) == 0 {
 						inspectStar(t, s.ProposalArrayStar)
 					}
 				}
@@ -140,11 +140,11 @@ func TestStarReversesHalfwayThroughAMigration(t *testing.T) {
 // average.
 func TestStarSpreadsItsWorkEvenly(t *testing.T) {
 	t.Parallel()
-	n := samplertest.Effort(10_000, 50_000)
+	n := samplertest.ShortOrLong(10_000, 50_000)
 	for _, means := range []float64{10, 500} {
 		s := newCheckedStar(t, samplertest.Repeat(1, n))
-		r := samplertest.Seeded(1)
-		undo := make([]workload.Change, int(4*float64(n)/means))
+		r := samplertest.NewRand(1)
+		undo := make([]workload.Update, int(4*float64(n)/means))
 		requireEven := func(update func(k int)) {
 			var most, sum uint64
 			for k := range undo {
@@ -158,7 +158,7 @@ func TestStarSpreadsItsWorkEvenly(t *testing.T) {
 		requireEven(func(k int) {
 			i := r.IntN(n)
 			old, _ := s.Weight(i)
-			undo[k] = workload.Change{Index: i, Weight: old}
+			undo[k] = workload.Update{Index: i, Weight: old}
 			require.NoError(t, s.Update(i, old+means*s.Total()/float64(n)))
 		})
 		inspectStar(t, s.ProposalArrayStar)
@@ -172,7 +172,7 @@ func TestStarSpreadsItsWorkEvenly(t *testing.T) {
 func TestStarResizesDuringMigration(t *testing.T) {
 	t.Parallel()
 	s := newCheckedStar(t, []float64{1, 1, 500})
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	resizesDuringMigration := 0
 	for step := range 1200 {
 		space := len(s.structure.Entries)
@@ -182,7 +182,7 @@ func TestStarResizesDuringMigration(t *testing.T) {
 		} else {
 			require.NoError(t, s.Remove(s.Len()-1))
 		}
-		if samplertest.Long || len(s.structure.Entries) != space {
+		if samplertest.LongRun || len(s.structure.Entries) != space {
 			inspectStar(t, s.ProposalArrayStar)
 		}
 		if s.structure.NumLarge > 0 && len(s.structure.Entries) != space {

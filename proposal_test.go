@@ -38,13 +38,13 @@ func TestAverageSourceCallsPerDraw(t *testing.T) {
 		"AliasTable": 1, "BinaryTree": 1, "LogCascade": 1.26,
 		"ProposalArray": 2, "DynamicProposalArray": 2, "ProposalArrayStar": 2,
 	}
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		for _, kind := range append(workload.Paper, workload.Spread) {
-			s := sub.Must(t, kind.Weights(1000, 1)...)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		for _, kind := range append(workload.PaperKinds, workload.Spread) {
+			s := sub.MustNew(t, kind.Weights(1000, 1)...)
 			require.LessOrEqual(t, samplertest.WordsPerDraw(s), limit[sub.Name], kind.Name)
 		}
 		mostlyZeros := append(make([]float64, 10_000), 1, 2)
-		require.LessOrEqual(t, samplertest.WordsPerDraw(sub.Must(t, mostlyZeros...)), limit[sub.Name])
+		require.LessOrEqual(t, samplertest.WordsPerDraw(sub.MustNew(t, mostlyZeros...)), limit[sub.Name])
 	})
 }
 
@@ -71,7 +71,7 @@ type guarantees struct {
 // also checks that the array meets the guarantees.
 func inspectBuckets(t testing.TB, s samplertest.Sampler, within guarantees) {
 	a, items := arrayOf(s)
-	masses := samplertest.Masses{}
+	masses := samplertest.Distribution{}
 	counts := map[int]float64{} // the number of buckets of each item
 	for slot := range a.NumSlots() {
 		position := a.Position(slot)
@@ -79,7 +79,7 @@ func inspectBuckets(t testing.TB, s samplertest.Sampler, within guarantees) {
 		if a.Entries[position] != multiset.Pack(item, p.Threshold(), a.Mask) {
 			t.Fatalf("bucket %d of item %d has a stale threshold", position, item)
 		}
-		masses.Add(item, p.Below+1, int(a.Exp)-samplertest.UnitExp-int(p.Bits))
+		masses.Add(item, p.MaxAccepted+1, int(a.Exp)-samplertest.FixedPointExp-int(p.Bits))
 		counts[item] += 1 - 0.5*float64(exact.BoolToInt(slot >= a.NumSmall)) // 2 slots if large
 	}
 	masses.RequireExact(t, s)
@@ -89,11 +89,11 @@ func inspectBuckets(t testing.TB, s samplertest.Sampler, within guarantees) {
 
 	inCapacities := func(amount *big.Int) float64 {
 		f := new(big.Float).SetInt(amount)
-		x, _ := f.SetMantExp(f, samplertest.UnitExp-int(a.Exp)).Float64()
+		x, _ := f.SetMantExp(f, samplertest.FixedPointExp-int(a.Exp)).Float64()
 		return x
 	}
 	n := float64(len(counts))
-	total := inCapacities(samplertest.TotalUnits(s))
+	total := inCapacities(samplertest.FixedPointTotal(s))
 	ratio := total / n
 	require.GreaterOrEqual(t, ratio/float64(1+min(a.NumLarge, 1)), within.lowRatio)
 	require.LessOrEqual(t, ratio, within.highRatio)
@@ -101,7 +101,7 @@ func inspectBuckets(t testing.TB, s samplertest.Sampler, within guarantees) {
 	require.LessOrEqual(t, float64(a.NumSlots())/total, within.attempts)
 	for item, count := range counts {
 		w, _ := s.Weight(item)
-		overMean := inCapacities(samplertest.Units(w)) / ratio
+		overMean := inCapacities(samplertest.ToFixedPoint(w)) / ratio
 		if count < within.lowRatio*overMean*(1-1e-12) || count > 1+within.highRatio*overMean {
 			t.Fatalf("item %d weighs %v times the mean, but has %v buckets", item, overMean, count)
 		}
@@ -130,7 +130,7 @@ func firstAttempt(
 	t *testing.T, s samplertest.Sampler, word uint64, more []uint64,
 ) (item int, accepted bool) {
 	a, items := arrayOf(s)
-	single := &samplertest.Script{Words: append([]uint64{word}, more...)}
+	single := &samplertest.ScriptedSource{Words: append([]uint64{word}, more...)}
 	item, _ = s.Sample(single)
 
 	// A batch reads the words of all its attempts before it breaks any tie. The other attempts get
@@ -138,18 +138,18 @@ func firstAttempt(
 	batch := make([]int, minBatch)
 	words := make([]uint64, minBatch)
 	words[0] = word
-	src := &samplertest.Script{Words: append(words, more...)}
+	src := &samplertest.ScriptedSource{Words: append(words, more...)}
 	s.SampleInto(src, batch)
 
 	// A rejected attempt may leave some of its words unread, so the number of words read does not
 	// show the outcome. Get the outcome from the exact fallback.
-	exactItem, accepted := settle(a, items, word, &samplertest.Script{Words: more})
+	exactItem, accepted := decideExactly(a, items, word, &samplertest.ScriptedSource{Words: more})
 	if accepted {
 		require.Equal(t, [2]int{exactItem, exactItem}, [2]int{item, batch[0]})
-		require.LessOrEqual(t, single.Taken, len(single.Words))
+		require.LessOrEqual(t, single.Calls, len(single.Words))
 	} else {
-		require.Greater(t, single.Taken, 1)
-		require.Greater(t, src.Taken, minBatch)
+		require.Greater(t, single.Calls, 1)
+		require.Greater(t, src.Calls, minBatch)
 	}
 	return item, accepted
 }
@@ -158,18 +158,18 @@ func firstAttempt(
 // next number is rejected. That holds however many words it takes to tell the two apart.
 func TestProposalAcceptsWithExactProbability(t *testing.T) {
 	t.Parallel()
-	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
-		afterHistories(t, sub, func(s samplertest.Sampler) {
+	forEachSubject(t, proposalSubjects, func(t *testing.T, sub subject) {
+		afterRandomOperations(t, sub, func(s samplertest.Sampler) {
 			a, items := arrayOf(s)
 			for slot := range a.NumSlots() {
 				owner, p := bucketAt(a, items, slot)
-				for _, value := range []uint64{0, p.Below, p.Below + 1} {
+				for _, value := range []uint64{0, p.MaxAccepted, p.MaxAccepted + 1} {
 					if value>>p.Bits != 0 {
 						continue
 					}
-					coin, more := samplertest.Spell(value, p.Bits)
+					coin, more := samplertest.CoinAndWordsFor(value, p.Bits)
 					item, accepted := firstAttempt(t, s, attemptWord(slot, a.NumSlots(), coin), more)
-					require.Equal(t, value <= p.Below, accepted)
+					require.Equal(t, value <= p.MaxAccepted, accepted)
 					require.True(t, !accepted || item == owner)
 				}
 			}
@@ -179,18 +179,18 @@ func TestProposalAcceptsWithExactProbability(t *testing.T) {
 
 func TestProposalBreaksTiesWithStoredWeight(t *testing.T) {
 	t.Parallel()
-	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, proposalSubjects, func(t *testing.T, sub subject) {
 		// The capacity is 1/2, so there are 3 buckets, and item 1 fills 1/2 + 2^-40 of its bucket.
-		s := sub.Must(t, 1, 0.25+0x1p-41)
+		s := sub.MustNew(t, 1, 0.25+0x1p-41)
 		tie := attemptWord(remainderSlot(s, 1), 3, 1<<15)
 		other := attemptWord(remainderSlot(s, 0), 3, 0)
 		for next, want := range map[uint64]int{1<<40 - 1: 1, 1 << 40: 0} {
-			got, _ := s.Sample(&samplertest.Script{Words: []uint64{tie, next}, Then: samplertest.Constant(other)})
+			got, _ := s.Sample(&samplertest.ScriptedSource{Words: []uint64{tie, next}, Fallback: samplertest.ConstantSource(other)})
 			require.Equal(t, want, got)
 			batch := make([]int, minBatch)
 			words := slices.Repeat([]uint64{other}, minBatch)
 			words[5] = tie
-			s.SampleInto(&samplertest.Script{Words: append(words, next), Then: samplertest.Constant(other)}, batch)
+			s.SampleInto(&samplertest.ScriptedSource{Words: append(words, next), Fallback: samplertest.ConstantSource(other)}, batch)
 			require.Equal(t, []int{0, 0, 0, 0, 0, want, 0, 0}, batch[:8])
 		}
 	})
@@ -198,20 +198,20 @@ func TestProposalBreaksTiesWithStoredWeight(t *testing.T) {
 
 func TestProposalLemireRejection(t *testing.T) {
 	t.Parallel()
-	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, proposalSubjects, func(t *testing.T, sub subject) {
 		// 2^48 = 3k + 1, so one of the 3 slots has a surplus value. Lemire's method rejects the
 		// last value of slot 0, and the draw then goes on to the word other, which picks slot 1.
-		s := sub.Must(t, 1, 1, 1)
+		s := sub.MustNew(t, 1, 1, 1)
 		const surplus, other = (1 << 48) / 3 << 16, 1 << 63
 		wantSlots := map[uint64]uint32{surplus - 1<<16: 0, surplus: 1, math.MaxUint64 - 0xffff: 2}
 		for word, slot := range wantSlots {
 			a, items := arrayOf(s)
 			want, _ := bucketAt(a, items, slot)
-			got, _ := s.Sample(&samplertest.Script{Words: []uint64{word, other}})
+			got, _ := s.Sample(&samplertest.ScriptedSource{Words: []uint64{word, other}})
 			require.Equal(t, want, got)
 			batch := make([]int, minBatch)
 			words := append([]uint64{word}, slices.Repeat([]uint64{other}, minBatch)...)
-			s.SampleInto(&samplertest.Script{Words: words}, batch)
+			s.SampleInto(&samplertest.ScriptedSource{Words: words}, batch)
 			require.Equal(t, want, batch[0])
 		}
 	})
@@ -219,16 +219,16 @@ func TestProposalLemireRejection(t *testing.T) {
 
 func TestProposalDrawsItemOfTinyProbability(t *testing.T) {
 	t.Parallel()
-	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, proposalSubjects, func(t *testing.T, sub subject) {
 		// The capacity is 2^999, so item 1 is accepted only by a random number that starts with
 		// 1999 zero bits: the coin, 30 words, and 63 bits of the next word.
-		s := sub.Must(t, 0x1p1000, 0x1p-1000)
+		s := sub.MustNew(t, 0x1p1000, 0x1p-1000)
 		for last, want := range map[uint64]int{1: 1, 2: 0} {
 			words := make([]uint64, 32)
 			words[0] = attemptWord(remainderSlot(s, 1), 3, 0)
 			words[31] = last
 			other := attemptWord(remainderSlot(s, 0), 3, 0)
-			got, _ := s.Sample(&samplertest.Script{Words: words, Then: samplertest.Constant(other)})
+			got, _ := s.Sample(&samplertest.ScriptedSource{Words: words, Fallback: samplertest.ConstantSource(other)})
 			require.Equal(t, want, got)
 		}
 	})
@@ -236,11 +236,11 @@ func TestProposalDrawsItemOfTinyProbability(t *testing.T) {
 
 // A rebuild that races with a modification may leave entries that reject every coin.
 func TestDrawFromCorruptedArrayTerminates(t *testing.T) {
-	forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
-		s := sub.Must(t, 0, 1, 3)
+	forEachSubject(t, proposalSubjects, func(t *testing.T, sub subject) {
+		s := sub.MustNew(t, 0, 1, 3)
 		a, _ := arrayOf(s)
 		clear(a.Entries)
-		require.Subset(t, []int{1, 2}, samplertest.Draws(s, samplertest.Constant(1<<63|1), minBatch))
+		require.Subset(t, []int{1, 2}, samplertest.Draws(s, samplertest.ConstantSource(1<<63|1), minBatch))
 	})
 }
 
@@ -255,7 +255,7 @@ func TestProposalDrawsDoNotDependOnCapacity(t *testing.T) {
 	for _, n := range []int{40_000, 1<<16 - insertions/2} {
 		weights := workload.Noisy.Weights(n, 1)
 		t.Run(strconv.Itoa(n), func(t *testing.T) {
-			forEach(t, proposalSubjects, func(t *testing.T, sub subject) {
+			forEachSubject(t, proposalSubjects, func(t *testing.T, sub subject) {
 				samplers := withDifferentCapacities(t, sub, weights)
 				requireSameProposalDraws(t, samplers)
 				plain, _ := arrayOf(samplers["new"])
@@ -263,7 +263,7 @@ func TestProposalDrawsDoNotDependOnCapacity(t *testing.T) {
 				require.EqualValues(t, 1<<16-1, plain.Mask)
 
 				// The mean more than triples, which forces a rebuild or a migration.
-				r := samplertest.Seeded(2)
+				r := samplertest.NewRand(2)
 				mean := samplers["new"].Total() / float64(n)
 				migrated := false
 				for step := range insertions {
@@ -280,8 +280,8 @@ func TestProposalDrawsDoNotDependOnCapacity(t *testing.T) {
 						migrated = migrated || plain.NumLarge > 0
 					}
 					if step == insertions/2 {
-						samplers["clone"] = sub.Clone(samplers["new"]).(samplertest.Full)
-						samplers["clone of grown"] = sub.Clone(samplers["grown"]).(samplertest.Full)
+						samplers["clone"] = sub.Clone(samplers["new"]).(samplertest.FullSampler)
+						samplers["clone of grown"] = sub.Clone(samplers["grown"]).(samplertest.FullSampler)
 						samplers["grown midway"].Grow(1 << 17)
 					}
 				}
@@ -306,12 +306,12 @@ func TestProposalDrawsDoNotDependOnCapacity(t *testing.T) {
 // leave different amounts of spare capacity.
 func withDifferentCapacities(
 	t *testing.T, sub subject, weights []float64,
-) map[string]samplertest.Full {
-	build := func(weights []float64) samplertest.Full {
-		return sub.Must(t, weights...).(samplertest.Full)
+) map[string]samplertest.FullSampler {
+	build := func(weights []float64) samplertest.FullSampler {
+		return sub.MustNew(t, weights...).(samplertest.FullSampler)
 	}
 	larger := samplertest.Repeat(1, 150_000)
-	samplers := map[string]samplertest.Full{
+	samplers := map[string]samplertest.FullSampler{
 		"new":                build(weights),
 		"grown":              build(weights),
 		"grown midway":       build(weights),
@@ -330,12 +330,12 @@ func withDifferentCapacities(
 
 // requireSameProposalDraws checks that all samplers make the same draws as samplers["new"], by
 // Sample and by SampleInto, and read as many random words.
-func requireSameProposalDraws(t *testing.T, samplers map[string]samplertest.Full) {
+func requireSameProposalDraws(t *testing.T, samplers map[string]samplertest.FullSampler) {
 	t.Helper()
 	draw := func(s samplertest.Sampler) (drawn []int, wordsRead int) {
-		src := &samplertest.Script{Then: nearTies{samplertest.Seeded(3)}}
+		src := &samplertest.ScriptedSource{Fallback: nearTies{samplertest.NewRand(3)}}
 		drawn = samplertest.Draws(s, src, 1001)
-		return drawn, src.Taken
+		return drawn, src.Calls
 	}
 	want, wantWords := draw(samplers["new"])
 	for name, s := range samplers {

@@ -53,11 +53,11 @@ type Reservoir[T any] struct {
 }
 
 // This alias hides the promoted methods from go/doc.
-type reservoirBase[T any] = race[T]
+type reservoirBase[T any] = reservoirState[T]
 
 // reservoirState holds the fields of a Reservoir. It is a separate type so that the methods that
 // save it can have value receivers. See [contents] for why they need them.
-type race[T any] struct {
+type reservoirState[T any] struct {
 	// unspent is the rest of the current E, multiplied by hazardScale. It is 0 if the next item
 	// needs a new E.
 	unspent int64
@@ -66,9 +66,9 @@ type race[T any] struct {
 	// may be outside the range of a float64. It is +Inf if the heap is not full or k is 0.
 	cutoff [2]float64
 
-	added int64       // the number of items added, and so the index of the next item in the stream
-	k     int64       // not an int, so that a 32-bit platform can load every saved Reservoir
-	held  []runner[T] // a max-heap by key, with at most k elements
+	added int64              // the number of items added, and so the index of the next item in the stream
+	k     int64              // not an int, so that a 32-bit platform can load every saved Reservoir
+	heap  []reservoirItem[T] // a max-heap by key, with at most k elements
 }
 
 // E and the hazards are fixed-point numbers: they are multiplied by hazardScale and truncated to an
@@ -97,13 +97,13 @@ type race[T any] struct {
 //
 // These errors add up to less than 2^-48. The documentation promises 2^-45.
 const (
-	hazardScale = 1 << 56
-	pastAnyE    = 1 << 62 // larger than any E·hazardScale
+	hazardScale      = 1 << 56
+	exponentialLimit = 1 << 62 // larger than any E·hazardScale
 )
 
 // A reservoirItem is an item of the sample, together with its key.
-type runner[T any] struct {
-	time finishTime
+type reservoirItem[T any] struct {
+	key  reservoirKey
 	item T
 }
 
@@ -116,24 +116,24 @@ type runner[T any] struct {
 //
 // E·hazardScale is between 1 and 2^62, and a weight is between 2^-1074 and 2^1024. So the exponent
 // of a key is between -1024 and 1136, which fits in the 13 bits.
-type finishTime int64
+type reservoirKey int64
 
 const keyFractionBits = 51
 
 // newReservoirKey returns the key e/weight. Both arguments must be positive.
-func timeOf(e, weight float64) finishTime {
+func newReservoirKey(e, weight float64) reservoirKey {
 	eFraction, eExp := math.Frexp(e)
 	weightFraction, weightExp := math.Frexp(weight)
 	// The quotient of the fractions is between 1/2 and 2. Subtracting the bits of 1.0 removes the
 	// bias from its exponent. That leaves the layout of a key, with one extra bit of fraction.
 	quotient := int64(math.Float64bits(eFraction/weightFraction)) - int64(math.Float64bits(1))
-	return finishTime(quotient>>1 + int64(eExp-weightExp)<<keyFractionBits)
+	return reservoirKey(quotient>>1 + int64(eExp-weightExp)<<keyFractionBits)
 }
 
 // factors returns two floats whose product is the key. Each factor has half of the exponent. So a
 // weight times the first factor overflows only if the hazard is far larger than any E, and
 // underflows only if the hazard would be truncated to 0 anyway.
-func (key finishTime) factors() [2]float64 {
+func (key reservoirKey) factors() [2]float64 {
 	exp := int(key >> keyFractionBits)
 	significand := math.Float64frombits(math.Float64bits(1) | uint64(key)%(1<<keyFractionBits)<<1)
 	return [2]float64{exact.PowerOfTwo(exp / 2), significand * exact.PowerOfTwo(exp-exp/2)}
@@ -147,7 +147,7 @@ func NewReservoir[T any](k int) *Reservoir[T] {
 	}
 	r := new(Reservoir[T])
 	r.k = int64(k)
-	r.noteCutoff()
+	r.updateCutoff()
 	return r
 }
 
@@ -172,7 +172,7 @@ func (r *Reservoir[T]) Add(src rand.Source, item T, weight float64) (kept bool, 
 // It returns false for an invalid weight, because such a weight fails one of the comparisons.
 func (r *Reservoir[T]) trySkip(weight float64) bool {
 	hazard := weight * r.cutoff[0] * r.cutoff[1]
-	if !(weight >= 0 && hazard < pastAnyE && int64(hazard) < r.unspent) {
+	if !(weight >= 0 && hazard < exponentialLimit && int64(hazard) < r.unspent) {
 		return false
 	}
 	r.unspent -= int64(hazard)
@@ -196,37 +196,37 @@ func (r *Reservoir[T]) add(src rand.Source, item T, weight float64) (kept bool, 
 		return false, nil
 	}
 	r.added++
-	r.push(runner[T]{timeOf(float64(r.unspent), weight), item})
-	r.noteCutoff()
+	r.push(reservoirItem[T]{newReservoirKey(float64(r.unspent), weight), item})
+	r.updateCutoff()
 	r.unspent = 0
 	return true, nil
 }
 
-func (r *Reservoir[T]) isFull() bool { return int64(len(r.held)) >= r.k }
+func (r *Reservoir[T]) isFull() bool { return int64(len(r.heap)) >= r.k }
 
 // push adds x to the heap. If the heap is full, x replaces the item that has the largest key.
-func (r *Reservoir[T]) push(x runner[T]) {
+func (r *Reservoir[T]) push(x reservoirItem[T]) {
 	if r.isFull() {
 		r.replaceRoot(x)
 		return
 	}
-	i := len(r.held)
-	r.held = append(r.held, x)
-	for ; i > 0 && r.held[(i-1)/2].time < x.time; i = (i - 1) / 2 { // sift up
-		r.held[i] = r.held[(i-1)/2]
+	i := len(r.heap)
+	r.heap = append(r.heap, x)
+	for ; i > 0 && r.heap[(i-1)/2].key < x.key; i = (i - 1) / 2 { // sift up
+		r.heap[i] = r.heap[(i-1)/2]
 	}
-	r.held[i] = x
+	r.heap[i] = x
 }
 
 // replaceRoot replaces the root of the heap with x, and sifts x down to its position.
-func (r *Reservoir[T]) replaceRoot(x runner[T]) {
-	heap := r.held
+func (r *Reservoir[T]) replaceRoot(x reservoirItem[T]) {
+	heap := r.heap
 	i := 0
 	for child := 1; child < len(heap); child = 2*i + 1 {
 		if child+1 < len(heap) {
-			child += exact.BoolToInt(heap[child].time < heap[child+1].time)
+			child += exact.BoolToInt(heap[child].key < heap[child+1].key)
 		}
-		if heap[child].time <= x.time {
+		if heap[child].key <= x.key {
 			break
 		}
 		heap[i] = heap[child]
@@ -236,9 +236,9 @@ func (r *Reservoir[T]) replaceRoot(x runner[T]) {
 }
 
 // updateCutoff recomputes r.cutoff. It must be called after every modification of the heap.
-func (r *Reservoir[T]) noteCutoff() {
+func (r *Reservoir[T]) updateCutoff() {
 	if r.isFull() && r.k > 0 {
-		r.cutoff = r.held[0].time.factors()
+		r.cutoff = r.heap[0].key.factors()
 	} else {
 		r.cutoff = [2]float64{math.Inf(1), math.Inf(1)}
 	}
@@ -257,20 +257,20 @@ func (r *Reservoir[T]) Merge(other *Reservoir[T]) error {
 	case other.k < r.k:
 		return fmt.Errorf("weighted: a Reservoir of %d cannot merge with one of only %d", r.k, other.k)
 	}
-	for _, x := range other.held {
-		if !r.isFull() || r.k > 0 && x.time < r.held[0].time {
+	for _, x := range other.heap {
+		if !r.isFull() || r.k > 0 && x.key < r.heap[0].key {
 			r.push(x)
 		}
 	}
-	r.noteCutoff()
+	r.updateCutoff()
 	return nil
 }
 
 // Items returns the sample in a new slice, which it has to sort. The items are in the order of the
 // successive draws, so the first n of them are a sample of size n.
 func (r *Reservoir[T]) Items() []T {
-	sorted := slices.Clone(r.held)
-	slices.SortStableFunc(sorted, func(a, b runner[T]) int { return cmp.Compare(a.time, b.time) })
+	sorted := slices.Clone(r.heap)
+	slices.SortStableFunc(sorted, func(a, b reservoirItem[T]) int { return cmp.Compare(a.key, b.key) })
 	items := make([]T, len(sorted))
 	for i := range sorted {
 		items[i] = sorted[i].item
@@ -280,13 +280,13 @@ func (r *Reservoir[T]) Items() []T {
 
 // Len returns the number of items in the sample. It is k once at least k items of positive weight
 // have been added.
-func (r *Reservoir[T]) Len() int { return len(r.held) }
+func (r *Reservoir[T]) Len() int { return len(r.heap) }
 
 // Clear empties r to start a new stream. It keeps k and the allocated memory.
 func (r *Reservoir[T]) Clear() {
-	clear(r.held)
-	r.held = r.held[:0]
+	clear(r.heap)
+	r.heap = r.heap[:0]
 	r.unspent = 0
 	r.added = 0
-	r.noteCutoff()
+	r.updateCutoff()
 }

@@ -47,12 +47,12 @@ func (d *decimal) UnmarshalText(text []byte) error {
 	return err
 }
 
-func (r race[T]) saved() *savedReservoir[T] {
+func (r reservoirState[T]) saved() *savedReservoir[T] {
 	saved := &savedReservoir[T]{Version: reservoirVersion, K: r.k, Added: r.added, Unspent: decimal(r.unspent)}
-	saved.Times = make([]decimal, len(r.held))
-	saved.Items = make([]T, len(r.held))
-	for i, entry := range r.held {
-		saved.Times[i] = decimal(entry.time)
+	saved.Times = make([]decimal, len(r.heap))
+	saved.Items = make([]T, len(r.heap))
+	for i, entry := range r.heap {
+		saved.Times[i] = decimal(entry.key)
 		saved.Items[i] = entry.item
 	}
 	return saved
@@ -60,7 +60,7 @@ func (r race[T]) saved() *savedReservoir[T] {
 
 // load replaces the state with the one that decode produces, in fresh memory. It fails, and changes
 // nothing, if decode fails or if no Reservoir can reach that state.
-func (r *race[T]) load(decode func(*savedReservoir[T]) error) error {
+func (r *reservoirState[T]) load(decode func(*savedReservoir[T]) error) error {
 	var saved savedReservoir[T]
 	err := decode(&saved)
 	switch {
@@ -78,11 +78,11 @@ func (r *race[T]) load(decode func(*savedReservoir[T]) error) error {
 	loaded.k = saved.K
 	loaded.added = saved.Added
 	loaded.unspent = int64(saved.Unspent)
-	loaded.held = make([]runner[T], len(saved.Items))
+	loaded.heap = make([]reservoirItem[T], len(saved.Items))
 	for i, item := range saved.Items {
-		loaded.held[i] = runner[T]{finishTime(saved.Times[i]), item}
+		loaded.heap[i] = reservoirItem[T]{reservoirKey(saved.Times[i]), item}
 	}
-	loaded.noteCutoff()
+	loaded.updateCutoff()
 	*r = loaded.shallowCopy()
 	return nil
 }
@@ -102,12 +102,12 @@ func (s *savedReservoir[T]) validate() error {
 	case s.Added < 0 || s.Added > math.MaxInt64/2:
 		// No real stream has 2^62 items, so a count below this limit never overflows.
 		return fmt.Errorf("it has a count of %d", s.Added)
-	case s.Unspent < 0 || s.Unspent >= pastAnyE || s.Unspent > 0 && !isFull:
+	case s.Unspent < 0 || s.Unspent >= exponentialLimit || s.Unspent > 0 && !isFull:
 		// Only a full Reservoir skips items, so no other can be in the middle of a jump.
 		return fmt.Errorf("it has %d unspent, with %d items of %d", s.Unspent, numItems, s.K)
 	}
-	minKey := decimal(timeOf(1, math.MaxFloat64))
-	maxKey := decimal(timeOf(pastAnyE, math.SmallestNonzeroFloat64))
+	minKey := decimal(newReservoirKey(1, math.MaxFloat64))
+	maxKey := decimal(newReservoirKey(exponentialLimit, math.SmallestNonzeroFloat64))
 	for i, key := range s.Times {
 		// The keys form a max-heap. The root counts as its own parent, because -1/2 is 0.
 		if parent := s.Times[(i-1)/2]; key < minKey || key > maxKey || key > parent {
@@ -119,16 +119,16 @@ func (s *savedReservoir[T]) validate() error {
 
 // IsZero reports whether the Reservoir has a k of 0 and has seen no items, like the zero value.
 // Encoders call it for a field that is tagged omitempty or omitzero.
-func (r race[T]) IsZero() bool { return r.k == 0 && r.added == 0 }
+func (r reservoirState[T]) IsZero() bool { return r.k == 0 && r.added == 0 }
 
 // MarshalJSON returns an object with the items and the rest of the state. It fails if encoding/json
 // cannot encode the items.
-func (r race[T]) MarshalJSON() ([]byte, error) { return json.Marshal(r.saved()) }
+func (r reservoirState[T]) MarshalJSON() ([]byte, error) { return json.Marshal(r.saved()) }
 
 // UnmarshalJSON restores a state that MarshalJSON returned, including k. It fails with
 // [ErrCorrupt]. The document null changes nothing, and neither does {}, which earlier releases
 // wrote for any Reservoir.
-func (r *race[T]) UnmarshalJSON(data []byte) error {
+func (r *reservoirState[T]) UnmarshalJSON(data []byte) error {
 	if codec.IsNull(data) || codec.IsEmptyObject(data) {
 		return nil
 	}
@@ -136,27 +136,27 @@ func (r *race[T]) UnmarshalJSON(data []byte) error {
 }
 
 // MarshalText returns the document of MarshalJSON. TOML encoders call it.
-func (r race[T]) MarshalText() ([]byte, error) { return codec.ToText(r.MarshalJSON()) }
+func (r reservoirState[T]) MarshalText() ([]byte, error) { return codec.ToText(r.MarshalJSON()) }
 
 // UnmarshalText is like UnmarshalJSON. Blank text changes nothing.
-func (r *race[T]) UnmarshalText(text []byte) error { return codec.FromText(r, text) }
+func (r *reservoirState[T]) UnmarshalText(text []byte) error { return codec.FromText(r, text) }
 
 // MarshalXML writes an XML element that contains the text of MarshalText.
-func (r race[T]) MarshalXML(e *xml.Encoder, start xml.StartElement) error {
+func (r reservoirState[T]) MarshalXML(e *xml.Encoder, start xml.StartElement) error {
 	return codec.ToXML(r, e, start)
 }
 
 // UnmarshalXML is like UnmarshalText for an XML element, which must contain only text.
-func (r *race[T]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
+func (r *reservoirState[T]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
 	return asCorrupt(codec.FromXML(r, d, start))
 }
 
 // MarshalYAML returns a value that a YAML package saves as a mapping with the same fields as in
 // JSON. The error is always nil.
-func (r race[T]) MarshalYAML() (any, error) { return r.saved(), nil }
+func (r reservoirState[T]) MarshalYAML() (any, error) { return r.saved(), nil }
 
 // UnmarshalYAML is like UnmarshalJSON for a YAML mapping.
-func (r *race[T]) UnmarshalYAML(unmarshal func(any) error) error {
+func (r *reservoirState[T]) UnmarshalYAML(unmarshal func(any) error) error {
 	if codec.IsEmptyYAML(unmarshal) {
 		return nil
 	}
@@ -164,28 +164,28 @@ func (r *race[T]) UnmarshalYAML(unmarshal func(any) error) error {
 }
 
 // UnmarshalTOML is like UnmarshalText for a TOML string. An empty table changes nothing.
-func (r *race[T]) UnmarshalTOML(value any) error {
+func (r *reservoirState[T]) UnmarshalTOML(value any) error {
 	return asCorrupt(codec.FromDecoded(r, "a Reservoir", value))
 }
 
 // UnmarshalMapstructure is like UnmarshalTOML, and also accepts another Reservoir.
-func (r *race[T]) UnmarshalMapstructure(value any) error {
+func (r *reservoirState[T]) UnmarshalMapstructure(value any) error {
 	return assignOrLoad(r, value, r.UnmarshalTOML)
 }
 
-func (r race[T]) shallowCopy() race[T] { return r }
+func (r reservoirState[T]) shallowCopy() reservoirState[T] { return r }
 
 // MarshalBinary returns the same bytes as GobEncode. CBOR and MessagePack encoders call it.
-func (r race[T]) MarshalBinary() ([]byte, error) { return r.GobEncode() }
+func (r reservoirState[T]) MarshalBinary() ([]byte, error) { return r.GobEncode() }
 
 // UnmarshalBinary is like GobDecode, and also accepts the text of MarshalText.
-func (r *race[T]) UnmarshalBinary(data []byte) error {
+func (r *reservoirState[T]) UnmarshalBinary(data []byte) error {
 	return loadBinaryOrText(data, r.GobDecode, r.UnmarshalText)
 }
 
 // GobEncode returns the items and the rest of the state. It fails if encoding/gob cannot encode the
 // items.
-func (r race[T]) GobEncode() ([]byte, error) {
+func (r reservoirState[T]) GobEncode() ([]byte, error) {
 	data, err := codec.AppendGob([]byte(reservoirMagic), r.saved())
 	if err != nil {
 		return nil, fmt.Errorf("weighted: items of type %v: %w", reflect.TypeFor[T](), codec.ShortenError(err))
@@ -194,7 +194,7 @@ func (r race[T]) GobEncode() ([]byte, error) {
 }
 
 // GobDecode restores a state that GobEncode returned, including k. It fails with [ErrCorrupt].
-func (r *race[T]) GobDecode(data []byte) error {
+func (r *reservoirState[T]) GobDecode(data []byte) error {
 	body, err := store.VerifyFrame(data, reservoirMagic, "a Reservoir")
 	if err != nil {
 		return err

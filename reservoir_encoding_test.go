@@ -56,7 +56,7 @@ func TestReservoirBinaryForm(t *testing.T) {
 func TestLoadingAReservoirDoesNotAllocateForK(t *testing.T) {
 	const document = `{"version":1,"k":9223372036854775807,"added":1,"unspent":"0","times":["1"],"items":["a"]}`
 	r := fromJSON[*Reservoir[string]](t, document)
-	samplertest.Allocated(func() { require.NoError(t, r.UnmarshalJSON([]byte(document))) }).RequireAtMost(t, 10_000)
+	samplertest.MeasureAllocations(func() { require.NoError(t, r.UnmarshalJSON([]byte(document))) }).RequireAtMost(t, 10_000)
 	require.Equal(t, document, jsonOf(t, r))
 }
 

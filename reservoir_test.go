@@ -24,7 +24,7 @@ func feed(t *testing.T, r *Reservoir[int], src rand.Source, weights []float64, f
 }
 
 // streams lists the weights of some short streams, including extreme ones.
-var streams = append(slices.Clone(samplertest.DistinctInputs),
+var streams = append(slices.Clone(samplertest.DistinctTestWeights),
 	[]float64{4, 3, 2, 1, 1, 2},
 	[]float64{1e300, 1e-300, 3e-300},
 	[]float64{5e-324, 1e-323, 0, 1.5e-323},
@@ -36,14 +36,14 @@ func TestReservoirMatchesSamplingWithoutReplacement(t *testing.T) {
 	for _, weights := range streams {
 		for k := 1; k <= 3; k++ {
 			r, other := NewReservoir[int](k), NewReservoir[int](k+1)
-			samplertest.RequireOrderedOutcomes(t, weights, k, func(dst []int) {
+			samplertest.RequireWithoutReplacement(t, weights, k, func(dst []int) {
 				r.Clear()
 				feed(t, r, src, weights, 0)
 				copy(dst, r.Items())
 			})
 			// Merge a second stream into r, and then add one more item to r.
 			last := len(weights) - 1
-			samplertest.RequireOrderedOutcomes(t, weights, k, func(dst []int) {
+			samplertest.RequireWithoutReplacement(t, weights, k, func(dst []int) {
 				r.Clear()
 				other.Clear()
 				feed(t, r, src, weights[:last/2], 0)
@@ -70,7 +70,7 @@ func TestReservoirOnLongStream(t *testing.T) {
 		binned[i*bins/n] += weights[i]
 	}
 	var drawn []int
-	src := &samplertest.Script{Then: NewSource(1)}
+	src := &samplertest.ScriptedSource{Fallback: NewSource(1)}
 	const runs = 400
 	for range runs {
 		r := NewReservoir[int](k)
@@ -81,18 +81,18 @@ func TestReservoirOnLongStream(t *testing.T) {
 			drawn = append(drawn, item*bins/n)
 		}
 	}
-	samplertest.RequireFit(t, drawn, binned...)
-	require.Less(t, src.Taken/runs, n/25, "most calls of Add must not use the source")
+	samplertest.RequireGoodFit(t, drawn, binned...)
+	require.Less(t, src.Calls/runs, n/25, "most calls of Add must not use the source")
 }
 
 func TestReservoirAddReportsWhetherItemIsKept(t *testing.T) {
 	t.Parallel()
-	for _, regime := range samplertest.Regimes {
+	for _, regime := range samplertest.WeightGenerators {
 		for _, src := range []rand.Source{
-			NewSource(1), samplertest.Constant(0), samplertest.Constant(math.MaxUint64),
+			NewSource(1), samplertest.ConstantSource(0), samplertest.ConstantSource(math.MaxUint64),
 		} {
 			r := NewReservoir[int](3)
-			random := samplertest.Seeded(1)
+			random := samplertest.NewRand(1)
 			for item := range 300 {
 				weight := regime(random) * float64(min(item%5, 1))
 				kept, err := r.Add(src, item, weight)
@@ -161,7 +161,7 @@ func TestReservoirAddIsWithinErrorBound(t *testing.T) {
 		for _, weight := range []float64{1e-13, 1e-9, 1e-3, 0.3, 1, 7, 50} {
 			keeps := func(word uint64) bool {
 				r := NewReservoir[int](1)
-				src := &samplertest.Script{Words: []uint64{firstWord, word}}
+				src := &samplertest.ScriptedSource{Words: []uint64{firstWord, word}}
 				_, _ = r.Add(src, 0, scale)
 				kept, _ := r.Add(src, 1, weight*scale)
 				return kept
@@ -179,6 +179,6 @@ func TestReservoirAddIsWithinErrorBound(t *testing.T) {
 
 func TestReservoirKeysDistinguishNearlyEqualWeights(t *testing.T) {
 	for _, weight := range []float64{0x1p-1000, 0.7, 1, 0x1p1000} {
-		require.Less(t, timeOf(hazardScale, weight*(1+0x1p-49)), timeOf(hazardScale, weight))
+		require.Less(t, newReservoirKey(hazardScale, weight*(1+0x1p-49)), newReservoirKey(hazardScale, weight))
 	}
 }

@@ -16,27 +16,27 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// bytesEach constructs count values, and returns the average heap memory that each keeps alive.
-func bytesEach[T any](count int, construct func() T) int64 {
+// averageHeapBytes constructs count values, and returns the average heap memory that each keeps alive.
+func averageHeapBytes[T any](count int, construct func() T) int64 {
 	values := make([]T, count)
-	before := samplertest.LiveBytes()
+	before := samplertest.LiveHeapBytes()
 	for i := range values {
 		values[i] = construct()
 	}
 	defer runtime.KeepAlive(values)
-	return (samplertest.LiveBytes() - before) / int64(count)
+	return (samplertest.LiveHeapBytes() - before) / int64(count)
 }
 
 func TestMemoryOfFourItems(t *testing.T) {
 	weights := []float64{0.1, 2, 30, 4e4}
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		limit := int64(640)
 		if sub.Name == "LogCascade" || sub.Name == "AliasTable" {
 			limit = 256
 		}
-		require.LessOrEqual(t, bytesEach(5000, func() Sampler { return sub.Must(t, weights...) }), limit)
+		require.LessOrEqual(t, averageHeapBytes(5000, func() Sampler { return sub.MustNew(t, weights...) }), limit)
 	})
-	require.LessOrEqual(t, bytesEach(5000, func() *Map[string] {
+	require.LessOrEqual(t, averageHeapBytes(5000, func() *Map[string] {
 		m := new(Map[string])
 		for i, w := range weights {
 			require.NoError(t, m.Set("abcd"[i:], w))
@@ -46,14 +46,14 @@ func TestMemoryOfFourItems(t *testing.T) {
 }
 
 func TestTenItemsTakeUnder4KB(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		for _, kind := range []workload.Kind{workload.Noisy, workload.Spread} {
 			for _, updates := range []int{0, 500} {
 				weights := kind.Weights(10+updates, 1)
-				bytes := bytesEach(samplertest.Effort(25, 100), func() Sampler {
-					s := sub.Must(t, weights[:10]...)
+				bytes := averageHeapBytes(samplertest.ShortOrLong(25, 100), func() Sampler {
+					s := sub.MustNew(t, weights[:10]...)
 					for next := range slices.Chunk(weights[10:], 10) {
-						samplertest.SetAll(t, s, next...)
+						samplertest.UpdateAll(t, s, next...)
 					}
 					s.Sample(nil)
 					return s
@@ -68,12 +68,12 @@ func TestTenItemsTakeUnder4KB(t *testing.T) {
 // weight by some fraction of the way to a new random weight, so the test covers small and large
 // updates.
 func TestLogCascadeTakesAtMost20BytesPerItem(t *testing.T) {
-	n := samplertest.Effort(100_000, 1_000_000)
+	n := samplertest.ShortOrLong(100_000, 1_000_000)
 	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Lognormal} {
 		for _, fraction := range []float64{0, 0.1, 1} {
-			bytes := bytesEach(1, func() Sampler {
-				s := cascadeSubject.Must(t, kind.Weights(n, 1)...)
-				r := samplertest.Seeded(1)
+			bytes := averageHeapBytes(1, func() Sampler {
+				s := cascadeSubject.MustNew(t, kind.Weights(n, 1)...)
+				r := samplertest.NewRand(1)
 				for range 3 * n {
 					index := r.IntN(n)
 					old, _ := s.Weight(index)
@@ -87,26 +87,26 @@ func TestLogCascadeTakesAtMost20BytesPerItem(t *testing.T) {
 }
 
 func TestRemovingItemsReleasesMemory(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		n := samplertest.Effort(30_000, 100_000)
-		before := samplertest.LiveBytes()
-		s := sub.Must(t, workload.Noisy.Weights(n, 1)...)
-		for _, i := range samplertest.Seeded(1).Perm(n - 10) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		n := samplertest.ShortOrLong(30_000, 100_000)
+		before := samplertest.LiveHeapBytes()
+		s := sub.MustNew(t, workload.Noisy.Weights(n, 1)...)
+		for _, i := range samplertest.NewRand(1).Perm(n - 10) {
 			require.NoError(t, s.Remove(10+i))
 		}
 		// Remove must shrink the arrays itself. A draw is not allowed to allocate smaller ones.
 		src := NewSource(1)
-		samplertest.Allocated(func() { s.Sample(src) }).RequireAtMost(t, 0)
-		sub.Inspect(t, s)
-		require.Less(t, samplertest.LiveBytes()-before, int64(32<<10))
+		samplertest.MeasureAllocations(func() { s.Sample(src) }).RequireAtMost(t, 0)
+		sub.CheckInvariants(t, s)
+		require.Less(t, samplertest.LiveHeapBytes()-before, int64(32<<10))
 		runtime.KeepAlive(s)
 	})
 }
 
 // Each of the 2000 items has a different exponent, and all but ten of them are removed.
 func TestRemovingSpreadWeightsReleasesMemory(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		bytes := bytesEach(samplertest.Effort(5, 20), func() Sampler {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		bytes := averageHeapBytes(samplertest.ShortOrLong(5, 20), func() Sampler {
 			s := sub.Zero()
 			for i := range 2000 {
 				_, _ = s.Insert(math.Ldexp(1, i-1000))
@@ -147,10 +147,10 @@ func totalSliceLen(v reflect.Value) (elements int) {
 // The lengths of a sampler's slices determine how much a Reset must clear, fill or sum, and how
 // deep a tree is. So the test uses those lengths as a measure of cost.
 func TestCostAfterResetDoesNotDependOnFormerSize(t *testing.T) {
-	weights := workload.Noisy.Weights(samplertest.Effort(20_000, 200_000), 1)
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s := sub.Must(t, weights...).(samplertest.Full)
-		small := sub.Must(t, weights[:10]...)
+	weights := workload.Noisy.Weights(samplertest.ShortOrLong(20_000, 200_000), 1)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		s := sub.MustNew(t, weights...).(samplertest.FullSampler)
+		small := sub.MustNew(t, weights[:10]...)
 		for _, method := range []struct {
 			shrink      func() error
 			keepsMemory bool
@@ -161,8 +161,8 @@ func TestCostAfterResetDoesNotDependOnFormerSize(t *testing.T) {
 		} {
 			require.NoError(t, method.shrink())
 			require.Less(t, totalSliceLen(reflect.ValueOf(s)), totalSliceLen(reflect.ValueOf(small))+20)
-			sub.Inspect(t, s)
-			refill := samplertest.Allocated(func() { _ = s.Reset(weights) })
+			sub.CheckInvariants(t, s)
+			refill := samplertest.MeasureAllocations(func() { _ = s.Reset(weights) })
 			if method.keepsMemory {
 				refill.RequireAtMost(t, 0)
 			}
@@ -174,16 +174,16 @@ func TestCostAfterResetDoesNotDependOnFormerSize(t *testing.T) {
 		for _, w := range weights[:600] {
 			_, _ = s.Insert(w)
 		}
-		want := sub.Must(t, slices.Concat(weights[:10], weights[:600])...)
+		want := sub.MustNew(t, slices.Concat(weights[:10], weights[:600])...)
 		require.Equal(t, snapshotOf(t, want), snapshotOf(t, s))
-		sub.Inspect(t, s)
+		sub.CheckInvariants(t, s)
 	})
 }
 
 // A LogCascade changes its representation at both ends of the cycle from 128 to 257 items.
 func TestResizingCostDoesNotDependOnFormerSize(t *testing.T) {
-	weights := workload.Noisy.Weights(samplertest.Effort(20_000, 1_000_000), 1)
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	weights := workload.Noisy.Weights(samplertest.ShortOrLong(20_000, 1_000_000), 1)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		cycleAllocations := func(s samplertest.Sampler) samplertest.Allocations {
 			cycle := func() {
 				for s.Len() > 128 {
@@ -195,24 +195,24 @@ func TestResizingCostDoesNotDependOnFormerSize(t *testing.T) {
 				s.Sample(nil)
 			}
 			cycle()
-			return samplertest.Allocated(cycle)
+			return samplertest.MeasureAllocations(cycle)
 		}
-		formerlyLarge := sub.Must(t, weights...).(samplertest.Full)
+		formerlyLarge := sub.MustNew(t, weights...).(samplertest.FullSampler)
 		require.NoError(t, formerlyLarge.Reset(weights[:300]))
-		limit := cycleAllocations(sub.Must(t, weights[:300]...)).Bytes()
+		limit := cycleAllocations(sub.MustNew(t, weights[:300]...)).Bytes()
 		cycleAllocations(formerlyLarge).RequireAtMost(t, int(limit))
 	})
 }
 
 func TestGrowPreventsAllocation(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		const n = 3000
-		for _, kind := range append(workload.Paper, workload.Spread) {
-			s := sub.Must(t, 1, 2).(samplertest.Full)
+		for _, kind := range append(workload.PaperKinds, workload.Spread) {
+			s := sub.MustNew(t, 1, 2).(samplertest.FullSampler)
 			src := NewSource(1)
 			weights := kind.Weights(n, 1)
 			s.Grow(n)
-			samplertest.Allocated(func() {
+			samplertest.MeasureAllocations(func() {
 				for _, w := range weights {
 					_, _ = s.Insert(w)
 				}
@@ -228,37 +228,37 @@ func TestGrowPreventsAllocation(t *testing.T) {
 				s.Sample(src)
 			}).RequireAtMost(t, 0)
 			require.Equal(t, 3, s.Len())
-			sub.Inspect(t, s)
+			sub.CheckInvariants(t, s)
 		}
 	})
 }
 
 func TestGrowPanicsOnInvalidCount(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s := sub.Must(t, 1).(samplertest.Full)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		s := sub.MustNew(t, 1).(samplertest.FullSampler)
 		require.Panics(t, func() { s.Grow(-1) })
 		require.Panics(t, func() { s.Grow(MaxLen) })
-		samplertest.RequireShares(t, s, 1)
+		samplertest.RequireFrequencies(t, s, 1)
 	})
 }
 
 func TestResetReusesMemory(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		weights := workload.Noisy.Weights(1000, 1)
-		s := sub.Must(t, weights...).(samplertest.Full)
+		s := sub.MustNew(t, weights...).(samplertest.FullSampler)
 		samplertest.RequireNoAllocation(t, func() {
 			for _, n := range []int{10, 1000, 500} {
 				_ = s.Reset(weights[:n])
 			}
 		})
-		require.Equal(t, seededDraws(sub.Must(t, weights[:500]...), 500), seededDraws(s, 500))
+		require.Equal(t, seededDraws(sub.MustNew(t, weights[:500]...), 500), seededDraws(s, 500))
 	})
 }
 
 // The sampler grows to 300 items and shrinks again, so it passes several sizes at which it resizes
 // its arrays. Crossing such a size repeatedly must not resize them every time.
 func TestAlternatingInsertAndRemoveDoesNotAllocate(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		s := sub.Zero()
 		insertAndRemove := func() {
 			_, _ = s.Insert(1)
@@ -281,17 +281,17 @@ func TestAlternatingInsertAndRemoveDoesNotAllocate(t *testing.T) {
 }
 
 func TestRaisingAndZeroingWeightsDoesNotAllocate(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		for _, size := range []struct{ items, raised int }{{300, 6}, {301, 100}, {50_000, 3000}} {
-			s := sub.Must(t, make([]float64, size.items)...)
+			s := sub.MustNew(t, make([]float64, size.items)...)
 			src := NewSource(1)
 			weights := workload.Lognormal.Weights(size.raised, 1)
 			zeros := make([]float64, size.raised)
 			raiseAndZero := func() {
 				for range 40_000 / (size.raised + 100) {
-					samplertest.SetAll(t, s, weights...)
+					samplertest.UpdateAll(t, s, weights...)
 					s.Sample(src)
-					samplertest.SetAll(t, s, zeros...)
+					samplertest.UpdateAll(t, s, zeros...)
 				}
 			}
 			raiseAndZero()

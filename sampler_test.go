@@ -24,7 +24,7 @@ type subject = samplertest.Subject
 // newSubject describes the sampler type T for package samplertest.
 func newSubject[T any, P interface {
 	*T
-	samplertest.Full
+	samplertest.FullSampler
 	Clone() *T
 }](name string, construct func([]float64) (*T, error), check func(testing.TB, *T)) subject {
 	return subject{
@@ -33,9 +33,9 @@ func newSubject[T any, P interface {
 			s, err := construct(weights)
 			return P(s), err
 		},
-		Zero:    func() samplertest.Sampler { return P(new(T)) },
-		Clone:   func(s samplertest.Sampler) samplertest.Sampler { return P(s.(P).Clone()) },
-		Inspect: func(t testing.TB, s samplertest.Sampler) { check(t, s.(P)) },
+		Zero:            func() samplertest.Sampler { return P(new(T)) },
+		Clone:           func(s samplertest.Sampler) samplertest.Sampler { return P(s.(P).Clone()) },
+		CheckInvariants: func(t testing.TB, s samplertest.Sampler) { check(t, s.(P)) },
 	}
 }
 
@@ -52,20 +52,20 @@ var (
 	}
 )
 
-// forEach runs test as a subtest for each of the given sampler types.
-func forEach(t *testing.T, subjects []subject, test func(*testing.T, subject)) {
+// forEachSubject runs test as a subtest for each of the given sampler types.
+func forEachSubject(t *testing.T, subjects []subject, test func(*testing.T, subject)) {
 	for _, sub := range subjects {
 		t.Run(sub.Name, func(t *testing.T) { test(t, sub) })
 	}
 }
 
-// afterHistories calls test with many samplers, each of which has been through a different random
+// afterRandomOperations calls test with many samplers, each of which has been through a different random
 // sequence of operations. Every sampler has at least one positive weight.
-func afterHistories(t *testing.T, sub subject, test func(samplertest.Sampler)) {
-	sub.Inspect = func(testing.TB, samplertest.Sampler) {} // TestConformance checks the invariants
-	for seed := range uint64(samplertest.Effort(25, 150)) {
-		checker := samplertest.NewHistory(t, sub)
-		checker.Replay(samplertest.RandomProgram(seed, 40), 300)
+func afterRandomOperations(t *testing.T, sub subject, test func(samplertest.Sampler)) {
+	sub.CheckInvariants = func(testing.TB, samplertest.Sampler) {} // TestConformance checks the invariants
+	for seed := range uint64(samplertest.ShortOrLong(25, 150)) {
+		checker := samplertest.NewModelChecker(t, sub)
+		checker.Replay(samplertest.RandomOperations(seed, 40), 300)
 		if checker.Sampler.Total() > 0 {
 			test(checker.Sampler)
 		}
@@ -77,15 +77,15 @@ func seededDraws(s samplertest.Sampler, n int) []int { return samplertest.Draws(
 
 func TestMain(m *testing.M) { samplertest.Main(m) }
 
-func TestConformance(t *testing.T) { forEach(t, subjects, samplertest.Conformance) }
+func TestConformance(t *testing.T) { forEachSubject(t, subjects, samplertest.Conformance) }
 
 // The test compares every field. So the updates did no work, and did not postpone any work either.
 func TestUpdateToSameWeightChangesNothing(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{3, 40, 1000} {
 			weights := append(workload.Noisy.Weights(n, 1), 0, 5e-324)
-			s, untouched := sub.Must(t, weights...), sub.Must(t, weights...)
-			samplertest.SetAll(t, s, weights...)
+			s, untouched := sub.MustNew(t, weights...), sub.MustNew(t, weights...)
+			samplertest.UpdateAll(t, s, weights...)
 			require.NoError(t, s.Update(n, math.Copysign(0, -1)))
 			require.Equal(t, untouched, s)
 
@@ -99,17 +99,17 @@ func TestUpdateToSameWeightChangesNothing(t *testing.T) {
 // FuzzOperations runs any sequence of operations on a sampler, and compares it with a plain slice.
 func FuzzOperations(f *testing.F) {
 	for i := range subjects {
-		f.Add(uint8(i), samplertest.RandomProgram(uint64(100+i), 30))
+		f.Add(uint8(i), samplertest.RandomOperations(uint64(100+i), 30))
 	}
 	f.Fuzz(func(t *testing.T, typeIndex uint8, ops []byte) {
-		samplertest.NewHistory(t, subjects[int(typeIndex)%len(subjects)]).Replay(ops, 400)
+		samplertest.NewModelChecker(t, subjects[int(typeIndex)%len(subjects)]).Replay(ops, 400)
 	})
 }
 
 func TestNew(t *testing.T) {
 	s, err := New([]float64{1, 3})
 	require.NoError(t, err)
-	samplertest.RequireShares(t, s, 1, 3)
+	samplertest.RequireFrequencies(t, s, 1, 3)
 	require.IsType(t, new(LogCascade), s)
 	require.Implements(t, (*encoding.BinaryMarshaler)(nil), s)
 	require.Implements(t, (*encoding.BinaryUnmarshaler)(nil), s)
@@ -120,12 +120,12 @@ func TestNew(t *testing.T) {
 }
 
 func TestSourcesOutsideStandardLibrary(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s := sub.Must(t, 1, 2, 3)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		s := sub.MustNew(t, 1, 2, 3)
 		for _, src := range []rand.Source{
 			exprand.NewSource(1), exprand.New(exprand.NewSource(2)), NewSource(3),
 		} {
-			samplertest.RequireFit(t, samplertest.Draws(s, src, 10_000), 1, 2, 3)
+			samplertest.RequireGoodFit(t, samplertest.Draws(s, src, 10_000), 1, 2, 3)
 		}
 	})
 }
@@ -135,24 +135,24 @@ func TestSourcesOutsideStandardLibrary(t *testing.T) {
 // draws must not depend on spare capacity.
 func TestIndexWidthDoesNotAffectDraws(t *testing.T) {
 	t.Parallel()
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		weights := workload.Noisy.Weights(100, 1)
-		s := sub.Must(t, weights...)
-		draws := samplertest.Effort(5000, 50_000)
+		s := sub.MustNew(t, weights...)
+		draws := samplertest.ShortOrLong(5000, 50_000)
 		want := seededDraws(s, draws)
-		s.(samplertest.Full).Grow(samplertest.Effort(1<<18, 1<<21))
+		s.(samplertest.FullSampler).Grow(samplertest.ShortOrLong(1<<18, 1<<21))
 		require.Equal(t, want, seededDraws(s, draws))
-		sub.Inspect(t, s)
+		sub.CheckInvariants(t, s)
 
 		// Insert the first index that needs 17 bits.
-		s = sub.Must(t, append(weights, make([]float64, 1<<16-100)...)...)
+		s = sub.MustNew(t, append(weights, make([]float64, 1<<16-100)...)...)
 		index, err := s.Insert(5000)
 		require.NoError(t, err)
 		require.Contains(t, seededDraws(s, 20), index)
 		for i := 100; i < index; i++ {
 			require.NoError(t, s.Remove(i))
 		}
-		sub.Inspect(t, s)
+		sub.CheckInvariants(t, s)
 	})
 }
 
@@ -160,7 +160,7 @@ func TestIndexWidthDoesNotAffectDraws(t *testing.T) {
 // equals the threshold and needs the exact comparison. The test counts draws in ranges of indices.
 func TestLargeSamplerFrequencies(t *testing.T) {
 	const bins, draws = 50, 100_000
-	n := samplertest.Effort(200_000, 1_200_000)
+	n := samplertest.ShortOrLong(200_000, 1_200_000)
 	weights := workload.Noisy.Weights(n, 1)
 	binWeights := make([]float64, bins)
 	for i := range weights {
@@ -168,21 +168,21 @@ func TestLargeSamplerFrequencies(t *testing.T) {
 		weights[i] *= float64(1 + bin%3)
 		binWeights[bin] += weights[i]
 	}
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		drawn := seededDraws(sub.Must(t, weights...), draws)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		drawn := seededDraws(sub.MustNew(t, weights...), draws)
 		for k, index := range drawn {
 			drawn[k] = index * bins / n
 		}
-		samplertest.RequireFit(t, drawn[:draws], binWeights...)
-		samplertest.RequireFit(t, drawn[draws:], binWeights...)
+		samplertest.RequireGoodFit(t, drawn[:draws], binWeights...)
+		samplertest.RequireGoodFit(t, drawn[draws:], binWeights...)
 	})
 }
 
 // The draws of these three types do not depend on the modifications that led to the weights.
 func TestStaticTypesAndTreeDependOnlyOnWeights(t *testing.T) {
-	forEach(t, []subject{aliasSubject, proposalSubject, treeSubject}, func(t *testing.T, sub subject) {
-		afterHistories(t, sub, func(s samplertest.Sampler) {
-			loaded := sub.Zero().(samplertest.Full)
+	forEachSubject(t, []subject{aliasSubject, proposalSubject, treeSubject}, func(t *testing.T, sub subject) {
+		afterRandomOperations(t, sub, func(s samplertest.Sampler) {
+			loaded := sub.Zero().(samplertest.FullSampler)
 			require.NoError(t, loaded.UnmarshalBinary(snapshotOf(t, s)))
 			require.Equal(t, seededDraws(loaded, 100), seededDraws(s, 100))
 		})
@@ -192,9 +192,9 @@ func TestStaticTypesAndTreeDependOnlyOnWeights(t *testing.T) {
 // For a short dst, SampleInto must not pay for setting up a batch. It makes the same draws as a
 // loop over Sample, from the same random words.
 func TestShortBatchMatchesLoopOverSample(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{4, 1000} {
-			s := sub.Must(t, workload.Noisy.Weights(n, 1)...)
+			s := sub.MustNew(t, workload.Noisy.Weights(n, 1)...)
 			loopSrc, batchSrc := NewSource(1), NewSource(1)
 			for size := range minNextBatch {
 				want, got := make([]int, size), make([]int, size)
@@ -209,9 +209,9 @@ func TestShortBatchMatchesLoopOverSample(t *testing.T) {
 }
 
 // staticSamplers returns an empty sampler of each static type, with its rebuild guard.
-func staticSamplers() map[samplertest.Full]*rebuildGuard {
+func staticSamplers() map[samplertest.FullSampler]*rebuildGuard {
 	a, p := new(AliasTable), new(ProposalArray)
-	return map[samplertest.Full]*rebuildGuard{a: &a.structure.guard, p: &p.structure.guard}
+	return map[samplertest.FullSampler]*rebuildGuard{a: &a.structure.guard, p: &p.structure.guard}
 }
 
 func TestStaticTypesRebuildOnlyInDrawAfterModification(t *testing.T) {
@@ -236,7 +236,7 @@ func TestStaticTypesRebuildOnlyInDrawAfterModification(t *testing.T) {
 func TestStaticTypesDoNotLockWhenUpToDate(t *testing.T) {
 	for s, guard := range staticSamplers() {
 		require.NoError(t, s.Reset([]float64{1, 2}))
-		guard.withLock(func() { samplertest.RequireShares(t, s, 1, 2) })
+		guard.withLock(func() { samplertest.RequireFrequencies(t, s, 1, 2) })
 	}
 }
 
@@ -271,7 +271,7 @@ func TestCheckpointDrawsDoNotDependOnCapacity(t *testing.T) {
 	t.Parallel()
 	const n = 40_000
 	weights := workload.Noisy.Weights(4*n, 1)
-	insert := func(t *testing.T, s samplertest.Full, weights ...float64) {
+	insert := func(t *testing.T, s samplertest.FullSampler, weights ...float64) {
 		for _, w := range weights {
 			if _, err := s.Insert(w); err != nil {
 				t.Fatal(err)
@@ -282,10 +282,10 @@ func TestCheckpointDrawsDoNotDependOnCapacity(t *testing.T) {
 	// requireSameDraws inserts one more item into each sampler, and then compares the draws of
 	// Sample and of SampleInto with those of the first sampler.
 	requireSameDraws := func(t *testing.T, samplers ...samplertest.Sampler) {
-		draws := samplertest.Effort(100_000, 1_000_000)
+		draws := samplertest.ShortOrLong(100_000, 1_000_000)
 		var want []int
 		for i, s := range samplers {
-			insert(t, s.(samplertest.Full), weights[n])
+			insert(t, s.(samplertest.FullSampler), weights[n])
 			got := make([]int, 2*draws)
 			src := NewSource(1)
 			for k := range draws {
@@ -301,13 +301,13 @@ func TestCheckpointDrawsDoNotDependOnCapacity(t *testing.T) {
 	}
 
 	// Each function gives an empty sampler the first n weights.
-	fills := map[string]func(*testing.T, samplertest.Full){
-		"Insert": func(t *testing.T, s samplertest.Full) { insert(t, s, weights[:n]...) },
-		"GrowThenInsert": func(t *testing.T, s samplertest.Full) {
+	fills := map[string]func(*testing.T, samplertest.FullSampler){
+		"Insert": func(t *testing.T, s samplertest.FullSampler) { insert(t, s, weights[:n]...) },
+		"GrowThenInsert": func(t *testing.T, s samplertest.FullSampler) {
 			s.Grow(len(weights))
 			insert(t, s, weights[:n]...)
 		},
-		"ResetFromLarger": func(t *testing.T, s samplertest.Full) {
+		"ResetFromLarger": func(t *testing.T, s samplertest.FullSampler) {
 			require.NoError(t, s.Reset(weights))
 			require.NoError(t, s.Reset(weights[:n]))
 		},
@@ -318,10 +318,10 @@ func TestCheckpointDrawsDoNotDependOnCapacity(t *testing.T) {
 		Clone: func(s samplertest.Sampler) samplertest.Sampler { return mapSampler{s.(mapSampler).Clone()} },
 	}
 
-	forEach(t, append(slices.Clone(subjects), mapSubject), func(t *testing.T, sub subject) {
-		empty := func() samplertest.Full { return sub.Zero().(samplertest.Full) }
+	forEachSubject(t, append(slices.Clone(subjects), mapSubject), func(t *testing.T, sub subject) {
+		empty := func() samplertest.FullSampler { return sub.Zero().(samplertest.FullSampler) }
 		for name, fill := range fills {
-			filled := func(t *testing.T) samplertest.Full {
+			filled := func(t *testing.T) samplertest.FullSampler {
 				s := empty()
 				fill(t, s)
 				return s

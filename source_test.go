@@ -61,7 +61,7 @@ func TestRelatedSeedsGiveUnrelatedStreams(t *testing.T) {
 		slices.Sort(words)
 		require.Len(t, slices.Compact(words), n*len(seeds))
 	}
-	requireDisjoint(samplertest.Effort(50_000, 1_000_000), 7, (7+4*increment)%(1<<64))
+	requireDisjoint(samplertest.ShortOrLong(50_000, 1_000_000), 7, (7+4*increment)%(1<<64))
 	for _, stride := range []uint64{1, increment, 1 << 32, 1 << 56} {
 		var seeds []uint64
 		differing := 0
@@ -76,14 +76,14 @@ func TestRelatedSeedsGiveUnrelatedStreams(t *testing.T) {
 
 func TestBulkOutputMatchesUint64(t *testing.T) {
 	bulk, single := NewSource(1), NewSource(1)
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for range 500 {
 		words := make([]uint64, 1+r.IntN(70))
 		bulk.fill(words)
 		require.Equal(t, wordsOf(single, len(words)+1), append(words, bulk.Uint64()))
 	}
-	forEach(t, subjects, func(t *testing.T, sub subject) {
-		s := sub.Must(t, workload.Noisy.Weights(100, 1)...)
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
+		s := sub.MustNew(t, workload.Noisy.Weights(100, 1)...)
 		require.Equal(t, samplertest.Draws(s, rand.New(NewSource(1)), 999), samplertest.Draws(s, NewSource(1), 999))
 	})
 }
@@ -149,33 +149,33 @@ func TestGoldenStreams(t *testing.T) {
 		fmt.Fprintf(&got, "%s: %v… %016x\n", name, values[:8], digestOf(values))
 	}
 	for _, sub := range subjects {
-		s := sub.Must(t, workload.Noisy.Weights(70_000, 1)...)
+		s := sub.MustNew(t, workload.Noisy.Weights(70_000, 1)...)
 		record(sub.Name+" PCG", samplertest.Draws(s, rand.NewPCG(1, 2), 50_000))
 		record(sub.Name+" Source", samplertest.Draws(s, NewSource(1), 50_000))
 		distinct := make([]int, 300)
-		SampleDistinct(sub.Must(t, workload.Skewed.Weights(5000, 1)...), NewSource(1), distinct)
+		SampleDistinct(sub.MustNew(t, workload.Skewed.Weights(5000, 1)...), NewSource(1), distinct)
 		record(sub.Name+" distinct", distinct)
 
 		var drawn []int
 		src := NewSource(2)
-		sub.Inspect = func(_ testing.TB, s samplertest.Sampler) {
+		sub.CheckInvariants = func(_ testing.TB, s samplertest.Sampler) {
 			drawn = append(drawn, samplertest.Draws(s, src, 9)...)
 		}
-		samplertest.NewHistory(t, sub).Replay(samplertest.RandomProgram(1, 1000), 3000)
+		samplertest.NewModelChecker(t, sub).Replay(samplertest.RandomOperations(1, 1000), 3000)
 		record(sub.Name+" history", drawn[len(drawn)/2:])
 
-		large := samplertest.NewHistory(t, sub)
+		large := samplertest.NewModelChecker(t, sub)
 		large.Scale = 8
 		drawn = nil
-		large.Load(400, 0)
-		large.Replay(samplertest.RandomProgram(2, 1000), 1500)
+		large.ResetTo(400, 0)
+		large.Replay(samplertest.RandomOperations(2, 1000), 1500)
 		record(sub.Name+" large history", drawn)
 	}
 	// Weights that jump across 17 orders of magnitude make the cascade give up its lookup table.
 	for _, n := range []int{500, 5000} {
 		s, err := New(samplertest.Repeat(1, n))
 		require.NoError(t, err)
-		r := samplertest.Seeded(1)
+		r := samplertest.NewRand(1)
 		var drawn []int
 		for step := range 15_000 {
 			index, _ := s.Sample(r)
@@ -190,7 +190,7 @@ func TestGoldenStreams(t *testing.T) {
 	}
 	// Small updates make the cascade use loose bounds, both in its tree and in its levels.
 	for _, n := range []int{100, 1000} {
-		s, r := cascadeSubject.Must(t, samplertest.Repeat(40, n)...), samplertest.Seeded(1)
+		s, r := cascadeSubject.MustNew(t, samplertest.Repeat(40, n)...), samplertest.NewRand(1)
 		for range 10 * n {
 			index, _ := s.Sample(r)
 			weight, _ := s.Weight(index)
@@ -210,8 +210,8 @@ func TestGoldenStreams(t *testing.T) {
 	reservoir := NewReservoir[int](50)
 	feed(t, reservoir, NewSource(1), workload.Skewed.Weights(9000, 1), 0)
 	var times []int
-	for _, held := range reservoir.held {
-		times = append(times, held.item, int(held.time%1_000_003))
+	for _, held := range reservoir.heap {
+		times = append(times, held.item, int(held.key%1_000_003))
 	}
 	record("Reservoir", times)
 

@@ -14,11 +14,11 @@ import (
 )
 
 func TestUpdateManyIsALoopOfUpdate(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{3, 40, 300, mem.CachedItems + 1} {
-			s, r := sub.Must(t, workload.Noisy.Weights(n, 1)...), samplertest.Seeded(1)
+			s, r := sub.MustNew(t, workload.Noisy.Weights(n, 1)...), samplertest.NewRand(1)
 			twin := sub.Clone(s)
-			for _, regime := range samplertest.Regimes {
+			for _, regime := range samplertest.WeightGenerators {
 				for _, size := range []int{0, 1, 8*mem.PrefetchBatch + 1} {
 					indices, weights := make([]int, size), make([]float64, size)
 					for k := range indices {
@@ -30,9 +30,9 @@ func TestUpdateManyIsALoopOfUpdate(t *testing.T) {
 					require.Equal(t, samplertest.Draws(twin, NewSource(1), 40), samplertest.Draws(s, NewSource(1), 40))
 				}
 				if n < 1000 {
-					sub.Inspect(t, s)
+					sub.CheckInvariants(t, s)
 				}
-				if n < 1000 || samplertest.Long {
+				if n < 1000 || samplertest.LongRun {
 					require.Equal(t, snapshotOf(t, twin), snapshotOf(t, s))
 				}
 			}
@@ -42,9 +42,9 @@ func TestUpdateManyIsALoopOfUpdate(t *testing.T) {
 
 // What is prefetched for an item with no weight may be stale, or never have been there.
 func TestUpdateManyFromNoWeightAndBack(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		const n = mem.CachedItems + 1
-		s, indices := sub.Must(t, make([]float64, n)...), samplertest.Seeded(1).Perm(n)
+		s, indices := sub.MustNew(t, make([]float64, n)...), samplertest.NewRand(1).Perm(n)
 		for _, w := range []float64{3, 0, 5} {
 			require.NoError(t, UpdateMany(s, indices, samplertest.Repeat(w, n)))
 			_, ok := s.Sample(NewSource(1))
@@ -55,9 +55,9 @@ func TestUpdateManyFromNoWeightAndBack(t *testing.T) {
 }
 
 func TestUpdateManyChecksEverythingFirst(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		for _, withGap := range []bool{false, true} {
-			own, missing := sub.Must(t, 1, 2, 3, 4), []int{-1, 4, math.MaxInt}
+			own, missing := sub.MustNew(t, 1, 2, 3, 4), []int{-1, 4, math.MaxInt}
 			if withGap {
 				require.NoError(t, own.Remove(2))
 				missing = append(missing, 2)
@@ -94,17 +94,17 @@ func (c capped) Update(index int, weight float64) error {
 }
 
 func TestUpdateManyOnAnotherPackagesSampler(t *testing.T) {
-	s := capped{cascadeSubject.Must(t, 1, 2, 3).(*LogCascade)}
+	s := capped{cascadeSubject.MustNew(t, 1, 2, 3).(*LogCascade)}
 	require.NoError(t, UpdateMany(s, []int{0, 2, 0}, []float64{7, 8, 9}))
 	require.ErrorIs(t, UpdateMany(s, []int{0, 0, 1, 2}, []float64{4, 5, 6, 101}), errOverCap)
 	require.Equal(t, map[int]float64{0: 9, 1: 2, 2: 8}, maps.Collect(s.All()))
 }
 
 func TestUpdateManyDoesNotAllocate(t *testing.T) {
-	forEach(t, subjects, func(t *testing.T, sub subject) {
+	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		weights := workload.Noisy.Weights(mem.CachedItems+1, 1)
-		var s Sampler = sub.Must(t, weights...)
-		indices := samplertest.Seeded(1).Perm(500)
+		var s Sampler = sub.MustNew(t, weights...)
+		indices := samplertest.NewRand(1).Perm(500)
 		samplertest.RequireNoAllocation(t, func() { _ = UpdateMany(s, indices, weights[:500]) })
 	})
 }

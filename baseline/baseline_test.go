@@ -21,7 +21,7 @@ func TestMain(m *testing.M) { samplertest.Main(m) }
 // exact one. The probability of an item is the probability of its root, multiplied by the
 // probability of selecting each child on the path from that root to the item.
 func inspect(t testing.TB, s samplertest.Sampler, f *forest, rule shape) {
-	masses := samplertest.Masses{}
+	masses := samplertest.Distribution{}
 	var descend func(height int, g *group, mass *big.Int)
 	descend = func(height int, g *group, mass *big.Int) {
 		l := f.layers[height]
@@ -65,7 +65,7 @@ func TestWeightedIndexConformance(t *testing.T) {
 	samplertest.Conformance(t, samplertest.Subject{
 		New:  func(weights []float64) (samplertest.Sampler, error) { return NewWeightedIndex(weights) },
 		Zero: func() samplertest.Sampler { return new(WeightedIndex) },
-		Inspect: func(t testing.TB, s samplertest.Sampler) {
+		CheckInvariants: func(t testing.TB, s samplertest.Sampler) {
 			inspect(t, s, &s.(*WeightedIndex).forest, weightedIndexShape)
 		},
 	})
@@ -82,7 +82,7 @@ func cascadeOf(layers int) samplertest.Subject {
 			c, _ := NewLayeredCascade(nil, layers)
 			return c
 		},
-		Inspect: func(t testing.TB, s samplertest.Sampler) {
+		CheckInvariants: func(t testing.TB, s samplertest.Sampler) {
 			c := s.(*LayeredCascade)
 			if c.Total() > 0 {
 				require.Len(t, c.layers, min(layers, maxLayers))
@@ -105,20 +105,20 @@ func TestLayeredCascadeWithExtremeLayerCounts(t *testing.T) {
 	}
 	for _, layers := range []int{7, math.MaxInt} {
 		sub := cascadeOf(layers)
-		samplertest.RequireShares(t, sub.Must(t, 1, 1, 2, 4, 9), 1, 1, 2, 4, 9)
-		samplertest.NewHistory(t, sub).Replay(samplertest.RandomProgram(1, 200), 500)
+		samplertest.RequireFrequencies(t, sub.MustNew(t, 1, 1, 2, 4, 9), 1, 1, 2, 4, 9)
+		samplertest.NewModelChecker(t, sub).Replay(samplertest.RandomOperations(1, 200), 500)
 	}
 }
 
 // With more than 2^11 children, the sum of a group's mantissas does not fit in 64 bits.
 func TestGroupSumsBeyond64Bits(t *testing.T) {
 	sub := cascadeOf(2)
-	s := sub.Must(t, samplertest.Repeat(math.MaxFloat64, 5000)...)
-	sub.Inspect(t, s)
-	samplertest.SetAll(t, s, workload.Noisy.Weights(4000, 1)...)
+	s := sub.MustNew(t, samplertest.Repeat(math.MaxFloat64, 5000)...)
+	sub.CheckInvariants(t, s)
+	samplertest.UpdateAll(t, s, workload.Noisy.Weights(4000, 1)...)
 	_, err := s.Insert(math.MaxFloat64 / 4)
 	require.NoError(t, err)
-	sub.Inspect(t, s)
+	sub.CheckInvariants(t, s)
 }
 
 // A group can weigh many units even if each of its items weighs much less than one unit. The search
@@ -126,7 +126,7 @@ func TestGroupSumsBeyond64Bits(t *testing.T) {
 func TestSearchReachesLargeGroupOfLightItems(t *testing.T) {
 	c, err := NewLayeredCascade(append(samplertest.Repeat(0x1p-64, 1<<16), 1), 1)
 	require.NoError(t, err)
-	index, _ := c.Sample(&samplertest.Script{Words: []uint64{math.MaxUint64 - 100}})
+	index, _ := c.Sample(&samplertest.ScriptedSource{Words: []uint64{math.MaxUint64 - 100}})
 	require.Zero(t, index)
 }
 
@@ -136,7 +136,7 @@ func TestTieIsDecidedByWholeMantissa(t *testing.T) {
 	require.NoError(t, err)
 	const tie = 1<<63 | 3<<(exact.CoinBits-2)
 	for next, want := range map[uint64]int{1<<40 - 1: 1, 1 << 40: 0} {
-		index, _ := c.Sample(&samplertest.Script{Words: []uint64{0, tie, next}})
+		index, _ := c.Sample(&samplertest.ScriptedSource{Words: []uint64{0, tie, next}})
 		require.Equal(t, want, index)
 	}
 }
@@ -148,5 +148,5 @@ func TestGoldenDraws(t *testing.T) {
 	require.NoError(t, err)
 	want := []int{804, 241, 469, 202, 464, 122, 775, 349}
 	require.Equal(t, want, samplertest.Draws(w, rand.NewPCG(1, 2), 4))
-	require.Equal(t, want, samplertest.Draws(cascadeOf(3).Must(t, weights...), rand.NewPCG(1, 2), 4))
+	require.Equal(t, want, samplertest.Draws(cascadeOf(3).MustNew(t, weights...), rand.NewPCG(1, 2), 4))
 }

@@ -63,7 +63,7 @@ func (l *layer) resize(n int) {
 // acceptance returns the probability with which rejection sampling accepts a child. It is the
 // child's weight divided by the upper bound of its group, which is mantissa/2^53.
 func acceptance(weight extFloat) exact.Probability {
-	return exact.Probability{Below: weight.mantissa - 1, Bits: mantissaBits}
+	return exact.Probability{MaxAccepted: weight.mantissa - 1, Bits: mantissaBits}
 }
 
 // set sets the weight of a child, and moves the child to the group for that weight. It marks the
@@ -151,7 +151,7 @@ func (l *layer) pickChild(g *group, src rand.Source) int {
 	for {
 		word := src.Uint64()
 		position, sure := exact.Slot(word, n)
-		if !sure && !exact.SlotIsFair(word, n) {
+		if !sure && !exact.SlotIsUnbiased(word, n) {
 			continue
 		}
 		entry := g.children[position]

@@ -36,6 +36,6 @@ func keysOf[K comparable](m *weighted.Map[K]) (keys []K) {
 // forEachSampler runs a subtest with an empty sampler of each of the six types.
 func forEachSampler(t *testing.T, test func(t *testing.T, s weighted.Sampler)) {
 	for _, typ := range catalog.Types {
-		t.Run(typ.Name, func(t *testing.T) { test(t, typ.Must(nil)) })
+		t.Run(typ.Name, func(t *testing.T) { test(t, typ.MustNew(nil)) })
 	}
 }

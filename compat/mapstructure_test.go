@@ -62,7 +62,7 @@ func TestLoadersFillMapsAndSamplers(t *testing.T) {
 		require.Equal(t,
 			`{"Backends":{"east":3,"west":1},"Ports":{"80":2,"443":0.5},"Nested":{"the":{"cat":2}},"Die":[1,null,2.5]}`,
 			encodingtest.ToJSON(t, &config))
-		samplertest.RequireShares(t, &config.Die, 1, 0, 2.5)
+		samplertest.RequireFrequencies(t, &config.Die, 1, 0, 2.5)
 	})
 }
 

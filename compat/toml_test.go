@@ -41,7 +41,7 @@ func TestSamplerFromTOMLArray(t *testing.T) {
 		require.NoError(t, loadTOML(t, s.(toml.Unmarshaler), "[1, 0.5, 0]"))
 		require.ErrorIs(t, loadTOML(t, s.(toml.Unmarshaler), "[1, inf]"), weighted.ErrInvalidWeight)
 		require.Equal(t, "[1 0.5 0]", fmt.Sprint(s))
-		samplertest.RequireShares(t, s, 1, 0.5, 0)
+		samplertest.RequireFrequencies(t, s, 1, 0.5, 0)
 	})
 }
 

@@ -61,7 +61,7 @@ func TestSamplerFromYAMLSequence(t *testing.T) {
 		require.NoError(t, yaml.Unmarshal([]byte("- 2\n-\n- 1e3\n- ~\n"), s))
 		require.ErrorIs(t, yaml.Unmarshal([]byte("[1, -2]"), s), weighted.ErrInvalidWeight)
 		require.Equal(t, "[2 <nil> 1000]", fmt.Sprint(s))
-		samplertest.RequireShares(t, s, 2, 0, 1000)
+		samplertest.RequireFrequencies(t, s, 2, 0, 1000)
 		require.NoError(t, yaml.Unmarshal([]byte("[]"), s))
 		require.Zero(t, s.Len())
 	})
@@ -151,9 +151,9 @@ func TestSamplerPointersThatShareAYAMLAlias(t *testing.T) {
 		require.NoError(t, e.Unmarshal([]byte("a: &x [1, 3]\nb: *x"), &config))
 		require.NoError(t, config.A.Update(0, 5))
 		if config.A == config.B {
-			samplertest.RequireShares(t, config.B, 5, 3)
+			samplertest.RequireFrequencies(t, config.B, 5, 3)
 		} else {
-			samplertest.RequireShares(t, config.B, 1, 3)
+			samplertest.RequireFrequencies(t, config.B, 1, 3)
 		}
 	}
 }

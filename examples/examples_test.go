@@ -13,8 +13,8 @@ import (
 )
 
 func TestCommandLines(t *testing.T) {
-	samplertest.NeedLong(t)
-	samplertest.NeedGoCommand(t)
+	samplertest.SkipUnlessLongRun(t)
+	samplertest.SkipUnlessGoCommandWorks(t)
 	dir := t.TempDir()
 	buildOutput, err := exec.Command("go", "build", "-o", dir, "./...").CombinedOutput()
 	require.NoError(t, err, "%s", buildOutput)

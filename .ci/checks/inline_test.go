@@ -15,21 +15,23 @@ import (
 // last part of its name, optionally with its type or package: "add" or "Reservoir.add". The name
 // "indirect" stands for a call through an interface, which here is a call to src.Uint64.
 var allowedCalls = map[string]string{
-	"weighted.(*LogCascade).Sample":           "indirect settleTable SampleBySearch fillsExactly exact.Choose",
-	"cascade.(*Levels).SampleBySearch":            "indirect estimateByScan settleScan",
-	"weighted.(*LogCascade).Update":           "tryReplaceWide updateSlow hasRoomFor follow",
-	"weighted.UpdateMany":                     "tryReplaceWide updateSlow hasRoomFor follow updateMany checkEach updateLeaves",
+	"weighted.(*LogCascade).Sample":           "indirect attemptTableExactly SampleBySearch acceptsWeightExactly exact.Choose",
+	"cascade.(*Levels).SampleBySearch":        "indirect estimateBySearch attemptSearchExactly",
+	"weighted.(*LogCascade).Update":           cascadeUpdateCalls,
+	"weighted.UpdateMany":                     cascadeUpdateCalls + " updateMany checkEach updateAndRecompute",
 	"weighted.(*AliasTable).Sample":           "indirect rebuildIfStale withLock",
-	"weighted.(*ProposalArray).Sample":        "indirect rebuildIfStale withLock settle chooseFromStore",
-	"weighted.(*DynamicProposalArray).Sample": "indirect settle chooseFromStore",
-	"weighted.(*DynamicProposalArray).Update": "tryReplaceWide updateSlow push pop change",
-	"weighted.(*ProposalArrayStar).Sample":    "indirect sampleBuckets settle chooseFromStore",
-	"weighted.(*ProposalArrayStar).Update":    "tryReplaceWide updateSlow push pop change UpdateLayout",
-	"weighted.(*BinaryTree).Update":           "tryReplaceWide updateSlow Tree.Update",
-	"prefix.(*Tree).resum":                    "",
+	"weighted.(*ProposalArray).Sample":        "indirect rebuildIfStale withLock decideExactly chooseFromStore",
+	"weighted.(*DynamicProposalArray).Sample": "indirect decideExactly chooseFromStore",
+	"weighted.(*DynamicProposalArray).Update": "tryReplaceInLarge updateSlow push pop apply",
+	"weighted.(*ProposalArrayStar).Sample":    "indirect sampleBuckets decideExactly chooseFromStore",
+	"weighted.(*ProposalArrayStar).Update":    "tryReplaceInLarge updateSlow push pop apply UpdateLayout",
+	"weighted.(*BinaryTree).Update":           "tryReplaceInLarge updateSlow Tree.Update",
+	"prefix.(*Tree).Update":                   "updateSlow Recompute",
 	"main.pickFunc":                           "indirect weighted.Pick ChooseSmall borrowWords releaseWords",
 	"main.addAll":                             "Reservoir.add",
 }
+
+const cascadeUpdateCalls = "tryReplaceInLarge updateSlow Tree.Update prepareLevel shrink restore endEpoch"
 
 var (
 	callInstruction = regexp.MustCompile(`CALL (.*?)(\(SB\))?\s*\n`)

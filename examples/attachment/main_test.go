@@ -10,7 +10,7 @@ import (
 )
 
 func TestDegreesFollowPowerLaw(t *testing.T) {
-	nodes := samplertest.Effort(100_000, 1_000_000)
+	nodes := samplertest.ShortOrLong(100_000, 1_000_000)
 	fractions, err := grow(nodes, 1)
 	require.NoError(t, err)
 	require.Equal(t, 0.5, expectedFraction(2))

@@ -37,10 +37,10 @@ func requireProbabilities(t *testing.T, weights []float64) {
 	// A word has probability 2^-64, so the allowed error of 2^-50 is 2^14 words.
 	total := new(big.Int)
 	for _, w := range weights {
-		total.Add(total, samplertest.Units(w))
+		total.Add(total, samplertest.ToFixedPoint(w))
 	}
 	for item, w := range append(weights, make([]float64, len(table)-len(weights))...) {
-		diff := samplertest.Units(w)
+		diff := samplertest.ToFixedPoint(w)
 		diff.Lsh(diff, 64).Quo(diff, total).Sub(diff, &wordCounts[item])
 		if diff.CmpAbs(big.NewInt(1<<14)) > 0 || w == 0 && wordCounts[item].Sign() != 0 {
 			t.Fatalf("item %d of weight %v has an error of %v words", item, w, diff)
@@ -50,13 +50,13 @@ func requireProbabilities(t *testing.T, weights []float64) {
 
 func TestProbabilitiesAreWithinErrorBound(t *testing.T) {
 	for _, n := range []int{1, 2, 7, 64, 1000} {
-		samplertest.EachInput(n, func(weights []float64) { requireProbabilities(t, weights) })
+		samplertest.ForEachGenerator(n, func(weights []float64) { requireProbabilities(t, weights) })
 	}
 }
 
 // Equal weights all round in the same direction, and so do weights that are less than one unit.
 func TestRoundingErrorsDoNotAccumulate(t *testing.T) {
-	n := samplertest.Effort(20_003, 100_003)
+	n := samplertest.ShortOrLong(20_003, 100_003)
 	requireProbabilities(t, samplertest.Repeat(0.1, n))
 	requireProbabilities(t, append(samplertest.Repeat(math.Ldexp(0.9, -unitBits), n), 1, 0))
 	requireProbabilities(t, workload.Delta.Weights(n, 1))

@@ -81,16 +81,16 @@ func TestVectorMatchesPortable(t *testing.T) {
 		t.Skip("only the portable loops are in use")
 	}
 	for seed := range uint64(2000) {
-		comparePicks(t, samplertest.Seeded(seed))
-		compareBuilds(t, samplertest.Seeded(seed))
+		comparePicks(t, samplertest.NewRand(seed))
+		compareBuilds(t, samplertest.NewRand(seed))
 	}
 }
 
 func FuzzLoops(f *testing.F) {
 	f.Add(uint64(1))
 	f.Fuzz(func(t *testing.T, seed uint64) {
-		comparePicks(t, samplertest.Seeded(seed))
-		compareBuilds(t, samplertest.Seeded(seed))
+		comparePicks(t, samplertest.NewRand(seed))
+		compareBuilds(t, samplertest.NewRand(seed))
 	})
 }
 

@@ -16,7 +16,7 @@ import (
 // requireSameResults checks that Propose and proposePortable agree on a random layout of the given
 // size. The batch starts with the given words, and continues with words from edgeCaseWord.
 func requireSameResults(t *testing.T, seed uint64, size int, words []uint64) {
-	r := samplertest.Seeded(seed)
+	r := samplertest.NewRand(seed)
 	l := Layout{Entries: make([]uint32, size), Mask: 1<<(16+r.IntN(14)) - 1}
 	l.NumSmall = uint32(1 + r.IntN(size))
 	l.NumLarge = uint32(r.IntN(2) * r.IntN(size+1))

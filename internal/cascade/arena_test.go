@@ -16,26 +16,26 @@ func arenaCost(s samplertest.Sampler) (copies uint64, capacity int) {
 	return 0, 0
 }
 
-func TestConstantTime(t *testing.T) { samplertest.ConstantTime(t, Subject, arenaCost) }
+func TestConstantTime(t *testing.T) { samplertest.RequireConstantTime(t, Subject, arenaCost) }
 
 func TestSwingingWeightCopiesNoEntries(t *testing.T) {
-	s := Subject.Must(t, samplertest.Repeat(1, 1000)...)
+	s := Subject.MustNew(t, samplertest.Repeat(1, 1000)...)
 	swing := func() {
 		for range 100 {
 			_, _ = s.Update(0, 1e300), s.Update(0, 1e-300)
 		}
 	}
 	samplertest.RequireNoAllocation(t, swing)
-	require.Zero(t, samplertest.Meter(arenaCost).During(s, swing))
+	require.Zero(t, samplertest.MoveCounter(arenaCost).MovesDuring(s, swing))
 	inspect(t, s)
 }
 
 // All items move through one level after another, and leave a large, empty region in each.
 func TestArenaReclaimsAbandonedRegions(t *testing.T) {
 	const n = 600
-	s := Subject.Must(t, samplertest.Repeat(1, n)...)
+	s := Subject.MustNew(t, samplertest.Repeat(1, n)...)
 	for w := 1.0; w < 1e9; w *= 1.13 {
-		samplertest.SetAll(t, s, samplertest.Repeat(w, n)...)
+		samplertest.UpdateAll(t, s, samplertest.Repeat(w, n)...)
 		_, capacity := arenaCost(s)
 		require.Less(t, capacity, 6*n)
 	}
@@ -45,13 +45,13 @@ func TestArenaReclaimsAbandonedRegions(t *testing.T) {
 // With weights over the whole range, nearly every update moves an item into an empty level.
 func TestEmptyLevelsKeepTheirRegions(t *testing.T) {
 	const n = 1000
-	s, r := Subject.Must(t, workload.Spread.Weights(n, 1)...), samplertest.Seeded(1)
+	s, r := Subject.MustNew(t, workload.Spread.Weights(n, 1)...), samplertest.NewRand(1)
 	update := func() {
 		for range 100 * n {
 			_ = s.Update(r.IntN(n), workload.Spread.Weight(r, 0, n))
 		}
 	}
 	update()
-	require.Less(t, samplertest.Meter(arenaCost).During(s, update), uint64(10*n))
+	require.Less(t, samplertest.MoveCounter(arenaCost).MovesDuring(s, update), uint64(10*n))
 	inspect(t, s)
 }

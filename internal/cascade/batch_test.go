@@ -20,7 +20,7 @@ func TestVectorMatchesPortable(t *testing.T) {
 	}
 	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Spread, workload.Delta} {
 		for _, n := range []int{levelFormSize, 70_000} {
-			_, c := levelsOf(t, Subject.Must(t, kind.Weights(n, 1)...))
+			_, c := levelsOf(t, Subject.MustNew(t, kind.Weights(n, 1)...))
 			compareProposals(t, c)
 			compareAccepts(t, c)
 		}
@@ -33,7 +33,7 @@ func TestVectorMatchesPortable(t *testing.T) {
 
 // compareProposals compares the first pass. Some of its random words are near the ends of slots.
 func compareProposals(t *testing.T, c *Levels) {
-	r, words, slots := samplertest.Seeded(1), make([]uint64, simd.BatchSize), uint64(len(c.table.slots))
+	r, words, slots := samplertest.NewRand(1), make([]uint64, simd.BatchSize), uint64(len(c.table.slots))
 	for range 40 {
 		for i := range words {
 			words[i] = r.Uint64()
@@ -51,7 +51,7 @@ func compareProposals(t *testing.T, c *Levels) {
 
 // compareAccepts compares the last pass. Some of its coins are at the ends of the undecided range.
 func compareAccepts(t *testing.T, c *Levels) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for range 40 {
 		var a attempts
 		for i := range simd.BatchSize {

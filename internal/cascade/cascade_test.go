@@ -19,8 +19,8 @@ const levelFormSize = maxSmallSpan + 44
 
 // forGenerators runs a test with each weight generator, or with two of them in a short run.
 func forGenerators(t *testing.T, test func(t *testing.T, generator int)) {
-	for generator := range samplertest.Regimes {
-		if samplertest.Long || generator == samplertest.WholeRange || generator == samplertest.HeavyTail {
+	for generator := range samplertest.WeightGenerators {
+		if samplertest.LongRun || generator == samplertest.WholeRange || generator == samplertest.HeavyTail {
 			t.Run(fmt.Sprint("generator", generator), func(t *testing.T) {
 				t.Parallel()
 				test(t, generator)
@@ -48,7 +48,7 @@ func wander(t testing.TB, s samplertest.Sampler, r *rand.Rand) {
 // wandered returns a sampler in the given state, after many small updates. So with loose bounds, some
 // weights are close to their bounds and others are far below them.
 func wandered(t testing.TB, st state, weights []float64) samplertest.Sampler {
-	s, r := Subject.Must(t, weights...), samplertest.Seeded(1)
+	s, r := Subject.MustNew(t, weights...), samplertest.NewRand(1)
 	for range 3 * len(weights) {
 		st.steer(s)
 		wander(t, s, r)
@@ -61,9 +61,9 @@ func wandered(t testing.TB, st state, weights []float64) samplertest.Sampler {
 func inLevels(t *testing.T, probe func(*testing.T, samplertest.Sampler)) {
 	forGenerators(t, func(t *testing.T, generator int) {
 		for k, st := range states[2:] {
-			r, weights := samplertest.Seeded(uint64(k)), make([]float64, levelFormSize)
+			r, weights := samplertest.NewRand(uint64(k)), make([]float64, levelFormSize)
 			for i := range weights {
-				weights[i] = samplertest.Regimes[generator](r)
+				weights[i] = samplertest.WeightGenerators[generator](r)
 			}
 			s := wandered(t, st, weights)
 			require.Equal(t, st, stateOf(s))
@@ -79,7 +79,7 @@ func inLevels(t *testing.T, probe func(*testing.T, samplertest.Sampler)) {
 // n-th call.
 func steered(st state, n int) samplertest.Subject {
 	sub, calls := Subject, 0
-	sub.Inspect = func(t testing.TB, s samplertest.Sampler) {
+	sub.CheckInvariants = func(t testing.TB, s samplertest.Sampler) {
 		if calls++; calls%n == 0 {
 			inspect(t, s)
 		}
@@ -90,8 +90,8 @@ func steered(st state, n int) samplertest.Subject {
 
 func TestEveryStepWhileSwitchingForms(t *testing.T) {
 	forGenerators(t, func(t *testing.T, generator int) {
-		h := samplertest.NewHistory(t, steered(states[2+generator%4], samplertest.Effort(5, 1)))
-		h.Load(maxSmallSpan-1, generator)
+		h := samplertest.NewModelChecker(t, steered(states[2+generator%4], samplertest.ShortOrLong(5, 1)))
+		h.ResetTo(maxSmallSpan-1, generator)
 		h.Resize(maxSmallSpan, generator)
 		require.Equal(t, byTree, stateOf(h.Sampler).method)
 		h.Resize(maxSmallSpan+1, generator)
@@ -103,7 +103,7 @@ func TestEveryStepWhileSwitchingForms(t *testing.T) {
 		s := Subject.Clone(h.Sampler)
 		for index := range levelFormSize - 1 {
 			require.NoError(t, s.Remove(index))
-			if index%samplertest.Effort(5, 1) == 0 || s.Len() < 10 {
+			if index%samplertest.ShortOrLong(5, 1) == 0 || s.Len() < 10 {
 				inspect(t, s)
 			}
 		}
@@ -122,10 +122,10 @@ func TestRandomOperationsInEachState(t *testing.T) {
 	for _, st := range states {
 		t.Run(st.String(), func(t *testing.T) {
 			forGenerators(t, func(t *testing.T, generator int) {
-				h := samplertest.NewHistory(t, steered(st, samplertest.Effort(4, 1)))
-				h.Load(st.size(), generator)
+				h := samplertest.NewModelChecker(t, steered(st, samplertest.ShortOrLong(4, 1)))
+				h.ResetTo(st.size(), generator)
 				require.Equal(t, st, stateOf(h.Sampler))
-				h.Replay(samplertest.KeepingSize(samplertest.RandomProgram(uint64(generator), 500)), samplertest.Effort(90, 500))
+				h.Replay(samplertest.PreserveSize(samplertest.RandomOperations(uint64(generator), 500)), samplertest.ShortOrLong(90, 500))
 			})
 		})
 	}
@@ -133,13 +133,13 @@ func TestRandomOperationsInEachState(t *testing.T) {
 
 func FuzzForms(f *testing.F) {
 	for steering := range uint8(len(states) + 1) {
-		f.Add(uint16(maxSmallSpan), uint8(0), steering, samplertest.RandomProgram(1, 10))
-		f.Add(uint16(levelFormSize), uint8(samplertest.WholeRange), steering, samplertest.RandomProgram(2, 10))
+		f.Add(uint16(maxSmallSpan), uint8(0), steering, samplertest.RandomOperations(1, 10))
+		f.Add(uint16(levelFormSize), uint8(samplertest.WholeRange), steering, samplertest.RandomOperations(2, 10))
 	}
 	f.Fuzz(func(t *testing.T, n uint16, generator, steering uint8, program []byte) {
 		// One step can make hundreds of calls, and the fuzzer reports a hang after ten seconds.
 		sub, calls := Subject, 0
-		sub.Inspect = func(t testing.TB, s samplertest.Sampler) {
+		sub.CheckInvariants = func(t testing.TB, s samplertest.Sampler) {
 			if calls++; stateOf(s).method != byTree && calls%4 == 0 || calls%64 == 0 {
 				inspect(t, s)
 			}
@@ -147,21 +147,21 @@ func FuzzForms(f *testing.F) {
 				states[steering].steer(s)
 			}
 		}
-		h := samplertest.NewHistory(t, sub)
+		h := samplertest.NewModelChecker(t, sub)
 		h.Scale = 6
-		h.Load(int(n%(2*maxTreeSpan)), int(generator)%len(samplertest.Regimes))
+		h.ResetTo(int(n%(2*maxTreeSpan)), int(generator)%len(samplertest.WeightGenerators))
 		h.Replay(program, 100)
 		inspect(t, h.Sampler)
 	})
 }
 
 func TestTreeFormHasNoTable(t *testing.T) {
-	s := Subject.Must(t, samplertest.Repeat(1, levelFormSize)...)
-	require.NoError(t, s.(samplertest.Full).Reset([]float64{1, 2, 3}))
+	s := Subject.MustNew(t, samplertest.Repeat(1, levelFormSize)...)
+	require.NoError(t, s.(samplertest.FullSampler).Reset([]float64{1, 2, 3}))
 	inspect(t, s)
 
-	s = Subject.Must(t, samplertest.Repeat(1, levelFormSize)...)
-	s.(samplertest.Full).Grow(1) // so that the levels keep their memory
+	s = Subject.MustNew(t, samplertest.Repeat(1, levelFormSize)...)
+	s.(samplertest.FullSampler).Grow(1) // so that the levels keep their memory
 	removeFrom(t, s, minLevelSpan-1)
 	require.Equal(t, byTree, stateOf(s).method)
 	inspect(t, s)
@@ -170,7 +170,7 @@ func TestTreeFormHasNoTable(t *testing.T) {
 func TestItemsInEveryOctave(t *testing.T) {
 	const octaves = 1074 + 1024
 	s := Subject.Zero()
-	for _, k := range samplertest.Seeded(1).Perm(octaves) {
+	for _, k := range samplertest.NewRand(1).Perm(octaves) {
 		_, err := s.Insert(math.Ldexp(1, k-1074))
 		require.NoError(t, err)
 		states[2].steer(s)
@@ -187,7 +187,7 @@ func TestItemsInEveryOctave(t *testing.T) {
 // All weights start at 0, so the first positive weight must set the top group.
 func TestFirstPositiveWeightOfEveryMagnitude(t *testing.T) {
 	for exp := -1074; exp < 1024; exp += 1 + max(exp+1000, 0) {
-		s := Subject.Must(t, make([]float64, levelFormSize)...)
+		s := Subject.MustNew(t, make([]float64, levelFormSize)...)
 		require.NoError(t, s.Update(7, math.Ldexp(1.5, exp)))
 		inspect(t, s)
 	}
@@ -226,7 +226,7 @@ func swing(t testing.TB, s samplertest.Sampler, times int) {
 
 func TestSmallCascadeWithoutTableSwitchesToTree(t *testing.T) {
 	for n, want := range map[int]method{maxTreeSpan: byTree, maxTreeSpan + 1: bySearch} {
-		s := Subject.Must(t, workload.Noisy.Weights(n, 1)...)
+		s := Subject.MustNew(t, workload.Noisy.Weights(n, 1)...)
 		swing(t, s, epochLength)
 		require.Equal(t, want, stateOf(s).method)
 		inspect(t, s)
@@ -239,7 +239,7 @@ func TestSmallCascadeWithoutTableSwitchesToTree(t *testing.T) {
 
 // Every epoch of this program ends with all weights at 0.
 func TestOneActiveItemSwitchesToTheTree(t *testing.T) {
-	s, r := Subject.Must(t, make([]float64, maxSmallSpan+1)...), samplertest.Seeded(1)
+	s, r := Subject.MustNew(t, make([]float64, maxSmallSpan+1)...), samplertest.NewRand(1)
 	for range epochLength {
 		index := r.IntN(s.Len())
 		require.NoError(t, s.Update(index, 1))
@@ -249,9 +249,9 @@ func TestOneActiveItemSwitchesToTheTree(t *testing.T) {
 }
 
 func TestMaskFollowsTheSpanAndNotTheCapacity(t *testing.T) {
-	s := Subject.Must(t, samplertest.Repeat(1, 1<<16)...)
+	s := Subject.MustNew(t, samplertest.Repeat(1, 1<<16)...)
 	_, c := levelsOf(t, s)
-	s.(samplertest.Full).Grow(1 << 18)
+	s.(samplertest.FullSampler).Grow(1 << 18)
 	require.Equal(t, uint32(1<<16-1), c.mask)
 	_, err := s.Insert(3)
 	require.NoError(t, err)

@@ -88,7 +88,7 @@ func (d *DistinctSampler) searchEnd(c *Levels) (end uint64, unit, top int) {
 // attempt makes one attempt in the level form. If it accepts an item, it also removes that item.
 func (d *DistinctSampler) attempt(c *Levels, items *store.Store, src rand.Source) (index int, accepted bool) {
 	end, unit, top := d.searchEnd(c)
-	integer := exact.Below(end, src)
+	integer := exact.Uint64N(end, src)
 	p := point{integer, src.Uint64(), unit}
 	id := c.searchExactly(top, &p, d.remaining, d.taken, src)
 	if id == emptyID {

@@ -16,7 +16,7 @@ import (
 func takeSome(d *DistinctSampler, s samplertest.Sampler, n int) (taken []int) {
 	items, c := PartsOf(s)
 	d.Reset(c, items, n+1)
-	for r := samplertest.Seeded(1); len(taken) < n; {
+	for r := samplertest.NewRand(1); len(taken) < n; {
 		taken = append(taken, d.Take(c, items, r))
 	}
 	return taken
@@ -32,7 +32,7 @@ func TestDistinctIsExactInTreeForm(t *testing.T) {
 			for _, index := range takeSome(&d, s, n) {
 				left[index] = 0
 			}
-			samplertest.ChoiceAmong(left).Require(t, false, func(src rand.Source) int {
+			samplertest.NewOracle(left).RequirePick(t, false, func(src rand.Source) int {
 				takeSome(&d, s, n)
 				return d.Take(c, items, src)
 			})
@@ -64,7 +64,7 @@ func probeDistinct(t *testing.T, d *DistinctSampler, s samplertest.Sampler, n in
 		takeSome(d, s, n)
 		number := floorOf(at, quarterExp(unit)-64)
 		words := []uint64{samplertest.WordFor(new(big.Int).Rsh(number, 64).Uint64(), end), lowWord(number)}
-		if index, accepted := d.attempt(c, items, &samplertest.Script{Words: append(words, refinements(at, unit)...)}); accepted {
+		if index, accepted := d.attempt(c, items, &samplertest.ScriptedSource{Words: append(words, refinements(at, unit)...)}); accepted {
 			return index
 		}
 		return noItem
@@ -76,16 +76,16 @@ func probeDistinct(t *testing.T, d *DistinctSampler, s samplertest.Sampler, n in
 			index := int(d.entryAt(c, l.start+position) & c.mask)
 			require.False(t, seen[index])
 			seen[index] = true
-			if weight := items.Weights()[index]; (len(seen)-n-1)%samplertest.Effort(40, 7) == 0 {
+			if weight := items.Weights()[index]; (len(seen)-n-1)%samplertest.ShortOrLong(40, 7) == 0 {
 				requireEnds(t, index, weight, l, at, attempt)
 				takeSome(d, s, n)
 			}
 			at.Add(at, l.bounds(1))
-			total.Add(total, samplertest.Units(items.Weights()[index]))
+			total.Add(total, samplertest.ToFixedPoint(items.Weights()[index]))
 		}
 	}
 	require.Len(t, seen, items.NumPositive())
-	require.Equal(t, samplertest.Round(total), d.total.Float64())
+	require.Equal(t, samplertest.FromFixedPoint(total), d.total.Float64())
 	length := quartersOf(end, unit)
 	require.Negative(t, at.Cmp(length), "the bounds end before the search does")
 	require.Negative(t, length.Cmp(total.Lsh(total, 1)), "Take needs fewer than two attempts on average")
@@ -95,7 +95,7 @@ func probeDistinct(t *testing.T, d *DistinctSampler, s samplertest.Sampler, n in
 // The weights are as far below their bounds as possible.
 func TestDistinctWithWeightsFarBelowBounds(t *testing.T) {
 	var d DistinctSampler
-	s := Subject.Must(t, samplertest.Repeat(1.0000001, levelFormSize)...)
+	s := Subject.MustNew(t, samplertest.Repeat(1.0000001, levelFormSize)...)
 	probeDistinct(t, &d, s, 3)
 	for index := range levelFormSize {
 		state{byTable, true}.steer(s)

@@ -25,33 +25,33 @@ func attemptWith(t testing.TB, s samplertest.Sampler, words []uint64) int {
 	if c.hasTable() {
 		attemptExactly = c.attemptTableExactly
 	}
-	more := &samplertest.Script{Words: words[1:]}
+	more := &samplertest.ScriptedSource{Words: words[1:]}
 	item, accepted := attemptExactly(items, words[0], more)
-	words = append(slices.Clone(words), make([]uint64, more.Taken)...)[:1+more.Taken]
+	words = append(slices.Clone(words), make([]uint64, more.Calls)...)[:1+more.Calls]
 
-	single := &samplertest.Script{Words: words, Then: samplertest.Seeded(1)}
+	single := &samplertest.ScriptedSource{Words: words, Fallback: samplertest.NewRand(1)}
 	drawn, _ := s.Sample(single)
 	const copies = simd.Lanes32 + 1 // enough for both the vector loops and the portable loops
 	batch := make([]int, copies)
-	batch = batch[:c.AttemptBatch(items, slices.Repeat(words[:1], copies), &samplertest.Script{Words: slices.Repeat(words[1:], copies)}, batch)]
+	batch = batch[:c.AttemptBatch(items, slices.Repeat(words[:1], copies), &samplertest.ScriptedSource{Words: slices.Repeat(words[1:], copies)}, batch)]
 	if !accepted {
-		if len(batch) > 0 || single.Taken == 1 {
+		if len(batch) > 0 || single.Calls == 1 {
 			t.Fatalf("an estimate accepts %x, which is rejected", words)
 		}
 		return noItem
 	}
-	if drawn != item || single.Taken != 1 && single.Taken != len(words) || !slices.Equal(batch, slices.Repeat([]int{item}, copies)) {
+	if drawn != item || single.Calls != 1 && single.Calls != len(words) || !slices.Equal(batch, slices.Repeat([]int{item}, copies)) {
 		t.Fatalf("%x gives item %d, but %d in a draw and %v in a batch", words, item, drawn, batch)
 	}
 	return item
 }
 
-// floorOf returns ⌊x / 2^exp⌋ for an x in samplertest.Units.
+// floorOf returns ⌊x / 2^exp⌋ for an x in samplertest.ToFixedPoint.
 func floorOf(units *big.Int, exp int) *big.Int {
-	if shift := exp - samplertest.UnitExp; shift >= 0 {
+	if shift := exp - samplertest.FixedPointExp; shift >= 0 {
 		return new(big.Int).Rsh(units, uint(shift))
 	}
-	return new(big.Int).Lsh(units, uint(samplertest.UnitExp-exp))
+	return new(big.Int).Lsh(units, uint(samplertest.FixedPointExp-exp))
 }
 
 func lowWord(x *big.Int) uint64 {
@@ -67,7 +67,7 @@ func unscale(number *big.Int, n uint64) (word, next uint64) {
 
 // refinements returns the random words that supply the bits of a point after its first 64 fractional bits.
 func refinements(at *big.Int, unit int) (words []uint64) {
-	for exp := quarterExp(unit) - 64 - refineBits; exp+refineBits > samplertest.UnitExp; exp -= refineBits {
+	for exp := quarterExp(unit) - 64 - refineBits; exp+refineBits > samplertest.FixedPointExp; exp -= refineBits {
 		words = append(words, lowWord(floorOf(at, exp))<<(64-refineBits))
 	}
 	return words
@@ -124,7 +124,7 @@ func intervalsOf(items *store.Store, c *Levels, r *rand.Rand) map[uint]interval 
 // requireEnds checks both ends of the range in which an item is accepted, and both ends of the rest of its
 // bound, in which it is rejected.
 func requireEnds(t testing.TB, index int, weight float64, l *level, start *big.Int, attempt func(at *big.Int) int) {
-	weightEnd := new(big.Int).Add(start, samplertest.Units(weight))
+	weightEnd := new(big.Int).Add(start, samplertest.ToFixedPoint(weight))
 	ceilingEnd := new(big.Int).Add(start, l.bounds(1))
 	before := func(at *big.Int) *big.Int { return new(big.Int).Sub(at, big.NewInt(1)) }
 	require.Equal(t, index, attempt(start))
@@ -139,7 +139,7 @@ func requireEnds(t testing.TB, index int, weight float64, l *level, start *big.I
 // first words at increasing distances from those ends, until well beyond the error of an estimate.
 func probeItems(t testing.TB, s samplertest.Sampler, n int, widely bool) {
 	items, c := levelsOf(t, s)
-	r := samplertest.Seeded(c.sums.coarseSum())
+	r := samplertest.NewRand(c.sums.coarseSum())
 	intervals := intervalsOf(items, c, r)
 	for _, index := range r.Perm(items.Span()) {
 		weight := items.Weights()[index]
@@ -171,15 +171,15 @@ func probeItems(t testing.TB, s samplertest.Sampler, n int, widely bool) {
 
 func TestEachItemIsAcceptedForExactlyItsWeight(t *testing.T) {
 	inLevels(t, func(t *testing.T, s samplertest.Sampler) {
-		probeItems(t, s, samplertest.Effort(100, math.MaxInt), false)
-		probeItems(t, s, samplertest.Effort(8, 60), true)
+		probeItems(t, s, samplertest.ShortOrLong(100, math.MaxInt), false)
+		probeItems(t, s, samplertest.ShortOrLong(8, 60), true)
 	})
 }
 
 // These weights are equal to their bounds, and their levels fill their slots completely.
 func TestDrawsAtTheEndsOfFullSlots(t *testing.T) {
-	s := Subject.Must(t, slices.Concat(samplertest.Repeat(1, 256), samplertest.Repeat(2, 128))...)
-	probeItems(t, s, math.MaxInt, samplertest.Long)
+	s := Subject.MustNew(t, slices.Concat(samplertest.Repeat(1, 256), samplertest.Repeat(2, 128))...)
+	probeItems(t, s, math.MaxInt, samplertest.LongRun)
 	_, c := levelsOf(t, s)
 	for slot, id := range c.table.slots {
 		last := c.table.capacity(int(c.levels[id].slots))
@@ -194,7 +194,7 @@ func TestPointBeyondAllLevelsIsRejected(t *testing.T) {
 		items, c := levelsOf(t, s)
 		ids := searchOrder(&c.directory)
 		last := ids[len(ids)-1]
-		in := intervalsOf(items, c, samplertest.Seeded(1))[last]
+		in := intervalsOf(items, c, samplertest.NewRand(1))[last]
 		if past := new(big.Int).Add(in.start, c.levels[last].bounds(c.levels[last].count)); past.Cmp(in.end) < 0 {
 			require.Equal(t, noItem, attemptWith(t, s, in.wordsFor(past)))
 			require.Equal(t, noItem, attemptWith(t, s, in.wordsFor(past.Sub(in.end, big.NewInt(1)))))
@@ -228,7 +228,7 @@ func TestSearchEndCoversItemsBelowTheTopTwoGroups(t *testing.T) {
 func TestDrawsAreExactAtGroupBoundaries(t *testing.T) {
 	for _, group := range []uint8{2, 3, 4, 35, 36, 66, 67} {
 		for _, st := range states[2:] {
-			r, weights := samplertest.Seeded(uint64(group)), make([]float64, levelFormSize)
+			r, weights := samplertest.NewRand(uint64(group)), make([]float64, levelFormSize)
 			for i := range weights {
 				weights[i] = math.Ldexp(4+4*r.Float64(), quarterExp(lowestOctave(group)-1-i%40))
 			}
@@ -236,7 +236,7 @@ func TestDrawsAreExactAtGroupBoundaries(t *testing.T) {
 				weights[0] = heaviest
 				s := wandered(t, st, weights)
 				inspect(t, s)
-				probeItems(t, s, samplertest.Effort(15, math.MaxInt), false)
+				probeItems(t, s, samplertest.ShortOrLong(15, math.MaxInt), false)
 			}
 		}
 	}
@@ -244,13 +244,13 @@ func TestDrawsAreExactAtGroupBoundaries(t *testing.T) {
 
 // The top group is lowered only now and then, so a search must skip the groups that have become empty.
 func TestDrawsAreExactAfterTheTotalFallsAcrossTheWholeRange(t *testing.T) {
-	s := Subject.Must(t, samplertest.Repeat(3*5e-324, maxTreeSpan+1)...)
+	s := Subject.MustNew(t, samplertest.Repeat(3*5e-324, maxTreeSpan+1)...)
 	state{bySearch, false}.steer(s)
 	for _, weight := range []float64{math.MaxFloat64, 5e-324} {
 		require.NoError(t, s.Update(0, weight))
 		require.Equal(t, bySearch, stateOf(s).method)
 		inspect(t, s)
-		probeItems(t, s, samplertest.Effort(20, math.MaxInt), false)
+		probeItems(t, s, samplertest.ShortOrLong(20, math.MaxInt), false)
 	}
 }
 
@@ -280,7 +280,7 @@ func requireSmallError(t *testing.T, l *level, estimate offset, at *big.Int) {
 // The later random words matter most with the most items, with the most slots, and in the lightest octave
 // that a search estimates.
 func TestEstimatesAreWithinErrorBound(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	c := hugeLevels(map[float64]uint32{1.25: store.MaxLen})
 	c.buildTable()
 	id := c.id(keyOf(1.25).tightBound())
@@ -301,10 +301,10 @@ func TestEstimatesAreWithinErrorBound(t *testing.T) {
 		c = hugeLevels(map[float64]uint32{heavy: 1, light: 300})
 		end, unit := c.sums.searchEnd(c.sums.top, 301), lowestOctave(c.sums.top)
 		for range 100 {
-			at := new(big.Int).Add(samplertest.Units(heavy), samplertest.Units(300*light*r.Float64()))
+			at := new(big.Int).Add(samplertest.ToFixedPoint(heavy), samplertest.ToFixedPoint(300*light*r.Float64()))
 			word, _ := unscale(floorOf(at, quarterExp(unit)-64), end)
 			if id, estimate := c.estimateBySearch(word, 301); id == c.id(keyOf(light).tightBound()) {
-				at.SetUint64(word+1).Mul(at, quartersOf(end, unit)).Rsh(at, 64).Sub(at, samplertest.Units(heavy))
+				at.SetUint64(word+1).Mul(at, quartersOf(end, unit)).Rsh(at, 64).Sub(at, samplertest.ToFixedPoint(heavy))
 				requireSmallError(t, &c.levels[id], estimate, at)
 				estimated++
 			}
@@ -314,11 +314,11 @@ func TestEstimatesAreWithinErrorBound(t *testing.T) {
 }
 
 func TestThresholdIsWithinErrorBound(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for range 100_000 {
 		weight := math.Float64frombits(math.Float64bits(1) + r.Uint64()>>12 | r.Uint64N(2)*(1<<21-1))
 		k := keyOf(weight)
-		ratio := samplertest.Units(weight)
+		ratio := samplertest.ToFixedPoint(weight)
 		ratio.Lsh(ratio, coinBits).Div(ratio, quartersOf(k.tightBound().quarters(), k.tightBound().octave()))
 		if short := ratio.Uint64() - uint64(tightThreshold(k)) - estimateError; short >= thresholdError {
 			t.Fatalf("the threshold of %x is short by %d", weight, short)
@@ -328,16 +328,16 @@ func TestThresholdIsWithinErrorBound(t *testing.T) {
 
 // A source of zeros always selects the first slot, which is the tail. Here the tail is empty.
 func TestSourceOfZerosTerminatesWithEmptyTail(t *testing.T) {
-	s := Subject.Must(t, samplertest.Repeat(2, levelFormSize)...)
+	s := Subject.MustNew(t, samplertest.Repeat(2, levelFormSize)...)
 	require.Equal(t, noItem, attemptWith(t, s, []uint64{0}))
-	require.Equal(t, slices.Repeat([]int{0}, 200), samplertest.Draws(s, samplertest.Constant(0), 100))
+	require.Equal(t, slices.Repeat([]int{0}, 200), samplertest.Draws(s, samplertest.ConstantSource(0), 100))
 }
 
 func TestFrequenciesInEachState(t *testing.T) {
 	for _, st := range states {
 		s := wandered(t, st, workload.Skewed.Weights(st.size(), 1))
 		items, _ := PartsOf(s)
-		samplertest.RequireShares(t, s, items.Weights()[:items.Span()]...)
+		samplertest.RequireFrequencies(t, s, items.Weights()[:items.Span()]...)
 	}
 }
 
@@ -345,7 +345,7 @@ func TestConcurrentlyModifiedDrawsTerminateInEachState(t *testing.T) {
 	for _, st := range states[1:] {
 		sub := Subject
 		sub.New = func(weights []float64) (samplertest.Sampler, error) { return wandered(t, st, weights), nil }
-		samplertest.RequireOvertakenDrawsEnd(t, sub, func(s samplertest.Sampler, src rand.Source) {
+		samplertest.RequireTerminatesIfModified(t, sub, func(s samplertest.Sampler, src rand.Source) {
 			samplertest.Draws(s, src, 20)
 		})
 	}

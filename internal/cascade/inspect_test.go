@@ -20,7 +20,7 @@ var (
 	PartsOf func(samplertest.Sampler) (*store.Store, *Cascade)
 )
 
-func init() { Subject.Inspect = inspect }
+func init() { Subject.CheckInvariants = inspect }
 
 // levelsOf returns the weight store and the levels of a sampler, which must be in the level form.
 func levelsOf(t testing.TB, s samplertest.Sampler) (*store.Store, *Levels) {
@@ -119,14 +119,14 @@ func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 		inspectLooseTree(t, s, widely)
 		return
 	}
-	choice := samplertest.ChoiceAmong(items.Weights()[:items.Span()])
-	choice.Require(t, widely, func(src rand.Source) int {
+	choice := samplertest.NewOracle(items.Weights()[:items.Span()])
+	choice.RequirePick(t, widely, func(src rand.Source) int {
 		index, _ := s.Sample(src)
 		return index
 	})
 	// Put the tested word at a random position of a batch: in the vector loop, or just after it.
-	r := samplertest.Seeded(1)
-	choice.Require(t, widely, func(src rand.Source) int {
+	r := samplertest.NewRand(1)
+	choice.RequirePick(t, widely, func(src rand.Source) int {
 		var words [simd.Lanes + 1]uint64
 		for i := range words {
 			words[i] = r.Uint64()
@@ -139,21 +139,21 @@ func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 	})
 }
 
-// inUnits returns n·2^exp in samplertest.Units.
+// inUnits returns n·2^exp in samplertest.ToFixedPoint.
 func inUnits(n uint64, exp int) *big.Int {
 	units := new(big.Int).SetUint64(n)
-	return units.Lsh(units, uint(exp-samplertest.UnitExp))
+	return units.Lsh(units, uint(exp-samplertest.FixedPointExp))
 }
 
 // quarterExp returns the exponent of an octave's quarter.
 func quarterExp(octave int) int { return octave - octaveAbove(0) - stepBits }
 
-// quartersOf returns a number of an octave's quarters, in samplertest.Units.
+// quartersOf returns a number of an octave's quarters, in samplertest.ToFixedPoint.
 func quartersOf(n uint64, octave int) *big.Int { return inUnits(n, quarterExp(octave)) }
 
 func (l *level) octave() int { return bound(l.bound).octave() }
 
-// bounds returns the sum of count bounds of a level, in samplertest.Units.
+// bounds returns the sum of count bounds of a level, in samplertest.ToFixedPoint.
 func (l *level) bounds(count uint32) *big.Int {
 	return quartersOf(uint64(count)*bound(l.bound).quarters(), l.octave())
 }
@@ -173,7 +173,7 @@ func searchOrder(d *directory) (ids []uint) {
 // The probability of an item is then proportional to the part of its bound that an attempt accepts.
 func inspectLevels(t testing.TB, s samplertest.Sampler) {
 	items, c := levelsOf(t, s)
-	distribution := samplertest.Masses{}
+	distribution := samplertest.Distribution{}
 	for _, id := range searchOrder(&c.directory) {
 		inspectLevel(t, items, c, id, distribution)
 	}
@@ -183,11 +183,11 @@ func inspectLevels(t testing.TB, s samplertest.Sampler) {
 		inspectTable(t, c)
 	}
 	if items.NumPositive() > 0 {
-		probeItems(t, s, samplertest.Effort(2, 6), false)
+		probeItems(t, s, samplertest.ShortOrLong(2, 6), false)
 	}
 }
 
-func inspectLevel(t testing.TB, items *store.Store, c *Levels, id uint, distribution samplertest.Masses) {
+func inspectLevel(t testing.TB, items *store.Store, c *Levels, id uint, distribution samplertest.Distribution) {
 	l := &c.levels[id]
 	own := bound(l.bound)
 	if c.id(own) != id || max(l.count, l.limit) > c.arena.sizeOf(l) {
@@ -212,7 +212,7 @@ func inspectLevel(t testing.TB, items *store.Store, c *Levels, id uint, distribu
 		if !l.accepts(weight, quarters-1) || l.accepts(weight, quarters) {
 			t.Fatalf("item %d is not accepted exactly up to its weight", index)
 		}
-		distribution.Add(index, quarters, quarterExp(l.octave())-weightBits-samplertest.UnitExp)
+		distribution.Add(index, quarters, quarterExp(l.octave())-weightBits-samplertest.FixedPointExp)
 	}
 }
 
@@ -241,7 +241,7 @@ func searchEndOf(items *store.Store, c *Levels) (end uint64, unit int) {
 	return c.sums.searchEnd(group, items.NumPositive()), lowestOctave(group)
 }
 
-// capacity returns what some slots hold, in samplertest.Units.
+// capacity returns what some slots hold, in samplertest.ToFixedPoint.
 func (t *table) capacity(slots int) *big.Int { return quartersOf(uint64(slots)<<slotBits, t.unit) }
 
 func inspectTable(t testing.TB, c *Levels) {
@@ -276,13 +276,13 @@ func requireCheapDraws(t testing.TB, s samplertest.Sampler) {
 	if items.NumPositive() == 0 {
 		return
 	}
-	total := samplertest.TotalUnits(s)
+	total := samplertest.FixedPointTotal(s)
 	ratio := func(a, b *big.Int) float64 {
 		r, _ := new(big.Float).Quo(new(big.Float).SetInt(a), new(big.Float).SetInt(b)).Float64()
 		return r
 	}
 	if !c.InLevels() {
-		r := samplertest.Seeded(1)
+		r := samplertest.NewRand(1)
 		for range 20 {
 			if _, ok := c.tree.Search(r.Uint64()); !ok {
 				t.Fatalf("the filter is undecided, at a total of %v", c.tree.Total())

@@ -51,7 +51,7 @@ func TestNoSequenceMakesTheTableThrash(t *testing.T) {
 			return drawn(s, r), 1e-9
 		},
 	} {
-		s, r := Subject.Must(t, workload.Noisy.Weights(n, 1)...), samplertest.Seeded(1)
+		s, r := Subject.MustNew(t, workload.Noisy.Weights(n, 1)...), samplertest.NewRand(1)
 		_, c := levelsOf(t, s)
 		tables := 0
 		for step := range steps {
@@ -79,7 +79,7 @@ func TestNoSequenceMakesTheTableThrash(t *testing.T) {
 func TestOrdinaryUpdatesKeepTheTable(t *testing.T) {
 	const n, steps = 5000, 50_000
 	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Lognormal} {
-		s, r := Subject.Must(t, kind.Weights(n, 1)...), samplertest.Seeded(1)
+		s, r := Subject.MustNew(t, kind.Weights(n, 1)...), samplertest.NewRand(1)
 		for range steps {
 			require.NoError(t, s.Update(r.IntN(n), kind.Weight(r, 0, n)))
 			require.Equal(t, byTable, stateOf(s).method, kind.Name)
@@ -95,7 +95,7 @@ func requireFreshTable(t *testing.T, s samplertest.Sampler) {
 
 func TestFewLargeUpdatesKeepDrawsFast(t *testing.T) {
 	for _, n := range []int{levelFormSize, 8000} {
-		s := Subject.Must(t, samplertest.Repeat(1.000001, n)...)
+		s := Subject.MustNew(t, samplertest.Repeat(1.000001, n)...)
 		requireFreshTable(t, s)
 		for _, w := range []float64{1e6, 1, 1e6, 1, math.MaxFloat64} {
 			require.NoError(t, s.Update(0, w))
@@ -106,15 +106,15 @@ func TestFewLargeUpdatesKeepDrawsFast(t *testing.T) {
 		for i := range weights {
 			weights[i] = 1 / (float64(i+1) * float64(i+1))
 		}
-		s = Subject.Must(t, weights...)
-		samplertest.SetAll(t, s, make([]float64, 10)...)
+		s = Subject.MustNew(t, weights...)
+		samplertest.UpdateAll(t, s, make([]float64, 10)...)
 		requireFreshTable(t, s)
 	}
 }
 
 // Updates refill the rebuild budget, even if they stay within loose bounds.
 func TestTableIsRebuiltWhenBudgetRefills(t *testing.T) {
-	s, r := Subject.Must(t, samplertest.Repeat(1, 1000)...), samplertest.Seeded(1)
+	s, r := Subject.MustNew(t, samplertest.Repeat(1, 1000)...), samplertest.NewRand(1)
 	swing(t, s, epochLength)
 	require.Equal(t, bySearch, stateOf(s).method)
 	for range tableCost + earlyDropCost + epochLength {
@@ -127,16 +127,16 @@ func TestTableIsRebuiltWhenBudgetRefills(t *testing.T) {
 // The item's new level already has enough slots. So the only reason for a new table is that the old one
 // has become too empty.
 func TestTableIsReplacedWhenDominantItemShrinks(t *testing.T) {
-	s := Subject.Must(t, append([]float64{1e6}, samplertest.Repeat(1, 999)...)...)
+	s := Subject.MustNew(t, append([]float64{1e6}, samplertest.Repeat(1, 999)...)...)
 	require.NoError(t, s.Update(0, 1))
 	inspect(t, s)
 }
 
 // Many items enter the tail of an existing table, each with the largest weight that the tail allows.
 func TestTailSlotsCoverAllLightItems(t *testing.T) {
-	s := Subject.Must(t, samplertest.Repeat(1, levelFormSize)...)
+	s := Subject.MustNew(t, samplertest.Repeat(1, levelFormSize)...)
 	_, c := levelsOf(t, s)
-	for i := range samplertest.Effort(5000, 40_000) {
+	for i := range samplertest.ShortOrLong(5000, 40_000) {
 		_, err := s.Insert(math.Ldexp(levelsPerOctave, quarterExp(c.table.unit)))
 		require.NoError(t, err)
 		if i&(i-1) == 0 {

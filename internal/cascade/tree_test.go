@@ -24,17 +24,17 @@ func inspectLooseTree(t testing.TB, s samplertest.Sampler, widely bool) {
 			t.Fatalf("item %d of weight %v has a bound of %v", index, weight, upper)
 		}
 	}
-	choice := samplertest.ChoiceAmong(bounds)
-	choice.Require(t, widely, func(src rand.Source) int { return c.tree.Choose(bounds, src.Uint64(), src) })
+	choice := samplertest.NewOracle(bounds)
+	choice.RequirePick(t, widely, func(src rand.Source) int { return c.tree.Choose(bounds, src.Uint64(), src) })
 
-	r := samplertest.Seeded(uint64(c.smallUpdates) + math.Float64bits(s.Total()))
-	for range samplertest.Effort(2, 8) {
+	r := samplertest.NewRand(uint64(c.smallUpdates) + math.Float64bits(s.Total()))
+	for range samplertest.ShortOrLong(2, 8) {
 		word := r.Uint64() &^ (1<<treeCoinBits - 1)
 		index, ok := c.tree.Search(word)
 		require.True(t, ok)
 		weight, upper := items.Weights()[index], bounds[index]
-		ratio := samplertest.Units(weight)
-		ratio.Lsh(ratio, 128).Div(ratio, samplertest.Units(upper))
+		ratio := samplertest.ToFixedPoint(weight)
+		ratio.Lsh(ratio, 128).Div(ratio, samplertest.ToFixedPoint(upper))
 		for offset, isAccepted := range map[int64]bool{-1: true, 1: false} {
 			u := new(big.Int).Add(ratio, big.NewInt(offset))
 			if u.BitLen() > 128 {
@@ -44,29 +44,29 @@ func inspectLooseTree(t testing.TB, s samplertest.Sampler, widely bool) {
 			coin, more := high>>(64-treeCoinBits), []uint64{high << treeCoinBits, lowWord(u)}
 
 			batch := []int{noItem}
-			accepted := c.AttemptTreeBatch(items, []uint64{word}, &samplertest.Script{Words: append([]uint64{coin}, more...)}, batch)
+			accepted := c.AttemptTreeBatch(items, []uint64{word}, &samplertest.ScriptedSource{Words: append([]uint64{coin}, more...)}, batch)
 			require.Equal(t, isAccepted, accepted == 1 && batch[0] == index)
 
 			// An accepted draw must read the same random words as the coin, and no more.
-			byCoin, single := &samplertest.Script{Words: more}, &samplertest.Script{Words: append([]uint64{word | coin}, more...)}
+			byCoin, single := &samplertest.ScriptedSource{Words: more}, &samplertest.ScriptedSource{Words: append([]uint64{word | coin}, more...)}
 			acceptsWeight(weight, upper, coin, byCoin)
 			drawn, _ := s.Sample(single)
-			require.Equal(t, isAccepted, drawn == index && single.Taken == 1+byCoin.Taken)
+			require.Equal(t, isAccepted, drawn == index && single.Calls == 1+byCoin.Calls)
 		}
 	}
 }
 
 func TestAcceptsWeightIsExact(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for _, upper := range []float64{1, 1.5, math.Pi, minLooseWeight * 1.4, math.MaxFloat64} {
 		for k := range 200 {
 			weight := upper * (1 - r.Float64()/3)
 			if k%2 == 0 { // at the boundary between two coins, or one float away from it
 				weight = math.Float64frombits(math.Float64bits(upper*(float64(1400+3*k)/(1<<treeCoinBits))) + r.Uint64N(3) - 1)
 			}
-			samplertest.ChoiceAmong([]float64{weight, upper - weight}).Require(t, k < 10, func(src rand.Source) int {
+			samplertest.NewOracle([]float64{weight, upper - weight}).RequirePick(t, k < 10, func(src rand.Source) int {
 				u := src.Uint64()
-				if acceptsWeight(weight, upper, u>>(64-treeCoinBits), &samplertest.Script{Words: []uint64{u << treeCoinBits}, Then: src}) {
+				if acceptsWeight(weight, upper, u>>(64-treeCoinBits), &samplertest.ScriptedSource{Words: []uint64{u << treeCoinBits}, Fallback: src}) {
 					return 0
 				}
 				return 1
@@ -79,15 +79,15 @@ func TestAcceptsWeightIsExact(t *testing.T) {
 func TestExactFallbackUsesNewCoin(t *testing.T) {
 	s := wandered(t, state{byTree, true}, samplertest.Repeat(1, 16))
 	_, c := PartsOf(s)
-	word := samplertest.ChoiceAmong(c.bounds.byIndex).Digits(7, 1)[0]&^(1<<treeCoinBits-1) - 1
-	src := &samplertest.Script{Words: []uint64{word, 0}, Then: samplertest.Seeded(1)}
+	word := samplertest.NewOracle(c.bounds.byIndex).BoundaryWords(7, 1)[0]&^(1<<treeCoinBits-1) - 1
+	src := &samplertest.ScriptedSource{Words: []uint64{word, 0}, Fallback: samplertest.NewRand(1)}
 	index, _ := s.Sample(src)
-	require.Equal(t, [2]int{7, 2}, [2]int{index, src.Taken})
+	require.Equal(t, [2]int{7, 2}, [2]int{index, src.Calls})
 }
 
 func TestUpdateBeyondTreeSizeFails(t *testing.T) {
 	s := wandered(t, state{byTree, true}, samplertest.Repeat(1, 16))
-	s.(samplertest.Full).Grow(100)
+	s.(samplertest.FullSampler).Grow(100)
 	for index := 16; index < 200; index++ {
 		require.Error(t, s.Update(index, 1))
 		require.Error(t, s.Update(index, 0))
@@ -100,8 +100,8 @@ func TestTreesNearBoundaries(t *testing.T) {
 	forGenerators(t, func(t *testing.T, generator int) {
 		for _, n := range []int{1, 3, 4, 5, 8, 9, 16, 17, 33, 65, maxSmallSpan} {
 			if n < maxSmallSpan || generator == samplertest.HeavyTail {
-				h := samplertest.NewHistory(t, Subject)
-				h.Load(n, generator)
+				h := samplertest.NewModelChecker(t, Subject)
+				h.ResetTo(n, generator)
 				inspectTree(t, h.Sampler, true)
 			}
 		}
@@ -109,7 +109,7 @@ func TestTreesNearBoundaries(t *testing.T) {
 	// Sums of this weight always round in the same direction, so their error is near the bound.
 	const awkward = 0x1p-30 + 0x1.fp-54
 	for _, n := range []int{prefix.FanOut, prefix.FanOut * prefix.FanOut, maxSmallSpan} {
-		inspectTree(t, Subject.Must(t, append([]float64{1}, samplertest.Repeat(awkward, n-1)...)...), true)
+		inspectTree(t, Subject.MustNew(t, append([]float64{1}, samplertest.Repeat(awkward, n-1)...)...), true)
 	}
 }
 
@@ -119,19 +119,19 @@ func TestDominantItemShortcutAtItsLimit(t *testing.T) {
 	for _, scale := range []float64{1, 0x1p-1040, 0x1p1023} {
 		for others := 0.012; others < 0.02; others += 0.00025 {
 			for dominant := range 2 {
-				s := Subject.Must(t, 2*others*scale, 2*others*scale)
+				s := Subject.MustNew(t, 2*others*scale, 2*others*scale)
 				require.NoError(t, s.Update(dominant, 2*(1-others)*scale))
 				inspectTree(t, s, false)
 			}
 		}
 	}
-	s := Subject.Must(t, math.MaxFloat64, math.MaxFloat64, 1)
+	s := Subject.MustNew(t, math.MaxFloat64, math.MaxFloat64, 1)
 	require.NoError(t, s.Update(2, math.MaxFloat64/2)) // far more than the scaled total
 	inspectTree(t, s, false)
 }
 
 func TestFilterDecidesAtEverySize(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	s := Subject.Zero()
 	for n := 1; n <= 2*maxSmallSpan-1; n++ {
 		if n <= maxSmallSpan {
@@ -150,7 +150,7 @@ func TestFilterDecidesAtEverySize(t *testing.T) {
 func TestFilterDecidesAtEveryScale(t *testing.T) {
 	for _, n := range []int{3, 200} {
 		weights := workload.Noisy.Weights(n, 1)
-		s := Subject.Must(t, weights...)
+		s := Subject.MustNew(t, weights...)
 		for _, factor := range []float64{0.6e-20, 0.9, 1.3e30} {
 			for range 40 {
 				for i := range weights {
@@ -161,7 +161,7 @@ func TestFilterDecidesAtEveryScale(t *testing.T) {
 			}
 		}
 		for k := range prefix.ScaleRetryInterval {
-			samplertest.SetAll(t, s, samplertest.Repeat(float64(1+k%2), n)...)
+			samplertest.UpdateAll(t, s, samplertest.Repeat(float64(1+k%2), n)...)
 		}
 		_, c := PartsOf(s)
 		require.False(t, c.tree.IsScaled(), "the scale is dropped when it is no longer needed")
@@ -171,12 +171,12 @@ func TestFilterDecidesAtEveryScale(t *testing.T) {
 // Each case ends with a total that is out of range for the tree's previous scale.
 func TestTreeRescalesWhenTotalLeavesRange(t *testing.T) {
 	const huge = math.MaxFloat64
-	s := Subject.Must(t, huge, huge, 5e-324, 1e-323)
-	samplertest.SetAll(t, s, 0, 0)
+	s := Subject.MustNew(t, huge, huge, 5e-324, 1e-323)
+	samplertest.UpdateAll(t, s, 0, 0)
 	requireCheapDraws(t, s)
 
 	// The total is in the superaccumulator. The last update is ordinary, except that it causes an overflow.
-	s = Subject.Must(t, huge, 1, 1)
+	s = Subject.MustNew(t, huge, 1, 1)
 	require.NoError(t, s.Update(1, 0x1p973))
 	requireCheapDraws(t, s)
 }

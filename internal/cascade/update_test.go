@@ -15,12 +15,12 @@ import (
 func TestEveryStepOfSlowlyChangingWeight(t *testing.T) {
 	for _, st := range states {
 		for _, start := range []float64{100, 2 * minLooseWeight, math.MaxFloat64} {
-			s, weight := Subject.Must(t, samplertest.Repeat(start, st.size())...), start
+			s, weight := Subject.MustNew(t, samplertest.Repeat(start, st.size())...), start
 			for step := range 240 {
 				st.steer(s)
 				weight = min(weight*[]float64{0.99, 1.01}[step/120], math.MaxFloat64)
 				require.NoError(t, s.Update(0, weight))
-				if step%samplertest.Effort(7, 1) == 0 {
+				if step%samplertest.ShortOrLong(7, 1) == 0 {
 					inspect(t, s)
 				}
 			}
@@ -33,7 +33,7 @@ func TestEndsOfLooseBounds(t *testing.T) {
 	for _, st := range []state{{byTree, true}, {byTable, true}} {
 		for start := 1.0; start < 2; start += 0.11 {
 			for _, side := range []float64{0, math.Inf(1)} {
-				s := Subject.Must(t, samplertest.Repeat(3, st.size())...)
+				s := Subject.MustNew(t, samplertest.Repeat(3, st.size())...)
 				_, c := PartsOf(s)
 				st.steer(s)
 				require.NoError(t, s.Update(0, start))
@@ -64,7 +64,7 @@ func endOfLooseRange(c *Cascade, weight, side float64) float64 {
 
 func TestDrawsAreCheapWithWeightsFarBelowBounds(t *testing.T) {
 	for _, st := range []state{{byTree, true}, {byTable, true}, {bySearch, true}} {
-		s := Subject.Must(t, samplertest.Repeat(3, st.size())...)
+		s := Subject.MustNew(t, samplertest.Repeat(3, st.size())...)
 		_, c := PartsOf(s)
 		for index := range st.size() {
 			st.steer(s)
@@ -82,7 +82,7 @@ func TestDrawsAreCheapWithWeightsFarBelowBounds(t *testing.T) {
 
 func TestBoundsAreLooseOnlyWhileUpdatesAreSmall(t *testing.T) {
 	for _, n := range []int{16, 1000} {
-		s, r := Subject.Must(t, workload.Noisy.Weights(n, 1)...), samplertest.Seeded(1)
+		s, r := Subject.MustNew(t, workload.Noisy.Weights(n, 1)...), samplertest.NewRand(1)
 		for range 2 * epochLength {
 			wander(t, s, r)
 		}
@@ -102,16 +102,16 @@ func TestDrawsAreCheapAfterEveryStepOfPrograms(t *testing.T) {
 			t.Parallel()
 			for _, n := range []int{40, maxTreeSpan + 1} {
 				var s samplertest.Sampler
-				run := program.Start(n, func(weights []float64) workload.Stepped {
-					s = Subject.Must(t, weights...)
+				run := program.Start(n, func(weights []float64) workload.Sampler {
+					s = Subject.MustNew(t, weights...)
 					return s
 				})
-				for range samplertest.Effort(200, 1500) {
+				for range samplertest.ShortOrLong(200, 1500) {
 					run.Step()
 					requireCheapDraws(t, s)
 				}
 				inspect(t, s)
-				require.Zero(t, run.Misses)
+				require.Zero(t, run.FailedDraws)
 			}
 		})
 	}
@@ -133,16 +133,16 @@ func TestDrawsDependOnlyOnTheCalls(t *testing.T) {
 	t.Parallel()
 	for _, program := range workload.Programs {
 		for _, n := range []int{40, levelFormSize, 5000} {
-			runWith := func(prepare func([]float64) workload.Stepped) []float64 {
+			runWith := func(prepare func([]float64) workload.Sampler) []float64 {
 				run := program.Start(n, prepare)
-				for range samplertest.Effort(15_000, 100_000) {
+				for range samplertest.ShortOrLong(15_000, 100_000) {
 					run.Step()
 				}
 				return run.Weights
 			}
-			want := runWith(func(weights []float64) workload.Stepped { return Subject.Must(t, weights...) })
-			require.True(t, slices.Equal(want, runWith(func(weights []float64) workload.Stepped {
-				s := Subject.Must(t, workload.Spread.Weights(4*n, 1)...).(samplertest.Full)
+			want := runWith(func(weights []float64) workload.Sampler { return Subject.MustNew(t, weights...) })
+			require.True(t, slices.Equal(want, runWith(func(weights []float64) workload.Sampler {
+				s := Subject.MustNew(t, workload.Spread.Weights(4*n, 1)...).(samplertest.FullSampler)
 				require.NoError(t, s.Reset(weights))
 				s.Grow(10 * n)
 				return slowTotal{s}
@@ -154,7 +154,7 @@ func TestDrawsDependOnlyOnTheCalls(t *testing.T) {
 // A batch may recompute the whole tree at once. Its updates must still count toward loose bounds.
 func TestUpdateAllInEachState(t *testing.T) {
 	for _, st := range states {
-		s, r := wandered(t, st, workload.Noisy.Weights(st.size(), 1)), samplertest.Seeded(1)
+		s, r := wandered(t, st, workload.Noisy.Weights(st.size(), 1)), samplertest.NewRand(1)
 		items, c := PartsOf(s)
 		for _, size := range slices.Repeat([]int{1, 5, 30, 300}, 2) {
 			indices, weights := make([]int, size), make([]float64, size)
@@ -166,7 +166,7 @@ func TestUpdateAllInEachState(t *testing.T) {
 			}
 			c.UpdateAll(items, indices, weights)
 			require.Equal(t, want, items.Weights())
-			require.Equal(t, samplertest.Round(samplertest.TotalUnits(s)), s.Total())
+			require.Equal(t, samplertest.FromFixedPoint(samplertest.FixedPointTotal(s)), s.Total())
 			inspect(t, s)
 		}
 		require.True(t, c.loose, st)
@@ -177,7 +177,7 @@ func TestUpdateAllInEachState(t *testing.T) {
 func TestLooseBoundsAdmitNoInvalidWeight(t *testing.T) {
 	for _, st := range states {
 		for _, light := range []float64{math.MaxFloat64 / 2, 1} { // the second needs the superaccumulator
-			s := Subject.Must(t, samplertest.Repeat(light, st.size())...)
+			s := Subject.MustNew(t, samplertest.Repeat(light, st.size())...)
 			st.steer(s)
 			require.NoError(t, s.Update(0, 0.99*math.MaxFloat64))
 			for _, bad := range []float64{math.Inf(1), math.Float64frombits(math.Float64bits(math.Inf(1)) + 1), -math.MaxFloat64} {
@@ -191,7 +191,7 @@ func TestLooseBoundsAdmitNoInvalidWeight(t *testing.T) {
 // One weight jumps to every octave of the next groups. Computing its slots must not overflow.
 func TestWeightJumpsOfEveryMagnitude(t *testing.T) {
 	for exp := range 80 {
-		s := Subject.Must(t, samplertest.Repeat(1, levelFormSize)...)
+		s := Subject.MustNew(t, samplertest.Repeat(1, levelFormSize)...)
 		require.NoError(t, s.Update(0, math.Ldexp(1, exp)))
 		inspect(t, s)
 	}
@@ -199,7 +199,7 @@ func TestWeightJumpsOfEveryMagnitude(t *testing.T) {
 
 func TestZeroingWeightsReleasesMemory(t *testing.T) {
 	const n = 20_000
-	s := Subject.Must(t, workload.Noisy.Weights(n, 1)...)
+	s := Subject.MustNew(t, workload.Noisy.Weights(n, 1)...)
 	items, c := levelsOf(t, s)
 	for index := range n - 1 {
 		require.NoError(t, s.Update(index, 0))

@@ -55,11 +55,11 @@ func populationsOf(t *testing.T, weights []float64) []Population[*countingSample
 // With 10 extra items the cascade is a tree, and with 300 it has levels.
 func TestEveryStrategyHasTheRightDistribution(t *testing.T) {
 	t.Parallel()
-	for _, weights := range samplertest.DistinctInputs {
+	for _, weights := range samplertest.DistinctTestWeights {
 		for _, extra := range []int{0, 10, 300} {
 			for _, pop := range populationsOf(t, slices.Concat(weights, samplertest.Repeat(5e-324, extra))) {
-				src := samplertest.Seeded(1)
-				samplertest.RequireOrderedOutcomes(t, weights, 4, func(dst []int) { pool.Sample(pop, src, dst) })
+				src := samplertest.NewRand(1)
+				samplertest.RequireWithoutReplacement(t, weights, 4, func(dst []int) { pool.Sample(pop, src, dst) })
 			}
 		}
 	}
@@ -69,7 +69,7 @@ func TestSamplingAllItemsStartsWithACopy(t *testing.T) {
 	const n = 5000
 	for _, pop := range populationsOf(t, append(workload.Noisy.Weights(n, 1), 0)) {
 		dst := make([]int, n+1)
-		require.Equal(t, n, pool.Sample(pop, samplertest.Seeded(1), dst))
+		require.Equal(t, n, pool.Sample(pop, samplertest.NewRand(1), dst))
 		require.Len(t, slices.Compact(slices.Sorted(slices.Values(dst[:n]))), n)
 		require.Zero(t, pop.Sampler.draws)
 	}
@@ -82,7 +82,7 @@ func TestSampleUntilDistributionAfterManyRejections(t *testing.T) {
 	const rejected = 1100
 	weights := slices.Concat([]float64{1, 2, 3}, samplertest.Repeat(1e30, rejected), samplertest.Repeat(1e-30, 10*rejected))
 	pop := populationsOf(t, weights)[2]
-	src := samplertest.Seeded(1)
+	src := samplertest.NewRand(1)
 	drawn := make([]int, 600)
 	for i := range drawn {
 		calls := 1
@@ -92,7 +92,7 @@ func TestSampleUntilDistributionAfterManyRejections(t *testing.T) {
 		})
 		require.Equal(t, rejected+1, calls)
 	}
-	samplertest.RequireFit(t, drawn, 1, 2, 3)
+	samplertest.RequireGoodFit(t, drawn, 1, 2, 3)
 }
 
 func TestSampleUntilCallsKeepOnceForEachItem(t *testing.T) {
@@ -100,7 +100,7 @@ func TestSampleUntilCallsKeepOnceForEachItem(t *testing.T) {
 		for _, pop := range populationsOf(t, kind.Weights(20_000, 1)) {
 			calls := make([]int, 20_000)
 			calls[0]++
-			_, ok := pool.SampleUntil(pop, samplertest.Seeded(1), 0, func(index int) bool {
+			_, ok := pool.SampleUntil(pop, samplertest.NewRand(1), 0, func(index int) bool {
 				calls[index]++
 				return false
 			})

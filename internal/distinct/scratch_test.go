@@ -25,7 +25,7 @@ func TestScratchSamplerReflectsUpdates(t *testing.T) {
 		weights := make([]float64, n)
 		weights[0], weights[1] = 1, 7
 		s := scratchSamplerOf(weights)
-		src := samplertest.Seeded(1)
+		src := samplertest.NewRand(1)
 		drawn := make([]int, 5000)
 		weights[1], weights[n-1] = 2, 3
 		s.update(1, 2)
@@ -34,7 +34,7 @@ func TestScratchSamplerReflectsUpdates(t *testing.T) {
 		for i := range drawn {
 			drawn[i], _ = s.sample(src)
 		}
-		samplertest.RequireFit(t, drawn, weights...)
+		samplertest.RequireGoodFit(t, drawn, weights...)
 		s.release()
 	}
 }
@@ -45,7 +45,7 @@ func TestScratchSamplerDrawsEveryItem(t *testing.T) {
 	for _, n := range []int{0, 5, 100, 5 * prefix.MaxSize} {
 		weights := workload.Spread.Weights(n, 1)
 		s := scratchSamplerOf(weights)
-		src := samplertest.Seeded(1)
+		src := samplertest.NewRand(1)
 		for range n {
 			index, ok := s.sample(src)
 			require.True(t, ok && s.weight(index) == weights[index])

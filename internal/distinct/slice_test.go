@@ -19,14 +19,14 @@ func TestPickDistributionWithAndWithoutBlocks(t *testing.T) {
 		indices := []int{0, c.n - 3, c.n - 2, c.n - 1}
 		requireFour := func(want []float64, pick func(dst []int)) {
 			all := make([]int, c.k)
-			samplertest.RequireOrderedOutcomes(t, want, 4, func(dst []int) {
+			samplertest.RequireWithoutReplacement(t, want, 4, func(dst []int) {
 				pick(all)
 				for i := range dst {
 					dst[i] = slices.Index(indices, all[i])
 				}
 			})
 		}
-		src := samplertest.Seeded(1)
+		src := samplertest.NewRand(1)
 		for _, scale := range []float64{1, 5e-324, math.MaxFloat64 / 80, math.MaxFloat64 / 83} {
 			four := []float64{1, 2, 80, 3}
 			weights := make([]float64, c.n)
@@ -56,7 +56,7 @@ func TestPickIsExactForIntegersAbove2To53(t *testing.T) {
 		word := cutoff.Quo(cutoff, bound).Uint64()
 		for second, want := range map[uint64]int{word - 1: 0, word + 1: 1} {
 			dst := make([]int, len(weights))
-			_, err := Pick(&samplertest.Script{Words: []uint64{1 << 60, second, math.MaxUint64 - 1<<40}}, weights, dst)
+			_, err := Pick(&samplertest.ScriptedSource{Words: []uint64{1 << 60, second, math.MaxUint64 - 1<<40}}, weights, dst)
 			require.NoError(t, err)
 			require.Equal(t, want, dst[0])
 		}
@@ -67,7 +67,7 @@ func TestPickIsExactForIntegersAbove2To53(t *testing.T) {
 // the smallest weights, the bounds of those blocks are exact.MinScaledBound.
 func TestPickDrawsLightItemsAfterBoundsOverflow(t *testing.T) {
 	indices := []int{0, 1, 2, 150, 299}
-	src := samplertest.Seeded(1)
+	src := samplertest.NewRand(1)
 	for _, light := range []float64{1, 0x1p-890, 5e-324} {
 		weights := make([]float64, 300)
 		five := []float64{math.MaxFloat64, math.MaxFloat64 / 2, light, 2 * light, 4 * light}
@@ -75,13 +75,13 @@ func TestPickDrawsLightItemsAfterBoundsOverflow(t *testing.T) {
 			weights[indices[i]] = w
 		}
 		require.Greater(t, blockLenFor(len(weights), 4), 1)
-		samplertest.RequireOrderedOutcomes(t, five, 4, func(dst []int) {
+		samplertest.RequireWithoutReplacement(t, five, 4, func(dst []int) {
 			_, _ = Pick(src, weights, dst)
 			for i := range dst {
 				dst[i] = slices.Index(indices, dst[i])
 			}
 		})
-		n, err := Pick(samplertest.Constant(0), weights, make([]int, 4))
+		n, err := Pick(samplertest.ConstantSource(0), weights, make([]int, 4))
 		require.NoError(t, err)
 		require.Equal(t, 4, n)
 	}
@@ -94,10 +94,10 @@ func TestPickDoesNotCopyWeightsWhenBoundsOverflow(t *testing.T) {
 		for i := 0; i < len(weights); i += stride {
 			weights[i] = math.MaxFloat64
 		}
-		src := &samplertest.Script{Then: samplertest.Seeded(1)}
-		samplertest.LiveBytes() // empties the pools
-		samplertest.Allocated(func() { _, _ = Pick(src, weights, dst) }).RequireAtMost(t, 50_000)
-		require.Equal(t, 3*len(dst), src.Taken)
+		src := &samplertest.ScriptedSource{Fallback: samplertest.NewRand(1)}
+		samplertest.LiveHeapBytes() // empties the pools
+		samplertest.MeasureAllocations(func() { _, _ = Pick(src, weights, dst) }).RequireAtMost(t, 50_000)
+		require.Equal(t, 3*len(dst), src.Calls)
 
 		weights[len(weights)-1] = math.Inf(1)
 		_, err := Pick(src, weights, dst)

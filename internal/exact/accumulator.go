@@ -48,7 +48,7 @@ const (
 // makeAccumulator returns an accumulator with the value (hi·2^64 + lo)·2^unitExp.
 func makeAccumulator(hi, lo uint64, unitExp int) accumulator {
 	withBias := func(limb uint64, k int) float64 {
-		exponent := uint64(unitExp + k*limbBits + lastPlaceBias)
+		exponent := uint64(unitExp + k*limbBits + ulpBias)
 		return math.Float64frombits(exponent<<fractionBits + biasFraction + limb)
 	}
 	const mask = 1<<limbBits - 1
@@ -65,7 +65,7 @@ func (a accumulator) integer() (hi, lo uint64, unitExp int) {
 	middle, low := limb(a.middle), limb(a.low)
 	lo, carry := bits.Add64(uint64(middle<<limbBits), uint64(low), 0)
 	hi = uint64(limb(a.high)<<(2*limbBits-64)+middle>>(64-limbBits)+low>>63) + carry
-	return hi, lo, int(exponentField(a.low)) - lastPlaceBias
+	return hi, lo, int(exponentField(a.low)) - ulpBias
 }
 
 // canRepresent reports whether w is positive, and so large that it must be a multiple of the unit.

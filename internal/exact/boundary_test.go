@@ -10,7 +10,7 @@ import (
 
 func requireChooseAt[W exact.Number](t *testing.T, weights []W) {
 	for _, guess := range []int{0, len(weights) / 2, len(weights) - 1} {
-		samplertest.ChoiceAmong(weights).RequireAt(t, func(k, n uint64) int {
+		samplertest.NewOracle(weights).RequirePickAt(t, func(k, n uint64) int {
 			return exact.ChooseAt(weights, exact.RoundedSum(weights), guess, k, n)
 		})
 	}
@@ -19,7 +19,7 @@ func requireChooseAt[W exact.Number](t *testing.T, weights []W) {
 func TestChooseAtMatchesDefinitionForAnyGuess(t *testing.T) {
 	t.Parallel()
 	for _, n := range []int{1, 3, 40} {
-		samplertest.EachInput(n, func(weights []float64) { requireChooseAt(t, weights) })
+		samplertest.ForEachGenerator(n, func(weights []float64) { requireChooseAt(t, weights) })
 	}
 	requireChooseAt(t, slices.Repeat([]float32{0.1, 0, 1e-30, 3}, 10))
 	requireChooseAt(t, []int{29, 0, 71})

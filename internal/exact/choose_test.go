@@ -11,8 +11,8 @@ import (
 func TestChooseMatchesDefinition(t *testing.T) {
 	t.Parallel()
 	for _, n := range []int{1, 2, 9} {
-		samplertest.EachInput(n, func(weights []float64) {
-			samplertest.ChoiceAmong(weights).Require(t, false, func(src rand.Source) int { return exact.Choose(weights, src.Uint64(), src) })
+		samplertest.ForEachGenerator(n, func(weights []float64) {
+			samplertest.NewOracle(weights).RequirePick(t, false, func(src rand.Source) int { return exact.Choose(weights, src.Uint64(), src) })
 		})
 	}
 }

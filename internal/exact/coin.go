@@ -12,17 +12,17 @@ const CoinBits = 16
 
 // A Probability is the number (Below+1) / 2^Bits. It is never 0.
 type Probability struct {
-	Below uint64 // the largest random number that is accepted; less than 2^Bits
-	Bits  uint   // the length of the random number; at least CoinBits, and may be more than 64
+	MaxAccepted uint64 // the largest random number that is accepted; less than 2^Bits
+	Bits        uint   // the length of the random number; at least CoinBits, and may be more than 64
 }
 
 // Certain is the probability 1.
-var Certain = Probability{Below: 1<<CoinBits - 1, Bits: CoinBits}
+var Certain = Probability{MaxAccepted: 1<<CoinBits - 1, Bits: CoinBits}
 
 // Threshold returns the leading CoinBits bits of p. A coin that is less than the threshold accepts,
 // and a greater coin rejects. An equal coin is a tie, which only Flip can decide.
 func (p Probability) Threshold() uint16 {
-	return uint16(p.Below >> (p.Bits - CoinBits))
+	return uint16(p.MaxAccepted >> (p.Bits - CoinBits))
 }
 
 // Flip returns true with probability exactly p, given a uniform coin.
@@ -35,15 +35,15 @@ func (p Probability) Flip(coin uint16, src rand.Source) bool {
 		n := min(bitsLeft, 64)
 		bitsLeft -= n
 		random = src.Uint64() >> (64 - n)
-		limit = p.Below >> bitsLeft & (1<<n - 1)
+		limit = p.MaxAccepted >> bitsLeft & (1<<n - 1)
 	}
 	return random <= limit
 }
 
-// Divide writes a positive weight as (whole + last)·2^unitExp, where whole is an integer and last
+// DivideIntoUnits writes a positive weight as (whole + last)·2^unitExp, where whole is an integer and last
 // is in (0, 1]. The last bit of w must be at least CoinBits binary places below 2^unitExp.
-func Divide(w float64, unitExp int) (whole uint64, last Probability) {
+func DivideIntoUnits(w float64, unitExp int) (whole uint64, last Probability) {
 	m, exp := Split(w)
 	n := uint(unitExp - exp)
-	return m >> n, Probability{Below: m & (1<<n - 1), Bits: n}
+	return m >> n, Probability{MaxAccepted: m & (1<<n - 1), Bits: n}
 }

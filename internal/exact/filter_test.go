@@ -62,20 +62,22 @@ func chooseWithFilter(weights []float64) func(rand.Source) int {
 func TestFilterIsCorrectWheneverItIsSure(t *testing.T) {
 	t.Parallel()
 	for _, n := range []int{2, exact.MaxParts, 300} {
-		samplertest.EachInput(n, func(weights []float64) { samplertest.ChoiceAmong(weights).Require(t, true, chooseWithFilter(weights)) })
+		samplertest.ForEachGenerator(n, func(weights []float64) {
+			samplertest.NewOracle(weights).RequirePick(t, true, chooseWithFilter(weights))
+		})
 	}
 
 	// As many small weights as possible are lost to rounding, which maximizes the error of the
 	// sums.
 	for n, small := range map[int]float64{exact.MaxParts: 0x1.fp-54, 128: 0x1.fp-57, 1 << 12: 0x1.fp-57} {
 		weights := slices.Concat([]float64{1, 0x1p-10}, samplertest.Repeat(small, n-2))
-		samplertest.ChoiceAmong(weights).RequireAround(t, 0, chooseWithFilter(weights))
+		samplertest.NewOracle(weights).RequirePickNear(t, 0, chooseWithFilter(weights))
 	}
 
 	// Only the first part has positive weights. Every group of small weights is lost to rounding
 	// when it is added to the sum of that part.
 	const part = 1 << 16
 	weights := slices.Concat([]float64{1, 0x1p-10}, samplertest.Repeat(0x1.fp-57, part-2), make([]float64, (exact.MaxParts-1)*part))
-	boundary := samplertest.ChoiceAmong(weights[:part]).Digits(0, 1)[0]
-	require.Equal(t, 1, chooseWithFilter(weights)(&samplertest.Script{Words: []uint64{boundary + 1}}))
+	boundary := samplertest.NewOracle(weights[:part]).BoundaryWords(0, 1)[0]
+	require.Equal(t, 1, chooseWithFilter(weights)(&samplertest.ScriptedSource{Words: []uint64{boundary + 1}}))
 }

@@ -12,10 +12,10 @@ const (
 
 	exponentBias = 1023
 
-	// The exponent field of a normal float minus lastPlaceBias is the exponent of its last bit.
-	lastPlaceBias = exponentBias + fractionBits
+	// The exponent field of a normal float minus ulpBias is the exponent of its last bit.
+	ulpBias = exponentBias + fractionBits
 
-	minExp = 1 - lastPlaceBias // every float64 is a multiple of 2^minExp
+	minExp = 1 - ulpBias // every float64 is a multiple of 2^minExp
 )
 
 // MinWithNormalULP is the smallest float64 whose unit in the last place (ULP) is a normal float.
@@ -40,7 +40,7 @@ func exponentField(w float64) uint { return uint(math.Float64bits(w)>>fractionBi
 // not get an extra, empty bucket.
 func Split(w float64) (m uint64, exp int) {
 	b := math.Float64bits(w)
-	bias := lastPlaceBias
+	bias := ulpBias
 	if b <= fractionMask { // w is subnormal
 		b = math.Float64bits(w * (1 << fractionBits))
 		bias += fractionBits

@@ -11,8 +11,8 @@ import (
 )
 
 func TestSplit(t *testing.T) {
-	r := samplertest.Seeded(1)
-	for _, regime := range samplertest.Regimes {
+	r := samplertest.NewRand(1)
+	for _, regime := range samplertest.WeightGenerators {
 		for range 1000 {
 			if w := regime(r); w > 0 {
 				m, exp := exact.Split(w)

@@ -16,7 +16,7 @@ import (
 func requireTakes(t *testing.T, weights []float64, src rand.Source) {
 	var running exact.RunningTotal[float64]
 	for slices.Max(weights) > 0 {
-		samplertest.ChoiceAmong(weights).Require(t, true, func(src rand.Source) int {
+		samplertest.NewOracle(weights).RequirePick(t, true, func(src rand.Source) int {
 			clone := running
 			return clone.Take(slices.Clone(weights), src)
 		})
@@ -27,8 +27,8 @@ func requireTakes(t *testing.T, weights []float64, src rand.Source) {
 
 func TestRunningTotalMatchesDefinitionForEveryDraw(t *testing.T) {
 	t.Parallel()
-	r := samplertest.Seeded(1)
-	for _, regime := range samplertest.Regimes {
+	r := samplertest.NewRand(1)
+	for _, regime := range samplertest.WeightGenerators {
 		for _, n := range []int{1, 3, exact.MaxParts, exact.MaxParts + 1} {
 			weights := make([]float64, n)
 			for i := range weights {
@@ -41,6 +41,6 @@ func TestRunningTotalMatchesDefinitionForEveryDraw(t *testing.T) {
 	// weight that this error is large compared with what remains.
 	for _, second := range []float64{1, 0x1p-14} {
 		weights := slices.Concat([]float64{1, second}, samplertest.Repeat(0x1.fp-54, exact.MaxParts-3), []float64{second})
-		requireTakes(t, weights, samplertest.Constant(1<<40))
+		requireTakes(t, weights, samplertest.ConstantSource(1<<40))
 	}
 }

@@ -12,7 +12,7 @@ import (
 )
 
 func TestChooseSmallMatchesDefinition(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for _, n := range []int{1, 3, 8, 9, 50, exact.MaxSmallLen} {
 		for _, limit := range []int64{2, 1000, 1 << 48} {
 			weights := make([]int64, n)
@@ -22,7 +22,7 @@ func TestChooseSmallMatchesDefinition(t *testing.T) {
 			weights[r.IntN(n)] = limit - 1
 			total := exact.SmallSum(weights)
 			require.Positive(t, total)
-			samplertest.ChoiceAmong(weights).Require(t, true, func(src rand.Source) int {
+			samplertest.NewOracle(weights).RequirePick(t, true, func(src rand.Source) int {
 				return exact.ChooseSmall(weights, total, src.Uint64(), src)
 			})
 		}

@@ -14,18 +14,18 @@ import (
 )
 
 func requireSum(t *testing.T, want *big.Int, sum *exact.Sum, r *rand.Rand) {
-	require.Equal(t, samplertest.Round(want), sum.Float64())
+	require.Equal(t, samplertest.FromFixedPoint(want), sum.Float64())
 	if want.Sign() > 0 {
-		require.Equal(t, want.BitLen()-1+samplertest.UnitExp, sum.Log2())
-		exp := max(sum.Log2()-r.IntN(200), samplertest.UnitExp)
-		shifted := new(big.Int).Rsh(want, uint(exp-samplertest.UnitExp))
+		require.Equal(t, want.BitLen()-1+samplertest.FixedPointExp, sum.Log2())
+		exp := max(sum.Log2()-r.IntN(200), samplertest.FixedPointExp)
+		shifted := new(big.Int).Rsh(want, uint(exp-samplertest.FixedPointExp))
 		require.Equal(t, shifted.And(shifted, new(big.Int).SetUint64(math.MaxUint64)).Uint64(), sum.Floor(exp))
 	}
 }
 
 // generators adds to the usual weight generators some that make the accumulator change its unit,
 // reach its limit, or overflow into the superaccumulator now and then.
-var generators = append(slices.Clone(samplertest.Regimes),
+var generators = append(slices.Clone(samplertest.WeightGenerators),
 	func(*rand.Rand) float64 { return 2 - 0x1p-52 },
 	func(r *rand.Rand) float64 { return math.Ldexp(1, r.IntN(100)) },
 	func(r *rand.Rand) float64 { return math.Ldexp(2-0x1p-52, 63*r.IntN(2)) },
@@ -35,7 +35,7 @@ var generators = append(slices.Clone(samplertest.Regimes),
 )
 
 func TestLongSums(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	var bulk exact.Sum
 	for _, generator := range generators {
 		var single exact.Sum
@@ -43,7 +43,7 @@ func TestLongSums(t *testing.T) {
 		for i := range terms {
 			terms[i] = generator(r)
 			single.Replace(0, terms[i])
-			want.Add(want, samplertest.Units(terms[i]))
+			want.Add(want, samplertest.ToFixedPoint(terms[i]))
 		}
 		hasZero, ok := bulk.Set(terms)
 		require.True(t, ok)
@@ -75,13 +75,13 @@ func TestSumSwitchesBackToAccumulator(t *testing.T) {
 }
 
 func TestSumAgainstBig(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	var sum, fresh exact.Sum
 	terms, want := make([]float64, 20), new(big.Int)
 	for _, generator := range generators {
-		for range samplertest.Effort(1200, 3000) {
+		for range samplertest.ShortOrLong(1200, 3000) {
 			i, w := r.IntN(len(terms)), generator(r)
-			want.Sub(want, samplertest.Units(terms[i])).Add(want, samplertest.Units(w))
+			want.Sub(want, samplertest.ToFixedPoint(terms[i])).Add(want, samplertest.ToFixedPoint(w))
 			if !tryReplace(&sum, terms, i, w) {
 				sum.Replace(terms[i], w)
 			}
@@ -138,11 +138,11 @@ func tryReplace(sum *exact.Sum, terms []float64, i int, w float64) bool {
 
 // Terms rise and fall a little, and go to and from 0, in both representations.
 func TestSmallUpdatesAgainstBig(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for _, generator := range generators {
 		var sum exact.Sum
 		terms, want := make([]float64, 6), new(big.Int)
-		for range samplertest.Effort(2000, 20_000) {
+		for range samplertest.ShortOrLong(2000, 20_000) {
 			i := r.IntN(len(terms))
 			old, w := terms[i], min(terms[i]*math.Exp2(2*r.Float64()-1), math.MaxFloat64)
 			switch {
@@ -156,7 +156,7 @@ func TestSmallUpdatesAgainstBig(t *testing.T) {
 				sum.Replace(old, w)
 			}
 			terms[i] = w
-			requireSum(t, want.Sub(want, samplertest.Units(old)).Add(want, samplertest.Units(w)), &sum, r)
+			requireSum(t, want.Sub(want, samplertest.ToFixedPoint(old)).Add(want, samplertest.ToFixedPoint(w)), &sum, r)
 		}
 	}
 }
@@ -177,8 +177,8 @@ func TestSmallUpdateBorrowsAndCarriesAcrossLimbs(t *testing.T) {
 // The sum is halfway between two floats, or differs from that by a tiny term. The random order of the
 // terms varies the unit.
 func TestSumsNearATie(t *testing.T) {
-	r := samplertest.Seeded(1)
-	for range samplertest.Effort(3000, 100_000) {
+	r := samplertest.NewRand(1)
+	for range samplertest.ShortOrLong(3000, 100_000) {
 		small := math.Ldexp(1+float64(r.IntN(2))*r.Float64(), -54-r.IntN(80))
 		terms := []float64{1 + r.Float64(), 0x1p-53, small}
 		if r.IntN(2) == 0 && small >= 0x1p-105 {
@@ -188,7 +188,7 @@ func TestSumsNearATie(t *testing.T) {
 		want := new(big.Int)
 		for _, k := range r.Perm(len(terms)) {
 			sum.Add(terms[k])
-			requireSum(t, want.Add(want, samplertest.Units(terms[k])), &sum, r)
+			requireSum(t, want.Add(want, samplertest.ToFixedPoint(terms[k])), &sum, r)
 		}
 	}
 }
@@ -196,7 +196,7 @@ func TestSumsNearATie(t *testing.T) {
 // Each term adds almost half a ULP of the next higher float to a lower limb, always with the same
 // sign. So the limb would overflow if carries were never propagated.
 func TestSumCarriesBetweenLimbs(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for exp := -80; exp < 0; exp++ {
 		var sum exact.Sum
 		sum.Set([]float64{1})
@@ -204,25 +204,25 @@ func TestSumCarriesBetweenLimbs(t *testing.T) {
 		for range 40_000 {
 			sum.Replace(0, terms[0])
 		}
-		want := samplertest.Units(terms[0])
-		requireSum(t, want.Mul(want, big.NewInt(40_000)).Add(want, samplertest.Units(1)), &sum, r)
+		want := samplertest.ToFixedPoint(terms[0])
+		requireSum(t, want.Mul(want, big.NewInt(40_000)).Add(want, samplertest.ToFixedPoint(1)), &sum, r)
 	}
 }
 
 // The terms span every number of bits near the capacity of the accumulator.
 func TestSumsThatJustFitOrDoNot(t *testing.T) {
 	const light = 1 + 0x1p-52
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for exp := 60; exp < 80; exp++ {
 		var sum exact.Sum
-		heavy, want := math.Ldexp(2-0x1p-52, exp), samplertest.Units(light)
+		heavy, want := math.Ldexp(2-0x1p-52, exp), samplertest.ToFixedPoint(light)
 		sum.Add(light)
 		for range 9 {
 			sum.Add(heavy)
 			for range 300 { // so that the Sum tries to switch back to the accumulator
 				sum.Replace(light, light)
 			}
-			requireSum(t, want.Add(want, samplertest.Units(heavy)), &sum, r)
+			requireSum(t, want.Add(want, samplertest.ToFixedPoint(heavy)), &sum, r)
 		}
 		for range 9 {
 			sum.Subtract(heavy)

@@ -11,7 +11,7 @@ import (
 )
 
 func requireSystematic[W exact.Number](t *testing.T, weights []W) {
-	samplertest.ChoiceAmong(weights).RequireSystematic(t, func(src rand.Source, dst []int) {
+	samplertest.NewOracle(weights).RequirePickSystematic(t, func(src rand.Source, dst []int) {
 		exact.Systematic(weights, exact.PairwiseSum(weights), src, dst)
 	})
 }
@@ -19,7 +19,7 @@ func requireSystematic[W exact.Number](t *testing.T, weights []W) {
 func TestSystematicMatchesDefinition(t *testing.T) {
 	t.Parallel()
 	for _, n := range []int{1, 3, 40} {
-		samplertest.EachInput(n, func(weights []float64) { requireSystematic(t, weights) })
+		samplertest.ForEachGenerator(n, func(weights []float64) { requireSystematic(t, weights) })
 	}
 	requireSystematic(t, []uint64{1<<64 - 1, 0, 1<<53 + 1, 1 << 63})
 	// This total makes the scale subnormal.
@@ -35,7 +35,7 @@ func TestSystematicWithMaximalRoundingError(t *testing.T) {
 		requireSystematic(t, slices.Concat(samplertest.Repeat(1, 4), samplertest.Repeat(small, 5000), []float64{3}))
 	}
 	weights := slices.Concat(samplertest.Repeat(0x1.fp-63, 200_000), []float64{0.5, 0.5})
-	samplertest.ChoiceAmong(weights).RequireAround(t, len(weights)-2, func(src rand.Source) int {
+	samplertest.NewOracle(weights).RequirePickNear(t, len(weights)-2, func(src rand.Source) int {
 		var dst [1]int
 		exact.Systematic(weights, exact.PairwiseSum(weights), src, dst[:])
 		return dst[0]

@@ -40,7 +40,7 @@ func Uniform(word, n uint64) (value uint64, ok bool) {
 }
 
 // Below returns a uniform integer in [0, n).
-func Below(n uint64, src rand.Source) uint64 {
+func Uint64N(n uint64, src rand.Source) uint64 {
 	for {
 		if value, ok := Uniform(src.Uint64(), n); ok {
 			return value
@@ -50,7 +50,7 @@ func Below(n uint64, src rand.Source) uint64 {
 
 // Slot maps the high 48 bits of a random word to [0, n), in the same way as Uniform. The low
 // CoinBits bits are left for the coin. For about one word in 2^16, sure is false, and the caller
-// may use the slot only if SlotIsFair returns true.
+// may use the slot only if SlotIsUnbiased returns true.
 //
 // Of the 2^48 possible low halves of the product, Lemire's method rejects only some of the largest
 // n. Since n < 2^32, all of those begin with 16 one bits. Any other low half is accepted for sure.
@@ -59,8 +59,8 @@ func Slot(word uint64, n uint32) (slot uint32, sure bool) {
 	return uint32(high), low < 0xffff<<48
 }
 
-// SlotIsFair reports whether Lemire's method accepts the slot that Slot returns for word.
-func SlotIsFair(word uint64, n uint32) bool {
+// SlotIsUnbiased reports whether Lemire's method accepts the slot that Slot returns for word.
+func SlotIsUnbiased(word uint64, n uint32) bool {
 	const modulus = 1 << (64 - CoinBits)
 	return word>>CoinBits*uint64(n)%modulus < modulus-modulus%uint64(n)
 }
@@ -77,6 +77,6 @@ func SlotIsFair(word uint64, n uint32) bool {
 // the caller may use fresh random words as the further bits of U·n.
 func ScaleUniform(word, n uint64, src rand.Source) (whole, fraction uint64) {
 	whole, fraction = bits.Mul64(word, n)
-	fraction, carry := bits.Add64(fraction, Below(n, src), 0)
+	fraction, carry := bits.Add64(fraction, Uint64N(n, src), 0)
 	return whole + carry, fraction
 }

@@ -13,7 +13,7 @@ import (
 
 // n is so large that only a few words give each value, and the test can try all of them.
 func TestUniformAcceptsEquallyManyWordsForEachValue(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for _, n := range []uint64{1 << 60, 1<<60 + 1, 1<<60 - 1, 3 << 58, 12345 << 44} {
 		for range 500 {
 			var accepted uint64
@@ -43,7 +43,7 @@ func TestSlotAcceptsEquallyManyWordsForEachSlot(t *testing.T) {
 				if got > slot {
 					break
 				}
-				fair := exact.SlotIsFair(word, n)
+				fair := exact.SlotIsUnbiased(word, n)
 				if sure && !fair {
 					t.Fatalf("word %#x is reported as sure, but must be rejected", word)
 				}
@@ -61,7 +61,7 @@ func TestScaleUniformMapsConsecutiveInputsToConsecutiveResults(t *testing.T) {
 		for _, word := range []uint64{0, math.MaxUint64 / n, math.MaxUint64 - 1} {
 			whole, fraction := bits.Mul64(word, n)
 			for k := range 2 * n {
-				gotWhole, gotFraction := exact.ScaleUniform(word+k/n, n, samplertest.Constant(samplertest.WordFor(k%n, n)))
+				gotWhole, gotFraction := exact.ScaleUniform(word+k/n, n, samplertest.ConstantSource(samplertest.WordFor(k%n, n)))
 				require.Equal(t, [2]uint64{whole, fraction}, [2]uint64{gotWhole, gotFraction})
 				fraction++
 				whole += uint64(exact.BoolToInt(fraction == 0))

@@ -23,16 +23,16 @@ func requireUpperBound[W exact.Number](t *testing.T, weights []W, units func(W) 
 		require.Equal(t, bound == 0, sum.Sign() == 0)
 		return
 	}
-	excess := new(big.Int).Sub(samplertest.Units(bound), sum)
+	excess := new(big.Int).Sub(samplertest.ToFixedPoint(bound), sum)
 	require.GreaterOrEqual(t, excess.Sign(), 0)
 	require.LessOrEqual(t, new(big.Int).Lsh(excess, 32).Cmp(sum), 0)
 
 	// cutoff is the smallest first word for which U·bound can reach the sum.
 	cutoff := new(big.Int).Lsh(sum, 64)
-	cutoff.Quo(cutoff, samplertest.Units(bound))
-	allOnes := samplertest.Constant(math.MaxUint64)
+	cutoff.Quo(cutoff, samplertest.ToFixedPoint(bound))
+	allOnes := samplertest.ConstantSource(math.MaxUint64)
 	accept := func(firstWord uint64) bool {
-		return exact.Accept(weights, bound, false, &samplertest.Script{Words: []uint64{firstWord}, Then: allOnes})
+		return exact.Accept(weights, bound, false, &samplertest.ScriptedSource{Words: []uint64{firstWord}, Fallback: allOnes})
 	}
 	if !cutoff.IsUint64() {
 		require.True(t, accept(math.MaxUint64))
@@ -43,28 +43,28 @@ func requireUpperBound[W exact.Number](t *testing.T, weights []W, units func(W) 
 }
 
 func TestUpperBoundIsTightAndAcceptIsExact(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for _, n := range []int{1, 2, 9, 300} {
 		for range 20 {
 			floats, integers := make([]float64, n), make([]uint64, n)
-			for _, regime := range samplertest.Regimes {
+			for _, regime := range samplertest.WeightGenerators {
 				for i := range floats {
 					floats[i] = regime(r)
 				}
-				requireUpperBound(t, floats, samplertest.Units)
+				requireUpperBound(t, floats, samplertest.ToFixedPoint)
 			}
 			shift := r.IntN(64)
 			for i := range integers {
 				integers[i] = r.Uint64() >> shift
 			}
 			requireUpperBound(t, integers, func(w uint64) *big.Int {
-				return new(big.Int).Lsh(new(big.Int).SetUint64(w), -samplertest.UnitExp)
+				return new(big.Int).Lsh(new(big.Int).SetUint64(w), -samplertest.FixedPointExp)
 			})
 		}
 	}
 	// Every small weight is lost to rounding, so the error of the rounded sum is as large as
 	// possible.
-	requireUpperBound(t, append([]float64{1}, samplertest.Repeat(0x1.fp-57, exact.MaxBlockLen-1)...), samplertest.Units)
+	requireUpperBound(t, append([]float64{1}, samplertest.Repeat(0x1.fp-57, exact.MaxBlockLen-1)...), samplertest.ToFixedPoint)
 }
 
 func TestAcceptIsExactForScaledBounds(t *testing.T) {
@@ -81,13 +81,13 @@ func TestAcceptIsExactForScaledBounds(t *testing.T) {
 	} {
 		sum := new(big.Int)
 		for _, w := range weights {
-			sum.Add(sum, samplertest.Units(w))
+			sum.Add(sum, samplertest.ToFixedPoint(w))
 		}
 		bound := exact.ScaledUpperBound(weights, exact.UpperBound(weights))
 		cutoff := new(big.Int).Lsh(sum, 64-shift)
-		require.True(t, cutoff.Quo(cutoff, samplertest.Units(bound)).IsUint64())
+		require.True(t, cutoff.Quo(cutoff, samplertest.ToFixedPoint(bound)).IsUint64())
 		for _, word := range []uint64{cutoff.Uint64() - 1, cutoff.Uint64() + 1} {
-			require.Equal(t, word < cutoff.Uint64(), exact.Accept(weights, bound, true, &samplertest.Script{Words: []uint64{word}}))
+			require.Equal(t, word < cutoff.Uint64(), exact.Accept(weights, bound, true, &samplertest.ScriptedSource{Words: []uint64{word}}))
 		}
 	}
 	require.Zero(t, exact.ScaledUpperBound([]float64{0}, 0))

@@ -6,8 +6,8 @@ import (
 	"github.com/weighted/weighted/internal/exact"
 )
 
-// FewNumbers is the number of elements that a Scratch can provide without using the pool.
-const FewNumbers = 16
+// MaxLocalLen is the number of elements that a Scratch can provide without using the pool.
+const MaxLocalLen = 16
 
 // A Scratch provides a temporary slice of numbers. Declare it as a local variable, call Borrow, and
 // call Release when the slice is no longer needed. A short slice is part of the Scratch itself, and
@@ -15,7 +15,7 @@ const FewNumbers = 16
 //
 // Release need not be deferred. If a panic skips it, the garbage collector frees the slice.
 type Scratch[W exact.Number] struct {
-	local  [FewNumbers]W
+	local  [MaxLocalLen]W
 	pooled *[]uint64
 }
 

@@ -8,7 +8,7 @@ import (
 )
 
 func TestBorrowedSlicesDoNotOverlap(t *testing.T) {
-	for _, n := range []int{0, FewNumbers, FewNumbers + 1, 1000} {
+	for _, n := range []int{0, MaxLocalLen, MaxLocalLen + 1, 1000} {
 		var first Scratch[float64]
 		var second Scratch[int8]
 		floats, integers := first.Borrow(n), second.Borrow(n)

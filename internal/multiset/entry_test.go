@@ -12,7 +12,7 @@ import (
 
 // A coin may tie with a shortened threshold, but it never gets the wrong result.
 func TestEntryKeepsItemAndComparesCorrectly(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for _, n := range []int{1, 1 << 16, 1<<16 + 1, 1 << 29} {
 		mask := MaskFor(n)
 		require.Equal(t, Pack(n-1, math.MaxUint16, mask), Full(uint32(n-1), mask))

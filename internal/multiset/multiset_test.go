@@ -11,7 +11,7 @@ import (
 // Three multisets share one array and one index. Each item's tag names the multiset that it is in.
 func TestIndexFindsEveryEntry(t *testing.T) {
 	const items, sets, tagShift = 20, 3, 30
-	r, mask := samplertest.Seeded(1), MaskFor(items)
+	r, mask := samplertest.NewRand(1), MaskFor(items)
 	entries := make([]uint32, sets*items)
 	index := make(Index[struct{}], items)
 	var lengths [sets]uint32

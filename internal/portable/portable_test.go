@@ -22,8 +22,8 @@ func exactExp(x float64) *big.Float {
 }
 
 func TestExpIsWithinOneULP(t *testing.T) {
-	r := samplertest.Seeded(1)
-	for i := range samplertest.Effort(400, 1500) {
+	r := samplertest.NewRand(1)
+	for i := range samplertest.ShortOrLong(400, 1500) {
 		// Cover the whole domain, the region where results become subnormal, and mostly small |x|.
 		x := []float64{-746 * r.Float64(), -705 - 10*r.Float64(), -2 * r.Float64()}[min(i%10, 2)]
 		got, want := Exp(x), exactExp(x)
@@ -34,7 +34,7 @@ func TestExpIsWithinOneULP(t *testing.T) {
 }
 
 func TestExpMatchesMathExp(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for range 20_000 {
 		x := -math.Ldexp(700*r.Float64(), -r.IntN(20))
 		require.InEpsilon(t, math.Exp(x), Exp(x), 0x1p-51, "x = %v", x)
@@ -42,7 +42,7 @@ func TestExpMatchesMathExp(t *testing.T) {
 }
 
 func TestExponentialMatchesMathLog(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for i := range 20_000 {
 		word := r.Uint64() >> r.IntN(65)
 		if i%2 == 0 {

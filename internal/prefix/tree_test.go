@@ -16,12 +16,12 @@ func TestVectorMatchesPortable(t *testing.T) {
 	if !simd.AVX2 {
 		t.Skip("only the portable loop is in use")
 	}
-	r, words := samplertest.Seeded(1), make([]uint64, 1003) // the last few are left to the portable loop
+	r, words := samplertest.NewRand(1), make([]uint64, 1003) // the last few are left to the portable loop
 	for i := range words {
 		words[i] = r.Uint64()
 	}
 	for size := MinSize; size <= MaxSize; size *= 2 {
-		for _, generator := range samplertest.Regimes {
+		for _, generator := range samplertest.WeightGenerators {
 			weights := make([]float64, size)
 			for i := range weights {
 				weights[i] = generator(r)
@@ -61,24 +61,24 @@ func TestErrorBoundCoversEveryRounding(t *testing.T) {
 	weights[0], weights[1] = 1, 0x1p-10
 	var tree Tree
 	tree.Build(weights, len(weights))
-	samplertest.ChoiceAmong(weights).RequireAround(t, 0, chooser(&tree, weights))
-	samplertest.ChoiceAmong(weights).RequireAround(t, 0, batchChooser(&tree, weights))
+	samplertest.NewOracle(weights).RequirePickNear(t, 0, chooser(&tree, weights))
+	samplertest.NewOracle(weights).RequirePickNear(t, 0, batchChooser(&tree, weights))
 }
 
 func TestChooseIsExactAfterUpdates(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for _, size := range []int{MinSize, FanOut, 16, 32, 128} {
 		weights := samplertest.Repeat(1, size)
 		var tree Tree
 		tree.Build(weights, size)
-		samplertest.EachInput(size, func(next []float64) {
+		samplertest.ForEachGenerator(size, func(next []float64) {
 			for _, index := range r.Perm(size) {
 				weights[index] = next[index]
 				tree.Update(weights, index)
 			}
 			var clone Tree
 			tree.CopyTo(&clone)
-			samplertest.ChoiceAmong(weights).Require(t, true, chooser(&clone, weights))
+			samplertest.NewOracle(weights).RequirePick(t, true, chooser(&clone, weights))
 		})
 	}
 }
@@ -89,7 +89,7 @@ func TestChooseIsExactWithDominantWeight(t *testing.T) {
 			var tree Tree
 			tree.Build(weights, len(weights))
 			tree.Update(weights, 1)
-			samplertest.ChoiceAmong(weights).Require(t, false, chooser(&tree, weights))
+			samplertest.NewOracle(weights).RequirePick(t, false, chooser(&tree, weights))
 		}
 	}
 }

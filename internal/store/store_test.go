@@ -37,7 +37,7 @@ func requireModel(t *testing.T, m model, s *store.Store) {
 		}
 		if ok {
 			used = append(used, index)
-			total.Add(total, samplertest.Units(w))
+			total.Add(total, samplertest.ToFixedPoint(w))
 		}
 		if w > 0 {
 			positive = append(positive, index)
@@ -53,7 +53,7 @@ func requireModel(t *testing.T, m model, s *store.Store) {
 	}
 	require.True(t, slices.Equal(used, gotUsed) && slices.Equal(positive, gotPositive), m)
 	require.Equal(t, [3]int{len(used), len(positive), len(m)}, [3]int{s.Len(), s.NumPositive(), s.Span()})
-	require.Equal(t, samplertest.Round(total), s.Total().Float64())
+	require.Equal(t, samplertest.FromFixedPoint(total), s.Total().Float64())
 	require.True(t, s.Cap() == store.CapFor(s.Cap()) && s.Cap() >= s.Span())
 }
 
@@ -67,9 +67,9 @@ func tryUpdate(s *store.Store, index int, weight float64) bool {
 func eachState(t *testing.T, check func(model, *store.Store)) {
 	var s store.Store
 	var m model
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	for step := range 2400 {
-		weight := samplertest.Regimes[step/40%len(samplertest.Regimes)](r) * float64(min(r.IntN(5), 1))
+		weight := samplertest.WeightGenerators[step/40%len(samplertest.WeightGenerators)](r) * float64(min(r.IntN(5), 1))
 		index, grows := r.IntN(len(m)+1), step%1200 < 500
 		switch kind := r.IntN(10); {
 		case step == 1100:

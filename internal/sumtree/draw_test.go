@@ -23,12 +23,12 @@ func TestBoundariesAreWithinErrorBound(t *testing.T) {
 		require.Equal(t, slices.IndexFunc(weights, func(w float64) bool { return w > 0 }), tree.First())
 		require.Equal(t, len(weights)-1, tree.Last())
 
-		boundaries := samplertest.ChoiceAmong(weights)
+		boundaries := samplertest.NewOracle(weights)
 		var start uint64
 		for item := range weights {
 			end := uint64(math.MaxUint64)
 			if item < len(weights)-1 {
-				end = boundaries.Digits(item, 1)[0]
+				end = boundaries.BoundaryWords(item, 1)[0]
 			}
 			if end-start > 2*margin {
 				words := []uint64{start + margin, end - margin}
@@ -42,7 +42,7 @@ func TestBoundariesAreWithinErrorBound(t *testing.T) {
 		}
 	}
 	for _, n := range []int{1, 9, 600} {
-		samplertest.EachInput(n, requireBoundaries)
+		samplertest.ForEachGenerator(n, requireBoundaries)
 	}
 	requireBoundaries(samplertest.Repeat(math.MaxFloat64, 600))
 	for exp := -1074; exp < -1000; exp += 8 {

@@ -8,11 +8,11 @@ import (
 )
 
 func TestEveryNodeIsTheSumOfItsChildren(t *testing.T) {
-	r := samplertest.Seeded(1)
+	r := samplertest.NewRand(1)
 	var items store.Store
 	var tree Tree
 	for step := range 3000 {
-		weight := samplertest.Regimes[step/100%len(samplertest.Regimes)](r)
+		weight := samplertest.WeightGenerators[step/100%len(samplertest.WeightGenerators)](r)
 		index := r.IntN(items.Span() + 1)
 		switch {
 		case step < 1500 && step%2 == 0, !items.Has(index):

@@ -27,7 +27,7 @@ type input struct {
 }
 
 func (in input) sampler(typ catalog.Type) weighted.Sampler {
-	return typ.Must(in.kind.Weights(in.n, 1))
+	return typ.MustNew(in.kind.Weights(in.n, 1))
 }
 
 func (in input) categorical() distuv.Categorical {
@@ -93,7 +93,7 @@ var (
 	buildOp = operation{
 		types: allTypes,
 		ours: func(typ catalog.Type, in input) measure.Trial {
-			return in.timeOnWeightSets(func(weights []float64) { typ.Must(weights) })
+			return in.timeOnWeightSets(func(weights []float64) { typ.MustNew(weights) })
 		},
 		gonum: func(in input) measure.Trial {
 			return in.timeOnWeightSets(func(weights []float64) { distuv.NewCategorical(weights, nil) })

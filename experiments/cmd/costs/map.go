@@ -25,7 +25,7 @@ func mapTable(cfg config) table {
 				formatNumber(measure.MedianRatio(times[0], times[1])))
 		}
 		// The draws come first, because updates may leave a sampler in a state with slower draws.
-		s := catalog.New.Must(weights)
+		s := catalog.New.MustNew(weights)
 		m, keys := newStringMap(weights)
 		addCells(measure.Draws(s, newPCG(), cfg.ops), mapDraws(m, cfg.ops))
 		addCells(measure.DrawsAndUpdates(s, newPCG(), kind, cfg.ops),
@@ -66,7 +66,7 @@ func mapDrawsAndUpdates(
 ) measure.Trial {
 	src := newPCG()
 	r := rand.New(rand.NewPCG(7, 7))
-	updates := make([]workload.Change, ops)
+	updates := make([]workload.Update, ops)
 	updatedKeys := make([]string, ops)
 	return func() float64 {
 		kind.FillUpdates(r, len(keys), updates)

@@ -19,7 +19,7 @@ func otherInputsTable(cfg config) table {
 		row := []string{kind.Name, formatSize(n)}
 		weights := kind.Weights(n, 1)
 		for _, typ := range allTypes {
-			s := typ.Must(weights)
+			s := typ.MustNew(weights)
 			cell := formatNumber(cfg.median(measure.Draws(s, newPCG(), cfg.ops)))
 			if !typ.Static {
 				// Use the mean, because the median would hide occasional rebuilds.
@@ -88,7 +88,7 @@ func memoryTable(cfg config) table {
 			samplers := make([]weighted.Sampler, copies)
 			bytes := measure.HeapBytes(func() []weighted.Sampler {
 				for i := range samplers {
-					samplers[i] = typ.Must(weights)
+					samplers[i] = typ.MustNew(weights)
 				}
 				return samplers
 			})
@@ -98,7 +98,7 @@ func memoryTable(cfg config) table {
 		t = append(t, row)
 	}
 	addRow("whole sampler, 4 items", workload.Noisy, 4, cfg.ops, 1)
-	for _, kind := range workload.Paper {
+	for _, kind := range workload.PaperKinds {
 		n := cfg.largest()
 		addRow(fmt.Sprintf("per item, %s %s weights", formatSize(n), kind.Name), kind, n, 1, n)
 	}
@@ -111,7 +111,7 @@ func parallelTable(cfg config) table {
 	for i, n := range cfg.largeSizes() {
 		row := []string{formatSize(n)}
 		for _, typ := range allTypes {
-			s := typ.Must(workload.Noisy.Weights(n, 1))
+			s := typ.MustNew(workload.Noisy.Weights(n, 1))
 			// A trial should last about 0.1 s, so that the operating system has time to move the
 			// threads to different cores.
 			ops := cfg.ops * []int{25, 15, 2}[i]

@@ -58,7 +58,7 @@ func comparisons(first serverList) []comparison {
 	search := plainChooser(src, first.servers)
 	chooser, err := weighted.NewChooserFunc(first.servers, weightOf)
 	measure.Must(err)
-	s := catalog.New.Must(first.weights)
+	s := catalog.New.MustNew(first.weights)
 
 	goMap := map[string]float64{}
 	for _, server := range first.servers {

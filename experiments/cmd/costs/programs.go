@@ -70,7 +70,7 @@ func resizeTable(cfg config) table {
 // A mapSampler lets a program run on a Map, with the indices as keys.
 type mapSampler struct{ weighted.Map[int] }
 
-func newMapSampler(weights []float64) workload.Stepped {
+func newMapSampler(weights []float64) workload.Sampler {
 	m := new(mapSampler)
 	for key, w := range weights {
 		measure.Must(m.Set(key, w))
@@ -83,7 +83,7 @@ func (m *mapSampler) Update(key int, weight float64) error { return m.Set(key, w
 // A gonumSampler lets a program run on gonum's Categorical.
 type gonumSampler struct{ distuv.Categorical }
 
-func newGonumSampler(weights []float64) workload.Stepped {
+func newGonumSampler(weights []float64) workload.Sampler {
 	return &gonumSampler{distuv.NewCategorical(weights, newPCG())}
 }
 
@@ -100,7 +100,7 @@ func (g *gonumSampler) Update(index int, weight float64) error {
 // times during the run.
 func gonumFailure(program workload.Program, n, steps int) (failure string) {
 	var g *gonumSampler
-	run := program.Start(n, func(weights []float64) workload.Stepped {
+	run := program.Start(n, func(weights []float64) workload.Sampler {
 		g = newGonumSampler(weights).(*gonumSampler)
 		return g
 	})

@@ -104,7 +104,7 @@ func patterns(r *runner) error {
 		rng := rand.New(rand.NewPCG(5, 6))
 		samplers := buildAll(updatableTypes, workload.Noisy.Weights(r.n, 1))
 		first := samplers[0]
-		updates := make([]workload.Change, r.n/intervals*r.updatesPerItem)
+		updates := make([]workload.Update, r.n/intervals*r.updatesPerItem)
 		for interval := 0; ; interval++ {
 			for i, times := range r.timeDraws(5, samplers...) {
 				f.add(updatableTypes[i].Name, 100*r.updatesPerItem*interval/intervals, times...)
@@ -116,7 +116,7 @@ func patterns(r *runner) error {
 			for k := range updates {
 				i := p.pick(first, rng)
 				old, _ := first.Weight(i)
-				updates[k] = workload.Change{Index: i, Weight: old + rng.Float64()*float64(r.n)}
+				updates[k] = workload.Update{Index: i, Weight: old + rng.Float64()*float64(r.n)}
 				measure.Must(first.Update(i, updates[k].Weight))
 			}
 			for _, s := range samplers[1:] {

@@ -42,7 +42,7 @@ func (r *runner) timeDraws(rounds int, samplers ...weighted.Sampler) [][]float64
 func buildAll(types []catalog.Type, weights []float64) (samplers []weighted.Sampler) {
 	runtime.GC()
 	for _, typ := range types {
-		samplers = append(samplers, typ.Must(weights))
+		samplers = append(samplers, typ.MustNew(weights))
 	}
 	return samplers
 }
@@ -50,7 +50,7 @@ func buildAll(types []catalog.Type, weights []float64) (samplers []weighted.Samp
 // construction times the constructors of the static types.
 func construction(r *runner) error {
 	types := []catalog.Type{catalog.AliasTable, catalog.ProposalArray, peers.Categorical}
-	for _, kind := range workload.Paper {
+	for _, kind := range workload.PaperKinds {
 		f := &figure{
 			name:   "construction-" + strings.ToLower(kind.Name),
 			title:  "Construction, " + kind.Name + " weights",
@@ -66,7 +66,7 @@ func construction(r *runner) error {
 					runtime.GC()
 					return measure.PerOp(builds*n, func() {
 						for range builds {
-							typ.Must(weights)
+							typ.MustNew(weights)
 						}
 					})
 				})
@@ -93,7 +93,7 @@ func staticDraws(r *runner) error {
 			title:  fmt.Sprintf("Static draws, n = %s", withCommas(n)),
 			xLabel: "weights", yLabel: perDrawLabel,
 		}
-		for x, kind := range workload.Paper {
+		for x, kind := range workload.PaperKinds {
 			r.logf("%s, n = %d", kind.Name, n)
 			f.categories = append(f.categories, kind.Name)
 			for i, times := range r.timeDraws(10, buildAll(types, kind.Weights(n, 1))...) {

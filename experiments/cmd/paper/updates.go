@@ -74,7 +74,7 @@ func (r *runner) repeatIncreases(f *figure, repeats int, run func(*figure, strin
 				measure.Must(s.Reset(ones))
 				s.Grow(0)
 			} else {
-				samplers[i] = typ.Must(ones)
+				samplers[i] = typ.MustNew(ones)
 			}
 			inc := &increaser{
 				sampler: samplers[i],

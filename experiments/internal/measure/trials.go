@@ -43,9 +43,9 @@ func Batches(s weighted.Sampler, src rand.Source, ops int) Trial {
 
 // withUpdates times work on ops random updates for a sampler of n items. It generates new updates
 // for every trial, before it starts the clock.
-func withUpdates(kind workload.Kind, n, ops int, work func([]workload.Change)) Trial {
+func withUpdates(kind workload.Kind, n, ops int, work func([]workload.Update)) Trial {
 	r := rand.New(rand.NewPCG(7, 7))
-	updates := make([]workload.Change, ops)
+	updates := make([]workload.Update, ops)
 	return func() float64 {
 		kind.FillUpdates(r, n, updates)
 		return PerOp(ops, func() { work(updates) })
@@ -54,7 +54,7 @@ func withUpdates(kind workload.Kind, n, ops int, work func([]workload.Change)) T
 
 // Updates times Update of a random item.
 func Updates(s weighted.Sampler, kind workload.Kind, ops int) Trial {
-	return withUpdates(kind, s.Len(), ops, func(updates []workload.Change) {
+	return withUpdates(kind, s.Len(), ops, func(updates []workload.Update) {
 		for _, u := range updates {
 			Must(s.Update(u.Index, u.Weight))
 		}
@@ -65,7 +65,7 @@ func Updates(s weighted.Sampler, kind workload.Kind, ops int) Trial {
 func BatchUpdates(s weighted.Sampler, kind workload.Kind, ops int) Trial {
 	var indices [256]int
 	var weights [len(indices)]float64
-	return withUpdates(kind, s.Len(), ops, func(updates []workload.Change) {
+	return withUpdates(kind, s.Len(), ops, func(updates []workload.Update) {
 		for batch := range slices.Chunk(updates, len(indices)) {
 			for k, u := range batch {
 				indices[k] = u.Index
@@ -78,7 +78,7 @@ func BatchUpdates(s weighted.Sampler, kind workload.Kind, ops int) Trial {
 
 // DrawsAndUpdates times Sample followed by Update of a random item.
 func DrawsAndUpdates(s weighted.Sampler, src rand.Source, kind workload.Kind, ops int) Trial {
-	return withUpdates(kind, s.Len(), ops, func(updates []workload.Change) {
+	return withUpdates(kind, s.Len(), ops, func(updates []workload.Update) {
 		for _, u := range updates {
 			s.Sample(src)
 			Must(s.Update(u.Index, u.Weight))
@@ -107,7 +107,7 @@ func ResizeSteps(typ catalog.Type, program workload.ResizeProgram, n, ops int) T
 	src := rand.NewPCG(1, 2)
 	return func() (mean float64) {
 		for _, plan := range plans {
-			s := typ.Must(plan.Initial)
+			s := typ.MustNew(plan.Initial)
 			mean += PerOp(len(plans)*plan.Steps(), func() { plan.Run(s, src) })
 		}
 		return mean
@@ -127,7 +127,7 @@ func GonumDraws(g distuv.Categorical, ops int) Trial {
 
 // GonumUpdates times Reweight of a random item.
 func GonumUpdates(g distuv.Categorical, kind workload.Kind, ops int) Trial {
-	return withUpdates(kind, g.Len(), ops, func(updates []workload.Change) {
+	return withUpdates(kind, g.Len(), ops, func(updates []workload.Update) {
 		for _, u := range updates {
 			g.Reweight(u.Index, u.Weight)
 		}
@@ -136,7 +136,7 @@ func GonumUpdates(g distuv.Categorical, kind workload.Kind, ops int) Trial {
 
 // GonumDrawsAndUpdates times Rand followed by Reweight of a random item.
 func GonumDrawsAndUpdates(g distuv.Categorical, kind workload.Kind, ops int) Trial {
-	return withUpdates(kind, g.Len(), ops, func(updates []workload.Change) {
+	return withUpdates(kind, g.Len(), ops, func(updates []workload.Update) {
 		for _, u := range updates {
 			g.Rand()
 			g.Reweight(u.Index, u.Weight)

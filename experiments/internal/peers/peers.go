@@ -109,7 +109,7 @@ func (a *adapter) Insert(weight float64) (int, error) {
 // samplerBackend is the backend of a peer that defines its own Sample and Update methods and embeds
 // an adapter for the rest. It forwards the adapter's calls to those two methods.
 type samplerBackend struct {
-	sampler workload.Stepped
+	sampler workload.Sampler
 	src     rand.Source
 }
 

@@ -13,14 +13,14 @@ import (
 
 func TestPeersDrawWithCorrectFrequencies(t *testing.T) {
 	for _, typ := range Types {
-		s := typ.Must([]float64{1, 2, 3})
-		samplertest.RequireShares(t, s, 1, 2, 3)
+		s := typ.MustNew([]float64{1, 2, 3})
+		samplertest.RequireFrequencies(t, s, 1, 2, 3)
 		require.NoError(t, s.Update(0, 4))
 		require.NoError(t, s.Remove(1))
-		samplertest.RequireShares(t, s, 4, 0, 3)
+		samplertest.RequireFrequencies(t, s, 4, 0, 3)
 		_, err := s.Insert(5)
 		require.NoError(t, err)
-		samplertest.RequireShares(t, s, 4, 5, 3)
+		samplertest.RequireFrequencies(t, s, 4, 5, 3)
 	}
 }
 
@@ -30,15 +30,15 @@ func TestHandWrittenPeersDoNotDriftInPrograms(t *testing.T) {
 	for _, typ := range []catalog.Type{SumTree, CompositionRejection} {
 		for _, program := range workload.Programs {
 			var s weighted.Sampler
-			run := program.Start(100, func(weights []float64) workload.Stepped {
-				s = typ.Must(weights)
+			run := program.Start(100, func(weights []float64) workload.Sampler {
+				s = typ.MustNew(weights)
 				return s
 			})
 			for range 50_000 {
 				run.Step()
 			}
-			require.Zero(t, run.Misses, "%s in %s", typ.Name, program.Name)
-			samplertest.RequireShares(t, s, run.Weights...)
+			require.Zero(t, run.FailedDraws, "%s in %s", typ.Name, program.Name)
+			samplertest.RequireFrequencies(t, s, run.Weights...)
 		}
 	}
 }

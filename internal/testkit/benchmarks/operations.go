@@ -26,7 +26,7 @@ type Case struct {
 // Run times an operation for every combination of a type, a kind of weights and a size.
 func Run(b *testing.B, types []catalog.Type, operation func(*testing.B, Case)) {
 	for _, typ := range types {
-		for _, kind := range workload.Paper {
+		for _, kind := range workload.PaperKinds {
 			for _, n := range []int{1e3, 1e5, 1e7} {
 				name := fmt.Sprintf("impl=%s/weights=%s/n=%d", typ.Name, kind.Name, n)
 				b.Run(name, func(b *testing.B) {
@@ -38,7 +38,7 @@ func Run(b *testing.B, types []catalog.Type, operation func(*testing.B, Case)) {
 	}
 }
 
-func (c Case) newSampler() weighted.Sampler { return c.Type.Must(c.Weights) }
+func (c Case) newSampler() weighted.Sampler { return c.Type.MustNew(c.Weights) }
 
 func newSource() rand.Source { return rand.NewPCG(1, 2) }
 
@@ -74,13 +74,13 @@ func timeSampleInto(b *testing.B, s weighted.Sampler) {
 // Update times an update of a random item. A static type only records the new weight.
 func Update(b *testing.B, c Case) {
 	s := c.newSampler()
-	c.timeUpdates(b, func(u workload.Change) error { return s.Update(u.Index, u.Weight) })
+	c.timeUpdates(b, func(u workload.Update) error { return s.Update(u.Index, u.Weight) })
 }
 
 // InsertRemove times the removal of a random item, followed by an insertion that reuses its index.
 func InsertRemove(b *testing.B, c Case) {
 	s := c.newSampler()
-	c.timeUpdates(b, func(u workload.Change) error {
+	c.timeUpdates(b, func(u workload.Update) error {
 		if err := s.Remove(u.Index); err != nil {
 			return err
 		}
@@ -93,7 +93,7 @@ func InsertRemove(b *testing.B, c Case) {
 func DrawUpdate(b *testing.B, c Case) {
 	s := c.newSampler()
 	src := newSource()
-	c.timeUpdates(b, func(u workload.Change) error {
+	c.timeUpdates(b, func(u workload.Update) error {
 		s.Sample(src)
 		return s.Update(u.Index, u.Weight)
 	})
@@ -101,9 +101,9 @@ func DrawUpdate(b *testing.B, c Case) {
 
 // timeUpdates calls apply with a new random update in every iteration. It stops the timer while it
 // generates the updates.
-func (c Case) timeUpdates(b *testing.B, apply func(workload.Change) error) {
+func (c Case) timeUpdates(b *testing.B, apply func(workload.Update) error) {
 	r := rand.New(rand.NewPCG(3, 4))
-	updates := make([]workload.Change, 1<<16)
+	updates := make([]workload.Update, 1<<16)
 	next := len(updates)
 	for b.Loop() {
 		if next == len(updates) {

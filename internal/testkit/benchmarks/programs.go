@@ -61,8 +61,8 @@ func sweepBursts(b *testing.B, typ catalog.Type, timeDraws func(*testing.B, weig
 	for _, burst := range workload.Bursts {
 		runSizes(b, typ, burst.Name, sweepSizes, func(b *testing.B, n int) {
 			var s weighted.Sampler
-			run := burst.Start(n, func(weights []float64) workload.Stepped {
-				s = typ.Must(weights)
+			run := burst.Start(n, func(weights []float64) workload.Sampler {
+				s = typ.MustNew(weights)
 				return s
 			})
 			run.Step()
@@ -95,7 +95,7 @@ func timeSteps(b *testing.B, run *workload.Run) {
 	for b.Loop() {
 		run.Step()
 	}
-	b.ReportMetric(float64(run.Misses)/float64(b.N), "failed-draws/op")
+	b.ReportMetric(float64(run.FailedDraws)/float64(b.N), "failed-draws/op")
 }
 
 // timeResize runs the whole program on a new sampler in every iteration. It reports the time per
@@ -111,7 +111,7 @@ func timeResize(b *testing.B, typ catalog.Type, program workload.ResizeProgram, 
 	var elapsed time.Duration
 	for i := 0; b.Loop(); i++ {
 		plan := plans[i%len(plans)]
-		s := typ.Must(plan.Initial)
+		s := typ.MustNew(plan.Initial)
 		start := time.Now()
 		plan.Run(s, src)
 		elapsed += time.Since(start)

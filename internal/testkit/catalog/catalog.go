@@ -48,8 +48,8 @@ func Adapt[S weighted.Sampler](construct func([]float64) (S, error)) Constructor
 	}
 }
 
-// Must is like t.New, but panics if a weight is invalid.
-func (t Type) Must(weights []float64) weighted.Sampler {
+// MustNew is like t.New, but panics if a weight is invalid.
+func (t Type) MustNew(weights []float64) weighted.Sampler {
 	s, err := t.New(weights)
 	if err != nil {
 		panic(err)
@@ -57,8 +57,8 @@ func (t Type) Must(weights []float64) weighted.Sampler {
 	return s
 }
 
-// ForProgram is Must with the result type that [workload.Program.Start] requires.
-func (t Type) ForProgram(weights []float64) workload.Stepped { return t.Must(weights) }
+// ForProgram is MustNew with the result type that [workload.Program.Start] requires.
+func (t Type) ForProgram(weights []float64) workload.Sampler { return t.MustNew(weights) }
 
 // CanRun reports whether the type supports a program that inserts or removes items.
 func (t Type) CanRun(program workload.ResizeProgram) bool { return !t.CannotGrow || !program.Grows }

@@ -135,9 +135,9 @@ func (e Encoder) testReservoir(t *testing.T) {
 		{math.MaxFloat64, 5e-324, math.MaxFloat64 / 3, 1e-323},
 		{math.MaxFloat64, 5e-324},
 		samplertest.Repeat(1, 9),
-	}, samplertest.DistinctInputs...)
+	}, samplertest.DistinctTestWeights...)
 	for _, weights := range streams {
-		for _, src := range []samplertest.Constant{0, 1 << 63, math.MaxUint64} {
+		for _, src := range []samplertest.ConstantSource{0, 1 << 63, math.MaxUint64} {
 			r := weighted.NewReservoir[int](4)
 			for i, w := range weights {
 				_, err := r.Add(src, i, w)

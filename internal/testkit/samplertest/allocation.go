@@ -39,8 +39,8 @@ func (a Allocations) RequireAtMost(t testing.TB, limit int) {
 	t.Fatalf("%d bytes were allocated, and the limit is %d", a.Bytes(), limit)
 }
 
-// Allocated calls work and returns the allocations that it made.
-func Allocated(work func()) Allocations { return allocatedAfter(func() {}, work) }
+// MeasureAllocations calls work and returns the allocations that it made.
+func MeasureAllocations(work func()) Allocations { return allocatedAfter(func() {}, work) }
 
 // RequireNoAllocation calls work once to warm up, and checks that a second call allocates nothing.
 func RequireNoAllocation(t testing.TB, work func()) {
@@ -118,8 +118,8 @@ func isOurs(functions []string) bool {
 		!slices.ContainsFunc(functions, ignoredFunctions.MatchString)
 }
 
-// LiveBytes returns the size of the reachable heap.
-func LiveBytes() int64 {
+// LiveHeapBytes returns the size of the reachable heap.
+func LiveHeapBytes() int64 {
 	var stats runtime.MemStats
 	runtime.GC()
 	runtime.GC() // the contents of a sync.Pool survive one collection

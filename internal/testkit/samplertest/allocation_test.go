@@ -15,10 +15,10 @@ var sink []byte
 
 func TestSingleAllocationIsReportedWithItsStack(t *testing.T) {
 	for _, size := range []int{1, 64, 1 << 20} {
-		allocated := Allocated(func() { sink = make([]byte, size) })
+		allocated := MeasureAllocations(func() { sink = make([]byte, size) })
 		require.InDelta(t, size, allocated.Bytes(), 15)
 		require.Contains(t, slices.Collect(maps.Keys(allocated))[0], t.Name())
-		require.Empty(t, Allocated(func() { clear(sink) }))
+		require.Empty(t, MeasureAllocations(func() { clear(sink) }))
 	}
 }
 
@@ -30,7 +30,7 @@ func TestRuntimeAllocationsAreIgnored(t *testing.T) {
 	for i := range cases {
 		cases[i] = reflect.SelectCase{Dir: reflect.SelectRecv, Chan: reflect.ValueOf(done)}
 	}
-	allocated := Allocated(func() {
+	allocated := MeasureAllocations(func() {
 		go close(done)
 		reflect.Select(cases)
 	})

@@ -16,9 +16,9 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// Together runs each function in its own goroutine, and waits for all of them. The goroutines start
+// RunConcurrently runs each function in its own goroutine, and waits for all of them. The goroutines start
 // at the same moment.
-func Together(functions ...func()) {
+func RunConcurrently(functions ...func()) {
 	var done sync.WaitGroup
 	start := make(chan struct{})
 	for _, f := range functions {
@@ -37,23 +37,23 @@ func Together(functions ...func()) {
 // the readers must rebuild an AliasTable or a ProposalArray.
 func testConcurrentReaders(t *testing.T, sub Subject) {
 	weights := workload.Noisy.Weights(500, 1)
-	s, reference := sub.Must(t, weights...), sub.Must(t, weights...)
+	s, reference := sub.MustNew(t, weights...), sub.MustNew(t, weights...)
 	for index := range 20 {
 		require.NoError(t, s.Update(index, 1000))
 		require.NoError(t, reference.Update(index, 1000))
-		want := Draws(reference, Seeded(5), 50)
+		want := Draws(reference, NewRand(5), 50)
 		readers := []func(){
-			func() { assert.Equal(t, want, Draws(s, Seeded(5), 50)) },
-			func() { assert.Equal(t, want, Draws(s, Seeded(5), 50)) },
+			func() { assert.Equal(t, want, Draws(s, NewRand(5), 50)) },
+			func() { assert.Equal(t, want, Draws(s, NewRand(5), 50)) },
 			func() { assert.True(t, s.SampleInto(nil, make([]int, 50))) },
-			func() { assert.Equal(t, Round(TotalUnits(s)), s.Total()) },
+			func() { assert.Equal(t, FromFixedPoint(FixedPointTotal(s)), s.Total()) },
 		}
 		if sub.Clone != nil {
 			readers = append(readers, func() {
-				assert.Equal(t, want, Draws(sub.Clone(s), Seeded(5), 50))
+				assert.Equal(t, want, Draws(sub.Clone(s), NewRand(5), 50))
 			})
 		}
-		Together(readers...)
+		RunConcurrently(readers...)
 	}
 }
 
@@ -80,13 +80,13 @@ func (m *modifyingSource) Uint64() uint64 {
 	return m.src.Uint64()
 }
 
-// RequireOvertakenDrawsEnd checks that draw returns or panics if the sampler is modified while draw
+// RequireTerminatesIfModified checks that draw returns or panics if the sampler is modified while draw
 // is running.
 //
 // Such a draw may dereference a nil pointer, and Go raises that panic from a signal handler. Set
 // the environment variable WEIGHTED_NO_SIGNALS to skip the check in an emulator that cannot deliver
 // signals to a Go program.
-func RequireOvertakenDrawsEnd(t *testing.T, sub Subject, draw func(Sampler, rand.Source)) {
+func RequireTerminatesIfModified(t *testing.T, sub Subject, draw func(Sampler, rand.Source)) {
 	if os.Getenv("WEIGHTED_NO_SIGNALS") != "" {
 		t.Skip("a nil pointer panic needs a signal, which this emulator cannot deliver")
 	}
@@ -106,10 +106,10 @@ func RequireOvertakenDrawsEnd(t *testing.T, sub Subject, draw func(Sampler, rand
 	}{{0, 0}, {0, 1e9}, {2, 0}, {4, 1e9}}
 
 	for name, modify := range modifications {
-		for _, n := range []int{3, 100, Effort(300, 700)} {
+		for _, n := range []int{3, 100, ShortOrLong(300, 700)} {
 			for seed, variant := range variants {
-				s := sub.Must(t, append(workload.Noisy.Weights(n, 1), variant.lastWeight)...)
-				src := &modifyingSource{src: Seeded(uint64(seed)), modifyAt: variant.modifyAt}
+				s := sub.MustNew(t, append(workload.Noisy.Weights(n, 1), variant.lastWeight)...)
+				src := &modifyingSource{src: NewRand(uint64(seed)), modifyAt: variant.modifyAt}
 				src.modify = func() {
 					for i := s.Len() - 1; i >= 0; i-- {
 						modify(s, i)
@@ -125,9 +125,9 @@ func RequireOvertakenDrawsEnd(t *testing.T, sub Subject, draw func(Sampler, rand
 }
 
 func testConcurrentModification(t *testing.T, sub Subject) {
-	RequireOvertakenDrawsEnd(t, sub, func(s Sampler, src rand.Source) { s.Sample(src) })
+	RequireTerminatesIfModified(t, sub, func(s Sampler, src rand.Source) { s.Sample(src) })
 	for _, size := range []int{5, 1000} {
-		RequireOvertakenDrawsEnd(t, sub, func(s Sampler, src rand.Source) {
+		RequireTerminatesIfModified(t, sub, func(s Sampler, src rand.Source) {
 			s.SampleInto(src, make([]int, size))
 		})
 	}

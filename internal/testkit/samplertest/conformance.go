@@ -46,32 +46,32 @@ func Conformance(t *testing.T, sub Subject) {
 }
 
 func testFrequencies(t *testing.T, sub Subject) {
-	for _, kind := range append(workload.Paper, workload.Spread) {
+	for _, kind := range append(workload.PaperKinds, workload.Spread) {
 		weights := kind.Weights(300, 1)
-		RequireShares(t, sub.Must(t, weights...), weights...)
+		RequireFrequencies(t, sub.MustNew(t, weights...), weights...)
 	}
-	for _, generate := range Regimes {
-		r := Seeded(2)
+	for _, generate := range WeightGenerators {
+		r := NewRand(2)
 		weights := Repeat(1, 50)
-		s := sub.Must(t, weights...)
+		s := sub.MustNew(t, weights...)
 		for step := range 120 {
 			weights[step%50] = generate(r)
 			require.NoError(t, s.Update(step%50, weights[step%50]))
 		}
-		RequireShares(t, s, weights...)
+		RequireFrequencies(t, s, weights...)
 	}
 }
 
 // testBatchDrawsAreIndependent checks the joint distribution of the first two draws of a batch, and
 // of the last two.
 func testBatchDrawsAreIndependent(t *testing.T, sub Subject) {
-	s := sub.Must(t, 1, 2, 4.5)
-	src := Seeded(3)
+	s := sub.MustNew(t, 1, 2, 4.5)
+	src := NewRand(3)
 	pairWeights := []float64{1, 2, 4.5, 2, 4, 9, 4.5, 9, 20.25} // pair (i, j) has index 3i+j
 	for _, size := range []int{2, 9, 35, 261} {
 		var firstPairs, lastPairs []int
 		dst := make([]int, size)
-		for range Effort(1000, 3000) {
+		for range ShortOrLong(1000, 3000) {
 			for i := range dst {
 				dst[i] = -1
 			}
@@ -80,39 +80,39 @@ func testBatchDrawsAreIndependent(t *testing.T, sub Subject) {
 			firstPairs = append(firstPairs, 3*dst[0]+dst[1])
 			lastPairs = append(lastPairs, 3*dst[size-2]+dst[size-1])
 		}
-		RequireFit(t, firstPairs, pairWeights...)
-		RequireFit(t, lastPairs, pairWeights...)
+		RequireGoodFit(t, firstPairs, pairWeights...)
+		RequireGoodFit(t, lastPairs, pairWeights...)
 	}
 	require.True(t, s.SampleInto(src, nil))
 }
 
 func testNothingToDraw(t *testing.T, sub Subject) {
-	for _, s := range []Sampler{sub.Zero(), sub.Must(t), sub.Must(t, 0, 0, 0)} {
+	for _, s := range []Sampler{sub.Zero(), sub.MustNew(t), sub.MustNew(t, 0, 0, 0)} {
 		RequireNothingToDraw(t, s)
 		want := append(make([]float64, s.Len()), 2)
 		_, err := s.Insert(2)
 		require.NoError(t, err)
-		RequireShares(t, s, want...)
+		RequireFrequencies(t, s, want...)
 	}
 }
 
 func testInsertUsesLowestFreeIndex(t *testing.T, sub Subject) {
-	s := sub.Must(t, 1, 2, 0, 4, 5, 6)
+	s := sub.MustNew(t, 1, 2, 0, 4, 5, 6)
 	for _, index := range []int{4, 1, 5, 2} {
 		require.NoError(t, s.Remove(index))
 	}
-	RequireShares(t, s, 1, 0, 0, 4)
+	RequireFrequencies(t, s, 1, 0, 0, 4)
 	for _, want := range []int{1, 2, 4, 5, 6} {
 		index, err := s.Insert(3)
 		require.NoError(t, err)
 		require.Equal(t, want, index)
 	}
 	require.Equal(t, 7, s.Len())
-	RequireShares(t, s, 1, 3, 3, 4, 3, 3, 3)
+	RequireFrequencies(t, s, 1, 3, 3, 4, 3, 3, 3)
 }
 
 func testModificationDuringAll(t *testing.T, sub Subject) {
-	s := sub.Must(t, Repeat(1, 1000)...)
+	s := sub.MustNew(t, Repeat(1, 1000)...)
 	var seen []int
 	for index := range s.All() {
 		seen = append(seen, index)
@@ -123,14 +123,14 @@ func testModificationDuringAll(t *testing.T, sub Subject) {
 		}
 	}
 	require.Equal(t, []int{0, 1}, seen)
-	for range sub.Must(t, 1, 2).All() {
+	for range sub.MustNew(t, 1, 2).All() {
 		break // the runtime panics if the iterator continues
 	}
 }
 
 func testFailedCallsChangeNothing(t *testing.T, sub Subject) {
-	s := sub.Must(t, 1, 2)
-	before := Draws(s, Seeded(4), 50)
+	s := sub.MustNew(t, 1, 2)
+	before := Draws(s, NewRand(4), 50)
 	for _, bad := range []float64{math.NaN(), -math.NaN(), math.Inf(1), math.Inf(-1), -6, -5e-324} {
 		requireInvalid := func(err error, index int) {
 			require.ErrorIs(t, err, store.ErrInvalidWeight)
@@ -143,7 +143,7 @@ func testFailedCallsChangeNothing(t *testing.T, sub Subject) {
 		_, err = sub.New([]float64{1, 2, 3, bad})
 		requireInvalid(err, 3)
 		if sub.Clone != nil {
-			requireInvalid(s.(Full).Reset([]float64{5, bad}), 1)
+			requireInvalid(s.(FullSampler).Reset([]float64{5, bad}), 1)
 		}
 	}
 	for _, index := range []int{-1, 2, 8, math.MinInt, math.MaxInt} {
@@ -157,37 +157,37 @@ func testFailedCallsChangeNothing(t *testing.T, sub Subject) {
 	}
 	require.Equal(t, 2, s.Len())
 	require.Equal(t, 3.0, s.Total())
-	require.Equal(t, before, Draws(s, Seeded(4), 50))
-	RequireShares(t, s, 1, 2)
+	require.Equal(t, before, Draws(s, NewRand(4), 50))
+	RequireFrequencies(t, s, 1, 2)
 }
 
 func testTooManyItems(t *testing.T, sub Subject) {
-	if bits.UintSize == 32 || Race {
+	if bits.UintSize == 32 || RaceEnabled {
 		t.Skip("this build cannot create a 4 GB slice that has no memory behind it")
 	}
 	// The constructor must reject the length before it reads a weight, so the weights need not
 	// exist.
 	weights := unsafe.Slice(new(float64), store.MaxLen+1)
 	var err error
-	Allocated(func() { _, err = sub.New(weights) }).RequireAtMost(t, 1<<16)
+	MeasureAllocations(func() { _, err = sub.New(weights) }).RequireAtMost(t, 1<<16)
 	require.ErrorIs(t, err, store.ErrTooMany)
 }
 
 func testInputIsCopied(t *testing.T, sub Subject) {
 	input := []float64{1, 0, 3, 4, 0, 0, 0, 0}
-	s := sub.Must(t, input...)
+	s := sub.MustNew(t, input...)
 	require.NoError(t, s.Update(0, 2))
 	require.Equal(t, []float64{1, 0, 3, 4, 0, 0, 0, 0}, input)
 	require.False(t, math.Signbit(input[1]))
 	input[2] = 1000
-	RequireShares(t, s, 2, 0, 3, 4)
+	RequireFrequencies(t, s, 2, 0, 3, 4)
 }
 
 func testStandardSources(t *testing.T, sub Subject) {
 	weights := []float64{1, 2, 3}
-	s := sub.Must(t, weights...)
+	s := sub.MustNew(t, weights...)
 	for _, src := range []rand.Source{
-		rand.NewPCG(1, 2), rand.NewChaCha8([32]byte{}), Seeded(1), randv1.New(randv1.NewSource(1)),
+		rand.NewPCG(1, 2), rand.NewChaCha8([32]byte{}), NewRand(1), randv1.New(randv1.NewSource(1)),
 	} {
 		requireFrequenciesWith(t, s, src, weights)
 	}
@@ -199,8 +199,8 @@ func testStandardSources(t *testing.T, sub Subject) {
 }
 
 func testDrawsDoNotAllocate(t *testing.T, sub Subject) {
-	s := sub.Must(t, workload.Noisy.Weights(1000, 1)...)
-	src := Seeded(1)
+	s := sub.MustNew(t, workload.Noisy.Weights(1000, 1)...)
+	src := NewRand(1)
 	dst := make([]int, 600)
 	RequireNoAllocation(t, func() {
 		for range 200 {
@@ -219,8 +219,8 @@ func testSteadyStateDoesNotAllocate(t *testing.T, sub Subject) {
 	const n = 300
 	for _, kind := range []workload.Kind{workload.Noisy, workload.Skewed, workload.Spread} {
 		weights := kind.Weights(3*n, 1)
-		s := sub.Must(t, weights[:n]...)
-		src := Seeded(1)
+		s := sub.MustNew(t, weights[:n]...)
+		src := NewRand(1)
 		var errs error
 		cycle := func() {
 			for step, w := range weights {
@@ -239,7 +239,7 @@ func testSteadyStateDoesNotAllocate(t *testing.T, sub Subject) {
 }
 
 func testMatchesModel(t *testing.T, sub Subject) {
-	for seed := range uint64(Effort(2, 12)) {
-		NewHistory(t, sub).Replay(RandomProgram(seed, 400), Effort(350, 500))
+	for seed := range uint64(ShortOrLong(2, 12)) {
+		NewModelChecker(t, sub).Replay(RandomOperations(seed, 400), ShortOrLong(350, 500))
 	}
 }

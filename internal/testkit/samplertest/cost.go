@@ -11,12 +11,12 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// A Meter returns the number of entries that a sampler has moved so far, and the capacity of its
+// A MoveCounter returns the number of entries that a sampler has moved so far, and the capacity of its
 // array of entries.
-type Meter func(Sampler) (moves uint64, capacity int)
+type MoveCounter func(Sampler) (moves uint64, capacity int)
 
-// During calls work and returns the number of entries that s moved during the call.
-func (m Meter) During(s Sampler, work func()) uint64 {
+// MovesDuring calls work and returns the number of entries that s moved during the call.
+func (m MoveCounter) MovesDuring(s Sampler, work func()) uint64 {
 	before, _ := m(s)
 	work()
 	after, _ := m(s)
@@ -26,15 +26,15 @@ func (m Meter) During(s Sampler, work func()) uint64 {
 // WordsPerDraw returns the average number of random words that Sample reads.
 func WordsPerDraw(s Sampler) float64 {
 	const draws = 20_000
-	src := &Script{Then: Seeded(1)}
+	src := &ScriptedSource{Fallback: NewRand(1)}
 	for range draws {
 		s.Sample(src)
 	}
-	return float64(src.Taken) / draws
+	return float64(src.Calls) / draws
 }
 
-// ConstantTime checks that the modifications of a sampler type take O(1) amortized time.
-func ConstantTime(t *testing.T, sub Subject, m Meter) {
+// RequireConstantTime checks that the modifications of a sampler type take O(1) amortized time.
+func RequireConstantTime(t *testing.T, sub Subject, m MoveCounter) {
 	t.Run("OscillationIsCheap", func(t *testing.T) { testOscillationIsCheap(t, sub, m) })
 	t.Run("AmortizedMovesAreConstant", func(t *testing.T) { testAmortizedMoves(t, sub, m) })
 	t.Run("CostFollowsCurrentSize", func(t *testing.T) { testCostFollowsCurrentSize(t, sub, m) })
@@ -43,15 +43,15 @@ func ConstantTime(t *testing.T, sub Subject, m Meter) {
 // testOscillationIsCheap checks for hysteresis. It moves the mean weight slowly up and then down,
 // through several values at which a sampler rebuilds. After each update, it undoes and redoes that
 // update several times, which must not cause further rebuilds.
-func testOscillationIsCheap(t *testing.T, sub Subject, m Meter) {
+func testOscillationIsCheap(t *testing.T, sub Subject, m MoveCounter) {
 	const n, oscillations, maxMovesPerUpdate = 1000, 8, 16
 	weights := Repeat(1, n)
-	s := sub.Must(t, weights...)
+	s := sub.MustNew(t, weights...)
 	for _, factor := range []float64{2, 2, 2, 2, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5} {
 		for i, old := range weights {
 			weights[i] *= factor
 			require.NoError(t, s.Update(i, weights[i]))
-			moves := m.During(s, func() {
+			moves := m.MovesDuring(s, func() {
 				for range oscillations {
 					_ = s.Update(i, old)
 					_ = s.Update(i, weights[i])
@@ -64,11 +64,11 @@ func testOscillationIsCheap(t *testing.T, sub Subject, m Meter) {
 
 // testAmortizedMoves inserts n items, scales all weights up ten times and down ten times, and
 // checks the average number of moves per modification.
-func testAmortizedMoves(t *testing.T, sub Subject, m Meter) {
+func testAmortizedMoves(t *testing.T, sub Subject, m MoveCounter) {
 	const n, passes, maxAverageMoves = 5000, 20, 10
 	s := sub.Zero()
 	weights := workload.Noisy.Weights(n, 1)
-	moves := m.During(s, func() {
+	moves := m.MovesDuring(s, func() {
 		for _, w := range weights {
 			_, _ = s.Insert(w)
 		}
@@ -76,7 +76,7 @@ func testAmortizedMoves(t *testing.T, sub Subject, m Meter) {
 			for i := range weights {
 				weights[i] *= []float64{1.4, 1 / 1.4}[2*pass/passes]
 			}
-			SetAll(t, s, weights...)
+			UpdateAll(t, s, weights...)
 		}
 	})
 	require.Less(t, moves, uint64(maxAverageMoves*(1+passes)*n))
@@ -84,9 +84,9 @@ func testAmortizedMoves(t *testing.T, sub Subject, m Meter) {
 
 // testCostFollowsCurrentSize removes or zeroes all but ten items of a large sampler. Updates and
 // draws must then cost as little as in a sampler that always had ten items.
-func testCostFollowsCurrentSize(t *testing.T, sub Subject, m Meter) {
-	n := Effort(100_000, 1_000_000)
-	s := sub.Must(t, workload.Noisy.Weights(n, 1)...)
+func testCostFollowsCurrentSize(t *testing.T, sub Subject, m MoveCounter) {
+	n := ShortOrLong(100_000, 1_000_000)
+	s := sub.MustNew(t, workload.Noisy.Weights(n, 1)...)
 	var remaining []int
 	for i := range n {
 		switch {
@@ -102,11 +102,11 @@ func testCostFollowsCurrentSize(t *testing.T, sub Subject, m Meter) {
 	for step := range 100 {
 		index := remaining[step/2%10]
 		weight := []float64{1e30, 1e6}[step%2]
-		moves := m.During(s, func() { require.NoError(t, s.Update(index, weight)) })
+		moves := m.MovesDuring(s, func() { require.NoError(t, s.Update(index, weight)) })
 		require.LessOrEqual(t, moves, uint64(30))
 	}
 	_, capacity := m(s)
 	require.Less(t, capacity, 600)
 	require.LessOrEqual(t, WordsPerDraw(s), 3.0)
-	require.Subset(t, remaining, Draws(s, Seeded(1), 100))
+	require.Subset(t, remaining, Draws(s, NewRand(1), 100))
 }

@@ -5,15 +5,15 @@ import (
 	"testing"
 )
 
-// DistinctInputs are weights for tests of sampling without replacement. With replacement, drawing
+// DistinctTestWeights are weights for tests of sampling without replacement. With replacement, drawing
 // the first item again would be unlikely for the first input, almost certain for the second, and
 // likely for the third.
-var DistinctInputs = [][]float64{{1, 2, 3, 4}, {2, 1e300, 0, 1, 3e-300, 1e-300}, {1, 2, 80, 3}}
+var DistinctTestWeights = [][]float64{{1, 2, 3, 4}, {2, 1e300, 0, 1, 3e-300, 1e-300}, {1, 2, 80, 3}}
 
-// RequireOrderedOutcomes checks that draw fills dst with k successive draws without replacement. It
+// RequireWithoutReplacement checks that draw fills dst with k successive draws without replacement. It
 // applies a chi-square test to whole sequences, so it also checks the order of the items.
-func RequireOrderedOutcomes(t *testing.T, weights []float64, k int, draw func(dst []int)) {
-	sequences := make([]int, Effort(4000, 10_000))
+func RequireWithoutReplacement(t *testing.T, weights []float64, k int, draw func(dst []int)) {
+	sequences := make([]int, ShortOrLong(4000, 10_000))
 	dst := make([]int, k)
 	for i := range sequences {
 		draw(dst)
@@ -21,7 +21,7 @@ func RequireOrderedOutcomes(t *testing.T, weights []float64, k int, draw func(ds
 			sequences[i] = sequences[i]*len(weights) + index
 		}
 	}
-	RequireFit(t, sequences, sequenceProbabilities(weights, k)...)
+	RequireGoodFit(t, sequences, sequenceProbabilities(weights, k)...)
 }
 
 // sequenceProbabilities returns the probability of every sequence of k draws without replacement.
@@ -31,7 +31,7 @@ func sequenceProbabilities(weights []float64, k int) []float64 {
 		return []float64{1}
 	}
 	var probabilities []float64
-	for i, first := range Shares(weights) {
+	for i, first := range Probabilities(weights) {
 		remaining := slices.Clone(weights)
 		remaining[i] = 0
 		for _, rest := range sequenceProbabilities(remaining, k-1) {

@@ -12,12 +12,12 @@ import (
 	"testing"
 )
 
-// Long reports whether the environment variable WEIGHTED_LONG is set. A long run uses more draws,
+// LongRun reports whether the environment variable WEIGHTED_LONG is set. A long run uses more draws,
 // more seeds and larger samplers than the default short run.
-var Long = os.Getenv("WEIGHTED_LONG") != ""
+var LongRun = os.Getenv("WEIGHTED_LONG") != ""
 
-// Race reports whether the race detector is enabled.
-var Race = buildSetting("-race") == "true"
+// RaceEnabled reports whether the race detector is enabled.
+var RaceEnabled = buildSetting("-race") == "true"
 
 // isDebugBuild reports whether optimization or inlining is disabled, as it is for a debugger.
 func isDebugBuild() bool {
@@ -36,9 +36,9 @@ func buildSetting(key string) string {
 	return ""
 }
 
-// Effort returns long in a long run, and short otherwise.
-func Effort(short, long int) int {
-	if Long {
+// ShortOrLong returns long in a long run, and short otherwise.
+func ShortOrLong(short, long int) int {
+	if LongRun {
 		return long
 	}
 	return short
@@ -56,28 +56,28 @@ func Main(m *testing.M) {
 	m.Run()
 }
 
-// NeedLong skips the test unless this is a long run.
-func NeedLong(t *testing.T) {
-	if !Long {
+// SkipUnlessLongRun skips the test unless this is a long run.
+func SkipUnlessLongRun(t *testing.T) {
+	if !LongRun {
 		t.Skip("set WEIGHTED_LONG to run this test")
 	}
 }
 
-// NeedPools skips the test unless a sync.Pool reliably returns the values that were put into it.
-func NeedPools(t *testing.T) {
-	if Race {
+// SkipUnlessPoolsAreReliable skips the test unless a sync.Pool reliably returns the values that were put into it.
+func SkipUnlessPoolsAreReliable(t *testing.T) {
+	if RaceEnabled {
 		t.Skip("sync.Pool drops values at random under the race detector")
 	}
 }
 
-// NeedGoCommand skips a test that runs the go command if the test may be running in an emulator.
+// SkipUnlessGoCommandWorks skips a test that runs the go command if the test may be running in an emulator.
 // It also skips the test under the race detector, which would not cover the programs that the go
 // command builds.
-func NeedGoCommand(t *testing.T) {
+func SkipUnlessGoCommandWorks(t *testing.T) {
 	if runtime.GOARCH != "amd64" {
 		t.Skip("an emulator cannot run the go command")
 	}
-	if Race {
+	if RaceEnabled {
 		t.Skip("the run without the race detector makes the same checks")
 	}
 }

@@ -12,39 +12,39 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// UnitExp is the scale of the fixed-point numbers: the integer k stands for k·2^UnitExp. That unit
+// FixedPointExp is the scale of the fixed-point numbers: the integer k stands for k·2^FixedPointExp. That unit
 // is smaller than any quantity that a sampler stores.
-const UnitExp = -1200
+const FixedPointExp = -1200
 
-// Units converts w to a fixed-point number. The conversion is exact.
-func Units(w float64) *big.Int {
+// ToFixedPoint converts w to a fixed-point number. The conversion is exact.
+func ToFixedPoint(w float64) *big.Int {
 	fraction, exp := math.Frexp(w)
-	return new(big.Int).Lsh(big.NewInt(int64(fraction*(1<<53))), uint(exp-53-UnitExp))
+	return new(big.Int).Lsh(big.NewInt(int64(fraction*(1<<53))), uint(exp-53-FixedPointExp))
 }
 
-// TotalUnits returns the exact sum of a sampler's weights, as a fixed-point number.
-func TotalUnits(s Sampler) *big.Int {
+// FixedPointTotal returns the exact sum of a sampler's weights, as a fixed-point number.
+func FixedPointTotal(s Sampler) *big.Int {
 	total := new(big.Int)
 	for _, w := range s.All() {
-		total.Add(total, Units(w))
+		total.Add(total, ToFixedPoint(w))
 	}
 	return total
 }
 
-// Round returns the float64 that is nearest to a fixed-point number.
-func Round(fixed *big.Int) float64 {
+// FromFixedPoint returns the float64 that is nearest to a fixed-point number.
+func FromFixedPoint(fixed *big.Int) float64 {
 	f := new(big.Float).SetInt(fixed)
-	rounded, _ := f.SetMantExp(f, UnitExp).Float64()
+	rounded, _ := f.SetMantExp(f, FixedPointExp).Float64()
 	return rounded
 }
 
-// Masses maps each item to its unnormalized probability. A test fills the map by walking through
+// Distribution maps each item to its unnormalized probability. A test fills the map by walking through
 // the data structure of a sampler, and then compares the result with the sampler's weights.
-type Masses map[int]*big.Int
+type Distribution map[int]*big.Int
 
 // Add adds amount·2^shift to the unnormalized probability of an item. The shift may be negative,
 // but the product must be an integer.
-func (m Masses) Add(item int, amount uint64, shift int) {
+func (m Distribution) Add(item int, amount uint64, shift int) {
 	if m[item] == nil {
 		m[item] = new(big.Int)
 	}
@@ -61,7 +61,7 @@ func (m Masses) Add(item int, amount uint64, shift int) {
 
 // RequireWithin checks that the probability of each item differs from weight/total by at most
 // 2^-precision, and that items of weight 0 have probability 0.
-func (m Masses) RequireWithin(t testing.TB, s Sampler, precision uint) {
+func (m Distribution) RequireWithin(t testing.TB, s Sampler, precision uint) {
 	t.Helper()
 	m.compare(t, s, func(numerator, denominator *big.Int) bool {
 		return numerator.Lsh(numerator, precision).CmpAbs(denominator) <= 0
@@ -69,14 +69,14 @@ func (m Masses) RequireWithin(t testing.TB, s Sampler, precision uint) {
 }
 
 // RequireExact checks that the probability of each item is exactly weight/total.
-func (m Masses) RequireExact(t testing.TB, s Sampler) {
+func (m Distribution) RequireExact(t testing.TB, s Sampler) {
 	t.Helper()
 	m.compare(t, s, func(numerator, _ *big.Int) bool { return numerator.Sign() == 0 })
 }
 
 // compare computes the error in the probability of each item as a fraction, and fails the test
 // unless allowed accepts that fraction.
-func (m Masses) compare(t testing.TB, s Sampler, allowed func(numerator, denominator *big.Int) bool) {
+func (m Distribution) compare(t testing.TB, s Sampler, allowed func(numerator, denominator *big.Int) bool) {
 	t.Helper()
 	sum := new(big.Int)
 	for item, mass := range m {
@@ -85,13 +85,13 @@ func (m Masses) compare(t testing.TB, s Sampler, allowed func(numerator, denomin
 		}
 		sum.Add(sum, mass)
 	}
-	total := TotalUnits(s)
+	total := FixedPointTotal(s)
 	require.Equal(t, total.Sign(), sum.Sign(), "whether there is anything to draw")
 
 	// The error is w/total - mass/sum = (w·sum - mass·total) / (sum·total).
 	denominator := new(big.Int).Mul(sum, total)
 	for item, w := range s.All() {
-		numerator := Units(w)
+		numerator := ToFixedPoint(w)
 		numerator.Mul(numerator, sum)
 		if m[item] != nil {
 			numerator.Sub(numerator, new(big.Int).Mul(m[item], total))

@@ -11,15 +11,15 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// Shares returns each weight divided by the total weight. The total may exceed the float64 range.
-func Shares(weights []float64) []float64 {
+// Probabilities returns each weight divided by the total weight. The total may exceed the float64 range.
+func Probabilities(weights []float64) []float64 {
 	total := new(big.Int)
 	for _, w := range weights {
-		total.Add(total, Units(w))
+		total.Add(total, ToFixedPoint(w))
 	}
 	probabilities := make([]float64, len(weights))
 	for i, w := range weights {
-		probabilities[i], _ = new(big.Rat).SetFrac(Units(w), total).Float64()
+		probabilities[i], _ = new(big.Rat).SetFrac(ToFixedPoint(w), total).Float64()
 	}
 	return probabilities
 }
@@ -54,8 +54,8 @@ func passesChiSquare(counts []int, probabilities []float64) bool {
 	return chiSquare < degreesOfFreedom*math.Pow(1-variance+4.75*math.Sqrt(variance), 3)
 }
 
-// RequireFit checks with a chi-square test that the indices in drawn follow the given weights.
-func RequireFit(t testing.TB, drawn []int, weights ...float64) {
+// RequireGoodFit checks with a chi-square test that the indices in drawn follow the given weights.
+func RequireGoodFit(t testing.TB, drawn []int, weights ...float64) {
 	t.Helper()
 	counts := make([]int, len(weights))
 	for _, index := range drawn {
@@ -64,35 +64,35 @@ func RequireFit(t testing.TB, drawn []int, weights ...float64) {
 		}
 		counts[index]++
 	}
-	probabilities := Shares(weights)
+	probabilities := Probabilities(weights)
 	shown := min(len(weights), 20)
 	require.True(t, passesChiSquare(counts, probabilities),
 		"counts %v, probabilities %.4g", counts[:shown], probabilities[:shown])
 }
 
-// RequireShares checks with chi-square tests that both Sample and SampleInto follow the given
+// RequireFrequencies checks with chi-square tests that both Sample and SampleInto follow the given
 // weights.
-func RequireShares(t testing.TB, s Sampler, weights ...float64) {
+func RequireFrequencies(t testing.TB, s Sampler, weights ...float64) {
 	t.Helper()
-	requireFrequenciesWith(t, s, Seeded(1), weights)
+	requireFrequenciesWith(t, s, NewRand(1), weights)
 }
 
 func requireFrequenciesWith(t testing.TB, s Sampler, src rand.Source, weights []float64) {
 	t.Helper()
-	n := Effort(60, 200) * (100 + len(weights))
+	n := ShortOrLong(60, 200) * (100 + len(weights))
 	drawn := Draws(s, src, n)
-	RequireFit(t, drawn[:n], weights...)
-	RequireFit(t, drawn[n:], weights...)
+	RequireGoodFit(t, drawn[:n], weights...)
+	RequireGoodFit(t, drawn[n:], weights...)
 }
 
 // RequireNothingToDraw checks that s behaves like a sampler in which no weight is positive.
 func RequireNothingToDraw(t testing.TB, s Sampler) {
 	t.Helper()
-	index, ok := s.Sample(Seeded(1))
+	index, ok := s.Sample(NewRand(1))
 	require.False(t, ok)
 	require.Equal(t, -1, index)
 	dst := []int{7, 7, 7}
-	require.False(t, s.SampleInto(Seeded(1), dst))
+	require.False(t, s.SampleInto(NewRand(1), dst))
 	require.Equal(t, []int{7, 7, 7}, dst)
 	require.False(t, s.SampleInto(nil, nil))
 	require.Zero(t, math.Float64bits(s.Total()))

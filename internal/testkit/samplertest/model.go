@@ -35,7 +35,7 @@ const (
 	useInvalidWeight
 	drawSome
 
-	// The remaining operations need a sampler that implements [Full].
+	// The remaining operations need a sampler that implements [FullSampler].
 	resetAll
 	growCapacity
 	switchToClone
@@ -58,9 +58,9 @@ var operationTable = func() (table []operation) {
 
 func decodeOperation(b byte) operation { return operationTable[int(b)%len(operationTable)] }
 
-// RandomProgram returns n random operations for [History.Replay].
-func RandomProgram(seed uint64, n int) []byte {
-	r := Seeded(seed)
+// RandomOperations returns n random operations for [ModelChecker.Replay].
+func RandomOperations(seed uint64, n int) []byte {
+	r := NewRand(seed)
 	ops := make([]byte, 2*n)
 	for i := range ops {
 		ops[i] = byte(r.Uint64())
@@ -68,10 +68,10 @@ func RandomProgram(seed uint64, n int) []byte {
 	return ops
 }
 
-// KeepingSize edits ops in place so that a large sampler stays large, and returns ops. Operations
+// PreserveSize edits ops in place so that a large sampler stays large, and returns ops. Operations
 // that would discard all items become single updates. So do most of the operations that scale many
 // weights, which would otherwise use up the limit on calls before other operations get their turn.
-func KeepingSize(ops []byte) []byte {
+func PreserveSize(ops []byte) []byte {
 	for i := 0; i < len(ops); i += 2 {
 		op := decodeOperation(ops[i])
 		if op == removeAll || op == resetAll || op == scaleMany && i%5 != 0 {
@@ -84,14 +84,14 @@ func KeepingSize(ops []byte) []byte {
 // freeIndex is the value that the model has at an index that is not in use.
 const freeIndex = -1.0
 
-// A History makes calls on a sampler and on a model. After every call, it checks that the two agree
+// A ModelChecker makes calls on a sampler and on a model. After every call, it checks that the two agree
 // and that the invariants of the sampler hold.
-type History struct {
+type ModelChecker struct {
 	Sampler Sampler
 
-	// Changed, if it is not nil, is called after each successful Insert, Update and Remove. An item
+	// OnModify, if it is not nil, is called after each successful Insert, Update and Remove. An item
 	// that does not exist counts as having weight 0.
-	Changed func(old, weight float64)
+	OnModify func(old, weight float64)
 
 	// Scale multiplies the number of items. With the default of 1, there are up to about 80.
 	Scale int
@@ -100,28 +100,28 @@ type History struct {
 	sub       Subject
 	model     []float64  // the weights by index, or freeIndex
 	total     big.Int    // the sum of the model's weights, as a fixed-point number
-	generator int        // the index in Regimes of the function that generates new weights
+	generator int        // the index in WeightGenerators of the function that generates new weights
 	r         *rand.Rand // generates the arguments of the current operation
 	calls     int        // the number of calls that have been checked
 }
 
-// NewHistory returns a History that starts with the zero value of a sampler type.
-func NewHistory(t testing.TB, sub Subject) *History {
-	return &History{Sampler: sub.Zero(), Scale: 1, t: t, sub: sub}
+// NewModelChecker returns a ModelChecker that starts with the zero value of a sampler type.
+func NewModelChecker(t testing.TB, sub Subject) *ModelChecker {
+	return &ModelChecker{Sampler: sub.Zero(), Scale: 1, t: t, sub: sub}
 }
 
 // Replay runs the operations that are encoded in ops. It stops early once c has checked maxCalls
 // calls in total.
-func (c *History) Replay(ops []byte, maxCalls int) {
+func (c *ModelChecker) Replay(ops []byte, maxCalls int) {
 	for ; len(ops) >= 2 && c.calls < maxCalls; ops = ops[2:] {
-		c.r = Seeded(uint64(ops[1])<<32 | uint64(len(c.model)))
+		c.r = NewRand(uint64(ops[1])<<32 | uint64(len(c.model)))
 		c.apply(decodeOperation(ops[0]))
 	}
 }
 
 // Resize inserts items or removes random items until there are n. It updates a random item after
-// each insertion or removal. The new weights come from Regimes[generator].
-func (c *History) Resize(n, generator int) {
+// each insertion or removal. The new weights come from WeightGenerators[generator].
+func (c *ModelChecker) Resize(n, generator int) {
 	c.useGenerator(generator)
 	for c.Sampler.Len() != n {
 		if c.Sampler.Len() < n {
@@ -133,19 +133,19 @@ func (c *History) Resize(n, generator int) {
 	}
 }
 
-// Load resets the sampler to n weights from Regimes[generator].
-func (c *History) Load(n, generator int) {
+// ResetTo resets the sampler to n weights from WeightGenerators[generator].
+func (c *ModelChecker) ResetTo(n, generator int) {
 	c.useGenerator(generator)
 	c.reset(n)
 	c.check()
 }
 
-func (c *History) useGenerator(generator int) {
+func (c *ModelChecker) useGenerator(generator int) {
 	c.generator = generator
-	c.r = Seeded(uint64(c.calls))
+	c.r = NewRand(uint64(c.calls))
 }
 
-func (c *History) apply(op operation) {
+func (c *ModelChecker) apply(op operation) {
 	if op >= resetAll && c.sub.Clone == nil {
 		op = drawSome
 	}
@@ -159,7 +159,7 @@ func (c *History) apply(op operation) {
 	case removeOne:
 		c.remove(c.randomIndex())
 	case switchGenerator:
-		c.generator = c.r.IntN(len(Regimes))
+		c.generator = c.r.IntN(len(WeightGenerators))
 	case insertMany:
 		for k := c.r.IntN(30 * c.Scale); k >= 0 && len(c.model) < 80*c.Scale; k-- {
 			c.insert(c.randomWeight())
@@ -182,12 +182,12 @@ func (c *History) apply(op operation) {
 	case drawSome:
 		c.draw()
 	default:
-		c.applyToFullSampler(op, c.Sampler.(Full))
+		c.applyToFullSampler(op, c.Sampler.(FullSampler))
 		c.check()
 	}
 }
 
-func (c *History) applyToFullSampler(op operation, s Full) {
+func (c *ModelChecker) applyToFullSampler(op operation, s FullSampler) {
 	switch op {
 	case resetAll:
 		c.reset(c.r.IntN(60 * c.Scale))
@@ -195,7 +195,7 @@ func (c *History) applyToFullSampler(op operation, s Full) {
 		s.Grow(c.r.IntN(200))
 	case switchToClone:
 		c.Sampler = c.sub.Clone(s)
-		require.Equal(c.t, Draws(s, Seeded(1), 20), Draws(c.Sampler, Seeded(1), 20))
+		require.Equal(c.t, Draws(s, NewRand(1), 20), Draws(c.Sampler, NewRand(1), 20))
 		// Overwrite the original. If the clone shares memory with it, the next check fails.
 		require.NoError(c.t, s.Reset(Repeat(3, len(c.model))))
 	case saveAndLoad:
@@ -205,24 +205,26 @@ func (c *History) applyToFullSampler(op operation, s Full) {
 	}
 }
 
-func (c *History) randomWeight() float64 { return Regimes[c.generator](c.r) }
+func (c *ModelChecker) randomWeight() float64 { return WeightGenerators[c.generator](c.r) }
 
 // randomIndex returns an index that is sometimes free or out of range.
-func (c *History) randomIndex() int { return c.r.IntN(len(c.model)+2) - 1 }
+func (c *ModelChecker) randomIndex() int { return c.r.IntN(len(c.model)+2) - 1 }
 
-func (c *History) inUse(i int) bool { return i >= 0 && i < len(c.model) && c.model[i] != freeIndex }
+func (c *ModelChecker) inUse(i int) bool {
+	return i >= 0 && i < len(c.model) && c.model[i] != freeIndex
+}
 
-func (c *History) reset(n int) {
+func (c *ModelChecker) reset(n int) {
 	c.model = make([]float64, n)
 	c.total.SetInt64(0)
 	for i := range c.model {
 		c.model[i] = c.randomWeight()
-		c.total.Add(&c.total, Units(c.model[i]))
+		c.total.Add(&c.total, ToFixedPoint(c.model[i]))
 	}
-	require.NoError(c.t, c.Sampler.(Full).Reset(c.model))
+	require.NoError(c.t, c.Sampler.(FullSampler).Reset(c.model))
 }
 
-func (c *History) insert(w float64) {
+func (c *ModelChecker) insert(w float64) {
 	want := slices.Index(c.model, freeIndex)
 	if want < 0 {
 		want = len(c.model)
@@ -234,13 +236,13 @@ func (c *History) insert(w float64) {
 	c.setModel(want, w)
 }
 
-func (c *History) update(i int, w float64) { c.checkResult(c.Sampler.Update(i, w), i, w) }
+func (c *ModelChecker) update(i int, w float64) { c.checkResult(c.Sampler.Update(i, w), i, w) }
 
-func (c *History) remove(i int) { c.checkResult(c.Sampler.Remove(i), i, freeIndex) }
+func (c *ModelChecker) remove(i int) { c.checkResult(c.Sampler.Remove(i), i, freeIndex) }
 
 // checkResult checks the result of an Update or a Remove of index i. If the call should have
 // succeeded, checkResult sets the model's value to w.
-func (c *History) checkResult(err error, i int, w float64) {
+func (c *ModelChecker) checkResult(err error, i int, w float64) {
 	if !c.inUse(i) {
 		require.ErrorIs(c.t, err, store.ErrNotFound)
 		return
@@ -250,18 +252,18 @@ func (c *History) checkResult(err error, i int, w float64) {
 }
 
 // setModel sets the model's value at index i to a weight or to freeIndex, and checks the sampler.
-func (c *History) setModel(i int, value float64) {
+func (c *ModelChecker) setModel(i int, value float64) {
 	old, weight := max(c.model[i], 0), max(value, 0)
 	c.model[i] = value
-	c.total.Sub(&c.total, Units(old))
-	c.total.Add(&c.total, Units(weight))
-	if c.Changed != nil {
-		c.Changed(old, weight)
+	c.total.Sub(&c.total, ToFixedPoint(old))
+	c.total.Add(&c.total, ToFixedPoint(weight))
+	if c.OnModify != nil {
+		c.OnModify(old, weight)
 	}
 	c.check()
 }
 
-func (c *History) requireRejected(w float64) {
+func (c *ModelChecker) requireRejected(w float64) {
 	_, err := c.Sampler.Insert(w)
 	require.ErrorIs(c.t, err, store.ErrInvalidWeight)
 	require.Error(c.t, c.Sampler.Update(c.randomIndex(), w))
@@ -269,7 +271,7 @@ func (c *History) requireRejected(w float64) {
 }
 
 // draw checks that the sampler returns only items of positive weight.
-func (c *History) draw() {
+func (c *ModelChecker) draw() {
 	if !slices.ContainsFunc(c.model, func(w float64) bool { return w > 0 }) {
 		RequireNothingToDraw(c.t, c.Sampler)
 		return
@@ -282,7 +284,7 @@ func (c *History) draw() {
 }
 
 // check compares Weight, All, Len and Total with the model, and checks the sampler's invariants.
-func (c *History) check() {
+func (c *ModelChecker) check() {
 	c.calls++
 	s := c.Sampler
 	var wantIndices, gotIndices []int
@@ -301,10 +303,10 @@ func (c *History) check() {
 			c.t.Fatalf("All yields %d, %v; the model has %v", i, w, c.model)
 		}
 	}
-	wantTotal := Round(&c.total)
+	wantTotal := FromFixedPoint(&c.total)
 	if !slices.Equal(wantIndices, gotIndices) || s.Len() != len(wantIndices) || s.Total() != wantTotal {
 		c.t.Fatalf("indices %v, Len %d, Total %v; want indices %v, Total %v",
 			gotIndices, s.Len(), s.Total(), wantIndices, wantTotal)
 	}
-	c.sub.Inspect(c.t, s)
+	c.sub.CheckInvariants(c.t, s)
 }

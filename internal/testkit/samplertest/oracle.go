@@ -11,7 +11,7 @@ import (
 	"github.com/weighted/weighted/internal/exact"
 )
 
-// A Choice computes the results that Pick, PickAt and PickSystematic must return, directly from
+// An Oracle computes the results that Pick, PickAt and PickSystematic must return, directly from
 // their definition and in arbitrary precision. Its elements are the prefix sums of the weights.
 //
 // The definition is inverse transform sampling. The random words are the binary digits of a number
@@ -20,14 +20,14 @@ import (
 //
 // An implementation is most likely to be wrong when the point is close to the boundary between two
 // intervals. So the checks construct random words that put the point there.
-type Choice []*big.Int
+type Oracle []*big.Int
 
-// ChoiceAmong returns the Choice for the given weights.
-func ChoiceAmong[W exact.Number](weights []W) Choice {
-	var sums Choice
+// NewOracle returns the Oracle for the given weights.
+func NewOracle[W exact.Number](weights []W) Oracle {
+	var sums Oracle
 	total := new(big.Int)
 	for _, w := range weights {
-		term := Units(float64(w))
+		term := ToFixedPoint(float64(w))
 		if !exact.IsFloat[W]() {
 			term.SetUint64(uint64(w))
 		}
@@ -47,16 +47,16 @@ func ChoiceAmong[W exact.Number](weights []W) Choice {
 	return sums
 }
 
-func (o Choice) total() *big.Int { return o[len(o)-1] }
+func (o Oracle) total() *big.Int { return o[len(o)-1] }
 
 // itemAt returns the item whose interval contains point.
-func (o Choice) itemAt(point *big.Int) int {
+func (o Oracle) itemAt(point *big.Int) int {
 	return sort.Search(len(o), func(i int) bool { return o[i].Cmp(point) > 0 })
 }
 
 // Draw returns the item that Pick must return for src. It reads only as many random words as are
 // needed to determine the item.
-func (o Choice) Draw(src rand.Source) int {
+func (o Oracle) Draw(src rand.Source) int {
 	total := o.total()
 	low, scratch := new(big.Int), new(big.Int)
 	for shift := uint(64); ; shift += 64 {
@@ -72,9 +72,9 @@ func (o Choice) Draw(src rand.Source) int {
 	}
 }
 
-// Digits returns the first n random words of the U that puts the point at the upper boundary of an
+// BoundaryWords returns the first n random words of the U that puts the point at the upper boundary of an
 // item's interval.
-func (o Choice) Digits(item, n int) []uint64 { return fractionWords(o[item], o.total(), n) }
+func (o Oracle) BoundaryWords(item, n int) []uint64 { return fractionWords(o[item], o.total(), n) }
 
 // fractionWords returns the first 64·n binary digits of the fractional part of a/b.
 func fractionWords(a, b *big.Int, n int) []uint64 {
@@ -92,26 +92,26 @@ func fractionWords(a, b *big.Int, n int) []uint64 {
 var wordMask = new(big.Int).SetUint64(math.MaxUint64)
 
 // allOnes is the source that gives the largest possible U.
-const allOnes = Constant(math.MaxUint64)
+const allOnes = ConstantSource(math.MaxUint64)
 
 // enoughWords returns a number of random words that is enough to tell any two boundaries apart.
-func (o Choice) enoughWords() int { return o.total().BitLen()/64 + 2 }
+func (o Oracle) enoughWords() int { return o.total().BitLen()/64 + 2 }
 
-// Require checks that draw returns the same item as Pick must, and reads the same number of random
+// RequirePick checks that draw returns the same item as Pick must, and reads the same number of random
 // words. It tries points immediately below and above each boundary. If coverFilter is true, it also
 // tries points at growing distances from each boundary, up to well beyond the error bound of a
 // floating-point filter.
-func (o Choice) Require(t testing.TB, coverFilter bool, draw func(rand.Source) int) {
+func (o Oracle) RequirePick(t testing.TB, coverFilter bool, draw func(rand.Source) int) {
 	t.Helper()
 	// check uses a source that returns words, and then the results of rest, or zeros if rest is
 	// nil.
 	check := func(rest rand.Source, words ...uint64) {
-		wantSrc := &Script{Words: words, Then: rest}
-		gotSrc := &Script{Words: words, Then: rest}
+		wantSrc := &ScriptedSource{Words: words, Fallback: rest}
+		gotSrc := &ScriptedSource{Words: words, Fallback: rest}
 		want, got := o.Draw(wantSrc), draw(gotSrc)
-		if got != want || gotSrc.Taken != wantSrc.Taken {
+		if got != want || gotSrc.Calls != wantSrc.Calls {
 			t.Fatalf("words %x give item %d after %d words; want %d after %d",
-				words, got, gotSrc.Taken, want, wantSrc.Taken)
+				words, got, gotSrc.Calls, want, wantSrc.Calls)
 		}
 	}
 	check(nil)
@@ -121,14 +121,14 @@ func (o Choice) Require(t testing.TB, coverFilter bool, draw func(rand.Source) i
 	// of the boundaries. The selection depends on the total, so it varies as a test modifies the
 	// weights.
 	total := o.total()
-	stride := 1 + len(o)/Effort(4, math.MaxInt)
+	stride := 1 + len(o)/ShortOrLong(4, math.MaxInt)
 	first := int(new(big.Int).Mod(total, big.NewInt(int64(stride))).Int64())
 	for item := first; item < len(o); item += stride {
 		boundary := o[item]
 		if boundary.Sign() == 0 || boundary.Cmp(total) == 0 || item > 0 && boundary.Cmp(o[item-1]) == 0 {
 			continue
 		}
-		words := o.Digits(item, o.enoughWords())
+		words := o.BoundaryWords(item, o.enoughWords())
 		check(nil, words...)
 		check(allOnes, words...)
 
@@ -154,24 +154,24 @@ func decrement(words []uint64) []uint64 {
 	return words
 }
 
-// RequireAround checks that draw returns the same item as Pick must, for points at many distances
+// RequirePickNear checks that draw returns the same item as Pick must, for points at many distances
 // from the upper boundary of one item.
-func (o Choice) RequireAround(t testing.TB, item int, draw func(rand.Source) int) {
+func (o Oracle) RequirePickNear(t testing.TB, item int, draw func(rand.Source) int) {
 	t.Helper()
-	boundary := o.Digits(item, 1)[0]
+	boundary := o.BoundaryWords(item, 1)[0]
 	for distance := uint64(1); distance < 1<<30; distance += distance/8 + 1 {
 		for _, word := range []uint64{boundary - distance, boundary + distance} {
-			want := o.Draw(&Script{Words: []uint64{word}})
-			if got := draw(&Script{Words: []uint64{word}}); got != want {
+			want := o.Draw(&ScriptedSource{Words: []uint64{word}})
+			if got := draw(&ScriptedSource{Words: []uint64{word}}); got != want {
 				t.Fatalf("word %x gives item %d; want %d", word, got, want)
 			}
 		}
 	}
 }
 
-// RequireAt checks that pickAt returns the item for U = k/n. It tries small and large values of n,
+// RequirePickAt checks that pickAt returns the item for U = k/n. It tries small and large values of n,
 // with the values of k on both sides of every boundary.
-func (o Choice) RequireAt(t testing.TB, pickAt func(k, n uint64) int) {
+func (o Oracle) RequirePickAt(t testing.TB, pickAt func(k, n uint64) int) {
 	t.Helper()
 	total := o.total()
 	denominators := []uint64{1, 100, 1 << 63, math.MaxUint64}
@@ -198,7 +198,7 @@ func (o Choice) RequireAt(t testing.TB, pickAt func(k, n uint64) int) {
 // systematic returns the k items that PickSystematic must return for src, which are those at the
 // points (j+U)·W/k. It reads random words until the lowest and the highest value that U can still
 // have give the same items.
-func (o Choice) systematic(k int, src rand.Source) []int {
+func (o Oracle) systematic(k int, src rand.Source) []int {
 	total := o.total()
 	itemsAt := func(offset *big.Int) (items []int) { // offset is ⌊U·W⌋
 		for j := range k {
@@ -224,21 +224,21 @@ func (o Choice) systematic(k int, src rand.Source) []int {
 	}
 }
 
-// RequireSystematic checks that fill returns the same items as PickSystematic must, and reads the
+// RequirePickSystematic checks that fill returns the same items as PickSystematic must, and reads the
 // same number of random words. It puts one of the points on both sides of a boundary, at distances
 // from the smallest possible up to beyond the error bound of the floating-point filter.
-func (o Choice) RequireSystematic(t testing.TB, fill func(src rand.Source, dst []int)) {
+func (o Oracle) RequirePickSystematic(t testing.TB, fill func(src rand.Source, dst []int)) {
 	t.Helper()
 	for _, k := range []int{1, 7} {
 		check := func(rest rand.Source, words ...uint64) {
-			wantSrc := &Script{Words: words, Then: rest}
-			gotSrc := &Script{Words: words, Then: rest}
+			wantSrc := &ScriptedSource{Words: words, Fallback: rest}
+			gotSrc := &ScriptedSource{Words: words, Fallback: rest}
 			want := o.systematic(k, wantSrc)
 			got := slices.Repeat([]int{len(o)}, k) // invalid indices, which fill must overwrite
 			fill(gotSrc, got)
-			if !slices.Equal(want, got) || wantSrc.Taken != gotSrc.Taken {
+			if !slices.Equal(want, got) || wantSrc.Calls != gotSrc.Calls {
 				t.Fatalf("words %x give %v after %d words; want %v after %d",
-					words, got, gotSrc.Taken, want, wantSrc.Taken)
+					words, got, gotSrc.Calls, want, wantSrc.Calls)
 			}
 		}
 		check(nil)

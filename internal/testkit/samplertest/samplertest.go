@@ -2,12 +2,12 @@
 //
 //   - a conformance suite for the rules that every sampler follows ([Conformance]);
 //   - model-based testing, which makes the same random calls on a sampler and on a plain slice
-//     ([History]);
-//   - reference results in arbitrary precision, which check probabilities exactly ([Masses] and
-//     [Choice]);
-//   - chi-square tests, which check probabilities statistically ([RequireFit]);
-//   - mock random sources ([Script] and [Constant]);
-//   - measurements of allocation ([Allocated]) and of counted work ([Meter]).
+//     ([ModelChecker]);
+//   - reference results in arbitrary precision, which check probabilities exactly ([Distribution] and
+//     [Oracle]);
+//   - chi-square tests, which check probabilities statistically ([RequireGoodFit]);
+//   - mock random sources ([ScriptedSource] and [ConstantSource]);
+//   - measurements of allocation ([MeasureAllocations]) and of counted work ([MoveCounter]).
 //
 // A "random word" is one 64-bit result of src.Uint64.
 //
@@ -36,9 +36,9 @@ type Sampler interface {
 	All() iter.Seq2[int, float64]
 }
 
-// Full adds the methods that the six samplers of package weighted have, but the samplers of package
+// FullSampler adds the methods that the six samplers of package weighted have, but the samplers of package
 // baseline do not.
-type Full interface {
+type FullSampler interface {
 	Sampler
 	Reset(weights []float64) error
 	Grow(n int)
@@ -52,15 +52,15 @@ type Subject struct {
 	New  func(weights []float64) (Sampler, error)
 	Zero func() Sampler // returns a new zero value
 
-	// Clone is nil if the type cannot be cloned. If it is set, the type must implement [Full].
+	// Clone is nil if the type cannot be cloned. If it is set, the type must implement [FullSampler].
 	Clone func(Sampler) Sampler
 
-	// Inspect checks the internal invariants of the type.
-	Inspect func(testing.TB, Sampler)
+	// CheckInvariants checks the internal invariants of the type.
+	CheckInvariants func(testing.TB, Sampler)
 }
 
-// Must returns a new sampler with the given weights, or fails the test.
-func (sub Subject) Must(t testing.TB, weights ...float64) Sampler {
+// MustNew returns a new sampler with the given weights, or fails the test.
+func (sub Subject) MustNew(t testing.TB, weights ...float64) Sampler {
 	t.Helper()
 	s, err := sub.New(weights)
 	require.NoError(t, err)
@@ -70,8 +70,8 @@ func (sub Subject) Must(t testing.TB, weights ...float64) Sampler {
 // Repeat returns n copies of w.
 func Repeat(w float64, n int) []float64 { return slices.Repeat([]float64{w}, n) }
 
-// SetAll sets the weight of item i to weights[i], for each i.
-func SetAll(t testing.TB, s Sampler, weights ...float64) {
+// UpdateAll sets the weight of item i to weights[i], for each i.
+func UpdateAll(t testing.TB, s Sampler, weights ...float64) {
 	t.Helper()
 	for i, w := range weights {
 		if err := s.Update(i, w); err != nil {

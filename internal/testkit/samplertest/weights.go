@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 )
 
-// These constants are the indices of [Regimes].
+// These constants are the indices of [WeightGenerators].
 const (
 	Ordinary        = iota // uniform in [0, 100)
 	SmallIntegers          // 0 to 8
@@ -16,9 +16,9 @@ const (
 	HeavyTail              // Pareto distributed, with shape 1
 )
 
-// Regimes has one function for each kind of weight that is likely to expose a bug. Each function
+// WeightGenerators has one function for each kind of weight that is likely to expose a bug. Each function
 // returns a random weight, and gives the same results on every platform.
-var Regimes = []func(r *rand.Rand) float64{
+var WeightGenerators = []func(r *rand.Rand) float64{
 	Ordinary:      func(r *rand.Rand) float64 { return r.Float64() * 100 },
 	SmallIntegers: func(r *rand.Rand) float64 { return float64(r.IntN(9)) },
 	NearPowersOfTwo: func(r *rand.Rand) float64 {
@@ -35,11 +35,11 @@ var Regimes = []func(r *rand.Rand) float64{
 	HeavyTail:  func(r *rand.Rand) float64 { return 1 / (1 - float64(r.Float64())) },
 }
 
-// EachInput calls test once for each function in [Regimes], with n weights from that function.
+// ForEachGenerator calls test once for each function in [WeightGenerators], with n weights from that function.
 // About a sixth of the weights are replaced by 0, but the last weight is always positive.
-func EachInput(n int, test func(weights []float64)) {
-	r := Seeded(uint64(n))
-	for _, generate := range Regimes {
+func ForEachGenerator(n int, test func(weights []float64)) {
+	r := NewRand(uint64(n))
+	for _, generate := range WeightGenerators {
 		weights := make([]float64, n)
 		for weights[n-1] == 0 {
 			for i := range weights {

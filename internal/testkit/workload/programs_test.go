@@ -19,7 +19,7 @@ func TestProgramsAlwaysHaveAnItemToDraw(t *testing.T) {
 			for range 2000 {
 				run.Step()
 			}
-			require.Zero(t, run.Misses, "%s with %d items", program.Name, n)
+			require.Zero(t, run.FailedDraws, "%s with %d items", program.Name, n)
 		}
 	}
 }
@@ -28,7 +28,7 @@ func TestResizeProgramsChangeTheSizeTenfold(t *testing.T) {
 	want := map[string]int{"Growing": 1000, "Shrinking": 10}
 	for _, program := range workload.ResizePrograms {
 		plan := program.Plan(100, 1)
-		s := catalog.New.Must(plan.Initial)
+		s := catalog.New.MustNew(plan.Initial)
 		plan.Run(s, rand.NewPCG(1, 2))
 		require.Equal(t, want[program.Name], s.Len())
 		require.Equal(t, max(s.Len()-100, 100-s.Len()), plan.Steps())

@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 )
 
-// Stepped has the methods of a sampler that a [Program] calls.
-type Stepped interface {
+// Sampler has the methods of a sampler that a [Program] calls.
+type Sampler interface {
 	Sample(src rand.Source) (index int, ok bool)
 	Update(index int, weight float64) error
 }
@@ -23,17 +23,17 @@ type Program struct {
 
 // A Run is the state of a running [Program].
 type Run struct {
-	Weights []float64 // a copy of the weights in the sampler
-	Step    func()    // makes one draw and the updates that belong to it
-	Misses  int       // the number of draws that returned no item, or an item of weight 0
+	Weights     []float64 // a copy of the weights in the sampler
+	Step        func()    // makes one draw and the updates that belong to it
+	FailedDraws int       // the number of draws that returned no item, or an item of weight 0
 
-	sampler Stepped
+	sampler Sampler
 	src     rand.Source // for the sampler
 	random  *rand.Rand  // for the program's own decisions
 }
 
 // Start starts the program with n items. It calls construct once to create the sampler.
-func (p Program) Start(n int, construct func(weights []float64) Stepped) *Run {
+func (p Program) Start(n int, construct func(weights []float64) Sampler) *Run {
 	r := &Run{
 		Weights: make([]float64, n),
 		src:     rand.NewPCG(1, 2),
@@ -49,7 +49,7 @@ func (p Program) Start(n int, construct func(weights []float64) Stepped) *Run {
 func (r *Run) draw() int {
 	index, ok := r.sampler.Sample(r.src)
 	if !ok || r.Weights[index] == 0 {
-		r.Misses++
+		r.FailedDraws++
 		return r.uniformIndex()
 	}
 	return index

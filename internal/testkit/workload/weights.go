@@ -55,8 +55,8 @@ var (
 		return math.Ldexp(1+float64(r.Float64()), r.IntN(2000)-1000)
 	}}
 
-	// Paper lists the three kinds that section 7 of Allendorf's paper uses.
-	Paper = []Kind{Noisy, Skewed, Delta}
+	// PaperKinds lists the three kinds that section 7 of Allendorf's paper uses.
+	PaperKinds = []Kind{Noisy, Skewed, Delta}
 )
 
 // Weights returns n weights of this kind.
@@ -69,8 +69,8 @@ func (k Kind) Weights(n int, seed uint64) []float64 {
 	return weights
 }
 
-// A Change holds the arguments of one call to a sampler's Update method.
-type Change struct {
+// An Update holds the arguments of one call to a sampler's Update method.
+type Update struct {
 	Index  int
 	Weight float64
 }
@@ -80,9 +80,9 @@ type Change struct {
 //
 // A benchmark must call FillUpdates again for every pass. If it repeated the same updates, many of
 // them would set an item to the weight that it already has, which costs almost nothing.
-func (k Kind) FillUpdates(r *rand.Rand, n int, dst []Change) {
+func (k Kind) FillUpdates(r *rand.Rand, n int, dst []Update) {
 	for j := range dst {
 		i := r.IntN(n)
-		dst[j] = Change{i, k.Weight(r, i, n)}
+		dst[j] = Update{i, k.Weight(r, i, n)}
 	}
 }

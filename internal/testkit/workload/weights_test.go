@@ -13,5 +13,5 @@ func TestSkewedFollowsTheInverseSquareLaw(t *testing.T) {
 	for _, w := range workload.Skewed.Weights(100_000, 1) {
 		drawn = append(drawn, int(min(w, 4))-1)
 	}
-	samplertest.RequireFit(t, drawn, 1, 1.0/4, 1.0/9, math.Pi*math.Pi/6-1-1.0/4-1.0/9)
+	samplertest.RequireGoodFit(t, drawn, 1, 1.0/4, 1.0/9, math.Pi*math.Pi/6-1-1.0/4-1.0/9)
 }
