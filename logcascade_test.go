@@ -6,7 +6,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-// inspectCascade holds the draws to their frequencies. Package cascade's own tests read those back exactly.
+// inspectCascade holds the draws to their frequencies. Package cascade's own tests read those back
+// exactly.
 func inspectCascade(t testing.TB, c *LogCascade) {
 	if c.store.NumPositive() == 0 {
 		samplertest.RequireNothingToDraw(t, c)

@@ -342,8 +342,9 @@ func bucketAt(a *buckets.Array, items *store.Store, slot uint32) (index int, p e
 	if position >= int(a.FirstFull) {
 		return index, exact.Certain
 	}
-	// DivideIntoUnits requires the weight's lowest bit to be at least 16 bits below the capacity. No item
-	// has 2^32 buckets, and a weight has 53 bits, so its lowest bit is at least 20 bits below.
+	// DivideIntoUnits requires the weight's lowest bit to be at least 16 bits below the capacity.
+	// No item has 2^32 buckets, and a weight has 53 bits, so its lowest bit is at least 20 bits
+	// below.
 	capacityExp := int(a.Exp) + exact.BoolToInt(slot >= a.NumSmall)
 	_, p = exact.DivideIntoUnits(items.Weights()[index], capacityExp)
 	return index, p

@@ -108,8 +108,8 @@ func construct[T any, P interface {
 	return s, nil
 }
 
-// storeOf returns the weight store of one of this package's samplers, or nil for any other type.
-// It lists the concrete types instead of testing for an unexported method. A user's type that embeds
+// storeOf returns the weight store of one of this package's samplers, or nil for any other type. It
+// lists the concrete types instead of testing for an unexported method. A user's type that embeds
 // one of ours would have that method too, and its own methods must not be bypassed.
 func storeOf(s Sampler) *store.Store {
 	switch s := s.(type) {

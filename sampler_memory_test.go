@@ -16,7 +16,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// averageHeapBytes constructs count values, and returns the average heap memory that each keeps alive.
+// averageHeapBytes constructs count values, and returns the average heap memory that each keeps
+// alive.
 func averageHeapBytes[T any](count int, construct func() T) int64 {
 	values := make([]T, count)
 	before := samplertest.LiveHeapBytes()

@@ -59,8 +59,8 @@ func forEachSubject(t *testing.T, subjects []subject, test func(*testing.T, subj
 	}
 }
 
-// afterRandomOperations calls test with many samplers, each of which has been through a different random
-// sequence of operations. Every sampler has at least one positive weight.
+// afterRandomOperations calls test with many samplers, each of which has been through a different
+// random sequence of operations. Every sampler has at least one positive weight.
 func afterRandomOperations(t *testing.T, sub subject, test func(samplertest.Sampler)) {
 	sub.CheckInvariants = func(testing.TB, samplertest.Sampler) {} // TestConformance checks the invariants
 	for seed := range uint64(samplertest.ShortOrLong(25, 150)) {

@@ -114,7 +114,8 @@ func updateForeign(s Sampler, indices []int, weights []float64) error {
 	return nil
 }
 
-// undo gives items their old weights back, the last first. It returns err, joined with any further errors.
+// undo gives items their old weights back, the last first. It returns err, joined with any further
+// errors.
 func undo(s Sampler, indices []int, old []float64, err error) error {
 	for k, index := range slices.Backward(indices) {
 		if undoErr := s.Update(index, old[k]); undoErr != nil {

@@ -5,14 +5,15 @@ import "github.com/weighted/weighted/internal/mem"
 // An arena holds the entries of all levels in one array, so that levels can appear and grow without
 // allocating. It is a bump allocator with compaction.
 //
-// Each level has a region, which is a header followed by space for entries. A level that outgrows its
-// region moves to a new one at the end of the array, and abandons the old one. When the array is full,
-// compaction slides the live regions down over the abandoned ones.
+// Each level has a region, which is a header followed by space for entries. A level that outgrows
+// its region moves to a new one at the end of the array, and abandons the old one. When the array
+// is full, compaction slides the live regions down over the abandoned ones.
 //
-// That copies O(1) entries for each added item, amortized. When a region is full, a fifth of its entries
-// have been added since it was last sized. The level then takes 3/2 of its count plus 6 elements of the
-// array, which is less than 14 for each of those additions. A compaction copies the array at most twice,
-// and leaves an eighth of it free. The next compaction comes only after levels have taken that eighth.
+// That copies O(1) entries for each added item, amortized. When a region is full, a fifth of its
+// entries have been added since it was last sized. The level then takes 3/2 of its count plus 6
+// elements of the array, which is less than 14 for each of those additions. A compaction copies the
+// array at most twice, and leaves an eighth of it free. The next compaction comes only after levels
+// have taken that eighth.
 type arena struct {
 	entries  []uint32 // entries[0] is noEntry, and belongs to no region
 	reserved bool     // whether Grow has reserved the array
@@ -27,13 +28,14 @@ const (
 )
 
 const (
-	// extraEntries is added to the size of a growing region. For a small level, a fraction of its count
-	// would be too little.
+	// extraEntries is added to the size of a growing region. For a small level, a fraction of its
+	// count would be too little.
 	extraEntries = 4
 
-	// emptySize is the size of region that an empty level keeps after a compaction. If the weights are
-	// spread over thousands of levels, most items enter an empty level, and would otherwise need a new
-	// region. A reserved array keeps no such regions, so that its size need not allow for every level.
+	// emptySize is the size of region that an empty level keeps after a compaction. If the weights
+	// are spread over thousands of levels, most items enter an empty level, and would otherwise
+	// need a new region. A reserved array keeps no such regions, so that its size need not allow
+	// for every level.
 	emptySize = 2
 )
 
@@ -59,7 +61,8 @@ func (a *arena) allocate(l *level, id int, size uint32) {
 	a.entries[l.start-idField] = uint32(id)
 }
 
-// layOut discards all regions, and gives each level a region for its count. It then sets the counts to 0.
+// layOut discards all regions, and gives each level a region for its count. It then sets the counts
+// to 0.
 func (a *arena) layOut(levels []level) {
 	need := 1
 	for id := range levels {
@@ -97,8 +100,8 @@ func (a *arena) enlarge(levels []level, id int) {
 	a.copies += uint64(copy(a.entriesOf(l), entries))
 }
 
-// enlargeInPlace enlarges a full region by sliding the later regions up. It needs no space for a second
-// copy of the level. The arena must have just been compacted.
+// enlargeInPlace enlarges a full region by sliding the later regions up. It needs no space for a
+// second copy of the level. The arena must have just been compacted.
 func (a *arena) enlargeInPlace(levels []level, l *level, size uint32) {
 	end := l.start + l.count
 	more := size - l.count
@@ -134,15 +137,16 @@ func (a *arena) compact(levels []level) {
 
 // reserve makes the array so large that enlarge never has to grow it for up to n items.
 //
-// After a compaction, a level of c items takes at most 5c/4 + 7 elements, even if it is the one being
-// enlarged. So with L non-empty levels, enlarge needs a capacity of 8/7·(5n/4 + 7L + 3).
+// After a compaction, a level of c items takes at most 5c/4 + 7 elements, even if it is the one
+// being enlarged. So with L non-empty levels, enlarge needs a capacity of 8/7·(5n/4 + 7L + 3).
 func (a *arena) reserve(n int) {
 	a.reserved = true
 	a.entries = mem.Reserve(a.entries, n+n/2+8*min(n, numOctaves*levelsPerOctave)+16)
 }
 
-// isTooLargeFor reports whether the regions take far more space than n items need. After a compaction,
-// they take at most 5n/4 elements, plus 7 for each non-empty level and 4 for each empty one.
+// isTooLargeFor reports whether the regions take far more space than n items need. After a
+// compaction, they take at most 5n/4 elements, plus 7 for each non-empty level and 4 for each empty
+// one.
 func (a *arena) isTooLargeFor(levels []level, n int) bool {
 	return len(a.entries) > 3*n+8*min(n, len(levels))+6*len(levels) && !a.reserved
 }

@@ -9,17 +9,17 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// An attempts value holds a batch of attempts. A batch is processed in three passes: compute the positions
-// of all entries, load the entries, and accept or reject them. The second pass has no branch that can be
-// mispredicted, so its cache misses overlap.
+// An attempts value holds a batch of attempts. A batch is processed in three passes: compute the
+// positions of all entries, load the entries, and accept or reject them. The second pass has no
+// branch that can be mispredicted, so its cache misses overlap.
 type attempts struct {
 	entries [simd.BatchSize]uint32 // before the second pass, their positions in the arena
 	coins   [simd.BatchSize]uint32
 	ids     [simd.BatchSize]uint32 // of the levels
 }
 
-// An attempt that has no entry loads position 0 of the arena, which holds noEntry. Its coin is chosen so
-// that comparing it with noEntry rejects the attempt, or leaves the attempt undecided.
+// An attempt that has no entry loads position 0 of the arena, which holds noEntry. Its coin is
+// chosen so that comparing it with noEntry rejects the attempt, or leaves the attempt undecided.
 const (
 	noEntry       = isTight
 	rejectedCoin  = 1<<coinBits - 1
@@ -58,7 +58,8 @@ func (c *Levels) AttemptBatch(items *store.Store, words []uint64, src rand.Sourc
 	}
 }
 
-// proposeByTable is the first pass. It sets the position, the coin and the id of each attempt from i on.
+// proposeByTable is the first pass. It sets the position, the coin and the id of each attempt from
+// i on.
 func (c *Levels) proposeByTable(words []uint64, i int, a *attempts) {
 	positions := a.entries[:len(words)]
 	coins, ids := a.coins[:len(words)], a.ids[:len(words)]
@@ -96,8 +97,8 @@ func (c *Levels) proposeBySearch(items *store.Store, words []uint64, a *attempts
 	}
 }
 
-// fillLooseThresholds computes thresholds from the current weights for the loose items among the first n
-// entries. The last pass can then treat all entries alike.
+// fillLooseThresholds computes thresholds from the current weights for the loose items among the
+// first n entries. The last pass can then treat all entries alike.
 func (c *Levels) fillLooseThresholds(items *store.Store, n int, a *attempts) {
 	var loose [simd.BatchSize]uint8
 	count := 0
@@ -114,9 +115,9 @@ func (c *Levels) fillLooseThresholds(items *store.Store, n int, a *attempts) {
 	}
 }
 
-// acceptAll is the last pass. It appends the accepted items of attempts i to len(dst)-1 to dst[:n], where
-// n ≤ i. It stops at the first undecided attempt, and returns the index of that attempt and the new n.
-// It may overwrite the rest of dst.
+// acceptAll is the last pass. It appends the accepted items of attempts i to len(dst)-1 to dst[:n],
+// where n ≤ i. It stops at the first undecided attempt, and returns the index of that attempt and
+// the new n. It may overwrite the rest of dst.
 func (c *Levels) acceptAll(a *attempts, i int, dst []int, n int) (next, newN int) {
 	entries, coins := a.entries[:len(dst)], a.coins[:len(dst)]
 	mask, width := c.mask, c.undecidedWidth()

@@ -6,9 +6,9 @@
 // SPLAT copies a 32-bit value to the four lanes of x.
 #define SPLAT(value, x) MOVL value, R8; VMOVD R8, x; VPBROADCASTD x, x
 
-// FIND looks up the slot for the random word at the given byte offset. It stores the id of the level, and
-// leaves the byte offset of the level in r. It clamps the id, which can be out of range during a
-// concurrent modification.
+// FIND looks up the slot for the random word at the given byte offset. It stores the id of the
+// level, and leaves the byte offset of the level in r. It clamps the id, which can be out of range
+// during a concurrent modification.
 #define FIND(offset, r) \
 	MOVQ    offset(SI)(R15*8), AX; \
 	MULQ    R14; \
@@ -61,7 +61,8 @@ loop:
 	VPSRLQ   $32, Y0, Y3
 	VPADDQ   Y3, Y1, Y1 // the high 32 bits of the fraction; Y0 has the low 32 bits
 
-	// The offset is the high 64 bits of fraction × slotCapacity, computed from four 32-bit products.
+	// The offset is the high 64 bits of fraction × slotCapacity, computed from four 32-bit
+	// products.
 	VPSRLQ   $32, Y2, Y3
 	VPMULUDQ Y1, Y3, Y4 // high, high
 	VPMULUDQ Y0, Y3, Y3

@@ -13,7 +13,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// An undecided attempt reads more random words, so both versions must leave the same attempts undecided.
+// An undecided attempt reads more random words, so both versions must leave the same attempts
+// undecided.
 func TestVectorMatchesPortable(t *testing.T) {
 	if !simd.AVX2 {
 		t.Skip("only the portable loops are in use")

@@ -47,8 +47,8 @@ func keyOf(w float64) key {
 	return normalKey(w*(1<<scaleBits)) - scaleBits<<fractionBits
 }
 
-// A bound identifies one of the possible upper bounds. It consists of the exponent field and the step
-// of a key, so consecutive bounds have consecutive numbers.
+// A bound identifies one of the possible upper bounds. It consists of the exponent field and the
+// step of a key, so consecutive bounds have consecutive numbers.
 type bound int
 
 // tightBound returns the smallest bound that is at least the weight.

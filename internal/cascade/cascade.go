@@ -7,15 +7,15 @@ import (
 
 // The form of a cascade depends on its span, which is its highest index in use plus 1.
 //
-// A cascade is built in the tree form if its span is at most maxSmallSpan. It switches to the level form
-// when an insertion exceeds the size of the tree, and back when the span falls below minLevelSpan.
-// Insert takes the lowest free index, so at least 128 insertions precede each switch to the level form,
-// and pay for both switches.
+// A cascade is built in the tree form if its span is at most maxSmallSpan. It switches to the level
+// form when an insertion exceeds the size of the tree, and back when the span falls below
+// minLevelSpan. Insert takes the lowest free index, so at least 128 insertions precede each switch
+// to the level form, and pay for both switches.
 //
-// A tree for up to maxTreeSpan items is no deeper than one for maxSmallSpan. It is slower than levels
-// with a lookup table, but about 1.5 times as fast as levels without one. So a cascade of that size also
-// switches to the tree form when it cannot afford a table. The updates that used up its rebuild budget
-// pay for that switch, and for the switch back.
+// A tree for up to maxTreeSpan items is no deeper than one for maxSmallSpan. It is slower than
+// levels with a lookup table, but about 1.5 times as fast as levels without one. So a cascade of
+// that size also switches to the tree form when it cannot afford a table. The updates that used up
+// its rebuild budget pay for that switch, and for the switch back.
 const (
 	maxSmallSpan = 256
 	minLevelSpan = maxSmallSpan/2 + 1
@@ -26,20 +26,21 @@ const (
 	_ = uint(maxTreeSpan - maxSmallSpan)   // memory is reserved for trees of up to maxTreeSpan
 	_ = uint(prefix.MaxSize - maxTreeSpan) // a prefix.Tree must be able to hold that many weights
 
-	// A scaled tree is recomputed periodically, which must cost at most two weights for each update.
-	// A total that alternates between overflow and underflow even recomputes it on every update.
-	// Both are reasons to keep the tree small.
+	// A scaled tree is recomputed periodically, which must cost at most two weights for each
+	// update. A total that alternates between overflow and underflow even recomputes it on every
+	// update. Both are reasons to keep the tree small.
 	_ = uint(2*(prefix.ScaleRetryInterval+1) - maxTreeSpan)
 )
 
-// The tree reads the weights one whole leaf at a time, so the weight store must pad them accordingly.
+// The tree reads the weights one whole leaf at a time, so the weight store must pad them
+// accordingly.
 var (
 	_ [prefix.FanOut]byte  = [store.CapMultiple]byte{}
 	_ [prefix.MinSize]byte = [store.MinCap]byte{}
 )
 
-// A Cascade is a Log Cascade without its weights. The caller keeps those in a weight store, and passes
-// the same store to each method. The zero value is an empty cascade.
+// A Cascade is a Log Cascade without its weights. The caller keeps those in a weight store, and
+// passes the same store to each method. The zero value is an empty cascade.
 type Cascade struct {
 	tree   prefix.Tree
 	bounds *treeBounds // nil until the tree form has used loose bounds, or Grow has been called
@@ -63,8 +64,8 @@ func (c *Cascade) HasTable() bool { return c.levels != nil && c.levels.hasTable(
 // Levels returns the level form. It is valid only if InLevels is true.
 func (c *Cascade) Levels() *Levels { return c.levels }
 
-// Build builds the cascade for the current contents of the weight store. It reuses memory, and makes
-// every bound tight.
+// Build builds the cascade for the current contents of the weight store. It reuses memory, and
+// makes every bound tight.
 func (c *Cascade) Build(items *store.Store) { c.build(items, items.Span() > maxSmallSpan) }
 
 func (c *Cascade) build(items *store.Store, inLevels bool) {
@@ -92,7 +93,8 @@ func (c *Cascade) allocateLevels() {
 	}
 }
 
-// Grow reserves memory for a total of n items, in either form. The weight store must have grown first.
+// Grow reserves memory for a total of n items, in either form. The weight store must have grown
+// first.
 func (c *Cascade) Grow(items *store.Store, n int) {
 	treeSize := min(items.Cap(), maxTreeSpan)
 	c.tree.Reserve(treeSize)
@@ -105,7 +107,8 @@ func (c *Cascade) Grow(items *store.Store, n int) {
 	}
 }
 
-// CopyTo makes the empty cascade clone an independent copy of c. items is the weight store of the clone.
+// CopyTo makes the empty cascade clone an independent copy of c. items is the weight store of the
+// clone.
 func (c *Cascade) CopyTo(items *store.Store, clone *Cascade) {
 	clone.inLevels, clone.loose = c.inLevels, c.loose
 	clone.newBounds, clone.smallUpdates = c.newBounds, c.smallUpdates

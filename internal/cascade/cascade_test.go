@@ -45,8 +45,8 @@ func wander(t testing.TB, s samplertest.Sampler, r *rand.Rand) {
 	}
 }
 
-// wandered returns a sampler in the given state, after many small updates. So with loose bounds, some
-// weights are close to their bounds and others are far below them.
+// wandered returns a sampler in the given state, after many small updates. So with loose bounds,
+// some weights are close to their bounds and others are far below them.
 func wandered(t testing.TB, st state, weights []float64) samplertest.Sampler {
 	s, r := Subject.MustNew(t, weights...), samplertest.NewRand(1)
 	for range 3 * len(weights) {
@@ -193,8 +193,8 @@ func TestFirstPositiveWeightOfEveryMagnitude(t *testing.T) {
 	}
 }
 
-// Switching forms takes O(n) time. This test inserts and removes one item repeatedly at every size, while
-// growing and while shrinking.
+// Switching forms takes O(n) time. This test inserts and removes one item repeatedly at every size,
+// while growing and while shrinking.
 func TestNoSequenceMakesTheFormsThrash(t *testing.T) {
 	s, switches := Subject.Zero(), 0
 	_, c := PartsOf(s)
@@ -216,7 +216,8 @@ func TestNoSequenceMakesTheFormsThrash(t *testing.T) {
 	require.Equal(t, 2, switches)
 }
 
-// swing repeatedly makes one item dominant and then ordinary again. Each update invalidates the table.
+// swing repeatedly makes one item dominant and then ordinary again. Each update invalidates the
+// table.
 func swing(t testing.TB, s samplertest.Sampler, times int) {
 	for range times {
 		require.NoError(t, s.Update(0, 1e9))

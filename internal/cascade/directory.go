@@ -22,21 +22,23 @@ type level struct {
 
 // A directory finds the level for a bound.
 //
-// There are thousands of possible levels, and most samplers use only a few dozen. So the four levels
-// of an octave are allocated when its first item arrives, which is called opening the octave. An
-// octave stays open until the cascade is rebuilt. A level's id is its index in levels.
+// There are thousands of possible levels, and most samplers use only a few dozen. So the four
+// levels of an octave are allocated when its first item arrives, which is called opening the
+// octave. An octave stays open until the cascade is rebuilt. A level's id is its index in levels.
 //
 // All closed octaves share the first four ids. Those levels are always empty and have a limit of 0,
 // so a lookup in a closed octave needs no special case.
 type directory struct {
-	// opened holds, for each open octave, how many octaves were opened before it. It is 0 for a closed
-	// octave. If it is k, then the octave has the sum octaveSums[k] and the levels 4k to 4k+3.
+	// opened holds, for each open octave, how many octaves were opened before it. It is 0 for a
+	// closed octave. If it is k, then the octave has the sum octaveSums[k] and the levels 4k to
+	// 4k+3.
 	opened [numOctaves]uint16
 
 	levels     []level
 	octaveSums []uint64 // the sum of the bounds in each octave, in the unit of its group
 
-	// highestOpen holds the highest open octave of each group, counted from the group's lowest octave.
+	// highestOpen holds the highest open octave of each group, counted from the group's lowest
+	// octave.
 	highestOpen [256]uint8
 }
 

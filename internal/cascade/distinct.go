@@ -11,9 +11,10 @@ import (
 
 // A DistinctSampler samples from a cascade without replacement. It only reads the cascade.
 //
-// In the tree form, which is small, it works on a copy of the tree and the weights. In the level form, it
-// copies only the total, and simulates removals as a sparse Fisher–Yates shuffle does. It counts the items
-// that it has taken from each level, and records the entries that would have moved into their gaps.
+// In the tree form, which is small, it works on a copy of the tree and the weights. In the level
+// form, it copies only the total, and simulates removals as a sparse Fisher–Yates shuffle does. It
+// counts the items that it has taken from each level, and records the entries that would have moved
+// into their gaps.
 type DistinctSampler struct {
 	inLevels  bool
 	remaining int // the number of items of positive weight that have not been taken
@@ -68,12 +69,13 @@ func (d *DistinctSampler) Take(c *Cascade, items *store.Store, src rand.Source) 
 	return index
 }
 
-// searchEnd returns the end of a linear search over the remaining items, the octave whose quarter is the
-// unit of that end, and the highest octave that can have a remaining item.
+// searchEnd returns the end of a linear search over the remaining items, the octave whose quarter
+// is the unit of that end, and the highest octave that can have a remaining item.
 //
-// The sums of the cascade include the items that have been taken, so the end is derived from the total
-// instead. The remaining bounds add up to between 1 and 5/4 times the total, or 7/4 if any is loose. So
-// they cover more than half of the search, and the expected number of attempts is less than 2.
+// The sums of the cascade include the items that have been taken, so the end is derived from the
+// total instead. The remaining bounds add up to between 1 and 5/4 times the total, or 7/4 if any is
+// loose. So they cover more than half of the search, and the expected number of attempts is less
+// than 2.
 func (d *DistinctSampler) searchEnd(c *Levels) (end uint64, unit, top int) {
 	const totalBits = 58
 	log := d.total.Log2()

@@ -41,7 +41,8 @@ func TestDistinctIsExactInTreeForm(t *testing.T) {
 	}
 }
 
-// Each remaining item appears once before the end of the search, and is accepted for exactly its weight.
+// Each remaining item appears once before the end of the search, and is accepted for exactly its
+// weight.
 func TestDistinctIsExactInLevelForm(t *testing.T) {
 	inLevels(t, func(t *testing.T, s samplertest.Sampler) {
 		items, _ := PartsOf(s)

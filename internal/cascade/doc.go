@@ -1,16 +1,18 @@
 // Package cascade implements the Log Cascade, the data structure behind weighted.New.
 //
 // The technique is known as composition-rejection sampling. Each item has an upper bound on its
-// weight, and items with the same bound form a level. A draw selects a level in proportion to the sum
-// of its bounds, selects one of its items uniformly, and accepts that item with probability
-// weight/bound. Otherwise it starts over. Each iteration is called an attempt. An attempt returns item i
-// with probability (bound/sum)·(weight/bound) = weight/sum, so a draw is exactly proportional to weight.
+// weight, and items with the same bound form a level. A draw selects a level in proportion to the
+// sum of its bounds, selects one of its items uniformly, and accepts that item with probability
+// weight/bound. Otherwise it starts over. Each iteration is called an attempt. An attempt returns
+// item i with probability (bound/sum)·(weight/bound) = weight/sum, so a draw is exactly
+// proportional to weight.
 //
 // This implementation differs from the usual one in these ways:
 //
-//   - It is exact. Bounds are summed as integers, and an attempt compares with every bit of the weight.
-//   - An octave (the range between two powers of two) has four bounds instead of one, so fewer attempts
-//     are rejected.
+//   - It is exact. Bounds are summed as integers, and an attempt compares with every bit of the
+//     weight.
+//   - An octave (the range between two powers of two) has four bounds instead of one, so fewer
+//     attempts are rejected.
 //   - A lookup table usually selects the level. The usual linear search is the fallback.
 //   - A bound can be tight or loose. A tight bound is the smallest possible one. A loose bound is a
 //     little higher, so that small updates can leave the structure as it is.
@@ -19,9 +21,9 @@
 //
 // # The level form
 //
-// With the weights [46, 12, 44, 0, 26] and tight bounds, there are three levels. Item 3 has weight 0
-// and is in no level. The lookup table below has five slots, each of which holds 32 units of weight.
-// A real table has 1,024 to 4,096 slots.
+// With the weights [46, 12, 44, 0, 26] and tight bounds, there are three levels. Item 3 has weight
+// 0 and is in no level. The lookup table below has five slots, each of which holds 32 units of
+// weight. A real table has 1,024 to 4,096 slots.
 //
 //	slots      |   A   |   A   |   A   |   B   |   C   |     table.go
 //	            \                     / \     / \     /
@@ -31,8 +33,8 @@
 //
 //	records    item 0 → 0   item 1 → 0   item 2 → 1   item 4 → 0     levels.go
 //
-// An entry holds an item's index, and a threshold that approximates weight/bound. A record holds the
-// position of the item's entry. Together they form an indexed multiset (see package multiset).
+// An entry holds an item's index, and a threshold that approximates weight/bound. A record holds
+// the position of the item's entry. Together they form an indexed multiset (see package multiset).
 //
 // # How a draw works
 //
@@ -42,16 +44,18 @@
 //  2. The rest of the word selects a point in all the slots of that level: say 60 out of 96.
 //  3. Dividing by the bound gives 1.25. The integer part is a position, here that of item 2. If the
 //     level has no item at that position, the attempt is rejected.
-//  4. The fraction, 0.25, is the coin. It is below the threshold, about 44/48, so item 2 is accepted.
+//  4. The fraction, 0.25, is the coin. It is below the threshold, about 44/48, so item 2 is
+//     accepted.
 //
-// If there is no lookup table, a linear search replaces steps 1 and 2 (see search.go). If the coin is
-// too close to the threshold to decide, an exact fallback reads more random words (see fallback.go).
+// If there is no lookup table, a linear search replaces steps 1 and 2 (see search.go). If the coin
+// is too close to the threshold to decide, an exact fallback reads more random words (see
+// fallback.go).
 //
 // # How an update works
 //
-// [Cascade.Update] first updates the weight store (see package store), which validates the weight and
-// maintains the total. If the item has a loose bound that admits the new weight, that is all. Otherwise
-// the item gets a new bound:
+// [Cascade.Update] first updates the weight store (see package store), which validates the weight
+// and maintains the total. If the item has a loose bound that admits the new weight, that is all.
+// Otherwise the item gets a new bound:
 //
 //  1. It leaves its level, whose last entry fills the gap.
 //  2. It is appended to the level of its new bound.
@@ -66,7 +70,8 @@
 // Between modifications:
 //
 //   - Every item of positive weight has exactly one bound, and 4/7·bound < weight ≤ bound.
-//   - Every attempt proposes each item with a probability that is exactly proportional to its bound.
+//   - Every attempt proposes each item with a probability that is exactly proportional to its
+//     bound.
 //   - The expected number of attempts in a draw is less than 2.5.
 //   - Draws only read the cascade. Their results depend on the sequence of modifications and on the
 //     random words, but not on spare capacity or on the platform.

@@ -33,21 +33,22 @@ func (o offset) coin() uint32     { return uint32(o) }
 const (
 	// estimateError is more than the true offset minus its estimate.
 	//
-	// With the lookup table, the later digits of U add less than maxSlots·2^-64 to the fraction of the
-	// slot. A level's slots hold fewer than 2^30 items, so that adds less than 2^10 to the offset.
-	// Rounding slotCapacity loses less than 2, and rounding the product loses less than 1.
+	// With the lookup table, the later digits of U add less than maxSlots·2^-64 to the fraction of
+	// the slot. A level's slots hold fewer than 2^30 items, so that adds less than 2^10 to the
+	// offset. Rounding slotCapacity loses less than 2, and rounding the product loses less than 1.
 	//
-	// With linear search, the later digits of U add less than end·2^-64 to the point. A quarter is more
-	// than end·2^-(estimatedOctaves+3), and an item has at least 5 quarters, so that adds less than
-	// 2^11/5 to the offset. Rounding the point, the reciprocal and their product loses less than 3.
+	// With linear search, the later digits of U add less than end·2^-64 to the point. A quarter is
+	// more than end·2^-(estimatedOctaves+3), and an item has at least 5 quarters, so that adds less
+	// than 2^11/5 to the offset. Rounding the point, the reciprocal and their product loses less
+	// than 3.
 	estimateError = 1 << 11
 
 	// thresholdError is more than weight/bound - estimateError - threshold.
 	//
 	// tightThreshold truncates the weight by less than 2^-29 quarters, which loses less than 8/5.
 	// Rounding the inverse loses less than 2, and the final shift loses less than 1.
-	// fillLooseThresholds loses less than 1. It may also round up, but by far less than the slack in
-	// estimateError.
+	// fillLooseThresholds loses less than 1. It may also round up, but by far less than the slack
+	// in estimateError.
 	thresholdError = 5
 )
 
@@ -61,8 +62,8 @@ func tightThreshold(k key) uint32 {
 	return uint32(uint64(quarters)*uint64(inverses[k.tightBound().step()])>>31) - estimateError
 }
 
-// coinUnit returns the level's bound divided by 2^coinBits. It is valid for levels that have a loose
-// item, where the result is a normal float64.
+// coinUnit returns the level's bound divided by 2^coinBits. It is valid for levels that have a
+// loose item, where the result is a normal float64.
 func (l *level) coinUnit() float64 {
 	return math.Float64frombits(uint64(int64(l.bound)+1-coinBits*levelsPerOctave) << stepShift)
 }
@@ -74,9 +75,9 @@ func (c *Levels) undecidedWidth() uint32 { return c.mask + estimateError + thres
 // nearsNextPosition reports whether the true offset may belong to a later item than the estimate.
 func nearsNextPosition(coin uint32) bool { return ^coin < estimateError }
 
-// nearsNextSlot reports whether the true point may be in a later slot, given the estimated fraction of
-// its slot. The later digits of U add less than maxSlots to the fraction. The test is coarser than
-// that, to match the assembly.
+// nearsNextSlot reports whether the true point may be in a later slot, given the estimated fraction
+// of its slot. The later digits of U add less than maxSlots to the fraction. The test is coarser
+// than that, to match the assembly.
 func nearsNextSlot(fraction uint64) bool { return fraction>>32 == math.MaxUint32 }
 
 // A verdict is the outcome of an attempt, as far as the estimate determines it.
@@ -109,8 +110,9 @@ func (c *Levels) decide(items *store.Store, l *level, entry, coin uint32) verdic
 
 // SampleByTable draws an item with the lookup table, which must exist.
 //
-// In a large sampler, each draw has one cache miss. The CPU overlaps the misses of consecutive draws
-// only if few instructions lie between them. So the path to the first return is as short as possible.
+// In a large sampler, each draw has one cache miss. The CPU overlaps the misses of consecutive
+// draws only if few instructions lie between them. So the path to the first return is as short as
+// possible.
 func (c *Levels) SampleByTable(items *store.Store, src rand.Source) int {
 	return inline.Value(func() int {
 		for {

@@ -17,8 +17,8 @@ import (
 
 const noItem = -1
 
-// attemptWith returns the item that an attempt accepts with the given random words, or noItem. It checks
-// that a single draw and a batch agree with the exact fallback.
+// attemptWith returns the item that an attempt accepts with the given random words, or noItem. It
+// checks that a single draw and a batch agree with the exact fallback.
 func attemptWith(t testing.TB, s samplertest.Sampler, words []uint64) int {
 	items, c := levelsOf(t, s)
 	attemptExactly := c.attemptSearchExactly
@@ -58,14 +58,15 @@ func lowWord(x *big.Int) uint64 {
 	return new(big.Int).And(x, new(big.Int).SetUint64(math.MaxUint64)).Uint64()
 }
 
-// unscale returns the two random words for which exact.ScaleUniform returns the given number, which has
-// 64 fractional bits.
+// unscale returns the two random words for which exact.ScaleUniform returns the given number, which
+// has 64 fractional bits.
 func unscale(number *big.Int, n uint64) (word, next uint64) {
 	quotient, rest := new(big.Int).DivMod(number, new(big.Int).SetUint64(n), new(big.Int))
 	return quotient.Uint64(), samplertest.WordFor(rest.Uint64(), n)
 }
 
-// refinements returns the random words that supply the bits of a point after its first 64 fractional bits.
+// refinements returns the random words that supply the bits of a point after its first 64
+// fractional bits.
 func refinements(at *big.Int, unit int) (words []uint64) {
 	for exp := quarterExp(unit) - 64 - refineBits; exp+refineBits > samplertest.FixedPointExp; exp -= refineBits {
 		words = append(words, lowWord(floorOf(at, exp))<<(64-refineBits))
@@ -73,8 +74,8 @@ func refinements(at *big.Int, unit int) (words []uint64) {
 	return words
 }
 
-// wordsForSlot returns the random words that select the given slot, and then the given point within all
-// slots of that slot's level.
+// wordsForSlot returns the random words that select the given slot, and then the given point within
+// all slots of that slot's level.
 func wordsForSlot(c *Levels, slot int, at *big.Int) []uint64 {
 	t := &c.table
 	fraction, third := unscale(floorOf(at, quarterExp(t.unit)-64), uint64(c.levels[t.slots[slot]].slots)<<slotBits)
@@ -121,8 +122,8 @@ func intervalsOf(items *store.Store, c *Levels, r *rand.Rand) map[uint]interval 
 	return all
 }
 
-// requireEnds checks both ends of the range in which an item is accepted, and both ends of the rest of its
-// bound, in which it is rejected.
+// requireEnds checks both ends of the range in which an item is accepted, and both ends of the rest
+// of its bound, in which it is rejected.
 func requireEnds(t testing.TB, index int, weight float64, l *level, start *big.Int, attempt func(at *big.Int) int) {
 	weightEnd := new(big.Int).Add(start, samplertest.ToFixedPoint(weight))
 	ceilingEnd := new(big.Int).Add(start, l.bounds(1))
@@ -135,8 +136,9 @@ func requireEnds(t testing.TB, index int, weight float64, l *level, start *big.I
 	}
 }
 
-// probeItems calls requireEnds for up to n items, however light they are. If widely is true, it also tries
-// first words at increasing distances from those ends, until well beyond the error of an estimate.
+// probeItems calls requireEnds for up to n items, however light they are. If widely is true, it
+// also tries first words at increasing distances from those ends, until well beyond the error of an
+// estimate.
 func probeItems(t testing.TB, s samplertest.Sampler, n int, widely bool) {
 	items, c := levelsOf(t, s)
 	r := samplertest.NewRand(c.sums.coarseSum())
@@ -223,8 +225,8 @@ func TestSearchEndCoversItemsBelowTheTopTwoGroups(t *testing.T) {
 	}
 }
 
-// The weights are on both sides of the boundary between two groups, at each boundary that is near either
-// end of the float64 range or near 1. The lighter ones reach into a third group.
+// The weights are on both sides of the boundary between two groups, at each boundary that is near
+// either end of the float64 range or near 1. The lighter ones reach into a third group.
 func TestDrawsAreExactAtGroupBoundaries(t *testing.T) {
 	for _, group := range []uint8{2, 3, 4, 35, 36, 66, 67} {
 		for _, st := range states[2:] {
@@ -242,7 +244,8 @@ func TestDrawsAreExactAtGroupBoundaries(t *testing.T) {
 	}
 }
 
-// The top group is lowered only now and then, so a search must skip the groups that have become empty.
+// The top group is lowered only now and then, so a search must skip the groups that have become
+// empty.
 func TestDrawsAreExactAfterTheTotalFallsAcrossTheWholeRange(t *testing.T) {
 	s := Subject.MustNew(t, samplertest.Repeat(3*5e-324, maxTreeSpan+1)...)
 	state{bySearch, false}.steer(s)
@@ -254,8 +257,8 @@ func TestDrawsAreExactAfterTheTotalFallsAcrossTheWholeRange(t *testing.T) {
 	}
 }
 
-// hugeLevels returns levels that have the given number of items of each weight. They have no entries,
-// which estimates do not read.
+// hugeLevels returns levels that have the given number of items of each weight. They have no
+// entries, which estimates do not read.
 func hugeLevels(counts map[float64]uint32) *Levels {
 	c := new(Levels)
 	c.closeAll()
@@ -277,8 +280,8 @@ func requireSmallError(t *testing.T, l *level, estimate offset, at *big.Int) {
 	require.Less(t, exactly.Div(exactly, l.bounds(1)).Uint64()-uint64(estimate), uint64(estimateError))
 }
 
-// The later random words matter most with the most items, with the most slots, and in the lightest octave
-// that a search estimates.
+// The later random words matter most with the most items, with the most slots, and in the lightest
+// octave that a search estimates.
 func TestEstimatesAreWithinErrorBound(t *testing.T) {
 	r := samplertest.NewRand(1)
 	c := hugeLevels(map[float64]uint32{1.25: store.MaxLen})

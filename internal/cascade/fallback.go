@@ -10,8 +10,9 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// A point is a uniformly random real number of quarters of some octave. Its integer part and the first
-// 64 bits of its fraction have been generated. Further bits are generated when they are needed.
+// A point is a uniformly random real number of quarters of some octave. Its integer part and the
+// first 64 bits of its fraction have been generated. Further bits are generated when they are
+// needed.
 type point struct {
 	integer, fraction uint64
 	unit              int // the octave
@@ -49,8 +50,9 @@ func (c *Levels) attemptInLevel(items *store.Store, l *level, p point) (index in
 	return index, l.accepts(items.Weights()[index], remainder)
 }
 
-// locate divides a point by the level's bound. The quotient is the position of an item. The remainder
-// is in quarters times 2^weightBits, rounded down. The point's unit must not be above the level's octave.
+// locate divides a point by the level's bound. The quotient is the position of an item. The
+// remainder is in quarters times 2^weightBits, rounded down. The point's unit must not be above the
+// level's octave.
 func (l *level) locate(p point) (position, remainder uint64) {
 	b := bound(l.bound)
 	shift := uint(b.octave() - p.unit)
@@ -59,8 +61,8 @@ func (l *level) locate(p point) (position, remainder uint64) {
 	return quarters / b.quarters(), quarters%b.quarters()<<weightBits | fraction>>(64-weightBits)
 }
 
-// accepts reports whether a remainder from locate is less than the weight. Rounding the remainder down
-// does not change the result, because the weight is an integer on the same scale.
+// accepts reports whether a remainder from locate is less than the weight. Rounding the remainder
+// down does not change the result, because the weight is an integer on the same scale.
 func (l *level) accepts(weight float64, remainder uint64) bool {
 	return remainder < keyOf(weight).inQuarters(bound(l.bound))
 }
@@ -75,10 +77,10 @@ const _ = uint(64 - (stepBits + 1 + positionBits + refineBits)) // the integer p
 // level that contains p, and makes p relative to the start of that level. If p is beyond all items,
 // it returns emptyID. n is the number of items.
 //
-// When the quarters become smaller than the unit of p, it generates more bits of p and makes the unit
-// smaller. So even a weight of 2^-2000 of the total is drawn with its exact probability. The search
-// stops when n items of the current octave could not reach p. So after about log₂ n octaves, the
-// probability of going on halves with each octave.
+// When the quarters become smaller than the unit of p, it generates more bits of p and makes the
+// unit smaller. So even a weight of 2^-2000 of the total is drawn with its exact probability. The
+// search stops when n items of the current octave could not reach p. So after about log₂ n octaves,
+// the probability of going on halves with each octave.
 //
 // If taken is not nil, the search leaves out the last taken[id] items of each level.
 func (d *directory) searchExactly(octave int, p *point, n int, taken []uint32, src rand.Source) (id uint) {

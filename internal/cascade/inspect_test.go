@@ -169,8 +169,9 @@ func searchOrder(d *directory) (ids []uint) {
 	return ids
 }
 
-// inspectLevels checks the invariants that make an attempt propose each item in proportion to its bound.
-// The probability of an item is then proportional to the part of its bound that an attempt accepts.
+// inspectLevels checks the invariants that make an attempt propose each item in proportion to its
+// bound. The probability of an item is then proportional to the part of its bound that an attempt
+// accepts.
 func inspectLevels(t testing.TB, s samplertest.Sampler) {
 	items, c := levelsOf(t, s)
 	distribution := samplertest.Distribution{}
@@ -269,8 +270,9 @@ func inspectTable(t testing.TB, c *Levels) {
 	}
 }
 
-// requireCheapDraws checks the derived bounds on the work of a draw: the expected number of attempts, the
-// expected number of octaves that a search passes, and how often the exact fallback is needed.
+// requireCheapDraws checks the derived bounds on the work of a draw: the expected number of
+// attempts, the expected number of octaves that a search passes, and how often the exact fallback
+// is needed.
 func requireCheapDraws(t testing.TB, s samplertest.Sampler) {
 	items, c := PartsOf(s)
 	if items.NumPositive() == 0 {

@@ -33,10 +33,11 @@ const (
 
 // isTight is the highest bit of an entry, and of a record. It is set if the item's bound is tight.
 //
-// An entry has the item's index under the mask, and the leading bits of a threshold above it. A coin
-// below the threshold accepts the item. With a tight bound, the threshold is slightly less than
-// weight/bound. That is more than 1/2, so the highest bit is set. With a loose bound, the weight can
-// change while the entry stays the same. The threshold is then 0, and a draw reads the weight.
+// An entry has the item's index under the mask, and the leading bits of a threshold above it. A
+// coin below the threshold accepts the item. With a tight bound, the threshold is slightly less
+// than weight/bound. That is more than 1/2, so the highest bit is set. With a loose bound, the
+// weight can change while the entry stays the same. The threshold is then 0, and a draw reads the
+// weight.
 const isTight = 1 << 31
 
 // A record locates an item's entry:
@@ -128,7 +129,8 @@ func (c *Levels) prepareLevel(b bound) *level {
 	return l
 }
 
-// shrink responds to a lower number of positive weights. It releases memory if the arena is too large.
+// shrink responds to a lower number of positive weights. It releases memory if the arena is too
+// large.
 func (c *Levels) shrink(items *store.Store) {
 	if c.arena.isTooLargeFor(c.levels, items.ExpectedPositive()) {
 		c.arena.trim(c.levels)

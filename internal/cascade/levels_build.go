@@ -43,12 +43,13 @@ func (c *Levels) computeSums() {
 	}
 }
 
-// During a build, a record holds the id of the item's level under this mask, and the leading 16 bits
-// of its threshold above the mask. No entry has more than 16 bits of threshold.
+// During a build, a record holds the id of the item's level under this mask, and the leading 16
+// bits of its threshold above the mask. No entry has more than 16 bits of threshold.
 const idMask = math.MaxUint16
 
-// count adds positive weights to the counts of their levels, and stores each item's id and threshold
-// in its record. It stops at the first weight whose octave is closed, and returns that index.
+// count adds positive weights to the counts of their levels, and stores each item's id and
+// threshold in its record. It stops at the first weight whose octave is closed, and returns that
+// index.
 func (d *directory) count(weights []float64, records multiset.Index[struct{}]) int {
 	records = records[:len(weights)]
 	for i, w := range weights {

@@ -2,18 +2,19 @@ package cascade
 
 // This file selects a level by linear search, for a cascade that has no lookup table.
 //
-// Think of all bounds laid end to end on a line, from the heaviest octave down. Within an octave, the
-// levels are in ascending order. An attempt picks a uniform point between 0 and the end of the
+// Think of all bounds laid end to end on a line, from the heaviest octave down. Within an octave,
+// the levels are in ascending order. An attempt picks a uniform point between 0 and the end of the
 // search, which is beyond the last bound. It then subtracts the sums of groups, octaves and levels
 // until it finds the level that contains the point.
 //
-// The end exceeds the coarse sum (see sums.go) by at most 2, and the coarse sum is at least 5. So the
-// expected number of attempts is less than 7/5 · 7/4 = 2.45. At almost all scales of the weights,
-// the coarse sum is far larger, and that number is about 7/4 for loose bounds and 5/4 for tight ones.
+// The end exceeds the coarse sum (see sums.go) by at most 2, and the coarse sum is at least 5. So
+// the expected number of attempts is less than 7/5 · 7/4 = 2.45. At almost all scales of the
+// weights, the coarse sum is far larger, and that number is about 7/4 for loose bounds and 5/4 for
+// tight ones.
 //
-// Within a group, the search starts at or below the highest octave whose smallest bound is at most the sum of
-// the group. A bound that is k octaves lower is at most 2^(1-k) of that sum. So with n items, the
-// expected number of octaves that the search passes is less than log₂ n + 4.
+// Within a group, the search starts at or below the highest octave whose smallest bound is at most
+// the sum of the group. A bound that is k octaves lower is at most 2^(1-k) of that sum. So with n
+// items, the expected number of octaves that the search passes is less than log₂ n + 4.
 
 import (
 	"math"
@@ -50,8 +51,9 @@ func (c *Levels) SampleBySearch(items *store.Store, src rand.Source) int {
 	panic(exact.ConcurrentModification)
 }
 
-// below returns an upper bound on the sum of all bounds below a group, in the unit of the next lower
-// group. n is the number of items. A bound below that lower group is at most 4 of these units.
+// below returns an upper bound on the sum of all bounds below a group, in the unit of the next
+// lower group. n is the number of items. A bound below that lower group is at most 4 of these
+// units.
 func (s *groupSums) below(group uint8, n int) uint64 {
 	return s.byGroup[group-1] + levelsPerOctave*uint64(n)
 }
@@ -72,9 +74,9 @@ const estimatedOctaves = 40
 // reciprocals holds ⌊(2^64 - 1) / quarters⌋ for each step.
 var reciprocals = [levelsPerOctave]uint64{math.MaxUint64 / 5, math.MaxUint64 / 6, math.MaxUint64 / 7, math.MaxUint64 / 8}
 
-// estimateBySearch returns the level that a random word selects among n items, and an estimate of the
-// offset in that level. It returns emptyID if the point is certainly beyond all items, and tailID if
-// it needs the exact fallback.
+// estimateBySearch returns the level that a random word selects among n items, and an estimate of
+// the offset in that level. It returns emptyID if the point is certainly beyond all items, and
+// tailID if it needs the exact fallback.
 func (c *Levels) estimateBySearch(word uint64, n int) (id uint, at offset) {
 	s := &c.sums
 	group := s.highestGroup()
@@ -109,8 +111,8 @@ func (c *Levels) estimateBySearch(word uint64, n int) (id uint, at offset) {
 		return tailID, 0
 	}
 
-	// Express the point in quarters of that octave, with coinBits fractional bits. The octave has at
-	// most 2^32 quarters, so the result fits.
+	// Express the point in quarters of that octave, with coinBits fractional bits. The octave has
+	// at most 2^32 quarters, so the result fits.
 	quarters := integer<<(coinBits-shift) | fraction>>(coinBits+shift)
 
 	// Find the level, without branches.

@@ -9,7 +9,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-// The tests run on the real weighted.LogCascade. Only an external test package can import it without a cycle.
+// The tests run on the real weighted.LogCascade. Only an external test package can import it
+// without a cycle.
 func init() {
 	cascade.Subject.New = func(weights []float64) (samplertest.Sampler, error) { return weighted.NewLogCascade(weights) }
 	cascade.Subject.Zero = func() samplertest.Sampler { return new(weighted.LogCascade) }

@@ -4,14 +4,15 @@ import "github.com/weighted/weighted/internal/store"
 
 // A groupSums holds the exact sum of all bounds, in a form that is cheap to update and to read.
 //
-// One integer for the whole float64 range would need over 2,000 bits. Instead the octaves are divided
-// into fixed groups of 32, and each group has its own sum. The unit of that sum is the quarter of the
-// group's lowest octave. Nothing is ever rescaled, so an update costs the same however much it changes
-// the total.
+// One integer for the whole float64 range would need over 2,000 bits. Instead the octaves are
+// divided into fixed groups of 32, and each group has its own sum. The unit of that sum is the
+// quarter of the group's lowest octave. Nothing is ever rescaled, so an update costs the same
+// however much it changes the total.
 //
-// Only two neighboring groups matter to the fast path of a draw. Their coarse sum is the sum of both, in
-// units of the upper group, rounded down. Rounding loses less than 1 unit. A bound in a lower group is
-// at most 4·2^-32 units, so 2^29 of them add at most 1/2 unit. So if no item is in a higher group,
+// Only two neighboring groups matter to the fast path of a draw. Their coarse sum is the sum of
+// both, in units of the upper group, rounded down. Rounding loses less than 1 unit. A bound in a
+// lower group is at most 4·2^-32 units, so 2^29 of them add at most 1/2 unit. So if no item is in a
+// higher group,
 //
 //	coarse sum ≤ sum of all bounds < coarse sum + 3/2.
 //
@@ -21,12 +22,12 @@ import "github.com/weighted/weighted/internal/store"
 //   - No item is in a group above top, and top is 0 exactly if no weight is positive.
 //   - The coarse sum of top and the group below it is at least min.
 type groupSums struct {
-	// top is raised at once when needed. But it is lowered only by Levels.restore, at least once in each
-	// epoch that ends without a lookup table. Until then, a draw skips the empty groups.
+	// top is raised at once when needed. But it is lowered only by Levels.restore, at least once in
+	// each epoch that ends without a lookup table. Until then, a draw skips the empty groups.
 	top uint8
 
-	// min is 0 if there is no lookup table. Otherwise a coarse sum below min means that the table must
-	// be replaced.
+	// min is 0 if there is no lookup table. Otherwise a coarse sum below min means that the table
+	// must be replaced.
 	min uint64
 
 	// There are only 68 groups. With 256 elements, indexing by a uint8 needs no bounds check.

@@ -59,12 +59,13 @@ const _ = uint(1<<slotBits - levelsPerOctave*store.MaxLen) // the tail must fit 
 
 // Building a table is amortized over the modifications. Each modification adds 1 to the rebuild
 // budget when its epoch ends, and a table costs tableCost. During its whole life, a table writes at
-// most maxSlots slots and visits the levels of at most 71 octaves. That is less than 5 steps for each
-// modification. A new cascade has the budget for 64 tables, so it still has a table after a few
-// large updates.
+// most maxSlots slots and visits the levels of at most 71 octaves. That is less than 5 steps for
+// each modification. A new cascade has the budget for 64 tables, so it still has a table after a
+// few large updates.
 //
-// A table that is dropped while the budget is less than one epoch's worth has not lasted a single epoch.
-// The next one is unlikely to do better, so it is delayed by an extra charge of earlyDropCost.
+// A table that is dropped while the budget is less than one epoch's worth has not lasted a single
+// epoch. The next one is unlikely to do better, so it is delayed by an extra charge of
+// earlyDropCost.
 //
 // If the budget is used up, draws use linear search until further modifications have refilled it.
 // A draw never builds a table, because the draws of one goroutine would then depend on the others.
@@ -79,8 +80,8 @@ func (c *Levels) hasTable() bool { return len(c.table.slots) > 0 }
 // requestRestore makes the current modification end with a call of restore.
 func (c *Levels) requestRestore() { c.sums.min = math.MaxUint64 }
 
-// restore drops the lookup table, lowers the top group as far as possible, and builds a new table if the
-// budget allows it.
+// restore drops the lookup table, lowers the top group as far as possible, and builds a new table
+// if the budget allows it.
 func (c *Levels) restore(items *store.Store) {
 	t := &c.table
 	if c.hasTable() && t.budget < epochLength {
@@ -98,8 +99,8 @@ func (c *Levels) restore(items *store.Store) {
 	}
 }
 
-// addBudget adds the modifications of an epoch to the rebuild budget, and tries to build a lookup table
-// if there is none.
+// addBudget adds the modifications of an epoch to the rebuild budget, and tries to build a lookup
+// table if there is none.
 func (c *Levels) addBudget(items *store.Store, modifications int) {
 	c.table.budget = min(c.table.budget+modifications, maxBudget)
 	if !c.hasTable() {
@@ -159,7 +160,8 @@ func (c *Levels) ensureSlots(id uint, count uint32) {
 		return
 	}
 
-	// The slots can hold over 2^32 quarters, which would overflow. So compute half, and then double it.
+	// The slots can hold over 2^32 quarters, which would overflow. So compute half, and then double
+	// it.
 	l.slotCapacity = uint64(l.slots) << (slotBits + coinBits - 1 - shift) / b.quarters() << 1
 	l.limit = min(c.arena.sizeOf(l), offset(l.slotCapacity).position())
 }

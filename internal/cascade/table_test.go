@@ -11,7 +11,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// Each sequence of updates tries to make the table useless, or to open octaves, as fast as possible.
+// Each sequence of updates tries to make the table useless, or to open octaves, as fast as
+// possible.
 func TestNoSequenceMakesTheTableThrash(t *testing.T) {
 	const n, steps = 1000, 30_000
 	type sequence func(s samplertest.Sampler, r *rand.Rand, step int) (int, float64)
@@ -70,8 +71,8 @@ func TestNoSequenceMakesTheTableThrash(t *testing.T) {
 			}
 		}
 		require.LessOrEqual(t, tables, (maxBudget+2*steps)/tableCost, name)
-		// Compaction copies at most 16 entries for each element that levels take from the arena. Here they
-		// take about one for each step.
+		// Compaction copies at most 16 entries for each element that levels take from the arena.
+		// Here they take about one for each step.
 		require.Less(t, float64(c.arena.copies)/steps, 16.0, name)
 	}
 }
@@ -124,15 +125,16 @@ func TestTableIsRebuiltWhenBudgetRefills(t *testing.T) {
 	inspect(t, s)
 }
 
-// The item's new level already has enough slots. So the only reason for a new table is that the old one
-// has become too empty.
+// The item's new level already has enough slots. So the only reason for a new table is that the old
+// one has become too empty.
 func TestTableIsReplacedWhenDominantItemShrinks(t *testing.T) {
 	s := Subject.MustNew(t, append([]float64{1e6}, samplertest.Repeat(1, 999)...)...)
 	require.NoError(t, s.Update(0, 1))
 	inspect(t, s)
 }
 
-// Many items enter the tail of an existing table, each with the largest weight that the tail allows.
+// Many items enter the tail of an existing table, each with the largest weight that the tail
+// allows.
 func TestTailSlotsCoverAllLightItems(t *testing.T) {
 	s := Subject.MustNew(t, samplertest.Repeat(1, levelFormSize)...)
 	_, c := levelsOf(t, s)

@@ -11,17 +11,18 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// treeBounds holds the loose bounds of the tree form. While they are in use, the tree sums the bounds,
-// and a draw accepts the selected item with probability weight/bound. Otherwise each weight is its own
-// tight bound. The tree then sums the weights of the weight store, and no attempt is rejected.
+// treeBounds holds the loose bounds of the tree form. While they are in use, the tree sums the
+// bounds, and a draw accepts the selected item with probability weight/bound. Otherwise each weight
+// is its own tight bound. The tree then sums the weights of the weight store, and no attempt is
+// rejected.
 //
 // Invariant: a weight is at most its bound, and less than treeBoundWidth below it. A weight below
 // minLooseWeight is equal to its bound.
 type treeBounds struct{ byIndex []float64 }
 
-// These distances between positive floats are differences of their bit patterns, in which an octave is
-// 2^52. Over a distance of treeBoundWidth, a float grows by a factor of at most 3/2. So the expected
-// number of attempts is at most 3/2.
+// These distances between positive floats are differences of their bit patterns, in which an octave
+// is 2^52. Over a distance of treeBoundWidth, a float grows by a factor of at most 3/2. So the
+// expected number of attempts is at most 3/2.
 const (
 	treeBoundWidth = 1 << fractionBits / 2
 	treeHeadroom   = treeBoundWidth / 4 // the distance from a weight to its new bound
@@ -50,8 +51,8 @@ func (c *Cascade) reserveTreeBounds(n int) {
 	c.bounds.byIndex = mem.Reserve(c.bounds.byIndex, n)
 }
 
-// resetTreeBounds recomputes the tree after the cascade has switched between tight and loose bounds.
-// The updates of one epoch pay for it.
+// resetTreeBounds recomputes the tree after the cascade has switched between tight and loose
+// bounds. The updates of one epoch pay for it.
 func (c *Cascade) resetTreeBounds(items *store.Store) {
 	if !c.loose {
 		c.tree.Recompute(items.Weights())
@@ -67,8 +68,8 @@ func (c *Cascade) resetTreeBounds(items *store.Store) {
 	c.tree.Recompute(t.byIndex)
 }
 
-// treeCoinBits is the number of low bits of a random word that the search of the tree does not read.
-// If the search succeeds, these bits are still uniform, and serve as the coin.
+// treeCoinBits is the number of low bits of a random word that the search of the tree does not
+// read. If the search succeeds, these bits are still uniform, and serve as the coin.
 const treeCoinBits = 64 - exact.FractionBits
 
 // SampleTree draws an item in the tree form. At least one weight must be positive.
@@ -97,12 +98,13 @@ func (c *Cascade) SampleTree(items *store.Store, src rand.Source) int {
 	})
 }
 
-// acceptsWeight returns true with probability exactly weight/bound. It reports whether U·bound < weight
-// for a uniform number U in [0, 1), whose first binary digits are the low treeCoinBits bits of word.
+// acceptsWeight returns true with probability exactly weight/bound. It reports whether U·bound <
+// weight for a uniform number U in [0, 1), whose first binary digits are the low treeCoinBits bits
+// of word.
 func acceptsWeight(weight, bound float64, word uint64, src rand.Source) bool {
 	return inline.ValueNested(func() bool {
-		// U is between coin and coin + ulp. Rounding is monotonic. So if a rounded product is strictly on
-		// one side of the weight, the exact product is on the same side.
+		// U is between coin and coin + ulp. Rounding is monotonic. So if a rounded product is
+		// strictly on one side of the weight, the exact product is on the same side.
 		const ulp = 1.0 / (1 << treeCoinBits)
 		coin := float64(int64(word%(1<<treeCoinBits))) * ulp
 		if (coin+ulp)*bound < weight {
@@ -125,8 +127,8 @@ func acceptsWeightExactly(weight, bound float64, word uint64, src rand.Source) b
 	return exact.Choose([]float64{weight, bound - weight}, word, src) == 0
 }
 
-// AttemptTreeBatch makes one attempt in the tree form for each random word. It writes the accepted items
-// to dst[:n]. With loose bounds, it also reads one random word from src for every four coins.
+// AttemptTreeBatch makes one attempt in the tree form for each random word. It writes the accepted
+// items to dst[:n]. With loose bounds, it also reads one random word from src for every four coins.
 func (c *Cascade) AttemptTreeBatch(items *store.Store, words []uint64, src rand.Source, dst []int) (n int) {
 	if !c.loose {
 		c.tree.ChooseAll(items.Weights(), words, src, dst)

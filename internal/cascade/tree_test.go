@@ -94,8 +94,8 @@ func TestUpdateBeyondTreeSizeFails(t *testing.T) {
 	}
 }
 
-// This tests every shape of tree, with points from right next to each boundary to well beyond the error
-// bound of the filter.
+// This tests every shape of tree, with points from right next to each boundary to well beyond the
+// error bound of the filter.
 func TestTreesNearBoundaries(t *testing.T) {
 	forGenerators(t, func(t *testing.T, generator int) {
 		for _, n := range []int{1, 3, 4, 5, 8, 9, 16, 17, 33, 65, maxSmallSpan} {
@@ -113,8 +113,8 @@ func TestTreesNearBoundaries(t *testing.T) {
 	}
 }
 
-// The most recently updated weight is just above or just below the fraction of the total at which a draw
-// skips the search.
+// The most recently updated weight is just above or just below the fraction of the total at which a
+// draw skips the search.
 func TestDominantItemShortcutAtItsLimit(t *testing.T) {
 	for _, scale := range []float64{1, 0x1p-1040, 0x1p1023} {
 		for others := 0.012; others < 0.02; others += 0.00025 {
@@ -175,7 +175,8 @@ func TestTreeRescalesWhenTotalLeavesRange(t *testing.T) {
 	samplertest.UpdateAll(t, s, 0, 0)
 	requireCheapDraws(t, s)
 
-	// The total is in the superaccumulator. The last update is ordinary, except that it causes an overflow.
+	// The total is in the superaccumulator. The last update is ordinary, except that it causes an
+	// overflow.
 	s = Subject.MustNew(t, huge, 1, 1)
 	require.NoError(t, s.Update(1, 0x1p973))
 	requireCheapDraws(t, s)

@@ -10,10 +10,11 @@ package cascade
 //
 // A modification takes O(1) amortized time:
 //   - An update within a loose bound only changes the weight store.
-//   - In the tree form, a new bound recomputes at most three nodes. The end of an epoch may recompute
-//     all maxTreeSpan bounds, which is 2 for each modification of the epoch.
-//   - In the level form, a new bound writes two entries and two records. It may also look for the top
-//     group (at most 67 steps), copy entries (see arena.go), or write to the table (see table.go).
+//   - In the tree form, a new bound recomputes at most three nodes. The end of an epoch may
+//     recompute all maxTreeSpan bounds, which is 2 for each modification of the epoch.
+//   - In the level form, a new bound writes two entries and two records. It may also look for the
+//     top group (at most 67 steps), copy entries (see arena.go), or write to the table (see
+//     table.go).
 //   - cascade.go explains what pays for a switch between the two forms.
 
 import (
@@ -134,8 +135,8 @@ func (c *Cascade) assignBound(items *store.Store, index int, old, weight float64
 	})
 }
 
-// countNewBound records that an update has assigned a new bound. The update counts as small if it changes
-// the weight by less than the width of one and a half levels.
+// countNewBound records that an update has assigned a new bound. The update counts as small if it
+// changes the weight by less than the width of one and a half levels.
 func (c *Cascade) countNewBound(old, weight float64) {
 	c.newBounds++
 	halfLevels := int64(math.Float64bits(weight)-math.Float64bits(old)) >> (stepShift - 1)

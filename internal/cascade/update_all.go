@@ -16,7 +16,8 @@ func (c *Cascade) UpdateAll(items *store.Store, indices []int, weights []float64
 		}
 		weights = weights[:len(indices)]
 		for k, index := range indices {
-			// Update skips unchanged weights too, but skipping them here keeps the loop in registers.
+			// Update skips unchanged weights too, but skipping them here keeps the loop in
+			// registers.
 			if weight := weights[k]; items.Weights()[index] != weight {
 				_ = c.Update(items, index, weight)
 			}
@@ -24,13 +25,13 @@ func (c *Cascade) UpdateAll(items *store.Store, indices []int, weights []float64
 	})
 }
 
-// Recomputing a whole tree is cheaper than recomputing one path for each update if the number of updates
-// is at least the number of leaves plus minRecomputeBatch.
+// Recomputing a whole tree is cheaper than recomputing one path for each update if the number of
+// updates is at least the number of leaves plus minRecomputeBatch.
 const minRecomputeBatch = 6
 
-// updateAndRecompute applies updates to the weight store, and then recomputes the whole tree. The cascade
-// must be in the tree form, with tight bounds. If it switches to loose bounds, the function stops early.
-// It returns the number of updates that it has applied.
+// updateAndRecompute applies updates to the weight store, and then recomputes the whole tree. The
+// cascade must be in the tree form, with tight bounds. If it switches to loose bounds, the function
+// stops early. It returns the number of updates that it has applied.
 func (c *Cascade) updateAndRecompute(items *store.Store, indices []int, weights []float64) (done int) {
 	for k, index := range indices {
 		old, weight := items.Weights()[index], weights[k]
@@ -50,12 +51,14 @@ func (c *Cascade) updateAndRecompute(items *store.Store, indices []int, weights 
 	return len(indices)
 }
 
-// With fewer than cachedEntries entries, computing the address of an entry costs more than the cache miss.
+// With fewer than cachedEntries entries, computing the address of an entry costs more than the
+// cache miss.
 const cachedEntries = 1 << 19
 
-// Prefetch starts to load the memory that later updates will need. It has two stages. For the items in
-// far, it loads the records. The items in near must have been in far earlier. For those, it reads the
-// records and weights, and loads the entries. len(near) must be at most mem.PrefetchBatch.
+// Prefetch starts to load the memory that later updates will need. It has two stages. For the items
+// in far, it loads the records. The items in near must have been in far earlier. For those, it
+// reads the records and weights, and loads the entries. len(near) must be at most
+// mem.PrefetchBatch.
 func (c *Levels) Prefetch(items *store.Store, far, near []int) {
 	mem.Prefetch(c.records, far)
 	if len(c.arena.entries) < cachedEntries {

@@ -11,7 +11,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// A weight falls by 1% at a time, through the range that a loose bound admits, and then rises again.
+// A weight falls by 1% at a time, through the range that a loose bound admits, and then rises
+// again.
 func TestEveryStepOfSlowlyChangingWeight(t *testing.T) {
 	for _, st := range states {
 		for _, start := range []float64{100, 2 * minLooseWeight, math.MaxFloat64} {
@@ -28,7 +29,8 @@ func TestEveryStepOfSlowlyChangingWeight(t *testing.T) {
 	}
 }
 
-// An item keeps its loose bound at both ends of the admitted range, and gets a new one just beyond them.
+// An item keeps its loose bound at both ends of the admitted range, and gets a new one just beyond
+// them.
 func TestEndsOfLooseBounds(t *testing.T) {
 	for _, st := range []state{{byTree, true}, {byTable, true}} {
 		for start := 1.0; start < 2; start += 0.11 {
@@ -173,7 +175,8 @@ func TestUpdateAllInEachState(t *testing.T) {
 	}
 }
 
-// +Inf is the next bit pattern after MaxFloat64, so a loose bound near MaxFloat64 might seem to admit it.
+// +Inf is the next bit pattern after MaxFloat64, so a loose bound near MaxFloat64 might seem to
+// admit it.
 func TestLooseBoundsAdmitNoInvalidWeight(t *testing.T) {
 	for _, st := range states {
 		for _, light := range []float64{math.MaxFloat64 / 2, 1} { // the second needs the superaccumulator

@@ -8,33 +8,35 @@ import (
 )
 
 // An accumulator is a three-float accumulator. It holds an integer of up to accumulatorBits bits,
-// times a power of two that is called the unit. It adds without rounding error by splitting each term
-// among three floats of fixed exponent, as reproducible summation algorithms do. Using floats leaves
-// the integer registers free for the rest of an update.
+// times a power of two that is called the unit. It adds without rounding error by splitting each
+// term among three floats of fixed exponent, as reproducible summation algorithms do. Using floats
+// leaves the integer registers free for the rest of an update.
 //
-// Number the floats from 0 (low) to 2 (high). Float k has the ULP uₖ = unit·2^(38k). Its value is a bias
-// of 1.5·2^52·uₖ plus a signed multiple of uₖ, which is called its limb. Because of the bias, the float
-// keeps its exponent, and so its ULP, as long as the limb is within ±2^51.
+// Number the floats from 0 (low) to 2 (high). Float k has the ULP uₖ = unit·2^(38k). Its value is a
+// bias of 1.5·2^52·uₖ plus a signed multiple of uₖ, which is called its limb. Because of the bias,
+// the float keeps its exponent, and so its ULP, as long as the limb is within ±2^51.
 //
 // The method plus is exact for these reasons:
 //
 //  1. high + w rounds w to a multiple of u₂, provided that the result is below limit.
-//  2. The old and the new high have the same exponent, so their difference is exact. It is the rounded w.
+//  2. The old and the new high have the same exponent, so their difference is exact. It is the
+//     rounded w.
 //  3. The rounding error of an addition is itself a float. So the rest of w, which is w minus the
 //     rounded w, is exact. Its magnitude is at most u₂/2.
 //  4. Steps 1 to 3 repeat with middle and u₁, and leave a rest of at most u₁/2.
-//  5. w was a multiple of the unit, as is every float that is at least low. So the rest is a multiple
-//     of the unit too, and adding it to low is exact.
+//  5. w was a multiple of the unit, as is every float that is at least low. So the rest is a
+//     multiple of the unit too, and adding it to low is exact.
 //
-// By steps 3 and 4, one plus and one minus together change each of the two lower limbs by at most 2^38.
+// By steps 3 and 4, one plus and one minus together change each of the two lower limbs by at most
+// 2^38.
 type accumulator struct{ high, middle, low float64 }
 
 const (
 	limbBits        = 38 // the distance between the ULPs of neighboring floats
 	accumulatorBits = 2*limbBits + 50
 
-	// The two lower limbs start below 2^limbBits, and may reach a magnitude of 2^maxLimbBits. So the
-	// carries must be propagated, by makeAccumulator, after at most carryPeriod replacements.
+	// The two lower limbs start below 2^limbBits, and may reach a magnitude of 2^maxLimbBits. So
+	// the carries must be propagated, by makeAccumulator, after at most carryPeriod replacements.
 	maxLimbBits = 48
 	carryPeriod = 1<<(maxLimbBits-limbBits) - 1
 
@@ -77,9 +79,9 @@ func (a accumulator) hasCapacityFor(w float64) bool { return a.high+w < a.limit(
 
 // limit returns an upper bound for high. Deriving it from middle saves a field.
 //
-// Measure high in multiples of 2^52·u₂. It starts at 1.5, and a sum of accumulatorBits bits raises it
-// to 1.75. It keeps its ULP while it is below 2. On the same scale, middle·2^38 is within
-// 1.5 ± 2^(maxLimbBits-52). So 1.25 times that is from 1.79 to 1.96, which is between 1.75 and 2.
+// Measure high in multiples of 2^52·u₂. It starts at 1.5, and a sum of accumulatorBits bits raises
+// it to 1.75. It keeps its ULP while it is below 2. On the same scale, middle·2^38 is within 1.5 ±
+// 2^(maxLimbBits-52). So 1.25 times that is from 1.79 to 1.96, which is between 1.75 and 2.
 func (a accumulator) limit() float64 { return a.middle * (1.25 * (1 << limbBits)) }
 
 // plus returns a + w. It is exact if w is a multiple of the unit and a has the capacity for it.
@@ -117,12 +119,12 @@ func (a accumulator) plusAll(weights []float64) (sum accumulator, hasZero, ok bo
 	return sum, hasZero, !failed && sum.high < a.limit()
 }
 
-// tryRound returns a rounded to the nearest float64, with ties to even. It adds the three limbs, which
-// rounds twice. ok is false if that may have given the wrong result.
+// tryRound returns a rounded to the nearest float64, with ties to even. It adds the three limbs,
+// which rounds twice. ok is false if that may have given the wrong result.
 //
-// Subtracting the biases is exact. The rounded sum of the two lower limbs has a relative error of at
-// most 2^-53, so their true sum is between the two products below. Rounding is monotonic. So if both
-// products give the same total, the true sum gives that total too.
+// Subtracting the biases is exact. The rounded sum of the two lower limbs has a relative error of
+// at most 2^-53, so their true sum is between the two products below. Rounding is monotonic. So if
+// both products give the same total, the true sum gives that total too.
 func (a accumulator) tryRound() (total float64, ok bool) {
 	return inline.PairNested(func() (float64, bool) {
 		bias := math.Float64frombits(math.Float64bits(a.low)&^fractionMask | biasFraction)
@@ -130,8 +132,9 @@ func (a accumulator) tryRound() (total float64, ok bool) {
 		middle := a.middle - bias*(1<<limbBits)
 		high := a.high - bias*(1<<(2*limbBits))
 		lower := middle + low
-		// A tie fails the first test, but lower is then usually exact. Its rounding error is exactly
-		// low - (lower - middle), because middle is a multiple of the ULP of low (Dekker's Fast2Sum).
+		// A tie fails the first test, but lower is then usually exact. Its rounding error is
+		// exactly low - (lower - middle), because middle is a multiple of the ULP of low (Dekker's
+		// Fast2Sum).
 		return high + lower, high+lower*(1+0x1p-51) == high+lower*(1-0x1p-51) || lower-middle == low
 	})
 }

@@ -10,7 +10,7 @@ import "math/rand/v2"
 // The other 48 bits pick the slot.
 const CoinBits = 16
 
-// A Probability is the number (Below+1) / 2^Bits. It is never 0.
+// A Probability is the number (MaxAccepted+1) / 2^Bits. It is never 0.
 type Probability struct {
 	MaxAccepted uint64 // the largest random number that is accepted; less than 2^Bits
 	Bits        uint   // the length of the random number; at least CoinBits, and may be more than 64
@@ -28,7 +28,7 @@ func (p Probability) Threshold() uint16 {
 // Flip returns true with probability exactly p, given a uniform coin.
 //
 // It forms a random number of p.Bits bits from the coin, followed by words from src, and reports
-// whether that number is at most p.Below. It reads a word only while the comparison is tied.
+// whether that number is at most p.MaxAccepted. It reads a word only while the comparison is tied.
 func (p Probability) Flip(coin uint16, src rand.Source) bool {
 	random, limit := uint64(coin), uint64(p.Threshold())
 	for bitsLeft := p.Bits - CoinBits; random == limit && bitsLeft > 0; {
@@ -40,8 +40,8 @@ func (p Probability) Flip(coin uint16, src rand.Source) bool {
 	return random <= limit
 }
 
-// DivideIntoUnits writes a positive weight as (whole + last)·2^unitExp, where whole is an integer and last
-// is in (0, 1]. The last bit of w must be at least CoinBits binary places below 2^unitExp.
+// DivideIntoUnits writes a positive weight as (whole + last)·2^unitExp, where whole is an integer
+// and last is in (0, 1]. The last bit of w must be at least CoinBits binary places below 2^unitExp.
 func DivideIntoUnits(w float64, unitExp int) (whole uint64, last Probability) {
 	m, exp := Split(w)
 	n := uint(unitExp - exp)

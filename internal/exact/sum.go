@@ -10,10 +10,10 @@ import (
 // A Sum is the exact sum of a changing set of weights, which are called its terms.
 // The zero value is 0.
 //
-// It has two representations. The small one is a three-float accumulator. It holds a 126-bit integer
-// times a power of two, the unit, and is enough for nearly all real data. If a term is too large for
-// the unit, or has bits below it, the Sum looks for another unit. If no unit fits, it switches to the
-// large representation, a superaccumulator, which can hold any sum but is slower.
+// It has two representations. The small one is a three-float accumulator. It holds a 126-bit
+// integer times a power of two, the unit, and is enough for nearly all real data. If a term is too
+// large for the unit, or has bits below it, the Sum looks for another unit. If no unit fits, it
+// switches to the large representation, a superaccumulator, which can hold any sum but is slower.
 type Sum struct {
 	small accumulator       // the zero value while large is in use
 	large *superaccumulator // 0 while small is in use; nil counts as 0
@@ -26,7 +26,8 @@ type Sum struct {
 const (
 	retryInterval = 256 // this many operations pay for one attempt to switch back
 
-	// A new unit leaves these margins, in bits, where it can. They make further changes of unit rare.
+	// A new unit leaves these margins, in bits, where it can. They make further changes of unit
+	// rare.
 	marginAboveSum  = 15
 	marginAboveTerm = 36 // above the term that needed the new unit
 	marginBelowTerm = 8
@@ -34,12 +35,12 @@ const (
 
 func (s *Sum) isSmall() bool { return s.small.low != 0 }
 
-// TryReplace is the fast path of Replace. Either it replaces the term old by w and returns true, or it
-// changes nothing and returns false. It succeeds only if old and w are finite and at least
+// TryReplace is the fast path of Replace. Either it replaces the term old by w and returns true, or
+// it changes nothing and returns false. It succeeds only if old and w are finite and at least
 // MinWithNormalULP, so w need not have been validated.
 //
-// Whether it succeeds depends on the representation, which can differ between platforms. So the caller
-// must reach the same state in both cases.
+// Whether it succeeds depends on the representation, which can differ between platforms. So the
+// caller must reach the same state in both cases.
 func (s *Sum) TryReplace(old, w float64) bool {
 	return inline.ValueNested(func() bool {
 		if s.untilCarry > 0 && s.small.canRepresent(w) && s.small.canRepresent(old) && s.small.hasCapacityFor(w) {
@@ -56,9 +57,9 @@ func (s *Sum) tryReplaceInLarge(old, w float64) bool {
 		return false
 	}
 	s.untilRetry--
-	// If the bit patterns differ by at most 2^52, the floats are within a factor of 2. Their difference
-	// is then exact (Sterbenz's lemma), and one addition is enough. Both are multiples of the smallest
-	// normal float, so a difference that is not 0 is normal.
+	// If the bit patterns differ by at most 2^52, the floats are within a factor of 2. Their
+	// difference is then exact (Sterbenz's lemma), and one addition is enough. Both are multiples
+	// of the smallest normal float, so a difference that is not 0 is normal.
 	octavesApart := int64(math.Float64bits(w)-math.Float64bits(old)) >> fractionBits
 	if uint64(octavesApart+1) <= 1 && old != w {
 		s.large.addSigned(w - old)
@@ -122,9 +123,9 @@ func (s *Sum) replaceInSmall(old, w float64) bool {
 	return true
 }
 
-// chooseUnit looks for a unit in which the accumulator can hold the sum, and can add or subtract the
-// terms a and b, which may be 0. If there is one, chooseUnit moves the sum into a new accumulator with
-// that unit, which also propagates the carries. Otherwise it returns false.
+// chooseUnit looks for a unit in which the accumulator can hold the sum, and can add or subtract
+// the terms a and b, which may be 0. If there is one, chooseUnit moves the sum into a new
+// accumulator with that unit, which also propagates the carries. Otherwise it returns false.
 func (s *Sum) chooseUnit(a, b float64) bool {
 	// The exponent of the unit must be in [lowest, highest]:
 	//   - The sum is below 2^(top+1). After adding a term that is no larger, it is below 2^(top+2),
@@ -197,8 +198,9 @@ func (s *Sum) CopyTo(c *Sum) {
 // Set makes s the sum of weights, and reports whether any of them is 0. If a weight is not valid,
 // Set changes nothing and ok is false.
 func (s *Sum) Set(weights []float64) (hasZero, ok bool) {
-	// Add as many weights as possible to a new accumulator. Its unit is chosen again for every carry,
-	// and a few more times. Weights that need more changes of unit are faster to add in large.
+	// Add as many weights as possible to a new accumulator. Its unit is chosen again for every
+	// carry, and a few more times. Weights that need more changes of unit are faster to add in
+	// large.
 	var sum Sum
 	if len(weights) > 0 {
 		unitExp := int(exponentField(weights[0])) - exponentBias + marginAboveTerm - accumulatorBits

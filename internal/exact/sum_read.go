@@ -24,8 +24,8 @@ func (s *Sum) Log2() int {
 	return minExp - 1
 }
 
-// lowestBit returns the exponent of the lowest bit that is set. If s is 0, the result is higher than
-// for any positive float64.
+// lowestBit returns the exponent of the lowest bit that is set. If s is 0, the result is higher
+// than for any positive float64.
 func (s *Sum) lowestBit() int {
 	if !s.isSmall() {
 		return minExp + s.large.trailingZeros()
@@ -83,13 +83,15 @@ func (s *Sum) round() float64 {
 		return math.Float64frombits(s.Floor(minExp))
 	}
 
-	// m is the significand, followed by the first bit that is dropped. Round up if that bit is set, and
-	// either the significand is odd or a lower bit is set. The next 64 bits nearly always decide that.
+	// m is the significand, followed by the first bit that is dropped. Round up if that bit is set,
+	// and either the significand is odd or a lower bit is set. The next 64 bits nearly always
+	// decide that.
 	half := top - fractionBits - 1
 	m := s.Floor(half)
 	sticky := s.Floor(half-64) != 0 || s.lowestBit() < half
 	m += m & (m>>1 | uint64(BoolToInt(sticky))) & 1
 
-	// The leading bit of the significand adds 1 to the exponent field, and so does a carry out of it.
+	// The leading bit of the significand adds 1 to the exponent field, and so does a carry out of
+	// it.
 	return math.Float64frombits(uint64(top+exponentBias-1)<<fractionBits + m>>1)
 }

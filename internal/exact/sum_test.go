@@ -174,8 +174,8 @@ func TestSmallUpdateBorrowsAndCarriesAcrossLimbs(t *testing.T) {
 	}
 }
 
-// The sum is halfway between two floats, or differs from that by a tiny term. The random order of the
-// terms varies the unit.
+// The sum is halfway between two floats, or differs from that by a tiny term. The random order of
+// the terms varies the unit.
 func TestSumsNearATie(t *testing.T) {
 	r := samplertest.NewRand(1)
 	for range samplertest.ShortOrLong(3000, 100_000) {

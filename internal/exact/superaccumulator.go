@@ -8,9 +8,10 @@ import (
 	"github.com/weighted/weighted/internal/inline"
 )
 
-// A superaccumulator is an integer that is long enough to hold any sum of weights exactly (a Kulisch
-// accumulator). Its unit is 2^minExp, and its 64-bit limbs are in little-endian order. A weight is less
-// than 2^2098 units, so the 2,176 bits can hold the sum of 2^64 weights. A nil pointer reads as 0.
+// A superaccumulator is an integer that is long enough to hold any sum of weights exactly (a
+// Kulisch accumulator). Its unit is 2^minExp, and its 64-bit limbs are in little-endian order. A
+// weight is less than 2^2098 units, so the 2,176 bits can hold the sum of 2^64 weights. A nil
+// pointer reads as 0.
 type superaccumulator [34]uint64
 
 // toLimbs returns m·2^e as two limbs, and the index of the lower one.
@@ -59,8 +60,8 @@ func (x *superaccumulator) subtract(m uint64, e uint) {
 	})
 }
 
-// addSigned adds a normal float of either sign, without a branch on the sign. The result must not be
-// negative.
+// addSigned adds a normal float of either sign, without a branch on the sign. The result must not
+// be negative.
 func (x *superaccumulator) addSigned(d float64) {
 	inline.Do(func() {
 		m, e := unpackNormal(math.Abs(d))
@@ -70,7 +71,8 @@ func (x *superaccumulator) addSigned(d float64) {
 		var carry uint64
 		x[i], carry = bits.Add64(x[i], uint64(signed<<(e&63)), 0)
 		x[i+1], carry = bits.Add64(x[i+1], uint64(signed>>1>>(^e&63)), carry)
-		// The higher limbs of a negative number are all ones. Adding those and a carry changes nothing.
+		// The higher limbs of a negative number are all ones. Adding those and a carry changes
+		// nothing.
 		for i += 2; carry+uint64(sign) != 0; i++ {
 			x[i], carry = bits.Add64(x[i], uint64(sign), carry)
 		}
@@ -79,8 +81,8 @@ func (x *superaccumulator) addSigned(d float64) {
 
 // addAll adds weights. Each must be 0 or have an exponent field in [low, high].
 //
-// It first sums the significands for each exponent in a plain integer. That makes building a sampler
-// 1.4 times as fast as adding the weights one by one.
+// It first sums the significands for each exponent in a plain integer. That makes building a
+// sampler 1.4 times as fast as adding the weights one by one.
 func (x *superaccumulator) addAll(weights []float64, low, high uint) {
 	const (
 		exponents = 1 << 11
@@ -137,7 +139,8 @@ func (x *superaccumulator) tryRound() (total float64, ok bool) {
 	}
 	top := uint(bits.Len64(x[i]) - 1)
 	leading := x[i]<<(^top&63) | x[i-1]>>1>>(top&63)
-	// The leading bit of the significand adds 1 to the exponent field, and so does a carry out of it.
+	// The leading bit of the significand adds 1 to the exponent field, and so does a carry out of
+	// it.
 	exponent := uint64(i*64+minExp+exponentBias-1) + uint64(top)
 	rounded := exponent<<fractionBits + (leading>>(dropped-1)+1)>>1
 	return math.Float64frombits(rounded), leading%(1<<dropped) != 1<<(dropped-1)

@@ -39,7 +39,7 @@ func Uniform(word, n uint64) (value uint64, ok bool) {
 	return value, ^low >= n || ^low >= -n%n
 }
 
-// Below returns a uniform integer in [0, n).
+// Uint64N returns a uniform integer in [0, n).
 func Uint64N(n uint64, src rand.Source) uint64 {
 	for {
 		if value, ok := Uniform(src.Uint64(), n); ok {

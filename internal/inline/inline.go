@@ -1,5 +1,6 @@
-// Package inline makes the compiler inline a function that exceeds its inlining budget. It is used on a
-// few fast paths, where a call and its register spills are a measurable part of a draw or an update.
+// Package inline makes the compiler inline a function that exceeds its inlining budget. It is used
+// on a few fast paths, where a call and its register spills are a measurable part of a draw or an
+// update.
 //
 // To have a function inlined, wrap its body in a function literal and pass that to this package:
 //
@@ -9,13 +10,13 @@
 //		})
 //	}
 //
-// f is now small enough to inline, and the compiler has a much larger budget for a literal that is called
-// exactly once. If a compiler does not inline it, the code is slower but still correct. A check in
-// .ci/checks fails in that case. When reading such code, ignore the wrapper.
+// f is now small enough to inline, and the compiler has a much larger budget for a literal that is
+// called exactly once. If a compiler does not inline it, the code is slower but still correct. A
+// check in .ci/checks fails in that case. When reading such code, ignore the wrapper.
 //
-// There are three functions, for bodies with zero, one and two results. Each has an identical copy whose
-// name ends in Nested. The compiler treats a call of Do inside another call of Do as recursion, and does not
-// inline it. So the inner call must use DoNested.
+// There are three functions, for bodies with zero, one and two results. Each has an identical copy
+// whose name ends in Nested. The compiler treats a call of Do inside another call of Do as
+// recursion, and does not inline it. So the inner call must use DoNested.
 package inline
 
 // Do calls f.

@@ -43,7 +43,8 @@ func (x Index[T]) Add(entries []uint32, start, end uint32, item int, entry, tag 
 // the position of its last entry. Both positions count from start, and they may be equal.
 //
 // tagOf must return the tag of the entry that moves into the gap. That tag could be read from the
-// entry's record, but in a large index the read would wait for a cache miss, and the write does not.
+// entry's record, but in a large index the read would wait for a cache miss, and the write does
+// not.
 func (x Index[T]) Remove(entries []uint32, start, position, last, mask uint32, tagOf func(entry uint32) uint32) {
 	moved := FillGap(entries, start+position, start+last)
 	x[moved&mask].Position = tagOf(moved) | position

@@ -7,7 +7,8 @@ import (
 	"github.com/weighted/weighted/internal/simd"
 )
 
-// If the next line does not compile, the layout of a node has changed, and filterAVX2 must change too.
+// If the next line does not compile, the layout of a node has changed, and filterAVX2 must change
+// too.
 var _ nodeThatTheAssemblyAssumes = [FanOut + 1]float64(node{})
 
 type nodeThatTheAssemblyAssumes [9]float64
@@ -18,8 +19,8 @@ func (t *Tree) filterAll(weights []float64, words []uint64, dst []int) {
 		t.filterEach(weights, words, dst)
 		return
 	}
-	// During a concurrent modification, rootChildren can be 0. With at least 1, the node numbers increase
-	// at every step, so the descent terminates.
+	// During a concurrent modification, rootChildren can be 0. With at least 1, the node numbers
+	// increase at every step, so the descent terminates.
 	rootChildren := int(max(t.rootChildren, 1))
 	filterAVX2(&t.root, t.nodes, rootChildren, exact.ErrorBound(t.Total(), roundings), words[:n], dst[:n])
 	t.filterEach(weights, words[n:], dst[n:])

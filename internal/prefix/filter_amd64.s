@@ -8,13 +8,13 @@
 DATA twoToMinus53<>(SB)/8, $0x3ca0000000000000
 GLOBL twoToMinus53<>(SB), RODATA|NOPTR, $8
 
-// Each random word uses three registers during the descent: the number of its current node, the offset
-// of its point from the start of that node, and the distance from the point to the end of that node.
-// AX, DX, Y0 and Y1 are temporaries.
+// Each random word uses three registers during the descent: the number of its current node, the
+// offset of its point from the start of that node, and the distance from the point to the end of
+// that node. AX, DX, Y0 and Y1 are temporaries.
 
-// STEP descends from the node at DX to the child that contains the offset. It leaves the index of that
-// child in AX, which is the number of prefix sums that are below the offset. Rounding can make that
-// number 8. Any child will do in that case, because FINISH checks the result.
+// STEP descends from the node at DX to the child that contains the offset. It leaves the index of
+// that child in AX, which is the number of prefix sums that are below the offset. Rounding can make
+// that number 8. Any child will do in that case, because FINISH checks the result.
 #define STEP(offset, toEnd) \
 	VBROADCASTSD offset, Y0;                \
 	VCMPPD       $GREATER, 8(DX), Y0, Y1;   \
@@ -37,8 +37,8 @@ GLOBL twoToMinus53<>(SB), RODATA|NOPTR, $8
 	STEP(offset, toEnd);            \
 	MOVQ       AX, node
 
-// DESCEND takes one step from a node, or jumps to leaves if the number belongs to a weight. All four
-// words reach the weights at the same depth, except during a concurrent modification.
+// DESCEND takes one step from a node, or jumps to leaves if the number belongs to a weight. All
+// four words reach the weights at the same depth, except during a concurrent modification.
 #define DESCEND(node, offset, toEnd) \
 	CMPQ node, R10;           \
 	JAE  leaves;              \

@@ -25,10 +25,10 @@ func (t *Tree) ChooseExactly(weights []float64, word uint64, src rand.Source) in
 // Filter is the fast path of Choose. ok is false if rounding errors leave the result undecided.
 func (t *Tree) Filter(weights []float64, word uint64) (index int, ok bool) {
 	return inline.PairNested(func() (int, bool) {
-		// If the other weights add up to less than 1/64 of the total, then every U from 1/64 to 63/64
-		// selects the dominant item. This shortcut helps programs that keep drawing and updating one
-		// such item. Each search would wait for the previous update, and each update for the search.
-		// A predictable branch lets the CPU run ahead of both.
+		// If the other weights add up to less than 1/64 of the total, then every U from 1/64 to
+		// 63/64 selects the dominant item. This shortcut helps programs that keep drawing and
+		// updating one such item. Each search would wait for the previous update, and each update
+		// for the search. A predictable branch lets the CPU run ahead of both.
 		const oneIn64 = 1 << 58
 		if t.lastUpdatedDominates(weights) && word-oneIn64 < 62*oneIn64 {
 			return int(t.lastUpdated), true
@@ -37,14 +37,15 @@ func (t *Tree) Filter(weights []float64, word uint64) (index int, ok bool) {
 	})
 }
 
-// lastUpdatedDominates reports whether the most recently updated weight is more than 63/64 of the total.
+// lastUpdatedDominates reports whether the most recently updated weight is more than 63/64 of the
+// total.
 func (t *Tree) lastUpdatedDominates(weights []float64) bool {
 	const fraction = 0.985 // exceeds 63/64 by far more than the rounding error of the total
 	return int(t.lastUpdated) < len(weights) && weights[t.lastUpdated] > fraction*t.Total() && !t.IsScaled()
 }
 
-// Search is like Filter, but always descends the tree. It reads only the high exact.FractionBits bits
-// of word.
+// Search is like Filter, but always descends the tree. It reads only the high exact.FractionBits
+// bits of word.
 func (t *Tree) Search(word uint64) (index int, ok bool) {
 	return inline.Pair(func() (int, bool) {
 		offset := exact.Point(word, t.Total()) // relative to the start of n
@@ -100,9 +101,10 @@ func (t *Tree) ChooseAll(weights []float64, words []uint64, src rand.Source, dst
 	}
 }
 
-// filterEach sets dst[i] to the result of Filter for words[i], or to undecided. filterAll does the same,
-// in assembly where possible. The two may leave different elements undecided. That does not affect the
-// draws, because the exact fallback reads no further random words where a filter could have decided.
+// filterEach sets dst[i] to the result of Filter for words[i], or to undecided. filterAll does the
+// same, in assembly where possible. The two may leave different elements undecided. That does not
+// affect the draws, because the exact fallback reads no further random words where a filter could
+// have decided.
 func (t *Tree) filterEach(weights []float64, words []uint64, dst []int) {
 	dst = dst[:len(words)]
 	for i, word := range words {

@@ -1,15 +1,15 @@
-// Package prefix implements a small tree of prefix sums, for exact inverse transform sampling from up
-// to a few thousand weights that can be updated. The Log Cascade and package distinct use it.
+// Package prefix implements a small tree of prefix sums, for exact inverse transform sampling from
+// up to a few thousand weights that can be updated. The Log Cascade and package distinct use it.
 //
 // It is a sum tree, also known as a segment tree, with two differences:
 //
 //   - A node has eight children, and stores their prefix sums. So a search makes seven independent
 //     comparisons in each node, with no branches.
-//   - The sums are rounded, but the result is exact. The tree is only a filter (see package exact). If
-//     a point is within the rounding error of a boundary, the exact fallback decides.
+//   - The sums are rounded, but the result is exact. The tree is only a filter (see package exact).
+//     If a point is within the rounding error of a boundary, the exact fallback decides.
 //
-// An update recomputes each node on the path to the root from the node's children, so rounding errors
-// do not accumulate.
+// An update recomputes each node on the path to the root from the node's children, so rounding
+// errors do not accumulate.
 package prefix
 
 import (
@@ -20,12 +20,12 @@ import (
 	"github.com/weighted/weighted/internal/mem"
 )
 
-// A Tree holds the prefix sums for a slice of weights. The caller keeps the weights, and passes them
-// to each method. Their length must be MinSize or a multiple of FanOut.
+// A Tree holds the prefix sums for a slice of weights. The caller keeps the weights, and passes
+// them to each method. Their length must be MinSize or a multiple of FanOut.
 //
-// The nodes below the root are numbered depth by depth, as in a binary heap, and the weights continue
-// that numbering. The root has the children 0 to rootChildren-1. Node i has the eight children that
-// start at rootChildren + 8i. For 128 weights, rootChildren is 2:
+// The nodes below the root are numbered depth by depth, as in a binary heap, and the weights
+// continue that numbering. The root has the children 0 to rootChildren-1. Node i has the eight
+// children that start at rootChildren + 8i. For 128 weights, rootChildren is 2:
 //
 //	                      root
 //	nodes            0            1
@@ -35,8 +35,8 @@ import (
 // Invariants:
 //   - Every weight from size on is 0. The slice may also be shorter than size, and the missing
 //     weights then count as 0.
-//   - Each node holds the prefix sums of its children, rounded as accumulate rounds them. The value of a
-//     child is the total of a node, or a weight times the scale factor.
+//   - Each node holds the prefix sums of its children, rounded as accumulate rounds them. The value
+//     of a child is the total of a node, or a weight times the scale factor.
 //   - The total is 0, or it is finite and at least minTotal.
 type Tree struct {
 	root         node
@@ -48,8 +48,8 @@ type Tree struct {
 	untilRetry   uint8 // updates until a scaled tree tries to do without its scale
 }
 
-// A node holds the sum of its first k children at index k. So it starts with +0 and ends with its total.
-// If the root has fewer than eight children, its unused elements are +Inf.
+// A node holds the sum of its first k children at index k. So it starts with +0 and ends with its
+// total. If the root has fewer than eight children, its unused elements are +Inf.
 type node [FanOut + 1]float64
 
 const (
@@ -63,9 +63,9 @@ const (
 	MaxSize  = 1 << (3 * maxDepth)
 	maxDepth = 4
 
-	// roundings bounds the number of roundings in a comparison of a point with a boundary. A weight is
-	// rounded once by the scale factor, and at most four times at each depth. A point is rounded by one
-	// subtraction at each depth.
+	// roundings bounds the number of roundings in a comparison of a point with a boundary. A weight
+	// is rounded once by the scale factor, and at most four times at each depth. A point is rounded
+	// by one subtraction at each depth.
 	roundings = 1 + 5*maxDepth
 )
 
@@ -85,19 +85,20 @@ var factors = [...]float64{
 }
 
 const (
-	// The error bound has an absolute part of 2^-1022. From minTotal up, that is at most 2^-52 of the
-	// total, so the filter nearly always succeeds.
+	// The error bound has an absolute part of 2^-1022. From minTotal up, that is at most 2^-52 of
+	// the total, so the filter nearly always succeeds.
 	minTotal = exact.MinWithNormalULP
 
-	// ScaleRetryInterval is the number of updates after which a scaled tree is recomputed without its
-	// scale, to see whether it still needs one.
+	// ScaleRetryInterval is the number of updates after which a scaled tree is recomputed without
+	// its scale, to see whether it still needs one.
 	ScaleRetryInterval = math.MaxUint8
 )
 
 // Size returns the number of weights that the tree can hold.
 func (t *Tree) Size() int { return int(t.size) }
 
-// Total returns the rounded sum of the weights, times the scale factor. It is 0 only if all weights are.
+// Total returns the rounded sum of the weights, times the scale factor. It is 0 only if all weights
+// are.
 func (t *Tree) Total() float64 { return t.root[FanOut] }
 
 // IsScaled reports whether the scale factor is different from 1.
@@ -106,7 +107,8 @@ func (t *Tree) IsScaled() bool { return t.scale != unscaled }
 // SizeFor returns the Size of a tree for n weights.
 func SizeFor(n int) int { return 1 << bits.Len(uint(max(n, MinSize)-1)) }
 
-// shapeFor returns the number of children of the root, and the number of other nodes, for n weights.
+// shapeFor returns the number of children of the root, and the number of other nodes, for n
+// weights.
 func shapeFor(n int) (rootChildren, nodes int) {
 	rootChildren = SizeFor(n)
 	for rootChildren > FanOut {
@@ -130,8 +132,8 @@ func (t *Tree) Build(weights []float64, n int) {
 	t.Recompute(weights)
 }
 
-// IsTooLargeFor reports whether t should be rebuilt when only the first n weights remain. The new tree
-// is more than half full, so n must halve before the next rebuild.
+// IsTooLargeFor reports whether t should be rebuilt when only the first n weights remain. The new
+// tree is more than half full, so n must halve before the next rebuild.
 func (t *Tree) IsTooLargeFor(n int) bool { return t.size > FanOut && n <= int(t.size)/4 }
 
 // Trim releases memory if t has much more than n weights need. Size must be at most SizeFor(n).

@@ -51,8 +51,8 @@ func batchChooser(tree *Tree, weights []float64) func(rand.Source) int {
 	}
 }
 
-// Each node above the first weight loses three light weights to rounding, so the error of the total is
-// as large as possible.
+// Each node above the first weight loses three light weights to rounding, so the error of the total
+// is as large as possible.
 func TestErrorBoundCoversEveryRounding(t *testing.T) {
 	weights := make([]float64, MaxSize)
 	for stride := 1; stride < MaxSize; stride *= FanOut {

@@ -133,8 +133,8 @@ func (t *Tree) recomputeRoot() {
 	})
 }
 
-// accumulate sets n to the prefix sums of eight children. It adds in pairs, because the next draw has
-// to wait for the longest chain of additions.
+// accumulate sets n to the prefix sums of eight children. It adds in pairs, because the next draw
+// has to wait for the longest chain of additions.
 func (n *node) accumulate(a, b, c, d, e, f, g, h float64) {
 	inline.Value(func() *node {
 		// The weight store holds a weight of zero as -0, whose bit pattern would mislead search.

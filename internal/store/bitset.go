@@ -9,11 +9,11 @@ import (
 
 const maxBitmaps = 5 // enough for 64^5 = 2^30 members
 
-// A bitset is a hierarchical bitmap: a set of small integers that finds the next member in O(1) time,
-// however sparse the set is.
+// A bitset is a hierarchical bitmap: a set of small integers that finds the next member in O(1)
+// time, however sparse the set is.
 //
-// Bitmap 0 has one bit for each possible member. Each further bitmap summarizes the one before it: bit i
-// is set if word i of that bitmap is not zero. The last bitmap is a single word.
+// Bitmap 0 has one bit for each possible member. Each further bitmap summarizes the one before it:
+// bit i is set if word i of that bitmap is not zero. The last bitmap is a single word.
 //
 // The zero value is an empty set with capacity 0.
 type bitset struct {

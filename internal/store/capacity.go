@@ -7,8 +7,8 @@ import (
 )
 
 // A Store has two sizes. Its capacity, Cap, is len(weights). The capacity follows the contents, and
-// determines the cost of operations such as Reset. The allocated memory, cap(weights), can be larger
-// after a Reset to fewer items. That memory is reused when the capacity grows again.
+// determines the cost of operations such as Reset. The allocated memory, cap(weights), can be
+// larger after a Reset to fewer items. That memory is reused when the capacity grows again.
 
 const (
 	// CapMultiple is the number of weights in a cache line. Cap is a multiple of it, or is MinCap.

@@ -109,8 +109,8 @@ func (s *Store) All() iter.Seq2[int, float64] {
 	}
 }
 
-// PositiveRuns returns an iterator over the ranges [from, to) of indices whose weights are positive,
-// in ascending order. It takes O(NumPositive) time.
+// PositiveRuns returns an iterator over the ranges [from, to) of indices whose weights are
+// positive, in ascending order. It takes O(NumPositive) time.
 func (s *Store) PositiveRuns() iter.Seq2[int, int] {
 	return func(yield func(from, to int) bool) {
 		for from, to := s.positiveRun(0); from < to; from, to = s.positiveRun(to) {

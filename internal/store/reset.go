@@ -33,8 +33,8 @@ func (s *Store) Reset(weights []float64) error {
 	return nil
 }
 
-// load replaces the contents, using fresh memory. For each index below span, weight must return a valid
-// weight, or false if the index is free. The last index must not be free.
+// load replaces the contents, using fresh memory. For each index below span, weight must return a
+// valid weight, or false if the index is free. The last index must not be free.
 func (s *Store) load(span int, weight func(index int) (float64, bool)) {
 	*s = Store{weights: make([]float64, CapFor(span))}
 	for i := range span {

@@ -1,9 +1,9 @@
-// Package store implements the weight store, which is the part that all samplers share. It holds the
-// weights in an array by index, validates them, allocates indices, keeps the exact total, and saves and
-// loads the contents.
+// Package store implements the weight store, which is the part that all samplers share. It holds
+// the weights in an array by index, validates them, allocates indices, keeps the exact total, and
+// saves and loads the contents.
 //
-// A sampler first applies each modification to its weight store. If that succeeds, the sampler adjusts
-// its own data structure, which only reads the store.
+// A sampler first applies each modification to its weight store. If that succeeds, the sampler
+// adjusts its own data structure, which only reads the store.
 //
 // The span of a store is its highest index in use, plus 1.
 package store
@@ -21,8 +21,8 @@ import (
 //
 // Invariants: counts, total and sets all agree with weights, and every index from span on is free.
 type Store struct {
-	// weights holds +0 at a free index, and -0 for an item of weight 0. So newly allocated memory is
-	// free, and neither kind of zero affects a sum.
+	// weights holds +0 at a free index, and -0 for an item of weight 0. So newly allocated memory
+	// is free, and neither kind of zero affects a sum.
 	weights []float64
 
 	counts
@@ -30,9 +30,9 @@ type Store struct {
 	sets  *indexSets // nil until the capacity exceeds maxLinearSearch
 }
 
-// A field of type incomparable has size 0, and makes its struct not comparable. That avoids a panic in
-// BurntSushi/toml. For a field that is tagged omitempty, that package compares the comparable structs
-// inside the field with their zero values, and panics if they are unexported.
+// A field of type incomparable has size 0, and makes its struct not comparable. That avoids a panic
+// in BurntSushi/toml. For a field that is tagged omitempty, that package compares the comparable
+// structs inside the field with their zero values, and panics if they are unexported.
 type incomparable [0]func()
 
 type counts struct {
@@ -43,8 +43,8 @@ type counts struct {
 	span        int32
 	reserved    int32 // the capacity does not shrink below this
 
-	// peakPositives is the highest value that numPositive has had just after an Update raised a weight
-	// from 0. See ExpectedPositive.
+	// peakPositives is the highest value that numPositive has had just after an Update raised a
+	// weight from 0. See ExpectedPositive.
 	peakPositives int32
 }
 
@@ -72,8 +72,8 @@ func (s *Store) NumPositive() int { return int(s.numPositive) }
 // Span returns the highest index in use, plus 1.
 func (s *Store) Span() int { return int(s.span) }
 
-// Weights returns the weights by index. The slice has length Cap, and the caller must not modify it.
-// A free index has +0 and an item of weight 0 has -0, so both compare equal to 0.
+// Weights returns the weights by index. The slice has length Cap, and the caller must not modify
+// it. A free index has +0 and an item of weight 0 has -0, so both compare equal to 0.
 func (s *Store) Weights() []float64 { return s.weights }
 
 // Total returns the exact sum of the weights. The caller must not modify it.
@@ -84,7 +84,8 @@ func (s *Store) Has(index int) bool {
 	return uint(index) < uint(len(s.weights)) && exact.BitsAt(s.weights, index) != 0
 }
 
-// HasWeight reports whether an index is in use and has the weight w. An update to w is then a no-op.
+// HasWeight reports whether an index is in use and has the weight w. An update to w is then a
+// no-op.
 func (s *Store) HasWeight(index int, w float64) bool {
 	return uint(index) < uint(len(s.weights)) && s.weights[index] == w && exact.BitsAt(s.weights, index) != 0
 }
@@ -97,8 +98,8 @@ func (s *Store) Weight(index int) (float64, bool) {
 	return math.Abs(s.weights[index]), true
 }
 
-// Update validates its arguments, stores the weight, and updates the total. It returns the old weight,
-// which is -0 if it was zero. If Update fails, nothing changes.
+// Update validates its arguments, stores the weight, and updates the total. It returns the old
+// weight, which is -0 if it was zero. If Update fails, nothing changes.
 func (s *Store) Update(index int, w float64) (old float64, err error) {
 	return inline.Pair(func() (float64, error) {
 		if uint(index) < uint(len(s.weights)) {

@@ -16,8 +16,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// RunConcurrently runs each function in its own goroutine, and waits for all of them. The goroutines start
-// at the same moment.
+// RunConcurrently runs each function in its own goroutine, and waits for all of them. The
+// goroutines start at the same moment.
 func RunConcurrently(functions ...func()) {
 	var done sync.WaitGroup
 	start := make(chan struct{})
@@ -80,8 +80,8 @@ func (m *modifyingSource) Uint64() uint64 {
 	return m.src.Uint64()
 }
 
-// RequireTerminatesIfModified checks that draw returns or panics if the sampler is modified while draw
-// is running.
+// RequireTerminatesIfModified checks that draw returns or panics if the sampler is modified while
+// draw is running.
 //
 // Such a draw may dereference a nil pointer, and Go raises that panic from a signal handler. Set
 // the environment variable WEIGHTED_NO_SIGNALS to skip the check in an emulator that cannot deliver

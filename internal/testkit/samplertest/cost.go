@@ -11,8 +11,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-// A MoveCounter returns the number of entries that a sampler has moved so far, and the capacity of its
-// array of entries.
+// A MoveCounter returns the number of entries that a sampler has moved so far, and the capacity of
+// its array of entries.
 type MoveCounter func(Sampler) (moves uint64, capacity int)
 
 // MovesDuring calls work and returns the number of entries that s moved during the call.

@@ -5,13 +5,13 @@ import (
 	"testing"
 )
 
-// DistinctTestWeights are weights for tests of sampling without replacement. With replacement, drawing
-// the first item again would be unlikely for the first input, almost certain for the second, and
-// likely for the third.
+// DistinctTestWeights are weights for tests of sampling without replacement. With replacement,
+// drawing the first item again would be unlikely for the first input, almost certain for the
+// second, and likely for the third.
 var DistinctTestWeights = [][]float64{{1, 2, 3, 4}, {2, 1e300, 0, 1, 3e-300, 1e-300}, {1, 2, 80, 3}}
 
-// RequireWithoutReplacement checks that draw fills dst with k successive draws without replacement. It
-// applies a chi-square test to whole sequences, so it also checks the order of the items.
+// RequireWithoutReplacement checks that draw fills dst with k successive draws without replacement.
+// It applies a chi-square test to whole sequences, so it also checks the order of the items.
 func RequireWithoutReplacement(t *testing.T, weights []float64, k int, draw func(dst []int)) {
 	sequences := make([]int, ShortOrLong(4000, 10_000))
 	dst := make([]int, k)

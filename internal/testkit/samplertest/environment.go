@@ -12,8 +12,8 @@ import (
 	"testing"
 )
 
-// LongRun reports whether the environment variable WEIGHTED_LONG is set. A long run uses more draws,
-// more seeds and larger samplers than the default short run.
+// LongRun reports whether the environment variable WEIGHTED_LONG is set. A long run uses more
+// draws, more seeds and larger samplers than the default short run.
 var LongRun = os.Getenv("WEIGHTED_LONG") != ""
 
 // RaceEnabled reports whether the race detector is enabled.
@@ -63,16 +63,17 @@ func SkipUnlessLongRun(t *testing.T) {
 	}
 }
 
-// SkipUnlessPoolsAreReliable skips the test unless a sync.Pool reliably returns the values that were put into it.
+// SkipUnlessPoolsAreReliable skips the test unless a sync.Pool reliably returns the values that
+// were put into it.
 func SkipUnlessPoolsAreReliable(t *testing.T) {
 	if RaceEnabled {
 		t.Skip("sync.Pool drops values at random under the race detector")
 	}
 }
 
-// SkipUnlessGoCommandWorks skips a test that runs the go command if the test may be running in an emulator.
-// It also skips the test under the race detector, which would not cover the programs that the go
-// command builds.
+// SkipUnlessGoCommandWorks skips a test that runs the go command if the test may be running in an
+// emulator. It also skips the test under the race detector, which would not cover the programs that
+// the go command builds.
 func SkipUnlessGoCommandWorks(t *testing.T) {
 	if runtime.GOARCH != "amd64" {
 		t.Skip("an emulator cannot run the go command")

@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// FixedPointExp is the scale of the fixed-point numbers: the integer k stands for k·2^FixedPointExp. That unit
-// is smaller than any quantity that a sampler stores.
+// FixedPointExp is the scale of the fixed-point numbers: the integer k stands for
+// k·2^FixedPointExp. That unit is smaller than any quantity that a sampler stores.
 const FixedPointExp = -1200
 
 // ToFixedPoint converts w to a fixed-point number. The conversion is exact.
@@ -38,8 +38,8 @@ func FromFixedPoint(fixed *big.Int) float64 {
 	return rounded
 }
 
-// Distribution maps each item to its unnormalized probability. A test fills the map by walking through
-// the data structure of a sampler, and then compares the result with the sampler's weights.
+// Distribution maps each item to its unnormalized probability. A test fills the map by walking
+// through the data structure of a sampler, and then compares the result with the sampler's weights.
 type Distribution map[int]*big.Int
 
 // Add adds amount·2^shift to the unnormalized probability of an item. The shift may be negative,

@@ -11,7 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// Probabilities returns each weight divided by the total weight. The total may exceed the float64 range.
+// Probabilities returns each weight divided by the total weight. The total may exceed the float64
+// range.
 func Probabilities(weights []float64) []float64 {
 	total := new(big.Int)
 	for _, w := range weights {

@@ -84,13 +84,13 @@ func PreserveSize(ops []byte) []byte {
 // freeIndex is the value that the model has at an index that is not in use.
 const freeIndex = -1.0
 
-// A ModelChecker makes calls on a sampler and on a model. After every call, it checks that the two agree
-// and that the invariants of the sampler hold.
+// A ModelChecker makes calls on a sampler and on a model. After every call, it checks that the two
+// agree and that the invariants of the sampler hold.
 type ModelChecker struct {
 	Sampler Sampler
 
-	// OnModify, if it is not nil, is called after each successful Insert, Update and Remove. An item
-	// that does not exist counts as having weight 0.
+	// OnModify, if it is not nil, is called after each successful Insert, Update and Remove. An
+	// item that does not exist counts as having weight 0.
 	OnModify func(old, weight float64)
 
 	// Scale multiplies the number of items. With the default of 1, there are up to about 80.

@@ -72,8 +72,8 @@ func (o Oracle) Draw(src rand.Source) int {
 	}
 }
 
-// BoundaryWords returns the first n random words of the U that puts the point at the upper boundary of an
-// item's interval.
+// BoundaryWords returns the first n random words of the U that puts the point at the upper boundary
+// of an item's interval.
 func (o Oracle) BoundaryWords(item, n int) []uint64 { return fractionWords(o[item], o.total(), n) }
 
 // fractionWords returns the first 64·n binary digits of the fractional part of a/b.
@@ -97,10 +97,10 @@ const allOnes = ConstantSource(math.MaxUint64)
 // enoughWords returns a number of random words that is enough to tell any two boundaries apart.
 func (o Oracle) enoughWords() int { return o.total().BitLen()/64 + 2 }
 
-// RequirePick checks that draw returns the same item as Pick must, and reads the same number of random
-// words. It tries points immediately below and above each boundary. If coverFilter is true, it also
-// tries points at growing distances from each boundary, up to well beyond the error bound of a
-// floating-point filter.
+// RequirePick checks that draw returns the same item as Pick must, and reads the same number of
+// random words. It tries points immediately below and above each boundary. If coverFilter is true,
+// it also tries points at growing distances from each boundary, up to well beyond the error bound
+// of a floating-point filter.
 func (o Oracle) RequirePick(t testing.TB, coverFilter bool, draw func(rand.Source) int) {
 	t.Helper()
 	// check uses a source that returns words, and then the results of rest, or zeros if rest is
@@ -169,8 +169,8 @@ func (o Oracle) RequirePickNear(t testing.TB, item int, draw func(rand.Source) i
 	}
 }
 
-// RequirePickAt checks that pickAt returns the item for U = k/n. It tries small and large values of n,
-// with the values of k on both sides of every boundary.
+// RequirePickAt checks that pickAt returns the item for U = k/n. It tries small and large values of
+// n, with the values of k on both sides of every boundary.
 func (o Oracle) RequirePickAt(t testing.TB, pickAt func(k, n uint64) int) {
 	t.Helper()
 	total := o.total()
@@ -224,9 +224,9 @@ func (o Oracle) systematic(k int, src rand.Source) []int {
 	}
 }
 
-// RequirePickSystematic checks that fill returns the same items as PickSystematic must, and reads the
-// same number of random words. It puts one of the points on both sides of a boundary, at distances
-// from the smallest possible up to beyond the error bound of the floating-point filter.
+// RequirePickSystematic checks that fill returns the same items as PickSystematic must, and reads
+// the same number of random words. It puts one of the points on both sides of a boundary, at
+// distances from the smallest possible up to beyond the error bound of the floating-point filter.
 func (o Oracle) RequirePickSystematic(t testing.TB, fill func(src rand.Source, dst []int)) {
 	t.Helper()
 	for _, k := range []int{1, 7} {

@@ -3,8 +3,8 @@
 //   - a conformance suite for the rules that every sampler follows ([Conformance]);
 //   - model-based testing, which makes the same random calls on a sampler and on a plain slice
 //     ([ModelChecker]);
-//   - reference results in arbitrary precision, which check probabilities exactly ([Distribution] and
-//     [Oracle]);
+//   - reference results in arbitrary precision, which check probabilities exactly ([Distribution]
+//     and [Oracle]);
 //   - chi-square tests, which check probabilities statistically ([RequireGoodFit]);
 //   - mock random sources ([ScriptedSource] and [ConstantSource]);
 //   - measurements of allocation ([MeasureAllocations]) and of counted work ([MoveCounter]).
@@ -36,8 +36,8 @@ type Sampler interface {
 	All() iter.Seq2[int, float64]
 }
 
-// FullSampler adds the methods that the six samplers of package weighted have, but the samplers of package
-// baseline do not.
+// FullSampler adds the methods that the six samplers of package weighted have, but the samplers of
+// package baseline do not.
 type FullSampler interface {
 	Sampler
 	Reset(weights []float64) error
@@ -52,7 +52,8 @@ type Subject struct {
 	New  func(weights []float64) (Sampler, error)
 	Zero func() Sampler // returns a new zero value
 
-	// Clone is nil if the type cannot be cloned. If it is set, the type must implement [FullSampler].
+	// Clone is nil if the type cannot be cloned. If it is set, the type must implement
+	// [FullSampler].
 	Clone func(Sampler) Sampler
 
 	// CheckInvariants checks the internal invariants of the type.

@@ -44,9 +44,9 @@ func WordFor(value, n uint64) uint64 {
 	return word + min(remainder, 1)
 }
 
-// CoinAndWordsFor returns the input that makes [exact.Probability.Flip] read value as its uniform number of
-// numBits bits. The coin holds the leading bits of value, and the random words hold the rest. The
-// bits that Flip should ignore are set to 1.
+// CoinAndWordsFor returns the input that makes [exact.Probability.Flip] read value as its uniform
+// number of numBits bits. The coin holds the leading bits of value, and the random words hold the
+// rest. The bits that Flip should ignore are set to 1.
 func CoinAndWordsFor(value uint64, numBits uint) (coin uint16, words []uint64) {
 	remaining := numBits - exact.CoinBits
 	coin = uint16(value >> remaining)

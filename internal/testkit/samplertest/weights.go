@@ -16,8 +16,8 @@ const (
 	HeavyTail              // Pareto distributed, with shape 1
 )
 
-// WeightGenerators has one function for each kind of weight that is likely to expose a bug. Each function
-// returns a random weight, and gives the same results on every platform.
+// WeightGenerators has one function for each kind of weight that is likely to expose a bug. Each
+// function returns a random weight, and gives the same results on every platform.
 var WeightGenerators = []func(r *rand.Rand) float64{
 	Ordinary:      func(r *rand.Rand) float64 { return r.Float64() * 100 },
 	SmallIntegers: func(r *rand.Rand) float64 { return float64(r.IntN(9)) },
@@ -35,8 +35,9 @@ var WeightGenerators = []func(r *rand.Rand) float64{
 	HeavyTail:  func(r *rand.Rand) float64 { return 1 / (1 - float64(r.Float64())) },
 }
 
-// ForEachGenerator calls test once for each function in [WeightGenerators], with n weights from that function.
-// About a sixth of the weights are replaced by 0, but the last weight is always positive.
+// ForEachGenerator calls test once for each function in [WeightGenerators], with n weights from
+// that function. About a sixth of the weights are replaced by 0, but the last weight is always
+// positive.
 func ForEachGenerator(n int, test func(weights []float64)) {
 	r := NewRand(uint64(n))
 	for _, generate := range WeightGenerators {
