@@ -29,13 +29,13 @@ type level struct {
 // All closed octaves share the first four ids. Those levels are always empty and have a limit of 0,
 // so a lookup in a closed octave needs no special case.
 type directory struct {
+	levels     []level
+	octaveSums []uint64 // the sum of the bounds in each octave, in the unit of its group
+
 	// opened holds, for each open octave, how many octaves were opened before it. It is 0 for a
 	// closed octave. If it is k, then the octave has the sum octaveSums[k] and the levels 4k to
 	// 4k+3.
 	opened [numOctaves]uint16
-
-	levels     []level
-	octaveSums []uint64 // the sum of the bounds in each octave, in the unit of its group
 
 	// highestOpen holds the highest open octave of each group, counted from the group's lowest
 	// octave.

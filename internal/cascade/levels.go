@@ -22,8 +22,8 @@ type Levels struct {
 
 	table table
 	arena arena
-	sums  groupSums
 	directory
+	sums groupSums
 }
 
 const (

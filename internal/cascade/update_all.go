@@ -1,7 +1,6 @@
 package cascade
 
 import (
-	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/mem"
 	"github.com/weighted/weighted/internal/prefix"
 	"github.com/weighted/weighted/internal/store"
@@ -9,20 +8,18 @@ import (
 
 // UpdateAll calls Update for each index and weight, in order. All of them must be valid.
 func (c *Cascade) UpdateAll(items *store.Store, indices []int, weights []float64) {
-	inline.Do(func() {
-		if !c.inLevels && !c.loose && len(indices) >= c.tree.Size()/prefix.FanOut+minRecomputeBatch {
-			done := c.updateAndRecompute(items, indices, weights)
-			indices, weights = indices[done:], weights[done:]
+	if !c.inLevels && !c.loose && len(indices) >= c.tree.Size()/prefix.FanOut+minRecomputeBatch {
+		done := c.updateAndRecompute(items, indices, weights)
+		indices, weights = indices[done:], weights[done:]
+	}
+	weights = weights[:len(indices)]
+	for k, index := range indices {
+		// Update skips unchanged weights too, but skipping them here keeps the loop in
+		// registers.
+		if weight := weights[k]; items.Weights()[index] != weight {
+			_ = c.Update(items, index, weight)
 		}
-		weights = weights[:len(indices)]
-		for k, index := range indices {
-			// Update skips unchanged weights too, but skipping them here keeps the loop in
-			// registers.
-			if weight := weights[k]; items.Weights()[index] != weight {
-				_ = c.Update(items, index, weight)
-			}
-		}
-	})
+	}
 }
 
 // Recomputing a whole tree is cheaper than recomputing one path for each update if the number of
