@@ -9,6 +9,7 @@ import (
 // Update recomputes the tree after weights[index] has changed.
 func (t *Tree) Update(weights []float64, index int) {
 	t.lastUpdated = uint16(index)
+	var total float64
 	switch {
 	case t.IsScaled() || uint(index) >= uint(len(weights)):
 		t.updateSlow(weights, index)
@@ -16,11 +17,12 @@ func (t *Tree) Update(weights []float64, index int) {
 	case t.size == MinSize:
 		w := (*[MinSize]float64)(weights)
 		t.root.accumulateHalf(w[0], w[1], w[2], w[3])
+		total = t.Total()
 	default:
 		first := uint(index) &^ (FanOut - 1)
-		t.recomputePath((*[FanOut]float64)(weights[first:first+FanOut]), index)
+		total = t.recomputePath((*[FanOut]float64)(weights[first:first+FanOut]), index)
 	}
-	if t.isOutOfRange() {
+	if isOutOfRange(total) {
 		t.Recompute(weights)
 	}
 }
@@ -34,13 +36,13 @@ func (t *Tree) updateSlow(weights []float64, index int) {
 	t.recomputeScaledPath(weights, index)
 	t.untilRetry--
 	// After scaling down, a total of 0 can mean that all weights have underflowed.
-	if t.isOutOfRange() || t.Total() == 0 && t.scale == scaledDown || t.untilRetry == 0 {
+	if isOutOfRange(t.Total()) || t.Total() == 0 && t.scale == scaledDown || t.untilRetry == 0 {
 		t.Recompute(weights)
 	}
 }
 
-func (t *Tree) isOutOfRange() bool {
-	return t.Total() > math.MaxFloat64 || t.Total() < minTotal && t.Total() > 0
+func isOutOfRange(total float64) bool {
+	return total > math.MaxFloat64 || total < minTotal && total > 0
 }
 
 // Recompute recomputes every node. It uses a scale only if the total is out of range without one.
@@ -48,7 +50,7 @@ func (t *Tree) Recompute(weights []float64) {
 	t.recomputeAll(weights, unscaled)
 	if t.Total() > math.MaxFloat64 {
 		t.recomputeAll(weights, scaledDown)
-	} else if t.isOutOfRange() {
+	} else if isOutOfRange(t.Total()) {
 		t.recomputeAll(weights, scaledUp)
 	}
 }
@@ -56,14 +58,8 @@ func (t *Tree) Recompute(weights []float64) {
 func (t *Tree) recomputeAll(weights []float64, s scale) {
 	t.scale = s
 	t.untilRetry = ScaleRetryInterval
-	if len(t.nodes) == 0 {
-		if len(weights) > 0 {
-			t.recomputeScaledPath(weights, 0)
-		}
-		return
-	}
 	firstLeaf := len(t.nodes) - t.Size()/FanOut
-	for leaf := range min(t.Size(), len(weights)) / FanOut {
+	for leaf := 0; len(t.nodes) > 0 && leaf < min(t.Size(), len(weights))/FanOut; leaf++ {
 		w := (*[FanOut]float64)(weights[leaf*FanOut:])
 		if t.IsScaled() {
 			scaled := t.scaled(w[:])
@@ -74,7 +70,9 @@ func (t *Tree) recomputeAll(weights []float64, s scale) {
 	for id := firstLeaf - 1; id >= 0; id-- {
 		t.nodes[id].accumulateNodes(t.nodes[int(t.rootChildren)+FanOut*id:])
 	}
-	t.recomputeRoot()
+	if len(weights) > 0 {
+		t.recomputeScaledPath(weights, 0) // only the root is left, and it is on every path
+	}
 }
 
 // scaled returns up to eight weights times the scale factor.
@@ -95,13 +93,15 @@ func (t *Tree) recomputeScaledPath(weights []float64, index int) {
 	}
 }
 
-// recomputePath recomputes the nodes above one weight. w holds the children of that weight's leaf.
-func (t *Tree) recomputePath(w *[FanOut]float64, index int) {
-	inline.Do(func() {
+// recomputePath recomputes the nodes above one weight, and returns the new total. w holds the
+// children of that weight's leaf.
+func (t *Tree) recomputePath(w *[FanOut]float64, index int) float64 {
+	return inline.Value(func() float64 {
+		const total = FanOut
 		nodes, rootChildren := t.nodes, uint(t.rootChildren)
 		if len(nodes) == 0 {
 			t.root.accumulateWeights(w)
-			return
+			return t.root[total]
 		}
 		id := (uint(len(nodes)+index) - rootChildren) / FanOut
 		nodes[id].accumulateWeights(w)
@@ -110,33 +110,25 @@ func (t *Tree) recomputePath(w *[FanOut]float64, index int) {
 			first := rootChildren + FanOut*id
 			nodes[id].accumulateNodes(nodes[first : first+FanOut])
 		}
-		t.recomputeRoot()
-	})
-}
-
-// recomputeRoot recomputes the root of a tree that has other nodes.
-func (t *Tree) recomputeRoot() {
-	inline.DoNested(func() {
-		const total = FanOut
-		switch t.rootChildren {
+		switch rootChildren {
 		case FanOut:
-			t.root.accumulateNodes(t.nodes)
+			t.root.accumulateNodes(nodes)
 		case MinSize:
-			c := (*[MinSize]node)(t.nodes)
+			c := (*[MinSize]node)(nodes)
 			t.root.accumulateHalf(c[0][total], c[1][total], c[2][total], c[3][total])
 		default:
-			c := (*[2]node)(t.nodes)
-			t.root[1] = c[0][total]
-			t.root[2] = c[0][total] + c[1][total]
+			t.root[1] = nodes[0][total]
+			t.root[2] = t.root[1] + nodes[1][total]
 			t.root[total] = t.root[2]
 		}
+		return t.root[total]
 	})
 }
 
 // accumulate sets n to the prefix sums of eight children. It adds in pairs, because the next draw
 // has to wait for the longest chain of additions.
 func (n *node) accumulate(a, b, c, d, e, f, g, h float64) {
-	inline.Value(func() *node {
+	inline.DoNested(func() {
 		// The weight store holds a weight of zero as -0, whose bit pattern would mislead search.
 		// Adding +0 turns it into +0.
 		one := a + 0
@@ -151,7 +143,6 @@ func (n *node) accumulate(a, b, c, d, e, f, g, h float64) {
 		n[6] = six
 		n[7] = six + g
 		n[8] = four + ((e + f) + (g + h))
-		return n
 	})
 }
 
@@ -167,15 +158,14 @@ func (n *node) accumulateHalf(a, b, c, d float64) {
 }
 
 func (n *node) accumulateWeights(w *[FanOut]float64) {
-	inline.ValueNested(func() *node { n.accumulate(w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7]); return n })
+	n.accumulate(w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7])
 }
 
 // accumulateNodes is like accumulate, for the totals of the first eight nodes.
 func (n *node) accumulateNodes(nodes []node) {
-	inline.ValueNested(func() *node {
+	inline.Do(func() {
 		const total = FanOut
 		c := (*[FanOut]node)(nodes)
 		n.accumulate(c[0][total], c[1][total], c[2][total], c[3][total], c[4][total], c[5][total], c[6][total], c[7][total])
-		return n
 	})
 }

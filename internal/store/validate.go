@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/weighted/weighted/internal/exact"
-	"github.com/weighted/weighted/internal/inline"
 )
 
 // MaxLen is the maximum number of items in a Store.
@@ -57,22 +56,20 @@ func CheckWeights[W exact.Number](weights []W) error {
 
 // CheckUpdates returns the first error that Update would return for these indices and weights.
 func (s *Store) CheckUpdates(indices []int, weights []float64) error {
-	return inline.Value(func() error {
-		if s.count != s.span {
+	if s.count != s.span {
+		return s.checkEach(indices, weights)
+	}
+	// Every index below the span is in use, so the stored weights need not be read. A float is
+	// a valid weight if its sign and exponent bits are below those of +Inf. checkEach handles
+	// -0.
+	span := uint(s.span)
+	weights = weights[:len(indices)]
+	for k, index := range indices {
+		if uint(index) >= span || exact.BitsAt(weights, k)>>52 >= 1<<11-1 {
 			return s.checkEach(indices, weights)
 		}
-		// Every index below the span is in use, so the stored weights need not be read. A float is
-		// a valid weight if its sign and exponent bits are below those of +Inf. checkEach handles
-		// -0.
-		span := uint(s.span)
-		weights = weights[:len(indices)]
-		for k, index := range indices {
-			if uint(index) >= span || exact.BitsAt(weights, k)>>52 >= 1<<11-1 {
-				return s.checkEach(indices, weights)
-			}
-		}
-		return nil
-	})
+	}
+	return nil
 }
 
 func (s *Store) checkEach(indices []int, weights []float64) error {
