@@ -11,12 +11,12 @@ import (
 
 // A BinaryTree is a [Sampler] that keeps its weights in a tree of partial sums, also known as a sum
 // tree. Draws and modifications take O(log n) time, whatever the weights are. The probability of
-// each item is within 2⁻⁴⁵ of the exact value. A draw makes exactly one call to src.Uint64, and
-// does not depend on the modifications that led to the current weights.
+// each item is within 2⁻⁴⁵ of the exact value. A draw makes exactly one call to src.Uint64, and its
+// result does not depend on the modifications that led to the current weights.
 //
-// For many items, it uses the least memory of all the samplers. It is also the cheapest to build,
-// so [BinaryTree.Reset] is the fastest choice when most weights change between draws.
-// [BinaryTree.Quantile] serves stratified sampling, as in prioritized experience replay.
+// When there are many items, it uses the least memory of all the samplers. It is also the cheapest
+// to build, so [BinaryTree.Reset] is the fastest choice when most weights change between draws.
+// [BinaryTree.Quantile] supports stratified sampling, as in prioritized experience replay.
 //
 // The zero value is an empty sampler.
 type BinaryTree struct {

@@ -33,8 +33,8 @@ func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
 // weight. The rest of dst is then not modified.
 //
 // The probability that an item is included is not proportional to its weight. Heavy items are
-// included less often than that, because no item can be drawn twice. For a given seed, changing
-// len(dst) can change all of the results, including the first ones.
+// included less often than their weights suggest, because no item can be drawn twice. For a given
+// seed, changing len(dst) can change all of the results, including the first ones.
 //
 // SampleDistinct only reads s, so it is safe for concurrent use with other draws. Its working
 // memory is pooled.
@@ -79,15 +79,16 @@ func SampleIf(s Sampler, src rand.Source, keep func(index int) bool) (index int,
 }
 
 // sampleAfterRejection continues SampleIf after keep has rejected the first item. It draws without
-// replacement until keep accepts an item. The result has the right distribution: in a sequence of
-// draws without replacement, each item of a subset is the first of that subset with probability
-// proportional to its weight.
+// replacement until keep accepts an item. The result has the right distribution: among any subset
+// of the items, the probability that an item is drawn before all the others is proportional to its
+// weight.
 func sampleAfterRejection(s Sampler, src rand.Source, keep func(index int) bool, first int) (index int, ok bool) {
 	return distinctPool.SampleUntil(populationOf(s), src, first, keep)
 }
 
-// Within either of these limits, it is faster to search all the weights for each draw, as Pick
-// does, than to set up the data structures of package distinct. Shuffle uses only the first limit.
+// If a call is within at least one of these limits, it is faster to search all the weights for each
+// draw, as Pick does, than to set up the data structures of package distinct. Shuffle uses only the
+// first limit.
 const (
 	maxDirectLen  = exact.MaxParts // the number of weights
 	maxDirectWork = 768            // the number of weights times the number of draws
@@ -119,7 +120,8 @@ func PickDistinct[W Number](src rand.Source, weights []W, dst []int) (n int, err
 	remaining := scratch.Borrow(len(weights))
 	copy(remaining, weights)
 	var running exact.RunningTotal[W]
-	// The test of W is redundant, but lets the compiler remove the integer code for float types.
+	// The call to IsFloat is redundant, but lets the compiler remove the integer code for float
+	// types.
 	isSmall := !exact.IsFloat[W]() && total > 0
 	for ; n < len(dst); n++ {
 		index := -1

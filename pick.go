@@ -26,8 +26,9 @@ var ErrNoWeight = errors.New("weighted: no weight is positive")
 // Pick returns a random index into weights, chosen with probability exactly proportional to its
 // weight. It is exact even for integers above 2⁵³ and for sums that overflow.
 //
-// Pick needs no setup and does not allocate. It takes O(len(weights)) time, in little more than one
-// pass over a long slice. To draw dozens of times from the same weights, build a sampler instead.
+// Pick needs no setup and does not allocate. It takes O(len(weights)) time, and reads a long slice
+// only slightly more than once. To draw dozens of times from the same weights, build a sampler
+// instead.
 //
 // The result is the same on every platform and in every release. Read the successive results of
 // src.Uint64 as the binary digits of a number U in [0, 1), and let W be the sum of the weights.
@@ -97,9 +98,10 @@ func checkForPick[W Number](weights []W, total float64) error {
 	return nil
 }
 
-// PickAt is like [Pick], but uses exactly U = k/n instead of a random number. Use it to assign
-// percentage buckets, or with k = hash % n. As k goes from 0 to n-1, index i is returned ⌊n·wᵢ/W⌋
-// or ⌈n·wᵢ/W⌉ times. The result is the same on every platform and in every release.
+// PickAt is like [Pick], but uses exactly U = k/n instead of a random number. Use it to divide n
+// numbered buckets among the items, for example with n = 100 for percentages. To map a key to an
+// item, use k = hash % n. As k goes from 0 to n-1, index i is returned ⌊n·wᵢ/W⌋ or ⌈n·wᵢ/W⌉ times.
+// The result is the same on every platform and in every release.
 //
 // PickAt is not consistent hashing: changing one weight also moves buckets between the other items.
 //
@@ -167,7 +169,8 @@ func PickFunc[T any, W Number](src rand.Source, items []T, weight func(T) W) (in
 		var scratch mem.Scratch[W]
 		var weights []W
 		if n := len(items); n > mem.MaxLocalLen && n <= maxOnStack {
-			// This array is on the stack. It is created here so that other calls do not clear it.
+			// This array is on the stack. It is created here so that only this case pays for
+			// zeroing it.
 			weights = new([maxOnStack]W)[:n]
 		} else {
 			weights = scratch.Borrow(n)

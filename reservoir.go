@@ -10,11 +10,12 @@ package weighted
 // that value, which selects the same items and is easier to keep in range.)
 //
 // Once the heap is full, its largest key is the cutoff. A new item enters the heap if its key is
-// below the cutoff, that is, if E < weight·cutoff. The product weight·cutoff is the item's hazard.
+// below the cutoff, that is, if E < weight·cutoff. The product weight·cutoff is called the item's
+// hazard (it is the cumulative hazard of the item's key at the cutoff).
 //
 // Most items do not enter, and they need no E of their own. The exponential distribution is
 // memoryless: given that E ≥ hazard, the difference E - hazard is again exponential with mean 1.
-// So Add subtracts the hazard from E, and uses the unspent rest for the next item. It draws a new E
+// So Add subtracts the hazard from E, and uses the remainder for the next item. It draws a new E
 // only after an item has entered.
 
 import (
@@ -52,18 +53,19 @@ type Reservoir[T any] struct {
 	reservoirBase[T]
 }
 
-// This alias hides the promoted methods from go/doc.
+// This type alias hides the promoted methods from go/doc.
 type reservoirBase[T any] = reservoirState[T]
 
 // reservoirState holds the fields of a Reservoir. It is a separate type so that the methods that
 // save it can have value receivers. See [contents] for why they need them.
 type reservoirState[T any] struct {
-	// unspent is the rest of the current E, multiplied by hazardScale. It is 0 if the next item
-	// needs a new E.
+	// unspent is the remainder of the current E, multiplied by hazardScale. It is 0 if the next
+	// item needs a new E.
 	unspent int64
 
 	// cutoff is the largest key in the heap. It is stored as the product of two factors, because it
-	// may be outside the range of a float64. It is +Inf if the heap is not full or k is 0.
+	// may be outside the range of a float64. Like all keys, it is multiplied by hazardScale. It is
+	// +Inf if the heap is not full or k is 0, except that it is 0 in the zero value.
 	cutoff [2]float64
 
 	added int64              // the number of items added, and so the index of the next item in the stream
@@ -76,9 +78,10 @@ type reservoirState[T any] struct {
 // takes a third of the time of a floating-point one. E is less than 2^6, so it fits.
 //
 // The rest of this comment bounds the rounding error. Let h be the hazard of an item, and H the sum
-// of the hazards of the items that were skipped since E was drawn. Add keeps the item if
-// H ≤ E < H + h. In exact arithmetic, that has the probability e^-H·(1 - e^-h). Four roundings
-// change this probability. Three of the bounds use the fact that x·e^-x ≤ 1/e for every x.
+// of the hazards of the items that were skipped since E was drawn. The item is the next one that
+// Add keeps if H ≤ E < H + h. In exact arithmetic, that has the probability e^-H·(1 - e^-h). Four
+// sources of error change this probability. Three of the bounds use the fact that x·e^-x ≤ 1/e for
+// every x.
 //
 //  1. E is -ln U, where U is the midpoint of a random interval of length 2^-52. That changes the
 //     probability of E < x by at most 2^-53, at each of the two ends x = H and x = H + h.
@@ -88,7 +91,8 @@ type reservoirState[T any] struct {
 //  3. h takes two multiplications. One is by a power of two, so only one rounds, by 2^-53·h.
 //     Truncation adds 2^-56. The probability changes by at most e^-h times those errors, which is
 //     less than 2^-54 + 2^-56. The hazards in H have such errors too, but they do no harm here.
-//     They move both ends by the same amount, and the distribution of E is memoryless.
+//     They move both ends by the same amount. Since E is memoryless, that does not change the
+//     probability of keeping the item, given that E ≥ H.
 //  4. A key is rounded three times: when E is converted to a float64, in the division, and to 51
 //     bits of fraction. So its relative error is less than 2^-50. The key of an item of weight w
 //     is less than a given key t with probability 1 - e^-(w·t). A relative error of 2^-50 in t
@@ -266,7 +270,7 @@ func (r *Reservoir[T]) Merge(other *Reservoir[T]) error {
 	return nil
 }
 
-// Items returns the sample in a new slice, which it has to sort. The items are in the order of the
+// Items returns the sample in a new slice. Each call sorts the items into the order of the
 // successive draws, so the first n of them are a sample of size n.
 func (r *Reservoir[T]) Items() []T {
 	sorted := slices.Clone(r.heap)

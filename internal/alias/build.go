@@ -46,9 +46,9 @@ func Build(old Table, weights []float64, total *exact.Sum, numPositive int) Tabl
 // average returns the number of units that each column holds when it is finished.
 func (t Table) average() int64 { return totalUnits >> bits.TrailingZeros(uint(len(t))) }
 
-// thresholdScale returns the factor that converts the units of a light column to a threshold that
-// is already shifted to its position in the column. The factor is even, so multiplying by it also
-// shifts out unpairedFlag.
+// thresholdScale returns the factor that converts the units of a light column to the threshold
+// field of that column (see Table). The factor is even, so the multiplication also shifts
+// unpairedFlag out of the int64.
 func (t Table) thresholdScale() int64 { return int64(len(t)) << (63 - unitBits) }
 
 // apportion sets each column to the units of its item, plus unpairedFlag.
@@ -72,7 +72,7 @@ func (t Table) apportion(weights []float64, total *exact.Sum, numPositive int) {
 	//
 	//   - Rounding down loses less than one unit for each positive weight.
 	//   - leadingBits, scale and the product w·prescale·scale are each rounded once. That changes
-	//     each item's units, and hence their sum, by up to 3·2^-53 of the value, either way.
+	//     each item's units, and hence their sum, by up to 3·2^-53 of the value, up or down.
 	//
 	// If units are missing, the loop adds one portion to each item of positive weight until none
 	// are missing. A portion is large enough that one pass suffices. If there are too many units,
@@ -137,8 +137,9 @@ func (t Table) pair(span int) {
 			t.pairWithOneDonor(&lights, &heavies)
 		}
 	}
-	// No light column is left. The units add up exactly, so each remaining heavy column has exactly
-	// the average. Such a column gets the threshold 0, and its own item as the alias.
+	// The units add up exactly. So the heavy columns cannot run out before the light ones, and each
+	// heavy column that is left has exactly the average. Such a column gets the threshold 0, and
+	// its own item as the alias.
 	for heavies.refill(t[:span], average, totalUnits) {
 		for _, heavy := range heavies.indices[:heavies.len] {
 			t[heavy] = int64(heavy)

@@ -40,11 +40,11 @@ func ColumnsFor(n int) int { return 1 << bits.Len(uint(max(n, 2)-1)) }
 // The remaining bits are the coin, which is compared with the column's threshold.
 func (t Table) Pick(word uint64) int {
 	mask := int64(len(t) - 1)
-	position, coin := bits.Mul64(word, uint64(len(t)))
-	index := int64(position)
-	column := t[position]
-	// The shift aligns the coin with the threshold. Setting the coin's low b bits keeps the alias
-	// from affecting the comparison.
+	high, coin := bits.Mul64(word, uint64(len(t)))
+	index := int64(high)
+	column := t[high]
+	// The shift aligns the coin with the threshold. Setting the coin's low b bits to 1 keeps the
+	// alias from affecting the comparison.
 	if int64(coin>>1)|mask >= column {
 		index = column & mask
 	}

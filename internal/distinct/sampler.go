@@ -5,12 +5,13 @@ package distinct
 //
 //   - rejectDuplicates draws with replacement, and draws again if the item was drawn before. It
 //     needs no setup, but is slow once the drawn items have most of the weight.
-//   - useCascade works only for a Log Cascade. A cascade.DistinctSampler reads the cascade in
-//     place, and keeps its own record of the items that it has removed.
+//   - useCascade works only for a weighted.LogCascade. A cascade.DistinctSampler reads the cascade
+//     in place, and keeps its own record of the items that it has removed.
 //   - useCopy copies all positive weights to a scratchSampler, and sets each drawn weight to 0.
 //
 // A call usually starts with rejectDuplicates, and switches when another strategy becomes cheaper.
-// The new strategy starts with all items, so its draws are skipped if they were already returned.
+// The new strategy starts with all items, so it may draw an item that was already returned. Such a
+// draw is skipped.
 //
 // Switching causes no bias. With every strategy, the next new item is chosen in proportion to its
 // weight among the items not yet returned, no matter how many duplicates came before it. So the
@@ -65,15 +66,15 @@ func (p *Pool[S]) Sample(pop Population[S], src rand.Source, dst []int) (n int) 
 	if wanted == 0 {
 		return 0
 	}
-	// Rejecting duplicates is slower than copying when much more than half of the items are
-	// requested, even if all weights are equal.
-	byRejection := wanted
+	// If more than half of the items are requested, start with a copy. Not far beyond that point,
+	// rejecting duplicates becomes slower than copying, even if all weights are equal.
+	rejectionDraws := wanted
 	if wanted > max(available/2, 2) {
-		byRejection = 0
+		rejectionDraws = 0
 	}
-	s := p.get(pop, src, byRejection, byRejection)
+	s := p.get(pop, src, rejectionDraws, rejectionDraws)
 	defer p.put(s)
-	if byRejection == 0 {
+	if rejectionDraws == 0 {
 		s.switchToCopy()
 	}
 	for ; n < wanted; n++ {
@@ -87,12 +88,12 @@ func (p *Pool[S]) Sample(pop Population[S], src rand.Source, dst []int) (n int) 
 }
 
 // SampleUntil draws without replacement until keep accepts an item, and returns that item. The
-// caller has already made the first draw, and keep has rejected its result, first. SampleUntil
-// returns -1, false if keep rejects all items of positive weight.
+// argument first is an item that the caller has already drawn, and that keep has rejected.
+// SampleUntil returns -1, false if keep rejects all items of positive weight.
 //
-// The number of draws is not known in advance. So whenever a sequence reaches the size that it was
-// pooled for, SampleUntil moves to a pooled sequence of four times that size. If the sequence grew
-// instead, it would return to the pool for small calls, which would keep its memory alive.
+// The number of draws is not known in advance. So whenever a sequence reaches its poolSize,
+// SampleUntil moves to a pooled sequence of four times that size. If the sequence grew instead, it
+// would return to the pool for small calls, which would keep its memory alive.
 func (p *Pool[S]) SampleUntil(pop Population[S], src rand.Source, first int, keep func(index int) bool) (index int, ok bool) {
 	const firstPoolSize, usualDraws = 256, 2
 	s := p.get(pop, src, firstPoolSize, usualDraws)
@@ -125,7 +126,7 @@ func (p *Pool[S]) get(pop Population[S], src rand.Source, poolSize, capacity int
 	s.available = pop.maxDraws()
 	s.strategy = rejectDuplicates
 	s.count, s.duplicates = 0, 0
-	s.drawnWeight, s.numWeighed = 0, 0
+	s.drawnWeight, s.numSummed = 0, 0
 	s.drawn = mem.Reserve(s.drawn[:0], capacity)
 	s.seen.Reset(capacity)
 	return s
@@ -156,8 +157,8 @@ type sequence[S Sampler] struct {
 	// These fields estimate the cost of rejectDuplicates. They are updated only after a duplicate.
 	duplicates  float64 // the number of duplicates so far
 	total       float64 // the total weight of the sampler
-	drawnWeight float64 // the total weight of drawn[:numWeighed]
-	numWeighed  int
+	drawnWeight float64 // the total weight of drawn[:numSummed]
+	numSummed   int
 
 	inPlace cascade.DistinctSampler // for useCascade
 	scratch *scratchSampler         // for useCopy
@@ -178,7 +179,8 @@ const (
 	copiesPerUnit = 8 // the number of weights that useCopy copies in one unit of time
 
 	// useCascade does not copy the levels of a cascade, but its draws are slower than those of
-	// useCopy. So it is chosen only if there are at least this many items for each requested draw.
+	// useCopy. So for a cascade that has levels, it is chosen only if there are at least this many
+	// items for each requested draw.
 	minItemsPerCascadeDraw = 8
 )
 
@@ -246,8 +248,8 @@ func (s *sequence[S]) shouldSwitch(wanted int) bool {
 	if s.duplicates == 1 {
 		s.total = s.Sampler.Total()
 	}
-	for ; s.numWeighed < len(s.drawn); s.numWeighed++ {
-		w, _ := s.Sampler.Weight(s.drawn[s.numWeighed])
+	for ; s.numSummed < len(s.drawn); s.numSummed++ {
+		w, _ := s.Sampler.Weight(s.drawn[s.numSummed])
 		s.drawnWeight += w
 	}
 	switchCost := float64(setupCost+s.copyCost()) + float64(drawCost*float64(wanted))

@@ -24,13 +24,15 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// Outside these limits, reading a block for each draw costs more than copying all the weights.
+// With fewer than minWeightsPerDraw weights for each draw, or more than maxBlockDraws draws,
+// reading a block for each draw costs more than copying all the weights.
 const (
 	minWeightsPerDraw = 32
 
 	// The bounds must fit in a prefix-sum tree, so a block may have to be as long as
-	// 1/prefix.MaxSize of the slice. With maxBlockDraws draws, the slice is then read about a dozen
-	// times over, which costs as much as building a sampler of all the weights.
+	// 1/prefix.MaxSize of the slice. Each draw reads its block three times. So maxBlockDraws draws
+	// read the equivalent of 12 whole slices, which costs as much as building a sampler of all the
+	// weights.
 	maxBlockDraws = 4 * prefix.MaxSize
 )
 
@@ -173,8 +175,8 @@ func (b *blocks[W]) sample(bounds *scratchSampler, src rand.Source) (n int) {
 		bound := bounds.weight(block)
 		if !exact.Accept(weights, bound, b.isScaled, src) {
 			// MinScaledBound may be so far above the sum that almost every attempt is rejected. In
-			// practice, such a block is drawn only after all the huge weights are gone. Scaling is
-			// then no longer needed, and rebuilding turns it off.
+			// practice, a block with that bound is drawn only after all the huge weights have been
+			// drawn. Then no bound overflows, so buildBounds returns to unscaled bounds.
 			if b.isScaled && bound == exact.MinScaledBound {
 				b.buildBounds(bounds)
 			}

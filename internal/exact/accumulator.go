@@ -13,18 +13,18 @@ import (
 // leaves the integer registers free for the rest of an update.
 //
 // Number the floats from 0 (low) to 2 (high). Float k has the ULP uₖ = unit·2^(38k). Its value is a
-// bias of 1.5·2^52·uₖ plus a signed multiple of uₖ, which is called its limb. Because of the bias,
-// the float keeps its exponent, and so its ULP, as long as the limb is within ±2^51.
+// bias of 1.5·2^52·uₖ plus limb·uₖ, where the limb is a signed integer. Because of the bias, the
+// float keeps its exponent, and so its ULP, as long as the limb is within ±2^51.
 //
 // The method plus is exact for these reasons:
 //
-//  1. high + w rounds w to a multiple of u₂, provided that the result is below limit.
+//  1. high + w rounds w to a multiple of u₂, provided that the result is below a.limit().
 //  2. The old and the new high have the same exponent, so their difference is exact. It is the
 //     rounded w.
 //  3. The rounding error of an addition is itself a float. So the rest of w, which is w minus the
 //     rounded w, is exact. Its magnitude is at most u₂/2.
 //  4. Steps 1 to 3 repeat with middle and u₁, and leave a rest of at most u₁/2.
-//  5. w was a multiple of the unit, as is every float that is at least low. So the rest is a
+//  5. w must be a multiple of the unit, which holds for every float w ≥ low. So the rest is a
 //     multiple of the unit too, and adding it to low is exact.
 //
 // By steps 3 and 4, one plus and one minus together change each of the two lower limbs by at most
@@ -105,8 +105,9 @@ func (a accumulator) minus(w float64) accumulator {
 // vectorLanes is the number of weights that addVector adds at a time.
 const vectorLanes = 4
 
-// plusAll returns a plus all weights. len(weights) must be a positive multiple of vectorLanes.
-// ok is false if a weight is neither 0 nor representable, or if the result exceeds the limit.
+// plusAll returns a plus all weights. len(weights) must be a positive multiple of vectorLanes, and
+// at most carryPeriod. ok is false if a weight is neither 0 nor representable, or if the result
+// exceeds the limit.
 func (a accumulator) plusAll(weights []float64) (sum accumulator, hasZero, ok bool) {
 	var lanes [3][vectorLanes]float64
 	hasZero, failed := addVector(&a, weights, &lanes)
@@ -132,8 +133,9 @@ func (a accumulator) tryRound() (total float64, ok bool) {
 		middle := a.middle - bias*(1<<limbBits)
 		high := a.high - bias*(1<<(2*limbBits))
 		lower := middle + low
-		// A tie fails the first test, but lower is then usually exact. Its rounding error is
-		// exactly low - (lower - middle), because middle is a multiple of the ULP of low (Dekker's
+		// If the sum is halfway between two floats, the first test fails, but lower is then usually
+		// exact. The second test checks that: the rounding error of lower is exactly
+		// low - (lower - middle), because middle is a multiple of the ULP of low (Dekker's
 		// Fast2Sum).
 		return high + lower, high+lower*(1+0x1p-51) == high+lower*(1-0x1p-51) || lower-middle == low
 	})

@@ -17,7 +17,9 @@ func TestVectorMatchesPortable(t *testing.T) {
 	}
 	r, start := rand.New(rand.NewPCG(1, 2)), makeAccumulator(3, 5, -90)
 	for range 2000 {
-		weights, want, wantOK := make([]float64, 4+4*r.IntN(50)), start, true
+		weights := make([]float64, 4+4*r.IntN(50))
+		want := start
+		wantOK := true
 		for i := range weights {
 			weights[i] = math.Ldexp(1+r.Float64(), r.IntN(50)-30)
 		}

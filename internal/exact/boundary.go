@@ -61,7 +61,7 @@ func addToTotal[W Number](b *boundary, weights []W, roundedTotal float64) {
 
 // addByAccumulator adds floats to b.total through a three-float accumulator whose unit is
 // 2^unitExp. It stops at the first weight that is too small for that unit, and returns the number
-// of weights added.
+// of weights added. len(weights) must be from 1 to carryPeriod.
 func addByAccumulator[W Number](b *boundary, weights []W, unitExp int) (added int) {
 	sum := Sum{small: makeAccumulator(0, 0, unitExp), untilCarry: carryPeriod}
 	if unsafe.Sizeof(weights[0]) == 8 {
@@ -130,9 +130,10 @@ func mulAdd64(a, b, c uint64) (lo, hi uint64) {
 	return lo, hi + carry
 }
 
-// ChooseAt returns the item that contains the point (k/n)·W. The weights must be valid, and at
-// least one must be positive. roundedTotal is the result of PartitionShort or PartitionLong, and
-// guess is the item that the filter found. With a good guess, ChooseAt reads the weights only once.
+// ChooseAt returns the item that contains the point (k/n)·W, where k < n. The weights must be
+// valid, and at least one must be positive. roundedTotal is the result of PartitionShort or
+// PartitionLong, and guess is the item that the filter found. With a good guess, ChooseAt reads the
+// weights only once.
 func ChooseAt[W Number](weights []W, roundedTotal float64, guess int, k, n uint64) int {
 	if !IsFloat[W]() && roundedTotal < 1<<53 { // such a sum of integers has no rounding error
 		return SearchIntegers(weights, IntegerPoint(uint64(roundedTotal), k, n))
@@ -145,9 +146,9 @@ func ChooseAt[W Number](weights []W, roundedTotal float64, guess int, k, n uint6
 	}
 	// The result is nearly always the guess, or the nearest item of positive weight on either side.
 	//
-	// The steps stay inside the slice. If the guess does not end after the point, a later item has
-	// positive weight, because the last item ends at W. If the item before the guess ends after the
-	// point, its boundary is positive, so an earlier item has positive weight.
+	// The loop cannot move guess out of the slice. If the guess does not end after the point, a
+	// later item has positive weight, because the last item ends at W. If the item before the guess
+	// ends after the point, its boundary is positive, so an earlier item has positive weight.
 	for range 2 {
 		var step int
 		switch {
@@ -181,7 +182,7 @@ func (b *boundary) isAfter(j, n uint64, u *lazyUniform, src rand.Source) bool {
 	b.compare(j, n, &d)
 	d.refine(u.first, &b.total)
 	for i := 0; d.isNegative(); i++ {
-		if d.isAtMostMinus(&b.total) {
+		if d.isAtMostNegated(&b.total) {
 			return true
 		}
 		if i == len(u.more) {

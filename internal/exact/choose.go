@@ -1,7 +1,7 @@
 package exact
 
-// This file is inverse transform sampling in long integers. The package comment defines U, W and
-// the chosen item. Choose is the exact fallback of every filter.
+// This file is inverse transform sampling in multiple-precision integers. The package comment
+// defines U, W and the chosen item. Choose is the exact fallback of every filter.
 
 import (
 	"math/bits"
@@ -58,10 +58,11 @@ func chooseWithin[W Number](weights []W, total *superaccumulator, word uint64, s
 				return i // d + total would be negative
 			}
 		}
-		if d.isAtMostMinus(total) {
+		if d.isAtMostNegated(total) {
 			return i
 		}
-		// Once k is len(d), trySubtract fails for every weight. So k need not grow further.
+		// Once k is len(d), trySubtract fails for every positive weight. So k need not grow
+		// further.
 		k = min(k, uint(len(d)))
 		word = src.Uint64()
 	}
@@ -76,8 +77,9 @@ func unpackWeight[W Number](w W) (m uint64, exp uint) {
 	return uint64(w), 0
 }
 
-// A distance is the signed distance from a boundary to a point. It is a little-endian integer in
-// two's complement, and is long enough for ±total·2^64 with any total.
+// A distance is the signed distance from a boundary to a point. It is an integer in two's
+// complement, stored as 64-bit digits (limbs) in little-endian order. It is long enough for
+// ±total·2^64 with any total.
 type distance [len(superaccumulator{}) + 2]uint64
 
 func (d *distance) isNegative() bool { return int64(d[len(d)-1]) < 0 }
@@ -117,8 +119,8 @@ func (d *distance) trySubtract(m uint64, exp uint) bool {
 	return true
 }
 
-// isAtMostMinus reports whether d ≤ -total. d must be negative.
-func (d *distance) isAtMostMinus(total *superaccumulator) bool {
+// isAtMostNegated reports whether d ≤ -total. d must be negative.
+func (d *distance) isAtMostNegated(total *superaccumulator) bool {
 	var limb, carry, anyBits uint64
 	for i := range d {
 		limb = 0

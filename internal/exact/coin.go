@@ -19,8 +19,9 @@ type Probability struct {
 // Certain is the probability 1.
 var Certain = Probability{MaxAccepted: 1<<CoinBits - 1, Bits: CoinBits}
 
-// Threshold returns the leading CoinBits bits of p. A coin that is less than the threshold accepts,
-// and a greater coin rejects. An equal coin is a tie, which only Flip can decide.
+// Threshold returns the first CoinBits of the p.Bits bits of p.MaxAccepted. A coin that is less
+// than the threshold accepts, and a greater coin rejects. An equal coin is a tie, which only Flip
+// can decide.
 func (p Probability) Threshold() uint16 {
 	return uint16(p.MaxAccepted >> (p.Bits - CoinBits))
 }

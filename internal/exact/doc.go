@@ -5,9 +5,9 @@
 //
 // # Exact sums
 //
-// A [Sum] is the exact sum of a changing set of float64s (sum.go). It uses a three-float
-// accumulator when the terms allow that, and a superaccumulator otherwise. A superaccumulator is an
-// integer that is long enough for any sum of float64s. float.go takes a float64 apart.
+// A [Sum] is the exact sum of a changing set of float64s (sum.go). When the terms allow it, the sum
+// is split among three floats (accumulator.go). Otherwise it is kept in an integer that is long
+// enough for any sum of float64s (superaccumulator.go). float.go takes a float64 apart.
 //
 // # Unbiased slots and coins
 //

@@ -3,13 +3,14 @@ package exact
 // This file is the floating-point filter for inverse transform sampling. The first functions are
 // the error analysis, which every filter shares. The rest is the filter for a slice of weights.
 //
-// That filter stores no prefix sums for single items. It cuts the slice into at most 16 parts, sums
-// each part, and finds the part that contains the point. It then cuts that part in the same way,
-// until one weight is left. So it reads all the weights once, and 1/16 + 1/256 + … = 1/15 of them
-// again.
+// The filter for a slice stores no prefix sums for single items. It cuts the slice into at most 16
+// parts, sums each part, and finds the part that contains the point. It then cuts that part in the
+// same way, until one weight is left. So it reads all the weights once, and 1/16 + 1/256 + … = 1/15
+// of them again.
 //
 // Generic functions are compiled in the package that instantiates them. The compiler cannot inline
-// this package's non-generic functions into a user's package. So the loops over weights call none.
+// this package's non-generic functions into a user's package. So the loops over weights in this
+// file do not call those functions.
 
 import (
 	"math"
@@ -33,8 +34,9 @@ func Point(word uint64, total float64) float64 { return float64(Fraction(word) *
 // point and the item's rounded boundaries, start and end.
 //
 // The three may be measured from any common origin: offset is the result of Point, minus any sums
-// that start and end do not include. roundings is the largest number of times that a weight was
-// rounded on its way into total, or on its way into offset, start and end.
+// that start and end do not include. roundings must bound two counts: how many rounded operations
+// any one weight passes through in computing total, and how many in computing offset, start and
+// end.
 func IsSafelyInside(offset, start, end, total float64, roundings int) bool {
 	margin := ErrorBound(total, roundings)
 	return offset-start > margin && end-offset > margin
@@ -153,15 +155,15 @@ func (p *Partition) find(point float64) (k int) {
 func (p *Partition) SearchShort(word uint64, total float64) (index int, sure bool) {
 	point := Point(word, total)
 	k := p.find(point)
-	// Each weight adds at most two roundings: its conversion to float64, and one addition.
+	// There are at most two roundings for each weight: its conversion to float64, and one addition.
 	return k, IsSafelyInside(point, p.starts[k], p.starts[k+1], total, 2*MaxParts)
 }
 
 // SearchLong is like SearchShort, but p and total must come from PartitionLong. It overwrites p.
 func SearchLong[W Number](p *Partition, weights []W, word uint64, total float64) (index int, sure bool) {
-	// Count the roundings of n weights. The sum of a part is rounded once for each group of 8. A
-	// part of the first partition has n/16 weights, a part of the second has n/256, and so on.
-	// That makes n/128 + n/2048 + … roundings, which is less than n/100.
+	// Count the roundings for a slice of n weights. The sum of a part is rounded once for each
+	// group of 8 weights. A part of the first partition has n/16 weights, a part of the second has
+	// n/256, and so on. That makes n/128 + n/2048 + … roundings, which is less than n/100.
 	//
 	// Each partition also adds a constant number of roundings:
 	//

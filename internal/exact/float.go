@@ -36,8 +36,8 @@ func exponentField(w float64) uint { return uint(math.Float64bits(w)>>fractionBi
 // finite, and may be subnormal.
 //
 // The result is the significand minus 1 because callers need to round up: m>>k is ⌈(m+1)/2^k⌉ - 1.
-// So a weight that is a multiple of a bucket's capacity fills its last bucket completely, and does
-// not get an extra, empty bucket.
+// For example, a sampler may spread a weight over buckets of equal capacity. A multiple of that
+// capacity then fills its last bucket completely, and does not get an extra, empty bucket.
 func Split(w float64) (m uint64, exp int) {
 	b := math.Float64bits(w)
 	bias := ulpBias

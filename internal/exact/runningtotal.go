@@ -13,9 +13,9 @@ import (
 // The subtractions make the total smaller, but not its error. So the weights are summed again when
 // the total has become small compared with the error.
 type RunningTotal[W Number] struct {
-	total   float64 // the rounded sum of the remaining weights
-	resumAt float64 // the weights are summed again when total is no greater than this
-	margin  float64 // the error bound of the filter, until the weights are summed again
+	total       float64 // the rounded sum of the remaining weights
+	recomputeAt float64 // the weights are summed again when total is no greater than this
+	margin      float64 // the error bound of the filter, until the weights are summed again
 }
 
 const (
@@ -26,9 +26,9 @@ const (
 	// times that total.
 	runningRoundings = 1 + 3*MaxParts
 
-	// The weights are summed again when the total has shrunk by resumFactor. Until then, less than
-	// one draw in 2^24 needs the exact fallback.
-	resumFactor = 0x1p-15
+	// The weights are summed again when the total has shrunk by recomputeFactor. Until then, less
+	// than one draw in 2^24 needs the exact fallback.
+	recomputeFactor = 0x1p-15
 )
 
 // Take chooses an item exactly as Choose does, and sets its weight to 0. If no weight is positive,
@@ -39,7 +39,7 @@ func (r *RunningTotal[W]) Take(weights []W, src rand.Source) (index int) {
 	if len(weights) > MaxParts {
 		return takeFromLong(weights, src)
 	}
-	if !(r.total > r.resumAt) {
+	if !(r.total > r.recomputeAt) {
 		total := 0.0
 		for _, w := range weights {
 			if w < 0 {
@@ -50,13 +50,13 @@ func (r *RunningTotal[W]) Take(weights []W, src rand.Source) (index int) {
 		if !(total > 0 && total <= math.MaxFloat64) && !canChoose(weights) {
 			return -1
 		}
-		*r = RunningTotal[W]{total: total, resumAt: total * resumFactor, margin: ErrorBound(total, runningRoundings)}
+		*r = RunningTotal[W]{total: total, recomputeAt: total * recomputeFactor, margin: ErrorBound(total, runningRoundings)}
 	}
 
-	// This is a linear search without branches. In the loop, offset is the distance from a boundary
-	// to the point, and its sign bit counts the items that end after the point. nearest is the
-	// smallest absolute distance, as bits that are shifted left to drop the sign. Floats from +0 up
-	// have the same order as their bits.
+	// This is a linear search without branches. In the loop, offset is the point minus the end of
+	// the current item. Its sign bit is 1 for each item that ends after the point. nearest holds
+	// the bits of the smallest |offset|, shifted left to drop the sign. Floats from +0 up have the
+	// same order as their bits.
 	word := src.Uint64()
 	offset := Point(word, r.total)
 	nearest := uint64(math.MaxUint64)

@@ -24,7 +24,7 @@ type Sum struct {
 }
 
 const (
-	retryInterval = 256 // this many operations pay for one attempt to switch back
+	retryInterval = 256 // the number of operations between tries to switch back to small
 
 	// A new unit leaves these margins, in bits, where it can. They make further changes of unit
 	// rare.
@@ -40,7 +40,7 @@ func (s *Sum) isSmall() bool { return s.small.low != 0 }
 // MinWithNormalULP, so w need not have been validated.
 //
 // Whether it succeeds depends on the representation, which can differ between platforms. So the
-// caller must reach the same state in both cases.
+// caller's fast path and slow path must give the same result.
 func (s *Sum) TryReplace(old, w float64) bool {
 	return inline.ValueNested(func() bool {
 		if s.untilCarry > 0 && s.small.canRepresent(w) && s.small.canRepresent(old) && s.small.hasCapacityFor(w) {
@@ -129,7 +129,8 @@ func (s *Sum) replaceInSmall(old, w float64) bool {
 func (s *Sum) chooseUnit(a, b float64) bool {
 	// The exponent of the unit must be in [lowest, highest]:
 	//   - The sum is below 2^(top+1). After adding a term that is no larger, it is below 2^(top+2),
-	//     which must fit in accumulatorBits. The same holds for the larger of the two terms.
+	//     which must fit in accumulatorBits. Each term needs the same two bits above its own
+	//     exponent.
 	//   - The sum must be a multiple of the unit.
 	//   - canRepresent must accept each term. It accepts all terms of at least 2^53 units.
 	//
@@ -198,9 +199,9 @@ func (s *Sum) CopyTo(c *Sum) {
 // Set makes s the sum of weights, and reports whether any of them is 0. If a weight is not valid,
 // Set changes nothing and ok is false.
 func (s *Sum) Set(weights []float64) (hasZero, ok bool) {
-	// Add as many weights as possible to a new accumulator. Its unit is chosen again for every
-	// carry, and a few more times. Weights that need more changes of unit are faster to add in
-	// large.
+	// Add as many weights as possible to a new accumulator. The loop calls chooseUnit whenever the
+	// carries must be propagated, and allows extraUnits more calls. If the weights need more
+	// changes of unit than that, it is faster to add the rest to the superaccumulator.
 	var sum Sum
 	if len(weights) > 0 {
 		unitExp := int(exponentField(weights[0])) - exponentBias + marginAboveTerm - accumulatorBits

@@ -70,7 +70,7 @@ func (s *Sum) Float64() float64 {
 
 // round is the general case of Float64.
 func (s *Sum) round() float64 {
-	if s.untilRetry > 0 {
+	if s.untilRetry > 0 { // implies that large is in use
 		if total, ok := s.large.tryRound(); ok {
 			return total
 		}
@@ -86,12 +86,12 @@ func (s *Sum) round() float64 {
 	// m is the significand, followed by the first bit that is dropped. Round up if that bit is set,
 	// and either the significand is odd or a lower bit is set. The next 64 bits nearly always
 	// decide that.
-	half := top - fractionBits - 1
-	m := s.Floor(half)
-	sticky := s.Floor(half-64) != 0 || s.lowestBit() < half
+	roundBitExp := top - fractionBits - 1
+	m := s.Floor(roundBitExp)
+	sticky := s.Floor(roundBitExp-64) != 0 || s.lowestBit() < roundBitExp
 	m += m & (m>>1 | uint64(BoolToInt(sticky))) & 1
 
-	// The leading bit of the significand adds 1 to the exponent field, and so does a carry out of
-	// it.
+	// The exponent starts 1 too low, because adding the significand adds its leading bit to the
+	// exponent field. If rounding overflows the significand, that correctly adds 1 more.
 	return math.Float64frombits(uint64(top+exponentBias-1)<<fractionBits + m>>1)
 }

@@ -9,15 +9,16 @@ import (
 )
 
 // A superaccumulator is an integer that is long enough to hold any sum of weights exactly (a
-// Kulisch accumulator). Its unit is 2^minExp, and its 64-bit limbs are in little-endian order. A
-// weight is less than 2^2098 units, so the 2,176 bits can hold the sum of 2^64 weights. A nil
-// pointer reads as 0.
+// Kulisch accumulator). Its unit is 2^minExp, or 1 for integer weights. Its 64-bit digits (limbs)
+// are in little-endian order. A weight is less than 2^2098 units, so the 2,176 bits can hold the
+// sum of 2^64 weights. bitLen, trailingZeros and bitsFrom treat a nil pointer as 0.
 type superaccumulator [34]uint64
 
-// toLimbs returns m·2^e as two limbs, and the index of the lower one.
+// toLimbs returns m·2^e as two limbs, and the index of the lower one. The index is correct only if
+// e is less than 2^11.
 func toLimbs(m uint64, e uint) (limb uint, lo, hi uint64) {
 	hi, lo = bits.Mul64(m, 1<<(e%64)) // takes fewer instructions than two shifts
-	return e / 64 % 32, lo, hi        // e is less than 2^11; the modulo avoids bounds checks
+	return e / 64 % 32, lo, hi        // the modulo avoids bounds checks
 }
 
 // unpack returns m and e such that |w| is m·2^e units.
@@ -36,6 +37,7 @@ func unpackNormal(w float64) (m uint64, e uint) {
 	return b&fractionMask | leadingBit, uint(b>>fractionBits) - 1
 }
 
+// add adds m·2^e units to x.
 func (x *superaccumulator) add(m uint64, e uint) {
 	inline.Do(func() {
 		var carry uint64
@@ -48,6 +50,7 @@ func (x *superaccumulator) add(m uint64, e uint) {
 	})
 }
 
+// subtract subtracts m·2^e units from x. The result must not be negative.
 func (x *superaccumulator) subtract(m uint64, e uint) {
 	inline.Do(func() {
 		var borrow uint64
@@ -71,8 +74,8 @@ func (x *superaccumulator) addSigned(d float64) {
 		var carry uint64
 		x[i], carry = bits.Add64(x[i], uint64(signed<<(e&63)), 0)
 		x[i+1], carry = bits.Add64(x[i+1], uint64(signed>>1>>(^e&63)), carry)
-		// The higher limbs of a negative number are all ones. Adding those and a carry changes
-		// nothing.
+		// Each higher limb of d equals sign, which is 0 or -1. The loop can stop once sign and the
+		// carry add up to 0.
 		for i += 2; carry+uint64(sign) != 0; i++ {
 			x[i], carry = bits.Add64(x[i], uint64(sign), carry)
 		}
@@ -82,7 +85,8 @@ func (x *superaccumulator) addSigned(d float64) {
 // addAll adds weights. Each must be 0 or have an exponent field in [low, high].
 //
 // It first sums the significands for each exponent in a plain integer. That makes building a
-// sampler 1.4 times as fast as adding the weights one by one.
+// sampler 1.4 times as fast as adding the weights one by one. A weight of 0 goes to
+// significands[0], which is never read.
 func (x *superaccumulator) addAll(weights []float64, low, high uint) {
 	const (
 		exponents = 1 << 11
@@ -139,8 +143,8 @@ func (x *superaccumulator) tryRound() (total float64, ok bool) {
 	}
 	top := uint(bits.Len64(x[i]) - 1)
 	leading := x[i]<<(^top&63) | x[i-1]>>1>>(top&63)
-	// The leading bit of the significand adds 1 to the exponent field, and so does a carry out of
-	// it.
+	// The exponent starts 1 too low, because adding the significand adds its leading bit to the
+	// exponent field. If rounding overflows the significand, that correctly adds 1 more.
 	exponent := uint64(i*64+minExp+exponentBias-1) + uint64(top)
 	rounded := exponent<<fractionBits + (leading>>(dropped-1)+1)>>1
 	return math.Float64frombits(rounded), leading%(1<<dropped) != 1<<(dropped-1)

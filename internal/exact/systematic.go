@@ -23,9 +23,10 @@ const pairwiseLeaf = 128
 
 // PairwiseSum is like RoundedSum, but has a smaller error because it uses pairwise summation.
 //
-// A weight is rounded at most 27 times within its leaf, including its conversion to float64. It is
-// rounded once more for each halving of the slice. For any slice that fits in memory, that makes
-// at most 64 roundings.
+// A weight is rounded at most 27 times within its leaf: once in its conversion to float64, 4 times
+// in its group, and then in adding up to 15 groups and 7 leftover weights. It is rounded once more
+// for each halving of the slice. For any slice that fits in memory, that makes at most 64
+// roundings.
 func PairwiseSum[W Number](weights []W) float64 {
 	if len(weights) <= pairwiseLeaf {
 		return RoundedSum(weights)
@@ -43,9 +44,10 @@ const (
 // Systematic sets dst[j] to the item that contains the point ((j+U)/len(dst))·W. The weights must
 // be valid, and at least one must be positive. total is their PairwiseSum. dst must not be empty.
 //
-// The first pass writes each item's index at the first point that is not before the item. If the
-// item contains no point, a later item overwrites that element. The second pass copies each index
-// forward to the item's other points. This way, the number of points in an item decides no branch.
+// The first pass sets dst[j] to i, where j is the number of points before item i. If the item
+// contains no point, a later item overwrites that element. The second pass copies each index
+// forward to the item's other points. This way, no branch depends on the number of points in an
+// item.
 func Systematic[W Number](weights []W, total float64, src rand.Source, dst []int) {
 	u := lazyUniform{first: src.Uint64()}
 
@@ -64,10 +66,11 @@ func Systematic[W Number](weights []W, total float64, src rand.Source, dst []int
 	// The margin bounds the error of a position, in units of 2^-positionBits. It has two parts.
 	//
 	// The first part is for floating-point rounding. The total has at most 64 roundings of 2^-53
-	// each, and computing an item's length adds 4. If the total is near MaxFloat64, the scale is
-	// subnormal. The scale is still over 2^-1024, so it keeps 51 bits, and its rounding counts as
-	// 4 more. That makes 72 roundings, and the margin allows for 128: it is 2^-46·len(dst). A
-	// length that underflows loses less than 2^-1022, which is far less than a unit.
+	// each. An item's length, which is weight·scale, takes 4 more. If the total is near MaxFloat64,
+	// the scale is subnormal. The scale is still over 2^-1024, so it keeps 51 bits, and its
+	// rounding counts as 4 more. That makes 72 roundings, and the margin allows for 128: it is
+	// 2^-46·len(dst). A length that underflows loses less than 2^-1022, which is far less than a
+	// unit.
 	//
 	// The second part is for truncation to fixed point. U and each length lose less than a unit.
 	margin := min(uint64(len(dst)), 1<<45)<<(positionBits-46) + uint64(len(weights)) + 1

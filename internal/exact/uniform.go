@@ -31,8 +31,9 @@ func OrGlobal(src rand.Source) rand.Source {
 //
 // Consider all the words that give one value. The low halves of their products are spaced n apart.
 // So a range of low halves whose length is a multiple of n contains the same number of words for
-// every value. Uniform accepts the range [0, 2^64 - 2^64 mod n). Lemire's version rejects the
-// smallest low halves instead, and would never accept a word from a mock source of zeros.
+// every value. Uniform accepts the range [0, 2^64 - 2^64 mod n). Lemire's paper rejects the
+// smallest low halves instead. For most n, that would loop forever on a source that returns only
+// zeros.
 func Uniform(word, n uint64) (value uint64, ok bool) {
 	value, low := bits.Mul64(word, n)
 	// -n%n is 2^64 mod n, which is less than n. The first test nearly always avoids the division.
@@ -52,8 +53,9 @@ func Uint64N(n uint64, src rand.Source) uint64 {
 // CoinBits bits are left for the coin. For about one word in 2^16, sure is false, and the caller
 // may use the slot only if SlotIsUnbiased returns true.
 //
-// Of the 2^48 possible low halves of the product, Lemire's method rejects only some of the largest
-// n. Since n < 2^32, all of those begin with 16 one bits. Any other low half is accepted for sure.
+// The low half of the product has 2^48 possible values. As in Uniform, fewer than n of them are
+// rejected, and they are the largest. Since n < 2^32, they all begin with 16 one bits. So any other
+// low half is accepted.
 func Slot(word uint64, n uint32) (slot uint32, sure bool) {
 	high, low := bits.Mul64(word>>CoinBits<<CoinBits, uint64(n))
 	return uint32(high), low < 0xffff<<48

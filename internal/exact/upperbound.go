@@ -24,8 +24,8 @@ const boundFactor = 1 + 0x1p-34
 // the rounded sum has a relative error of less than 2^-35, and boundFactor more than makes up for
 // that. There are two special cases:
 //
-//   - If the product is subnormal, the sum had no rounding error. Rounding the product cannot take
-//     it below the sum, and at most doubles the amount that the factor adds.
+//   - If the product sum·boundFactor is subnormal, the sum had no rounding error. Rounding the
+//     product cannot take it below the sum, and at most doubles the amount that the factor adds.
 //   - If the weights are integers, so is S. The bound is then still at least S when rounded down.
 func UpperBound[W Number](weights []W) float64 {
 	bound := RoundedSum(weights) * boundFactor
@@ -40,9 +40,9 @@ const (
 	// Scaled bounds are divided by 2^boundShift, which makes them finite for MaxBlockLen weights.
 	boundShift = 18
 
-	// MinScaledBound is the smallest positive result of ScaledUpperBound. It may be far above the
-	// scaled sum. Any greater result was scaled without rounding, and so is as close to the sum as
-	// UpperBound promises.
+	// MinScaledBound is the smallest positive result of ScaledUpperBound. A bound with this value
+	// may be far above the scaled sum. Any greater bound has lost no precision in scaling, and so
+	// is as close to the sum as UpperBound promises.
 	MinScaledBound = 0x1p-900
 )
 

@@ -5,7 +5,7 @@
 // can also shrink it.
 package mem
 
-// WithCap returns a copy of s that has the given capacity. If s is longer, the copy is truncated.
+// WithCap returns a copy of s that has the given capacity. Elements that do not fit are dropped.
 func WithCap[T any](s []T, capacity int) []T {
 	resized := make([]T, min(len(s), capacity), capacity)
 	copy(resized, s)
@@ -19,8 +19,9 @@ func WithLen[T any](s []T, n int) []T {
 	return resized
 }
 
-// Reserve returns s if its capacity is at least n, and otherwise a copy that has such a capacity.
-// The capacity grows by at least a quarter, so repeated calls take amortized O(1) time per element.
+// Reserve returns s if its capacity is at least n, and otherwise a copy with a capacity of at least
+// n. The capacity grows by at least a quarter, so repeated calls take amortized O(1) time per
+// element.
 func Reserve[T any](s []T, n int) []T {
 	if n <= cap(s) {
 		return s

@@ -6,6 +6,6 @@ const (
 	PrefetchBatch = 16
 
 	// CachedItems is the largest number of items for which a sampler is expected to stay in the
-	// cache. Prefetching helps only above this size.
+	// cache. Prefetching helps only for more items.
 	CachedItems = 1 << 16
 )

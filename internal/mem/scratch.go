@@ -19,8 +19,8 @@ type Scratch[W exact.Number] struct {
 	pooled *[]uint64
 }
 
-// wordPool is shared by all Number types. That is safe because each of them fits in a uint64 and
-// contains no pointer.
+// wordPool holds slices of uint64, and is shared by all Number types. That is safe because each of
+// them fits in a uint64 and contains no pointer.
 var wordPool Pool[[]uint64]
 
 // Borrow returns a slice of n numbers with unspecified contents. It is valid until Release.

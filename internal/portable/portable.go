@@ -17,7 +17,7 @@ func Exp(x float64) float64 {
 
 	// Write x = k·ln 2 + r, where k is an integer and |r| ≤ (ln 2)/2. Then e^x = 2^k·e^r.
 	//
-	// The floats near rounder are exactly the integers. So adding rounder to x/ln 2 rounds that
+	// Near rounder, consecutive floats are 1 apart. So adding rounder to x/ln 2 rounds that
 	// quotient to k, and leaves k in the low bits of the sum.
 	const rounder = 0x1.8p52
 	// ln2Head is ln 2 truncated to so few bits that k·ln2Head is exact. The rest of ln 2 is
@@ -37,7 +37,8 @@ func Exp(x float64) float64 {
 	high := mulAdd(mulAdd(r, 1.0/6227020800, 1.0/479001600), r2, mulAdd(r, 1.0/39916800, 1.0/3628800))
 	y := 1 + mulAdd(mulAdd(mulAdd(high, r4, middle), r4, low), r2, r)
 
-	// Multiply y by 2^k. Unless the result may be subnormal, add k to the exponent field.
+	// Multiply y by 2^k. Unless the result may be subnormal, add k, which is in the low bits of
+	// rounded, to the exponent field.
 	if k < -1021 {
 		return math.Ldexp(y, int(k))
 	}

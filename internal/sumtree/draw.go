@@ -13,7 +13,8 @@ package sumtree
 //     That gives 30ε for the whole tree.
 //  2. The descent. In each of at most 10 steps, a prefix sum is computed with at most 4 roundings
 //     of any term, and is subtracted from the point with 1 rounding. The prefix sum and the
-//     difference add up to the point, so a step contributes at most 4ε. That gives 40ε.
+//     difference add up to the point, which is at most the total. So a step contributes at most 4ε.
+//     That gives 40ε.
 //  3. The point. It is a random fraction of 53 bits, multiplied by the total. That gives 2ε.
 //
 // So a boundary moves by at most 72ε. An interval has two boundaries, so the probability of an item
@@ -101,7 +102,7 @@ func (t *Tree) descend(point, scale float64) (node int) {
 //
 // scaled holds the children in the same scale as the point. Scaling may have rounded a positive
 // child to 0, so findChild uses the unscaled children to tell which ones are positive. It always
-// returns a positive child. So the next step has a positive child to return too.
+// returns a positive child, which in turn has a positive child for the next step.
 //
 // prefixSums is scratch space, and its first element must be 0. The caller provides it because
 // clearing a local array here would halve the speed whenever that array crossed a page boundary.
@@ -133,8 +134,8 @@ func findChild(children, scaled, prefixSums *siblings, point float64) (k int, of
 	return k, point - prefixSums[k&7]
 }
 
-// PickAll sets dst[i] to the item that the random number words[i] selects, for each i. The two
-// slices must have the same length. PickAll overwrites words.
+// PickAll sets dst[i] to the item that the random word words[i] selects, for each i. The two slices
+// must have the same length. PickAll overwrites words.
 //
 // All the draws descend together, one height at a time, so that their cache misses overlap. During
 // the descent, dst[i] is the current node of draw i, and words[i] holds the bits of its point.

@@ -5,8 +5,9 @@
 //
 // It differs from the textbook binary sum tree in three ways:
 //
-//   - Only every third depth of the binary tree is stored, so a stored node has eight children.
-//     They fill one cache line. The six binary nodes in between are computed when they are needed.
+//   - Only the nodes at every third depth of the binary tree are stored, so a stored node has eight
+//     children. They fill one cache line. The six binary nodes in between are computed when they
+//     are needed.
 //   - The leaves are the weight store's own slice, not a copy.
 //   - It supports the whole float64 range. If the total is very large or very small, a draw
 //     multiplies the sums that it reads by a power of two.
@@ -29,10 +30,11 @@ import (
 // A Tree is a sum tree over the weights of a store. The zero value is an empty tree.
 //
 // Invariants:
-//   - Each inner node equals sum applied to its children. An update recomputes each ancestor
-//     instead of adding a difference to it. So rounding errors do not accumulate, and the tree
-//     depends only on the current weights.
-//   - If a node has overflowed to +Inf, then overflow holds its sum multiplied by scaleDown.
+//   - Each inner node is the result of calling the function sum on its children. An update
+//     recomputes each ancestor instead of adding a difference to it. So rounding errors do not
+//     accumulate, and the tree depends only on the current weights.
+//   - If a node has overflowed to +Inf, then the field overflow holds its sum multiplied by
+//     scaleDown.
 //
 // The store's spare capacity adds leaves of weight 0, and may add new nodes above the root. Adding
 // 0 is exact, so neither affects any sum or any draw.
@@ -171,7 +173,7 @@ func (t *Tree) children(height, node int) *siblings {
 // overflowed, scale must be scaleDown.
 //
 // The result is not a return value, because returning an array copies it, and the copy would have
-// to wait for the stores in this loop.
+// to wait for this loop's writes to memory.
 func (t *Tree) scaleChildren(height, node int, scale float64, scaled *siblings) {
 	for k, child := range t.children(height, node) {
 		switch {
