@@ -1,8 +1,9 @@
 package weighted
 
 // This file implements lazy rebuilding for the two static samplers, AliasTable and ProposalArray.
-// A modification updates only the weight store, and marks the sampler's table as stale. The next
-// draw rebuilds the table. Draws may run concurrently, so they use double-checked locking:
+// Each draws from a table (an array) that it computes from its weight store. A modification updates
+// only the weight store, and marks the table as stale. The next draw rebuilds the table. Draws may
+// run concurrently, so they use double-checked locking:
 //
 //	if guard.isStale() {            // one atomic load
 //		guard.rebuildIfStale(build) // locks, and checks again
@@ -29,8 +30,7 @@ type rebuildGuard struct {
 // isStale reports whether the weights have changed since the table was built.
 func (g *rebuildGuard) isStale() bool { return g.stale.Load() }
 
-// markStale takes the error of a modification, and returns it. If the error is nil, markStale marks
-// the table as stale.
+// markStale marks the table as stale if err, the result of a modification, is nil. It returns err.
 func (g *rebuildGuard) markStale(err error) error {
 	if err == nil && !g.stale.Load() { // an atomic load is much cheaper than an atomic store
 		g.stale.Store(true)

@@ -46,7 +46,7 @@ type bucketMultiset struct {
 	// sampler's slow path makes the check and sets the budget, and tryUpdate spends the budget.
 	budget buckets.Units
 
-	moves uint64 // the number of buckets inserted and erased so far; tests check its bounds
+	moves uint64 // the number of buckets inserted and erased so far; only tests read it
 }
 
 // insertRemainder gives an item a remainder bucket on a side.
@@ -71,7 +71,7 @@ func (m *bucketMultiset) eraseRemainder(side *buckets.Side, position uint32) {
 
 // push inserts n > 0 full buckets of an item on a side, and adds them at the head of a list.
 //
-// head points to the ID of the list's first bucket, and sentinel is that bucket's Prev. The
+// head points to the ID of the list's newest bucket, and sentinel is that bucket's Prev. The
 // sentinel is NoID for the list in an item's record, and SplitID for a split item's second list.
 func (m *bucketMultiset) push(side *buckets.Side, index int, head *uint32, sentinel uint32, n int) {
 	m.GrowForPush(n)
@@ -106,7 +106,7 @@ func (m *bucketMultiset) push(side *buckets.Side, index int, head *uint32, senti
 	side.LastFull = last
 }
 
-// pop erases the first n full buckets of a list from a side. head and sentinel are as for push.
+// pop erases the n newest full buckets of a list from a side. head and sentinel are as for push.
 func (m *bucketMultiset) pop(side *buckets.Side, head *uint32, sentinel uint32, n int) {
 	side.Size -= uint32(n)
 	m.moves += uint64(n)
@@ -171,8 +171,8 @@ const roundingCharge = buckets.OneBucket / 4
 //
 // It reads the record and computes the units before it calls the weight store. That way the cache
 // misses for the record and the weight overlap, and the condition of the branch in addFull is known
-// by the time the CPU reaches it. The values are meaningless if the item has no buckets. But then
-// the old weight is not positive, so the weight store refuses the update and they are not used.
+// by the time the CPU reaches it. The record and the old units are meaningless if the item has no
+// buckets. But then the old weight is not positive, so the weight store refuses the update.
 func (m *bucketMultiset) tryUpdate(items *store.Store, side *buckets.Side, index int, w float64) bool {
 	return inline.Value(func() bool {
 		if uint(index) >= uint(len(m.Records)) {
@@ -234,9 +234,9 @@ func (m *bucketMultiset) rebuild(items *store.Store) {
 	var previous uint32 // no entry of a full bucket is 0
 	for k, entry := range m.FullEntries[buckets.FirstID : side.LastFull+1] {
 		id := uint32(buckets.FirstID + k)
-		ifSameItem := -uint32(exact.BoolToInt(entry == previous))
-		links[id-1].Prev = id & ifSameItem
-		links[id] = buckets.Link{Next: (id - 1) & ifSameItem}
+		sameItemMask := -uint32(exact.BoolToInt(entry == previous))
+		links[id-1].Prev = id & sameItemMask
+		links[id] = buckets.Link{Next: (id - 1) & sameItemMask}
 		records[entry&mask].Data.Head = id
 		previous = entry
 	}

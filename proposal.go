@@ -1,7 +1,8 @@
 package weighted
 
-// This file implements the static Proposal Array: the paper's algorithms Construct and Sample. The
-// two dynamic Proposal Arrays use the same code to build their buckets and to draw from them.
+// This file implements the static Proposal Array: the algorithms Construct and Sample of
+// Allendorf's paper, which doc.go cites. The two dynamic Proposal Arrays use the same code to build
+// their buckets and to draw from them.
 //
 // A Proposal Array draws by rejection sampling. It divides each item's weight among buckets of one
 // capacity c, which is close to the mean weight. An item gets as many full buckets as it needs, and
@@ -14,11 +15,12 @@ package weighted
 //
 // An attempt is one iteration of rejection sampling. It picks a bucket uniformly at random, and
 // accepts the bucket's item with probability contents/c. An item's buckets hold exactly its weight
-// w, so an attempt yields that item with probability w/(c·buckets), which is proportional to w.
+// w. So if there are B buckets in all, an attempt yields that item with probability w/(c·B), which
+// is proportional to w.
 //
 // Let n be the number of positive weights and W their sum. Only the n remainder buckets can be
-// partly empty, so there are fewer than W/c + n buckets. The expected number of attempts is
-// buckets/(W/c), which is less than 1 + c/mean.
+// partly empty, so B < W/c + n. The expected number of attempts is B/(W/c), which is less than
+// 1 + c/mean.
 //
 // The paper uses the mean itself as c. We use the power of two in (mean/2, mean], because dividing
 // by a power of two does not round. So there are fewer than 3n buckets, and a draw takes fewer than
@@ -28,10 +30,14 @@ package weighted
 //
 //	| 48 bits: pick a slot, and so a bucket | 16 bits: the coin |
 //
-// The slot is picked by Lemire's method. A bucket has one slot, except in a Proposal Array*. The
-// coin is compared with the bucket's threshold, which is the leading bits of contents/c. The
+// The slot is a uniform random integer that selects a bucket. Each bucket has one slot, except in a
+// Proposal Array*. The slot is computed by Lemire's multiply-and-shift method, which rejects a few
+// words to avoid bias.
+//
+// The coin is compared with the bucket's threshold, which is the leading bits of contents/c. The
 // threshold and the item's index are packed into one 32-bit entry, so an attempt reads memory once.
-// If the coin ties with the threshold, an exact fallback decides from the item's stored weight.
+// If the coin ties with the threshold, an exact fallback decides from the item's weight. It reads
+// that from the weight store, the store.Store in which every sampler keeps its weights.
 
 import (
 	"iter"
@@ -195,15 +201,15 @@ func chooseCapacity(a *buckets.Array, items *store.Store) (fullSpace int) {
 	mean := total.Floor(lowExp) / uint64(items.NumPositive())
 	a.Exp = int32(lowExp + bits.Len64(mean) - 1)
 
-	// There are at most total/capacity full buckets, which is less than 2n. So the min has no
-	// effect in a correct program. But if a concurrent modification changes the total while a draw
-	// is rebuilding, the min keeps that draw from allocating an enormous array.
+	// There are at most total/capacity full buckets, which is less than 2n. So the limit of 2n has
+	// no effect in a correct program. But if a concurrent modification changes the total while a
+	// draw is rebuilding, the limit keeps that draw from allocating an enormous array.
 	return int(min(total.Floor(int(a.Exp)), 2*uint64(items.NumPositive()))) + buckets.BuildUnroll
 }
 
 // fillBuckets writes the buckets of all items of positive weight, in order of index. The remainder
 // buckets end at a.FirstFull, and the full buckets start there. It returns the sum of the weights
-// in units.
+// in the fixed-point format [buckets.Units].
 func fillBuckets(a *buckets.Array, items *store.Store) (total buckets.Units) {
 	a.SmallStart = int(a.FirstFull) - items.NumPositive()
 	nextRemainder, nextFull := a.SmallStart, int(a.FirstFull)
@@ -217,9 +223,10 @@ func fillBuckets(a *buckets.Array, items *store.Store) (total buckets.Units) {
 	return total
 }
 
-// fillRun writes the buckets for a run of positive weights, the first of which belongs to item
-// index. It writes remainder buckets from the position start on, and full buckets from the position
-// next on. It returns the position after the last full bucket, and the sum of the weights in units.
+// fillRun writes the buckets for a run of consecutive items of positive weight. index is the first
+// item. Its remainder bucket goes to a.Entries[start], and the full buckets begin at
+// a.Entries[next]. fillRun returns the position after the last full bucket, and the sum of the
+// weights in units.
 func fillRun(a *buckets.Array, run []float64, index uint32, start, next int) (int, buckets.Units) {
 	scale := buckets.ScaleFor(a.Exp)
 	if scale > math.MaxFloat64 {
@@ -323,8 +330,8 @@ func flipCoin(a *buckets.Array, position int, word uint64) (index int, accept, r
 // ties with the threshold bits in the entry.
 //
 // An entry has fewer threshold bits when the sampler has allocated more indices, so ties are then
-// more frequent. The draws must not depend on that, and they do not: this function first compares
-// the same coin with all 16 bits of the threshold, and reads src only if those tie as well.
+// more frequent. The draws must not depend on the allocation. So this function first compares the
+// same coin with all 16 bits of the threshold, and reads src only if those tie as well.
 func decideExactly(a *buckets.Array, items *store.Store, word uint64, src rand.Source) (int, bool) {
 	slot, sure := exact.Slot(word, a.NumSlots())
 	if !sure && !exact.SlotIsUnbiased(word, a.NumSlots()) {
@@ -342,9 +349,9 @@ func bucketAt(a *buckets.Array, items *store.Store, slot uint32) (index int, p e
 	if position >= int(a.FirstFull) {
 		return index, exact.Certain
 	}
-	// DivideIntoUnits requires the weight's lowest bit to be at least 16 bits below the capacity.
-	// No item has 2^32 buckets, and a weight has 53 bits, so its lowest bit is at least 20 bits
-	// below.
+	// DivideIntoUnits requires the last bit of the weight's mantissa to be worth at most
+	// 2^-16·capacity. That bit is worth at most 2^-52·weight, and weight < 2^32·capacity because no
+	// item has 2^32 buckets. So it is worth less than 2^-20·capacity.
 	capacityExp := int(a.Exp) + exact.BoolToInt(slot >= a.NumSmall)
 	_, p = exact.DivideIntoUnits(items.Weights()[index], capacityExp)
 	return index, p
@@ -372,8 +379,8 @@ func sampleBucketsInto(a *buckets.Array, items *store.Store, src rand.Source, ds
 }
 
 // sampleBucketBatches fills the front of dst with batches of draws, and returns the rest, which is
-// too short for a batch. It also stops if a whole batch is rejected. That can happen with a mock
-// source, for which only single draws are guaranteed to terminate.
+// too short for a batch. It returns early if a whole batch is rejected. With a source that is not
+// random, that could repeat forever, whereas a single draw stops after maxAttempts.
 func sampleBucketBatches(a *buckets.Array, items *store.Store, src rand.Source, dst []int) []int {
 	var block wordBlock
 	for kept := 1; kept > 0 && len(dst) >= minNextBatch; dst = dst[kept:] {
@@ -389,7 +396,8 @@ func sampleBucketBatches(a *buckets.Array, items *store.Store, src rand.Source, 
 
 // decideBatch decides the attempts that buckets.Propose left undecided in results. It removes the
 // rejected attempts, and returns the number that remain. The accepted attempts keep their order.
-// Moving the undecided ones to the end would bias the draws at the end.
+// The items of undecided attempts have a different distribution, so moving them last would make
+// the distribution of a draw depend on its position.
 func decideBatch(
 	a *buckets.Array, items *store.Store, words []uint64, results []int, src rand.Source,
 ) (kept int) {

@@ -2,7 +2,7 @@ package weighted
 
 // This file implements the dynamic Proposal Array: the paper's algorithm Update. It has the same
 // buckets as the static array (proposal.go), but keeps them in a multiset (multiset.go). So a
-// modification only has to insert or erase buckets of the one item. With a capacity of 4:
+// modification only has to insert or erase buckets of the modified item. With a capacity of 4:
 //
 //	                          remainder buckets    full buckets
 //	item                     |  3  |  2  |  0  |   |  2  |  2  |
@@ -21,9 +21,9 @@ package weighted
 // proposal.go, n items then have at most 5n buckets, and a draw takes at most 3 attempts on
 // average.
 //
-// A weight that changes by Δ gains or loses at most 1 + Δ/c buckets. A rebuild takes O(n) time, but
-// it comes only after the total or the number of items has changed by a constant fraction. So a
-// modification takes O(1 + Δ/mean) amortized time.
+// An item whose weight changes by Δ gains or loses at most 1 + Δ/c buckets. A rebuild takes O(n)
+// time, but it comes only after the total or the number of items has changed by a constant
+// fraction. So a modification takes O(1 + Δ/mean) amortized time.
 
 import (
 	"iter"
@@ -54,8 +54,8 @@ type dynamicProposalArrayBase = base[dynamicArray, *dynamicArray]
 type dynamicArray struct {
 	bucketMultiset // only the inner side is used
 
-	// builtMean is the mean weight at the last rebuild, in units. It is between one and two
-	// buckets. Invariant: the current mean is between builtMean/2 and 2·builtMean.
+	// builtMean is the mean weight at the last rebuild, in units. It is 1 to 2 times the
+	// capacity. Invariant: the current mean is between builtMean/2 and 2·builtMean.
 	builtMean buckets.Units
 }
 

@@ -2,8 +2,9 @@ package weighted
 
 // This file implements Proposal Array*: the paper's algorithm Update*. It is the dynamic Proposal
 // Array (proposal_dynamic.go) with incremental rebuilding, in the way that some hash tables grow
-// incrementally. When the mean weight drifts, it does not stop to rebuild all buckets with a new
-// capacity. Each modification converts a few items instead. That process is called a migration.
+// incrementally. When the mean weight drifts, it does not rebuild all buckets at once. Instead,
+// each modification converts a few items to a new capacity. That process is called a migration.
+// Only a modification that by itself changes the mean greatly causes a rebuild; see needsRebuild.
 //
 // During a migration the array has buckets of two capacities, one twice the other. The buckets of
 // one capacity are called a side. As the mean rises, the sides hold the items like this:
@@ -33,7 +34,7 @@ import (
 // A ProposalArrayStar is a [Sampler] for programs that cannot afford a pause. Draws are exact and
 // take O(1) expected time. A modification that changes a weight by Δ takes O(1 + Δ/mean) time,
 // where mean is the mean of the positive weights. That bound holds for every single call, except
-// for the time to grow or shrink the sampler's memory. Call Grow first to rule that out too.
+// for the time to grow or shrink the sampler's memory. Call Grow first to avoid that time.
 //
 // It is Allendorf's Proposal Array*. It works like a [DynamicProposalArray], but spreads the work
 // of each rebuild over many modifications.
@@ -204,12 +205,13 @@ func (a *starArray) apply(items *store.Store, index int, old, weight float64) {
 // the case if mean/c is outside [1/4, 5), where c is the small capacity, or if no weight is
 // positive.
 //
-// Before the modification, mean/c was in [1/2, 4]. So either the total has changed by about a
-// quarter or more, or there are only a few items. In both cases n is O(1 + Δ/mean), so a rebuild in
-// O(n) time is within the bound for a single call.
+// Before the modification, mean/c was in [1/2, 4], so the mean has changed by at least a quarter.
+// The number n of positive weights has changed by at most 1. So either n is small, or Δ is a
+// constant fraction of the total. In both cases n is O(1 + Δ/mean), so a rebuild in O(n) time is
+// within the bound for a single call.
 func (a *starArray) needsRebuild(items *store.Store) bool {
 	small, large := a.SidesByCapacity()
 	total := small.Units + 2*large.Units
-	nBuckets := buckets.Units(items.NumPositive()) * buckets.OneBucket // total/nBuckets is mean/c
-	return 4*total < nBuckets || total >= buckets.MaxFullPerItem*nBuckets
+	nc := buckets.Units(items.NumPositive()) * buckets.OneBucket // n·c, so total/nc is mean/c
+	return 4*total < nc || total >= buckets.MaxFullPerItem*nc
 }

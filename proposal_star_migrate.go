@@ -6,8 +6,8 @@ package weighted
 //
 // The paper computes a number of migration steps from each update. We instead limit the number of
 // buckets on a side. After each modification, items leave a side until it is within its limits. The
-// limits depend only on the current weights. So insertions, removals, and a mean that turns around
-// in the middle of a migration need no special cases.
+// limits depend only on the current weights. So insertions, removals, and a mean that reverses
+// direction in the middle of a migration need no special cases.
 //
 // Let n be the number of positive weights and W their sum. For a side of capacity c, define
 //
@@ -48,22 +48,24 @@ package weighted
 //  4. In the same way, items leave for capacity c/2 only if r < 1, and the old side may keep
 //     buckets only if r > 1/2. The new side's ratio is 2r, which is again between 1 and 2.
 //
-// So a migration ends before the next one begins, and items move back only if the mean does.
+// So a migration ends before the next one begins, and items move back only if the mean reverses
+// direction.
 //
 // # Why a modification takes O(1 + Δ/mean) time
 //
 //  5. A modification that changes a weight by Δ changes r·n = W/c by Δ/c, and changes n by at most
-//     1. Both limits have bounded slopes in those two quantities, so they change by O(1 + Δ/c). The
-//     modified item itself gains at most 1 + Δ/c buckets.
+//     1. As functions of r·n and n, both limits have bounded partial derivatives, so they change by
+//     O(1 + Δ/c). The modified item itself gains at most 1 + Δ/c buckets.
 //
 //  6. Each side was within its limits before, so it now has O(1 + Δ/c) buckets too many. By step 1,
 //     that is O(1 + Δ/mean). A transfer removes the excess and only a few buckets more, in O(1)
 //     time for each. If an item has too many buckets for that, the transfer moves only a part of
 //     the item; see splitItem.
 //
-//  7. One call may finish a migration and begin the next. The side that is then the source had r
-//     between 1 and 2 before the call, so by step 2 it could have held all items. Step 5 therefore
-//     bounds its excess too.
+//  7. One call may empty a side into a second side, which then exceeds its own limit in the same
+//     direction. Before the call, the first side had 1/2 < r < 4. So the second side had r < 2 if
+//     the mean is rising, and r > 1 if it is falling. By step 2, that limit then allowed it to hold
+//     all items, so step 5 bounds its excess too. The same goes for any further side.
 //
 // # Why the falling limit is a parabola
 //
@@ -80,12 +82,12 @@ import (
 )
 
 // A side's headroom is its limit minus its number of buckets. maxHeadroomLoss is an upper bound on
-// the headroom that is lost when a weight changes by one unit. So updates cannot exceed a limit
-// until they have changed the weights by headroom/maxHeadroomLoss, and that is tryUpdate's budget.
+// the headroom that is lost when a weight changes by one unit. So a side stays within its limit
+// until the weights have changed by headroom/maxHeadroomLoss in total. That is tryUpdate's budget.
 //
 // For each unit, the falling limit changes by at most 16/3. The rising limit changes by at most
 // 2·25/16, since a unit of the large side is two units of the small side. The side itself grows by
-// at most 1. The sum is at most 16/3 + 1 < 7.
+// at most 1. So either headroom shrinks by at most 16/3 + 1 < 7.
 //
 // An update can also add one whole bucket by rounding. tryUpdate pays for that with roundingCharge.
 const maxHeadroomLoss = 7
@@ -119,7 +121,7 @@ func perLarge(side, other *buckets.Side) int { return 1 + exact.BoolToInt(side.E
 // the next iteration checks both limits of the one side that is left.
 func (a *starArray) migrate(items *store.Store) {
 	n := buckets.Units(items.NumPositive())
-	nBuckets := n * buckets.OneBucket
+	nc := n * buckets.OneBucket
 	for {
 		// Each weight was rounded up by less than one unit of its side. So the true total, in units
 		// of the small side, is between minTotal and maxTotal. Each limit uses the stricter bound.
@@ -127,7 +129,7 @@ func (a *starArray) migrate(items *store.Store) {
 		maxTotal := small.Units + 2*large.Units
 		minTotal := maxTotal - 2*n
 
-		risingHeadroom := headroom(small, risingLimit(maxTotal, nBuckets))
+		risingHeadroom := headroom(small, risingLimit(maxTotal, nc))
 		if excess := excessBuckets(small, risingHeadroom); excess > 0 {
 			large.SetExp(small.Exp + 1)
 			a.transfer(items.Weights(), small, large, excess)
@@ -140,7 +142,7 @@ func (a *starArray) migrate(items *store.Store) {
 		} else {
 			from, to = small, large
 		}
-		fallingHeadroom := headroom(from, fallingLimit(minTotal, nBuckets))
+		fallingHeadroom := headroom(from, fallingLimit(minTotal, nc))
 		if excess := excessBuckets(from, fallingHeadroom); excess > 0 {
 			to.SetExp(from.Exp - 1)
 			a.transfer(items.Weights(), from, to, excess)
@@ -156,19 +158,19 @@ func (a *starArray) migrate(items *store.Store) {
 	}
 }
 
-// risingLimit returns a side's rising limit. total is the sum of all weights, and nBuckets is the
-// size of n buckets, so r is total/nBuckets. The arguments and the result are in the side's units.
-func risingLimit(total, nBuckets buckets.Units) buckets.Units {
-	return 25 * (4*nBuckets - total) >> 4
+// risingLimit returns a side's rising limit. total is the sum of all weights, and nc is n times the
+// side's capacity, so r is total/nc. The arguments and the result are in the side's units.
+func risingLimit(total, nc buckets.Units) buckets.Units {
+	return 25 * (4*nc - total) >> 4
 }
 
 // fallingLimit returns a side's falling limit. Its arguments are those of risingLimit.
-func fallingLimit(total, nBuckets buckets.Units) buckets.Units {
-	if total >= nBuckets {
-		return (8*total - 2*nBuckets) / 3
+func fallingLimit(total, nc buckets.Units) buckets.Units {
+	if total >= nc {
+		return (8*total - 2*nc) / 3
 	}
-	tn := 2*total - nBuckets // t·n
-	t := float64(tn) / float64(nBuckets)
+	tn := 2*total - nc // t·n
+	t := float64(tn) / float64(nc)
 	return (8*tn - 2*buckets.Units(t*float64(tn))) / 3
 }
 
@@ -208,12 +210,12 @@ func (a *starArray) transfer(weights []float64, from, to *buckets.Side, excess i
 }
 
 // transferItem moves a part of one item, of weight w, to the other side. amount is the size of the
-// part, in large buckets. If the item has less than that on the side from, all of the rest moves.
+// part, in large buckets. If the item has less than that left to move, all of the rest moves.
 func (a *starArray) transferItem(index int, w float64, from, to *buckets.Side, amount int) {
 	record := &a.Records[index]
 	fromPerLarge, toPerLarge := perLarge(from, to), perLarge(to, from)
 
-	// Case 1: the item is split, and the mean has turned around. The moved part goes back.
+	// Case 1: the item is split, and the mean has reversed direction. The moved part goes back.
 	if own, _ := a.SideOf(record.Position); own == to {
 		amount = min(amount, a.split.moved)
 		a.shrinkMovedPart(from, to, amount)
@@ -248,8 +250,8 @@ func (a *starArray) transferItem(index int, w float64, from, to *buckets.Side, a
 	to.Units += toUnits
 }
 
-// shrinkMovedPart erases amount large buckets' worth of the split item's moved part. That part is
-// on the side other, and the item's remainder bucket is on the side own.
+// shrinkMovedPart reduces the split item's moved part by amount, which is in large buckets. other
+// is the side of that part, and own is the side of the item's remainder bucket.
 func (a *starArray) shrinkMovedPart(other, own *buckets.Side, amount int) {
 	a.pop(other, &a.Links[buckets.SplitID].Next, buckets.SplitID, amount*perLarge(other, own))
 	a.split.moved -= amount
@@ -277,19 +279,19 @@ func (a *starArray) transferLightItems(weights []float64, from, to *buckets.Side
 	entries, mask := a.Entries, a.Mask
 	records := a.Records[:len(weights)]
 	fromScale, toScale := from.Scale, to.Scale
-	smallScale := max(fromScale, toScale)
+	smallSideScale := max(fromScale, toScale) // a smaller capacity has a larger scale
 
 	// The two stacks of remainder buckets face each other. One grows as the other shrinks, so the
 	// free space between them keeps its size, and every bucket moves by the same distance.
 	position, step := from.LastRemainder, from.Step
 	distance := to.LastRemainder - to.Step - position
 
-	// An item's units are its scaled weight plus 1. The ones are added after the loop.
+	// An item's units are its scaled weight plus 1. These sums omit the 1, so count is added later.
 	var fromSum, toSum buckets.Units
 	for end := position + n*step; position != end; position += step {
 		index := int(entries[position] & mask)
 		w := weights[index]
-		if !(buckets.Scaled(w, smallScale) < buckets.OneBucket) {
+		if !(buckets.Scaled(w, smallSideScale) < buckets.OneBucket) {
 			break
 		}
 		threshold := buckets.Units(buckets.Scaled(w, toScale))

@@ -84,7 +84,7 @@ func TestStarBoundsWorkOfEveryInsertAndRemove(t *testing.T) {
 func TestStarBoundsWorkInRandomHistories(t *testing.T) {
 	t.Parallel()
 	sub := starSubject
-	// Inspect runs after each call, so these describe the sampler before the next call.
+	// CheckInvariants runs after each call, so these describe the sampler before the next call.
 	var moves uint64
 	var total *big.Int
 	var positives int
@@ -141,10 +141,10 @@ func TestStarReversesHalfwayThroughAMigration(t *testing.T) {
 func TestStarSpreadsItsWorkEvenly(t *testing.T) {
 	t.Parallel()
 	n := samplertest.ShortOrLong(10_000, 50_000)
-	for _, means := range []float64{10, 500} {
+	for _, deltaOverMean := range []float64{10, 500} {
 		s := newCheckedStar(t, samplertest.Repeat(1, n))
 		r := samplertest.NewRand(1)
-		undo := make([]workload.Update, int(4*float64(n)/means))
+		undo := make([]workload.Update, int(4*float64(n)/deltaOverMean))
 		requireEven := func(update func(k int)) {
 			var most, sum uint64
 			for k := range undo {
@@ -153,13 +153,13 @@ func TestStarSpreadsItsWorkEvenly(t *testing.T) {
 				sum += moves
 			}
 			average := float64(sum) / float64(len(undo))
-			require.Less(t, float64(most), 2.5*average, "Δ = %v means", means)
+			require.Less(t, float64(most), 2.5*average, "Δ/mean = %v", deltaOverMean)
 		}
 		requireEven(func(k int) {
 			i := r.IntN(n)
 			old, _ := s.Weight(i)
 			undo[k] = workload.Update{Index: i, Weight: old}
-			require.NoError(t, s.Update(i, old+means*s.Total()/float64(n)))
+			require.NoError(t, s.Update(i, old+deltaOverMean*s.Total()/float64(n)))
 		})
 		inspectStar(t, s.ProposalArrayStar)
 		slices.Reverse(undo)

@@ -244,9 +244,10 @@ func TestDrawFromCorruptedArrayTerminates(t *testing.T) {
 	})
 }
 
-// Two samplers with the same history but different capacities must make the same draws, and must
-// read the same number of random words. Capacity affects where the buckets are in memory. Above
-// 2^16 indices it also shortens the threshold in each entry, which makes ties more frequent.
+// Two samplers with the same history must make the same draws, and read the same number of random
+// words, whatever their capacity for items (not the capacity of a bucket). That capacity affects
+// where the buckets are in memory. Above 2^16 indices it also shortens the threshold in each entry,
+// which makes ties more frequent.
 func TestProposalDrawsDoNotDependOnCapacity(t *testing.T) {
 	t.Parallel()
 	// The insertions below double the capacity of an ordinary sampler, which takes it past 2^16

@@ -21,18 +21,18 @@ var _ weighted.Sampler = (*LayeredCascade)(nil)
 
 // A WeightedIndex is the forest of trees of Matias, Vitter and Ni.
 //
-// Items whose weights lie between the same two powers of two form a group. Groups that have at
-// least two children are grouped again, by their total weights, in the next layer. A group that has
-// a single child is the root of a tree. A draw selects a root by linear search, and then descends
-// to an item by rejection sampling.
+// Items whose weights lie between the same two powers of two are the children of one group. These
+// groups form the first layer. Groups that have at least two children are grouped again, by their
+// total weights, in the next layer. A group that has a single child is the root of a tree. A draw
+// selects a root by linear search, and then descends to an item by rejection sampling.
 //
 // The zero value is an empty sampler.
 type WeightedIndex struct {
 	forest
 }
 
-// A promoted group has at least two children, so each layer has at most half as many children as
-// the layer below. A WeightedIndex therefore never reaches maxLayers.
+// Only a group with at least two children becomes a child in the next layer. So each layer has at
+// most half as many children as the layer below, and a WeightedIndex never reaches maxLayers.
 var weightedIndexShape = shape{minChildren: 2, layers: maxLayers}
 
 // NewWeightedIndex returns a WeightedIndex in which item i has weight weights[i]. It takes O(n)

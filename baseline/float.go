@@ -17,8 +17,8 @@ func newExtFloat(w float64) extFloat {
 	if w == 0 {
 		return extFloat{}
 	}
-	below, exp := exact.Split(w)
-	return extFloat{below + 1, exp}
+	mantissaMinus1, exp := exact.Split(w)
+	return extFloat{mantissaMinus1 + 1, exp}
 }
 
 // units returns ⌊x / 2^unitExp⌋, which must be less than 2^63.

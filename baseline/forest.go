@@ -90,8 +90,8 @@ func (f *forest) SampleInto(src rand.Source, dst []int) (ok bool) {
 // pickRoot returns a random root, chosen with probability proportional to its weight, and the index
 // of its layer. The search starts with the roots that are likely to be heaviest.
 //
-// The weights of the roots are rounded down, so the random point may fall past all of them. In that
-// case pickRoot tries again.
+// It picks a random point below f.total, and subtracts the weights of the roots from it in turn.
+// Those weights are rounded down, so the point may be past all of them. Then pickRoot tries again.
 func (f *forest) pickRoot(src rand.Source) (height int, root *group) {
 	for f.total != 0 {
 		point, _ := bits.Mul64(src.Uint64(), f.total)
@@ -147,8 +147,8 @@ func (f *forest) remove(s shape, index int) error {
 	return err
 }
 
-// resizeBottom makes sure that layer 0 exists, and has one record for each index that the store has
-// capacity for.
+// resizeBottom makes sure that layer 0 exists, and has one record for each index that the weight
+// store has allocated.
 func (f *forest) resizeBottom() {
 	if f.layers == nil {
 		f.layers = []*layer{{}}

@@ -40,7 +40,7 @@ type group struct {
 	exp       int
 	sum       extFloat // the total weight of the children, rounded down
 	children  []uint32 // multiset entries
-	high, low uint64   // the exact 128-bit sum of the children's mantissas, which cannot drift
+	high, low uint64   // the 128-bit sum of the children's mantissas; exact, so it cannot drift
 	isRoot    bool     // whether the group is in layer.roots
 	isDirty   bool     // whether the group is in layer.dirty
 }
@@ -142,7 +142,7 @@ func (l *layer) setRoot(g *group, isRoot bool) {
 // weight. It uses rejection sampling, and each attempt succeeds with probability above 1/2.
 //
 // An attempt uses one 64-bit random word. The high bits select a child uniformly. The low bits are
-// the coin, which accepts the child if it is below the threshold in the child's entry.
+// the coin. The child is accepted if the coin is below the threshold in the child's entry.
 func (l *layer) pickChild(g *group, src rand.Source) int {
 	n := uint32(len(g.children))
 	if n == 1 {
@@ -168,9 +168,10 @@ func (l *layer) pickChild(g *group, src rand.Source) int {
 	}
 }
 
-// findRoot lays the layer's roots end to end, and returns the root whose interval contains *point.
-// Lengths are in units of 2^unitExp. If the point is past all the roots, findRoot subtracts their
-// total length from *point and returns nil, so that the search can continue in another layer.
+// findRoot gives the layer's roots consecutive intervals, and returns the root whose interval
+// contains *point. An interval's length is the root's weight in units of 2^unitExp. If the point is
+// past all intervals, findRoot subtracts their total length from *point and returns nil, so that
+// the search can continue in another layer.
 func (l *layer) findRoot(point *uint64, unitExp int) *group {
 	for _, g := range l.roots {
 		if g.exp+maxSumBits < unitExp { // this root and all later ones are less than one unit

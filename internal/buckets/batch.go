@@ -14,9 +14,10 @@ import (
 // be at least one bucket, and at most simd.BatchSize words.
 //
 // The result of an accepted attempt is its item. An attempt is undecided if its coin ties with the
-// entry's threshold, or if Lemire's method may reject its slot. The result is then the negative
-// number ^i, where words[i] is the attempt's word, and the caller must decide that attempt. If
-// undecided is false, there is no such result. If it is true, there probably is one.
+// entry's threshold, or if Lemire's method may reject its slot (see exact.Slot). The result is then
+// the negative number ^i, where words[i] is the attempt's word, and the caller must decide that
+// attempt. If undecided is false, there is no such result. If it is true, there may still be none,
+// because an attempt whose coin rejects is dropped whatever its slot.
 //
 // Propose takes the layout by value and checks its own copy. So the assembly stays within Entries,
 // even in a faulty program that modifies the sampler concurrently.
@@ -37,7 +38,7 @@ func Propose(l Layout, words []uint64, dst []int) (kept int, undecided bool) {
 	return kept, undecided
 }
 
-// inBounds reports whether the n positions from start on are all valid.
+// inBounds reports whether the n positions that begin at start are all valid.
 func (l *Layout) inBounds(start int, n uint32) bool {
 	return n == 0 || start >= -len(l.Entries) && int64(start)+int64(n) <= int64(len(l.Entries))
 }

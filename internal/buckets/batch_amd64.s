@@ -35,7 +35,8 @@ TEXT ·proposeAVX2(SB), NOSPLIT, $0-73
 
 	// The main loop is too long for many of its cache misses to overlap. So first compute each
 	// word's position, as Layout.Position does, and prefetch the entry there. This loop does not
-	// clear the coin's bits from the word. That is rarely wrong, and it is harmless in a prefetch.
+	// clear the coin's bits from the word. They rarely change the slot, and a wrong prefetch is
+	// harmless.
 	MOVQ CX, R12
 
 prefetch:

@@ -3,11 +3,11 @@
 // A Proposal Array draws by rejection sampling. Each item's weight is divided among buckets of
 // equal capacity. An attempt (one iteration of rejection sampling) picks a random bucket, and
 // accepts the bucket's item with probability contents/capacity. It decides by comparing a few
-// random bits, the coin, with the bucket's threshold. Our version differs from the paper's in that
-// every capacity is a power of two, so that dividing a weight never rounds.
+// random bits, the coin, with the bucket's threshold. Unlike in Allendorf's paper, every capacity
+// is a power of two, so that dividing a weight by it never rounds.
 //
 // This package defines how buckets are laid out (this file), how their contents are measured
-// (units.go), how their memory is managed (memory.go), and how many attempts are made at once
+// (units.go), how their memory is managed (memory.go), and how a batch of attempts is made
 // (batch.go). The algorithms that build the buckets, update them and draw from them are in package
 // weighted. Read the overview in its proposal.go first.
 //
@@ -24,8 +24,8 @@ import (
 // item's index and an acceptance threshold, as package multiset describes.
 //
 // There are small buckets, and there may also be large buckets of twice the capacity. An attempt
-// picks one of several equally likely slots. A small bucket has one slot and a large bucket has
-// two, so a bucket is picked with probability proportional to its capacity:
+// picks a uniform random integer, the slot. A small bucket has one slot and a large bucket has two,
+// so a bucket is picked with probability proportional to its capacity:
 //
 //	slot     | 0 | 1 | 2 | 3   4 | 5   6 |
 //	bucket   | s | s | s |   L   |   L   |      NumSmall = 3, NumLarge = 2
@@ -59,8 +59,8 @@ func (l *Layout) Position(slot uint32) int {
 // An Array is the set of buckets that a Proposal Array draws from.
 //
 // Invariants:
-//   - An item of positive weight has one remainder bucket and any number of full buckets. Together
-//     they hold exactly its weight. A remainder bucket is never empty, but it may be full.
+//   - An item of positive weight has any number of full buckets, and one remainder bucket that
+//     holds exactly the rest of its weight. A remainder bucket is never empty, but it may be full.
 //   - Capacities are powers of two.
 //   - A bucket's entry holds its item's index and the leading bits of its threshold.
 //
@@ -75,8 +75,8 @@ type Array struct {
 // branch. So a fixed number of full buckets is always written, whether or not the item needs them
 // all. The extra ones land in free space, where they have no meaning.
 const (
-	BuildUnroll = 4 // written for each item when an array is built
-	PushUnroll  = 3 // written when an item gains full buckets
+	BuildUnroll = 4 // the number written for each item when an array is built
+	PushUnroll  = 3 // the number written when an item gains full buckets
 )
 
 // A Dynamic is an Array that can be modified. It has free space between its buckets, and it knows
@@ -92,20 +92,20 @@ const (
 // The two stacks of a side are back to back; those of the outer side meet where Entries wraps
 // around. So each side is one range of positions, as a Layout requires.
 //
-// A full bucket is identified by an ID, which is its position - FirstFull + FirstID. That way Links
+// A full bucket is identified by an ID, where ID = position - FirstFull + FirstID. That way Links
 // needs no elements for the remainder buckets.
 //
 // Invariants, in addition to those of an Array:
 //   - No stack has gaps.
 //   - The record of an item of positive weight holds the position of its remainder bucket.
 //   - The item's full buckets form a doubly linked list, with the newest at the head. They are on
-//     the same side as its remainder bucket. The one exception is the split item of a Proposal
-//     Array*, which has a second list on the other side.
+//     the same side as its remainder bucket. As an exception, one item of a Proposal Array* may be
+//     split between the sides. That split item has a second list on the other side.
 type Dynamic struct {
 	Array
 	Records     multiset.Index[List] // by item; meaningless unless the item's weight is positive
 	Links       []Link               // by ID
-	FullEntries []uint32             // the end of Entries, sliced so that it is indexed by ID
+	FullEntries []uint32             // a suffix of Entries that is indexed by ID
 	Sides       [2]Side              // indexed by Inner and Outer
 
 	reserved int // the number of items for which space is always kept
@@ -133,11 +133,11 @@ const (
 type Side struct {
 	LastRemainder uint32  // the position of the top of the stack of remainder buckets
 	LastFull      uint32  // the ID of the top of the stack of full buckets
-	Step          uint32  // 1 or -1; LastFull grows by Step, and LastRemainder by -Step
+	Step          uint32  // 1 or -1; a new bucket adds Step to LastFull, or -Step to LastRemainder
 	Size          uint32  // the number of buckets in both stacks
 	Exp           int32   // the capacity is 2^Exp
 	Scale         float64 // ScaleFor(Exp)
-	Units         Units   // the sum over the items whose remainder buckets are on this side
+	Units         Units   // the total weight of the items whose remainder bucket is on this side
 }
 
 // Indices into Dynamic.Sides.
@@ -162,7 +162,7 @@ func (s *Side) UnitsOf(w float64) Units {
 	return UnitsOf(w, s.Exp)
 }
 
-// SideOf returns the side that has the remainder bucket at a position, and then the other side.
+// SideOf takes the position of a remainder bucket. It returns that bucket's side, then the other.
 func (d *Dynamic) SideOf(position uint32) (own, other *Side) {
 	return d.sidesInOrder(position < d.Sides[Inner].LastRemainder)
 }
@@ -180,7 +180,7 @@ func (d *Dynamic) sidesInOrder(outerFirst bool) (first, second *Side) {
 	return &d.Sides[k&1], &d.Sides[^k&1]
 }
 
-// UpdateLayout recomputes the fields that draws read from the two sides.
+// UpdateLayout recomputes d.Layout and d.Exp, which draws read, after the sides have changed.
 func (d *Dynamic) UpdateLayout() {
 	small, large := d.SidesByCapacity()
 	d.SmallStart = int(d.Sides[Inner].LastRemainder)

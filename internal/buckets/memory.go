@@ -16,15 +16,15 @@ import (
 const MaxFullPerItem = 5
 
 // maxFullSpace returns the most space that the full buckets of n items can need. The constant term
-// covers the extra buckets that unrolled loops write, and the few buckets by which a migration may
-// overshoot its goal.
+// covers the extra buckets that unrolled loops write, and the few buckets that a Proposal Array*
+// may move between its sides beyond the number that it has to move.
 func maxFullSpace(n int) int { return MaxFullPerItem*n + 4*BuildUnroll }
 
 // fullSpace returns the number of full buckets that there is space for.
 func (d *Dynamic) fullSpace() int { return len(d.Links) - FirstID }
 
-// Reset prepares d for a weight store whose contents were replaced, and cancels any reservation.
-// The caller must call Clear next.
+// Reset prepares d after all weights were replaced in items, the sampler's weight store. It cancels
+// the effect of Reserve. The caller must call Clear next.
 func (d *Dynamic) Reset(items *store.Store) {
 	d.Records = store.FitSlice(items, d.Records[:0])
 	d.Mask = multiset.MaskFor(items.Cap())
@@ -66,8 +66,8 @@ func (d *Dynamic) resize(remainders, fulls int) {
 	d.FullEntries = d.Entries[remainders-FirstID:]
 }
 
-// Grow adds space for at least the given numbers of buckets. Space grows geometrically, but only
-// for a kind of bucket whose number is not 0.
+// Grow adds space for at least the given numbers of buckets. The space for each kind of bucket
+// grows geometrically, or stays the same if the argument for that kind is 0.
 func (d *Dynamic) Grow(remainders, fulls int) {
 	grown := func(space, more int) int {
 		if more == 0 {
@@ -78,7 +78,8 @@ func (d *Dynamic) Grow(remainders, fulls int) {
 	d.relocate(grown(int(d.FirstFull), remainders), grown(d.fullSpace(), fulls), false)
 }
 
-// GrowForPush makes sure that at least n + PushUnroll IDs are free between the two sides.
+// GrowForPush prepares to push n > 0 full buckets onto a stack. It makes sure that at least
+// n + PushUnroll IDs are free between the two sides.
 func (d *Dynamic) GrowForPush(n int) {
 	if int(d.Sides[Outer].LastFull-d.Sides[Inner].LastFull) <= n+PushUnroll {
 		d.Grow(0, n)
@@ -174,8 +175,9 @@ func (d *Dynamic) Clone() Dynamic {
 }
 
 // Prefetch starts to load what upcoming updates will touch. It works in two stages, because an
-// item's record is needed to find its buckets. It loads the records of the far items, which will be
-// updated later. It loads the buckets of the near items, which were the far items of the last call.
+// item's record is needed to find its buckets. near lists the items to be updated soon, and far
+// lists the items after those, which the next call gets as near. Prefetch loads the records for
+// far, and the buckets for near.
 func (d *Dynamic) Prefetch(far, near []int) {
 	mem.Prefetch(d.Records, far)
 	var remainders, heads [mem.PrefetchBatch]int

@@ -31,9 +31,9 @@ func (u Units) Threshold() uint16 { return uint16(u - 1) }
 // UnitsOf converts a positive weight to units, for buckets of capacity 2^exp.
 // If the true result is above 2^52, UnitsOf may return less, but still returns more than 2^52.
 func UnitsOf(w float64, exp int32) Units {
-	mantissa, mantissaExp := exact.Split(w) // w = (mantissa+1)·2^mantissaExp
+	m, mantissaExp := exact.Split(w) // w = (m+1)·2^mantissaExp
 	shift := min(max(int(exp)-UnitBits-mantissaExp, 0), 63)
-	return Units(mantissa>>(shift&63)) + 1
+	return Units(m>>(shift&63)) + 1
 }
 
 // ScaleFor returns the factor that [Scaled] needs for buckets of capacity 2^exp. The factor is the
@@ -55,9 +55,10 @@ func ScaleFor(exp int32) float64 {
 //
 //  1. The scale is 2^(UnitBits-exp)·(1 - 2^-53), so the exact product is y - y·2^-53.
 //  2. y has the same mantissa as w, so it is a float64. Let g be the gap between y and the next
-//     float64 below it. Then g/2 < y·2^-53 ≤ g, so the product rounds to x = y - g.
-//  3. For y up to 2^52, the integer ⌈y⌉ - 1 is a float64 too, and it is less than y. x is the
-//     greatest float64 less than y. So ⌈y⌉ - 1 ≤ x < ⌈y⌉, as required.
+//     float64 below it. Then 2^52·g < y ≤ 2^53·g, so g/2 < y·2^-53 ≤ g. The product therefore
+//     rounds to x = y - g, the greatest float64 less than y.
+//  3. Since x < MaxScaled, y ≤ 2^52. So the integer ⌈y⌉ - 1 is a float64 too, and it is less than
+//     y. So ⌈y⌉ - 1 ≤ x < ⌈y⌉, as required.
 //
 // Step 2 does not apply if the product underflows. But then x and y are both far below 1, so the
 // integer part of x and ⌈y⌉ - 1 are both 0.

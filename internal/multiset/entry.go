@@ -4,10 +4,10 @@ package multiset
 //
 //	| leading bits of the threshold | item index: 16 to 29 bits |
 //
-// A mask selects the bits of the index. In rejection sampling, a coin (a uniform random integer)
-// below the threshold accepts the item, and a coin above it rejects the item. If the coin equals
-// the stored bits, the caller must decide from the item's exact weight. So a short threshold costs
-// time in more attempts, but never costs accuracy.
+// A mask selects the bits of the index. Each attempt (one iteration of rejection sampling) compares
+// the threshold with a coin, which is a uniform random integer. A lower coin accepts the item, and
+// a higher coin rejects it. If the coin ties with the stored bits, the caller must decide from the
+// item's exact weight. So a shorter threshold makes ties more frequent, but loses no accuracy.
 
 import (
 	"math/bits"
@@ -29,13 +29,14 @@ func Pack(item int, threshold uint16, mask uint32) uint32 {
 // The result is never 0.
 func Full(item, mask uint32) uint32 { return ^mask | item }
 
-// Widen converts entries from one mask to a wider one, by clearing the last bits of each threshold.
+// Widen converts entries from one mask to a wider one, by clearing the low bits of each threshold.
 func Widen(entries []uint32, from, to uint32) {
 	for i := range entries {
 		entries[i] &^= from ^ to
 	}
 }
 
-// Coin takes the coin from the low bits of a random word, and aligns it with an entry's threshold.
-// The attempt is accepted if coin < entry, rejected if coin > entry|mask, and otherwise tied.
+// Coin takes the coin from the low bits of a random word (64 random bits), and aligns it with an
+// entry's threshold. The attempt is accepted if coin < entry, and rejected if coin > entry|mask.
+// Otherwise it is a tie.
 func Coin(word uint64, mask uint32) uint32 { return uint32(word)<<exact.CoinBits | mask }

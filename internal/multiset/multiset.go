@@ -8,13 +8,13 @@
 //	entries   [ A  B  C  D ]     remove B     [ A  D  C ]
 //	index     A:0 B:1 C:2 D:3    ───────►     A:0 D:1 C:2
 //
-// It differs from the usual version in two ways. First, an entry packs an acceptance threshold
-// together with the item (see entry.go), so that rejection sampling reads memory once. Second, the
-// caller allocates the entries and counts them. That lets many multisets share one array and one
-// index, as the levels of a Log Cascade do.
+// It differs from the usual version in two ways. First, an entry holds both the item and a
+// threshold, which is the probability that rejection sampling accepts the item (see entry.go). So
+// one memory read gets both. Second, the caller allocates the entries and counts them. That lets
+// many multisets share one array and one index, as they do in weighted.LogCascade.
 //
-// An Index tracks one entry for each item. The Proposal Arrays give an item any number of further
-// entries, which they track in linked lists and remove with [FillGap].
+// An Index tracks one entry for each item. The dynamic Proposal Arrays of package weighted give an
+// item any number of further entries, which they track in linked lists and remove with [FillGap].
 package multiset
 
 // An Index holds a Record for each item. The record of an item that has no entry is meaningless.
@@ -30,7 +30,8 @@ type Record[T any] struct {
 }
 
 // Add appends an entry for item to the multiset that starts at entries[start]. end is the position
-// next to its last entry, counted from start.
+// of the new entry, counted from start. It is just after the last entry, or just before it if the
+// multiset grows downward.
 //
 // The tag is stored in the item's record, for the caller's use. It must use only high bits that no
 // position uses, and may be 0.
@@ -40,11 +41,12 @@ func (x Index[T]) Add(entries []uint32, start, end uint32, item int, entry, tag 
 }
 
 // Remove removes the entry at a position from the multiset that starts at entries[start]. last is
-// the position of its last entry. Both positions count from start, and they may be equal.
+// the position of its last entry. Both positions count from start, and they may be equal. mask
+// selects the item's index in an entry.
 //
-// tagOf must return the tag of the entry that moves into the gap. That tag could be read from the
-// entry's record, but in a large index the read would wait for a cache miss, and the write does
-// not.
+// tagOf must return the tag of the entry that moves into the gap. Remove could read that tag from
+// the record that it overwrites. But in a large index a read would wait for a cache miss, and a
+// write alone does not.
 func (x Index[T]) Remove(entries []uint32, start, position, last, mask uint32, tagOf func(entry uint32) uint32) {
 	moved := FillGap(entries, start+position, start+last)
 	x[moved&mask].Position = tagOf(moved) | position

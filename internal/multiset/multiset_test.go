@@ -10,7 +10,8 @@ import (
 
 // Three multisets share one array and one index. Each item's tag names the multiset that it is in.
 func TestIndexFindsEveryEntry(t *testing.T) {
-	const items, sets, tagShift = 20, 3, 30
+	const items, sets = 20, 3
+	const tagShift = 30
 	r, mask := samplertest.NewRand(1), MaskFor(items)
 	entries := make([]uint32, sets*items)
 	index := make(Index[struct{}], items)

@@ -9,7 +9,7 @@ package simd
 
 const (
 	// Lanes is the number of 64-bit values in a vector. It is also the number of generators in a
-	// weighted.Source, whose output must never change. Package weighted asserts the value.
+	// weighted.Source, whose output must never change. So weighted compiles only if it is 4.
 	Lanes = 4
 
 	// Lanes32 is the number of 32-bit values in a vector.

@@ -2,8 +2,8 @@ package simd
 
 import "math/bits"
 
-// Xoshiro holds Lanes separate xoshiro256++ generators (Blackman and Vigna). x[i][lane] is state
-// word i of one generator, so x[i] can be loaded as one vector.
+// Xoshiro holds Lanes separate xoshiro256++ generators (Blackman and Vigna). x[i][lane] is element
+// i of one generator's state, so x[i] can be loaded as one vector.
 type Xoshiro [4][Lanes]uint64
 
 // Fill fills words with the generators' outputs, interleaved: words[i] comes from the generator in
