@@ -75,16 +75,16 @@ func (s *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 }
 
 // sampleBatches fills the front of dst with batches of draws, and returns the rest, which is too
-// short for a batch. It also stops if a whole batch is rejected. That can happen with a mock source
-// for which only single draws are guaranteed to terminate.
-func (s *LogCascade) sampleBatches(src rand.Source, dst []int) (left []int) {
+// short for a batch. It also stops if a whole batch is rejected. A mock source, such as one that
+// returns only zeros, can cause that in every batch. Single draws handle that source.
+func (s *LogCascade) sampleBatches(src rand.Source, dst []int) (rest []int) {
 	var block wordBlock
-	for kept := 1; kept > 0 && len(dst) >= minNextBatch; dst = dst[kept:] {
+	for accepted := 1; accepted > 0 && len(dst) >= minNextBatch; dst = dst[accepted:] {
 		words := block.read(src, len(dst))
 		if s.structure.InLevels() {
-			kept = s.structure.Levels().AttemptBatch(&s.store, words, src, dst)
+			accepted = s.structure.Levels().AttemptBatch(&s.store, words, src, dst)
 		} else {
-			kept = s.structure.AttemptTreeBatch(&s.store, words, src, dst)
+			accepted = s.structure.AttemptTreeBatch(&s.store, words, src, dst)
 		}
 	}
 	return dst

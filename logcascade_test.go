@@ -6,8 +6,8 @@ import (
 	"github.com/weighted/weighted/internal/testkit/samplertest"
 )
 
-// inspectCascade holds the draws to their frequencies. Package cascade's own tests read those back
-// exactly.
+// inspectCascade checks the frequencies of the draws with a statistical test. The tests of package
+// cascade check the exact probabilities.
 func inspectCascade(t testing.TB, c *LogCascade) {
 	if c.store.NumPositive() == 0 {
 		samplertest.RequireNothingToDraw(t, c)

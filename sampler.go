@@ -27,8 +27,8 @@ var (
 	ErrCorrupt = errCorrupt
 )
 
-// The weight store creates these errors. The extra variables keep the name of that internal
-// package out of the documentation.
+// The weight store creates these errors. The extra variables keep the name of its internal package
+// out of the documentation.
 var (
 	errInvalidWeight = store.ErrInvalidWeight
 	errNotFound      = store.ErrNotFound

@@ -13,35 +13,36 @@ import (
 	"github.com/weighted/weighted/internal/testkit/workload"
 )
 
-func TestUpdateManyIsALoopOfUpdate(t *testing.T) {
+func TestUpdateManyMatchesLoopOverUpdate(t *testing.T) {
 	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		for _, n := range []int{3, 40, 300, mem.CachedItems + 1} {
 			s, r := sub.MustNew(t, workload.Noisy.Weights(n, 1)...), samplertest.NewRand(1)
-			twin := sub.Clone(s)
-			for _, regime := range samplertest.WeightGenerators {
+			reference := sub.Clone(s)
+			for _, generate := range samplertest.WeightGenerators {
 				for _, size := range []int{0, 1, 8*mem.PrefetchBatch + 1} {
 					indices, weights := make([]int, size), make([]float64, size)
 					for k := range indices {
-						indices[k], weights[k] = r.IntN(min(n, 100))*(1+n/200), regime(r)
+						indices[k], weights[k] = r.IntN(min(n, 100))*(1+n/200), generate(r)
 						indices[k] %= n
-						require.NoError(t, twin.Update(indices[k], weights[k]))
+						require.NoError(t, reference.Update(indices[k], weights[k]))
 					}
 					require.NoError(t, UpdateMany(s, indices, weights))
-					require.Equal(t, samplertest.Draws(twin, NewSource(1), 40), samplertest.Draws(s, NewSource(1), 40))
+					require.Equal(t, samplertest.Draws(reference, NewSource(1), 40), samplertest.Draws(s, NewSource(1), 40))
 				}
 				if n < 1000 {
 					sub.CheckInvariants(t, s)
 				}
 				if n < 1000 || samplertest.LongRun {
-					require.Equal(t, snapshotOf(t, twin), snapshotOf(t, s))
+					require.Equal(t, snapshotOf(t, reference), snapshotOf(t, s))
 				}
 			}
 		}
 	})
 }
 
-// What is prefetched for an item with no weight may be stale, or never have been there.
-func TestUpdateManyFromNoWeightAndBack(t *testing.T) {
+// Prefetching reads the stored position of an item. For an item of weight 0, that position may be
+// stale or may never have been set.
+func TestUpdateManyToAndFromZeroWeights(t *testing.T) {
 	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
 		const n = mem.CachedItems + 1
 		s, indices := sub.MustNew(t, make([]float64, n)...), samplertest.NewRand(1).Perm(n)
@@ -54,16 +55,16 @@ func TestUpdateManyFromNoWeightAndBack(t *testing.T) {
 	})
 }
 
-func TestUpdateManyChecksEverythingFirst(t *testing.T) {
+func TestFailedUpdateManyChangesNothing(t *testing.T) {
 	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
-		for _, withGap := range []bool{false, true} {
-			own, missing := sub.MustNew(t, 1, 2, 3, 4), []int{-1, 4, math.MaxInt}
-			if withGap {
-				require.NoError(t, own.Remove(2))
+		for _, hasFreeIndex := range []bool{false, true} {
+			original, missing := sub.MustNew(t, 1, 2, 3, 4), []int{-1, 4, math.MaxInt}
+			if hasFreeIndex {
+				require.NoError(t, original.Remove(2))
 				missing = append(missing, 2)
 			}
-			before, draws := snapshotOf(t, own), samplertest.Draws(own, NewSource(1), 50)
-			for _, s := range []Sampler{own, foreign{own}} {
+			before, draws := snapshotOf(t, original), samplertest.Draws(original, NewSource(1), 50)
+			for _, s := range []Sampler{original, foreign{original}} {
 				for _, index := range missing {
 					require.ErrorIs(t, UpdateMany(s, []int{0, index}, []float64{9, 9}), ErrNotFound)
 				}
@@ -75,13 +76,13 @@ func TestUpdateManyChecksEverythingFirst(t *testing.T) {
 				require.ErrorContains(t, UpdateMany(s, []int{0, 1}, []float64{9}), "2 indices, but 1 weights")
 				require.Error(t, UpdateMany(s, nil, []float64{9}))
 			}
-			require.Equal(t, before, snapshotOf(t, own))
-			require.Equal(t, draws, samplertest.Draws(own, NewSource(1), 50))
+			require.Equal(t, before, snapshotOf(t, original))
+			require.Equal(t, draws, samplertest.Draws(original, NewSource(1), 50))
 		}
 	})
 }
 
-// capped embeds a sampler of this package, and has a rule of its own.
+// capped embeds a sampler of this package, and overrides Update to reject weights above 100.
 type capped struct{ *LogCascade }
 
 var errOverCap = errors.New("over the cap")
@@ -93,7 +94,7 @@ func (c capped) Update(index int, weight float64) error {
 	return c.LogCascade.Update(index, weight)
 }
 
-func TestUpdateManyOnAnotherPackagesSampler(t *testing.T) {
+func TestUpdateManyUndoesUpdatesOfExternalSampler(t *testing.T) {
 	s := capped{cascadeSubject.MustNew(t, 1, 2, 3).(*LogCascade)}
 	require.NoError(t, UpdateMany(s, []int{0, 2, 0}, []float64{7, 8, 9}))
 	require.ErrorIs(t, UpdateMany(s, []int{0, 0, 1, 2}, []float64{4, 5, 6, 101}), errOverCap)

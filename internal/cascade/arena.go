@@ -9,11 +9,11 @@ import "github.com/weighted/weighted/internal/mem"
 // its region moves to a new one at the end of the array, and abandons the old one. When the array
 // is full, compaction slides the live regions down over the abandoned ones.
 //
-// That copies O(1) entries for each added item, amortized. When a region is full, a fifth of its
-// entries have been added since it was last sized. The level then takes 3/2 of its count plus 6
-// elements of the array, which is less than 14 for each of those additions. A compaction copies the
-// array at most twice, and leaves an eighth of it free. The next compaction comes only after levels
-// have taken that eighth.
+// That copies O(1) entries for each added item, amortized. When a region is full, at least a fifth
+// of its entries have been added since its size was set. The new region has 3/2·count + 6 elements,
+// which is less than 14 for each of those additions. A compaction copies the array at most twice,
+// not counting geometric growth, and leaves an eighth of it free. The next compaction comes only
+// when new regions need more than that eighth.
 type arena struct {
 	entries  []uint32 // entries[0] is noEntry, and belongs to no region
 	reserved bool     // whether Grow has reserved the array
@@ -34,8 +34,8 @@ const (
 
 	// emptySize is the size of region that an empty level keeps after a compaction. If the weights
 	// are spread over thousands of levels, most items enter an empty level, and would otherwise
-	// need a new region. A reserved array keeps no such regions, so that its size need not allow
-	// for every level.
+	// need a new region. A reserved array keeps no such regions, so reserve needs no space for
+	// empty levels.
 	emptySize = 2
 )
 
@@ -86,7 +86,7 @@ func (a *arena) enlarge(levels []level, id int) {
 	if len(a.entries)+headerSize+int(size) > cap(a.entries) {
 		a.compact(levels)
 		size = sizeFor(l.count) + extraEntries
-		// Growing by 2/5 keeps the array below 7/4 elements for each item.
+		// Growing by 2/5 gives about 5/4 · 7/5 = 7/4 elements for each item.
 		if used := len(a.entries) + headerSize + int(size-l.count); used > cap(a.entries)/8*7 {
 			a.entries = mem.Reserve(a.entries, used+used/5*2)
 		}

@@ -9,8 +9,8 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// An attempts value holds a batch of attempts. A batch is processed in three passes: compute the
-// positions of all entries, load the entries, and accept or reject them. The second pass has no
+// attempts holds the state of a batch of attempts. A batch is processed in three passes: compute
+// the positions of all entries, load the entries, and accept or reject them. The second pass has no
 // branch that can be mispredicted, so its cache misses overlap.
 type attempts struct {
 	entries [simd.BatchSize]uint32 // before the second pass, their positions in the arena

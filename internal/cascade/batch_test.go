@@ -34,7 +34,9 @@ func TestVectorMatchesPortable(t *testing.T) {
 
 // compareProposals compares the first pass. Some of its random words are near the ends of slots.
 func compareProposals(t *testing.T, c *Levels) {
-	r, words, slots := samplertest.NewRand(1), make([]uint64, simd.BatchSize), uint64(len(c.table.slots))
+	r := samplertest.NewRand(1)
+	words := make([]uint64, simd.BatchSize)
+	slots := uint64(len(c.table.slots))
 	for range 40 {
 		for i := range words {
 			words[i] = r.Uint64()

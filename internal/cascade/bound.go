@@ -13,13 +13,13 @@ const (
 	fractionBits = 52   // of a float64
 	exponentBias = 1023 // of a float64
 
-	stepBits        = 2
+	stepBits        = 2 // a step selects one of the four bounds of an octave
 	levelsPerOctave = 1 << stepBits
 
 	// An octave's number is the float64 exponent field of 2^e, plus octaveOffset. The offset makes
 	// the number positive for subnormal weights too. The smallest weight, 2^-1074, is in octave 60,
-	// so group 0 (see sums.go) is always empty. The weight 1 is in the middle of a group, so that
-	// ordinary weights share one group.
+	// so the first group of 32 octaves (see sums.go) is always empty. The weight 1 is in the middle
+	// of a group, so that ordinary weights share one group.
 	octaveOffset = 112
 	numOctaves   = octaveOffset + 1<<11
 )

@@ -9,13 +9,13 @@ import (
 //
 // A cascade is built in the tree form if its span is at most maxSmallSpan. It switches to the level
 // form when an insertion exceeds the size of the tree, and back when the span falls below
-// minLevelSpan. Insert takes the lowest free index, so at least 128 insertions precede each switch
-// to the level form, and pay for both switches.
+// minLevelSpan. Insert takes the lowest free index, so after such a switch back, at least 128
+// insertions precede the next switch. They pay for both.
 //
 // A tree for up to maxTreeSpan items is no deeper than one for maxSmallSpan. It is slower than
 // levels with a lookup table, but about 1.5 times as fast as levels without one. So a cascade of
-// that size also switches to the tree form when it cannot afford a table. The updates that used up
-// its rebuild budget pay for that switch, and for the switch back.
+// that size also switches to the tree form when it has used up its budget for rebuilding the table
+// (see table.go). The updates that used it up pay for that switch, and for the switch back.
 const (
 	maxSmallSpan = 256
 	minLevelSpan = maxSmallSpan/2 + 1
@@ -26,9 +26,9 @@ const (
 	_ = uint(maxTreeSpan - maxSmallSpan)   // memory is reserved for trees of up to maxTreeSpan
 	_ = uint(prefix.MaxSize - maxTreeSpan) // a prefix.Tree must be able to hold that many weights
 
-	// A scaled tree is recomputed periodically, which must cost at most two weights for each
-	// update. A total that alternates between overflow and underflow even recomputes it on every
-	// update. Both are reasons to keep the tree small.
+	// A scaled tree is recomputed periodically, which must add only about two weights to the cost
+	// of each update. If the total alternates between overflow and underflow, the tree is even
+	// recomputed on every update. Both are reasons to keep the tree small.
 	_ = uint(2*(prefix.ScaleRetryInterval+1) - maxTreeSpan)
 )
 

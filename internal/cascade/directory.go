@@ -15,8 +15,8 @@ type level struct {
 	slots uint16 // number of slots that the level has in the lookup table
 	bound int16
 
-	// slotCapacity is how many items fit in those slots, in the fixed-point format of an offset.
-	// It is 0 for the tail.
+	// slotCapacity is how many items fit in those slots, in the fixed-point format of an offset
+	// (see draw.go). It is 0 for the tail (see table.go).
 	slotCapacity uint64
 }
 
@@ -44,8 +44,8 @@ type directory struct {
 
 // Two of the four shared levels have a further use.
 const (
-	tailID  = 0 // stands for all items that are too light for the fast path of a draw
-	emptyID = 1 // stands for the points beyond all items
+	tailID  = 0 // the tail: all items that are too light for the fast path of a draw
+	emptyID = 1 // the points beyond all items
 )
 
 // closeAll closes every octave.

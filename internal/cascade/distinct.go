@@ -74,8 +74,8 @@ func (d *DistinctSampler) Take(c *Cascade, items *store.Store, src rand.Source) 
 //
 // The sums of the cascade include the items that have been taken, so the end is derived from the
 // total instead. The remaining bounds add up to between 1 and 5/4 times the total, or 7/4 if any is
-// loose. So they cover more than half of the search, and the expected number of attempts is less
-// than 2.
+// loose. The end is just above that limit, and so is less than twice the total. So the bounds cover
+// more than half of the search, and the expected number of attempts is less than 2.
 func (d *DistinctSampler) searchEnd(c *Levels) (end uint64, unit, top int) {
 	const totalBits = 58
 	log := d.total.Log2()

@@ -3,9 +3,9 @@
 // The technique is known as composition-rejection sampling. Each item has an upper bound on its
 // weight, and items with the same bound form a level. A draw selects a level in proportion to the
 // sum of its bounds, selects one of its items uniformly, and accepts that item with probability
-// weight/bound. Otherwise it starts over. Each iteration is called an attempt. An attempt returns
-// item i with probability (bound/sum)·(weight/bound) = weight/sum, so a draw is exactly
-// proportional to weight.
+// weight/bound. Otherwise it starts over. Each iteration is called an attempt. If S is the sum of
+// all bounds, an attempt returns an item with probability (bound/S)·(weight/bound) = weight/S. So a
+// draw is exactly proportional to weight.
 //
 // This implementation differs from the usual one in these ways:
 //
@@ -15,7 +15,7 @@
 //     attempts are rejected.
 //   - A lookup table usually selects the level. The usual linear search is the fallback.
 //   - A bound can be tight or loose. A tight bound is the smallest possible one. A loose bound is a
-//     little higher, so that small updates can leave the structure as it is.
+//     little higher and admits a range of weights, so a small update need not change it.
 //   - Up to a few hundred items are kept in a tree of prefix sums instead of levels. These two
 //     representations are called the tree form and the level form.
 //
@@ -33,8 +33,9 @@
 //
 //	records    item 0 → 0   item 1 → 0   item 2 → 1   item 4 → 0     levels.go
 //
-// An entry holds an item's index, and a threshold that approximates weight/bound. A record holds
-// the position of the item's entry. Together they form an indexed multiset (see package multiset).
+// An entry holds an item's index, and a threshold that approximates weight/bound if the bound is
+// tight. A record holds the position of the item's entry. Together they form an indexed multiset
+// (see package multiset).
 //
 // # How a draw works
 //

@@ -45,7 +45,7 @@ const (
 
 	// thresholdError is more than weight/bound - estimateError - threshold.
 	//
-	// tightThreshold truncates the weight by less than 2^-29 quarters, which loses less than 8/5.
+	// tightThreshold truncates the weight by at most 2^-29 quarters, which loses at most 8/5.
 	// Rounding the inverse loses less than 2, and the final shift loses less than 1.
 	// fillLooseThresholds loses less than 1. It may also round up, but by far less than the slack
 	// in estimateError.
@@ -78,6 +78,9 @@ func nearsNextPosition(coin uint32) bool { return ^coin < estimateError }
 // nearsNextSlot reports whether the true point may be in a later slot, given the estimated fraction
 // of its slot. The later digits of U add less than maxSlots to the fraction. The test is coarser
 // than that, to match the assembly.
+//
+// A single draw needs this test only if the estimated position has no item. All items fit in the
+// level's slots, so at the end of a slot, a position with an item implies nearsNextPosition.
 func nearsNextSlot(fraction uint64) bool { return fraction>>32 == math.MaxUint32 }
 
 // A verdict is the outcome of an attempt, as far as the estimate determines it.
@@ -93,7 +96,8 @@ const (
 func (c *Levels) decide(items *store.Store, l *level, entry, coin uint32) verdict {
 	return inline.ValueNested(func() verdict {
 		if entry&isTight == 0 {
-			// These products are exact, because a bound has three significant bits.
+			// These products are exact, because a bound has three significant bits. If one
+			// overflows to +Inf, its exact value is greater than the weight too.
 			weight := items.Weights()[entry&c.mask]
 			if float64(int64(coin)+estimateError)*l.coinUnit() <= weight {
 				return accepted

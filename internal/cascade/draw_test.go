@@ -46,7 +46,7 @@ func attemptWith(t testing.TB, s samplertest.Sampler, words []uint64) int {
 	return item
 }
 
-// floorOf returns ⌊x / 2^exp⌋ for an x in samplertest.ToFixedPoint.
+// floorOf returns ⌊x / 2^exp⌋ for an x in the format of samplertest.ToFixedPoint.
 func floorOf(units *big.Int, exp int) *big.Int {
 	if shift := exp - samplertest.FixedPointExp; shift >= 0 {
 		return new(big.Int).Rsh(units, uint(shift))

@@ -139,7 +139,7 @@ func inspectTree(t testing.TB, s samplertest.Sampler, widely bool) {
 	})
 }
 
-// inUnits returns n·2^exp in samplertest.ToFixedPoint.
+// inUnits returns n·2^exp in the format of samplertest.ToFixedPoint.
 func inUnits(n uint64, exp int) *big.Int {
 	units := new(big.Int).SetUint64(n)
 	return units.Lsh(units, uint(exp-samplertest.FixedPointExp))
@@ -148,12 +148,12 @@ func inUnits(n uint64, exp int) *big.Int {
 // quarterExp returns the exponent of an octave's quarter.
 func quarterExp(octave int) int { return octave - octaveAbove(0) - stepBits }
 
-// quartersOf returns a number of an octave's quarters, in samplertest.ToFixedPoint.
+// quartersOf returns a number of an octave's quarters, in the format of samplertest.ToFixedPoint.
 func quartersOf(n uint64, octave int) *big.Int { return inUnits(n, quarterExp(octave)) }
 
 func (l *level) octave() int { return bound(l.bound).octave() }
 
-// bounds returns the sum of count bounds of a level, in samplertest.ToFixedPoint.
+// bounds returns the sum of count bounds of a level, in the format of samplertest.ToFixedPoint.
 func (l *level) bounds(count uint32) *big.Int {
 	return quartersOf(uint64(count)*bound(l.bound).quarters(), l.octave())
 }
@@ -242,7 +242,7 @@ func searchEndOf(items *store.Store, c *Levels) (end uint64, unit int) {
 	return c.sums.searchEnd(group, items.NumPositive()), lowestOctave(group)
 }
 
-// capacity returns what some slots hold, in samplertest.ToFixedPoint.
+// capacity returns what some slots hold, in the format of samplertest.ToFixedPoint.
 func (t *table) capacity(slots int) *big.Int { return quartersOf(uint64(slots)<<slotBits, t.unit) }
 
 func inspectTable(t testing.TB, c *Levels) {

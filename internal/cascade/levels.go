@@ -66,9 +66,10 @@ func (r record) bound(tight bound) bound {
 // admits reports whether the item has a loose bound that it can keep when its weight changes from
 // old to weight.
 //
-// The result is false if either weight is 0, even though the record may then be meaningless.
-// The weight store holds an old weight of 0 as -0, whose key is more than two levels above the
-// key of any valid weight. A new weight of ±0 has a key that is far from that of any loose weight.
+// The two weights must differ. The result is false if one of them is 0, even though the record may
+// then be meaningless. The weight store holds an old weight of 0 as -0, whose key is more than two
+// levels above the key of any valid weight. A new weight of ±0 has a key that is far from that of
+// any loose weight.
 func (r record) admits(old, weight float64) bool {
 	levelsBelow := r.bound(normalKey(old).tightBound()) - normalKey(weight).tightBound()
 	return int32(r) >= 0 && uint(levelsBelow) < looseLevels // isTight is the sign bit
@@ -129,8 +130,8 @@ func (c *Levels) prepareLevel(b bound) *level {
 	return l
 }
 
-// shrink responds to a lower number of positive weights. It releases memory if the arena is too
-// large.
+// shrink releases memory if the arena is too large. If no weight is positive, it also drops the
+// lookup table and resets the top group.
 func (c *Levels) shrink(items *store.Store) {
 	if c.arena.isTooLargeFor(c.levels, items.ExpectedPositive()) {
 		c.arena.trim(c.levels)

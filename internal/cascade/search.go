@@ -3,18 +3,18 @@ package cascade
 // This file selects a level by linear search, for a cascade that has no lookup table.
 //
 // Think of all bounds laid end to end on a line, from the heaviest octave down. Within an octave,
-// the levels are in ascending order. An attempt picks a uniform point between 0 and the end of the
-// search, which is beyond the last bound. It then subtracts the sums of groups, octaves and levels
+// the levels are in ascending order. An attempt picks a uniform point between 0 and a limit called
+// the end, which is beyond the last bound. It then subtracts the sums of groups, octaves and levels
 // until it finds the level that contains the point.
 //
-// The end exceeds the coarse sum (see sums.go) by at most 2, and the coarse sum is at least 5. So
-// the expected number of attempts is less than 7/5 · 7/4 = 2.45. At almost all scales of the
-// weights, the coarse sum is far larger, and that number is about 7/4 for loose bounds and 5/4 for
-// tight ones.
+// The end exceeds the coarse sum (see sums.go) by at most 2, the coarse sum is at least 5, and a
+// weight is more than 4/7 of its bound. So the expected number of attempts is less than 7/5 · 7/4 =
+// 2.45. The coarse sum is usually far larger than 5. The worst case is then about 7/4 for loose
+// bounds and 5/4 for tight ones.
 //
-// Within a group, the search starts at or below the highest octave whose smallest bound is at most
-// the sum of the group. A bound that is k octaves lower is at most 2^(1-k) of that sum. So with n
-// items, the expected number of octaves that the search passes is less than log₂ n + 4.
+// Within a group, the search starts at or below the highest octave whose lower end is at most the
+// sum of the group. A bound that is k octaves below that one is at most 2^(1-k) of the sum. So with
+// n items, the expected number of octaves that the search passes is less than log₂ n + 4.
 
 import (
 	"math"
@@ -51,24 +51,23 @@ func (c *Levels) SampleBySearch(items *store.Store, src rand.Source) int {
 	panic(exact.ConcurrentModification)
 }
 
-// below returns an upper bound on the sum of all bounds below a group, in the unit of the next
-// lower group. n is the number of items. A bound below that lower group is at most 4 of these
-// units.
-func (s *groupSums) below(group uint8, n int) uint64 {
+// maxSumBelow returns an upper limit for the sum of the bounds in all lower groups, in the unit of
+// group-1. n is the number of items. A bound in a group below group-1 is at most 4 of these units.
+func (s *groupSums) maxSumBelow(group uint8, n int) uint64 {
 	return s.byGroup[group-1] + levelsPerOctave*uint64(n)
 }
 
 // searchEnd returns the end of a search among n items, in the unit of the highest group.
 func (s *groupSums) searchEnd(group uint8, n int) uint64 {
-	return s.byGroup[group] + s.below(group, n)>>octavesPerGroup + 1
+	return s.byGroup[group] + s.maxSumBelow(group, n)>>octavesPerGroup + 1
 }
 
-// highestOctaveFor returns the highest octave that can have an item, counted from the start of a
-// group with the given sum. A bound is more than 2^2 quarters.
+// highestOctaveFor returns the highest octave whose lower end, 2^2 quarters, is at most sum. It is
+// counted from the start of the group. In a group with that sum, no higher octave has an item.
 func highestOctaveFor(sum uint64) int { return bits.Len64(sum|1) - 3 }
 
-// estimatedOctaves is how many octaves below highestOctaveFor(end) the first random word is precise
-// enough to estimate an offset. See estimateError.
+// The first random word is precise enough to estimate an offset only down to estimatedOctaves
+// octaves below highestOctaveFor(end). See estimateError.
 const estimatedOctaves = 40
 
 // reciprocals holds ⌊(2^64 - 1) / quarters⌋ for each step.
@@ -90,7 +89,7 @@ func (c *Levels) estimateBySearch(word uint64, n int) (id uint, at offset) {
 	if integer >= sum {
 		integer = (integer-sum)<<octavesPerGroup | fraction>>(64-octavesPerGroup)
 		fraction <<= octavesPerGroup
-		if integer >= s.below(group, n) {
+		if integer >= s.maxSumBelow(group, n) {
 			return emptyID, 0
 		}
 		group--
@@ -115,7 +114,7 @@ func (c *Levels) estimateBySearch(word uint64, n int) (id uint, at offset) {
 	// at most 2^32 quarters, so the result fits.
 	quarters := integer<<(coinBits-shift) | fraction>>(coinBits+shift)
 
-	// Find the level, without branches.
+	// Find the level, without branches. later counts the levels that start after the point.
 	l, first := c.levelsOf(octave)
 	var starts [levelsPerOctave]uint64
 	starts[1] = 5 << coinBits * uint64(l[0].count)

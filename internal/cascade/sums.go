@@ -11,8 +11,8 @@ import "github.com/weighted/weighted/internal/store"
 //
 // Only two neighboring groups matter to the fast path of a draw. Their coarse sum is the sum of
 // both, in units of the upper group, rounded down. Rounding loses less than 1 unit. A bound in a
-// lower group is at most 4·2^-32 units, so 2^29 of them add at most 1/2 unit. So if no item is in a
-// higher group,
+// group below those two is at most 8·2^31 units of its own group, which is at most 2^-30 units of
+// the upper group. So 2^29 of them add at most 1/2 unit. So if no item is in a higher group,
 //
 //	coarse sum ≤ sum of all bounds < coarse sum + 3/2.
 //
@@ -22,8 +22,9 @@ import "github.com/weighted/weighted/internal/store"
 //   - No item is in a group above top, and top is 0 exactly if no weight is positive.
 //   - The coarse sum of top and the group below it is at least min.
 type groupSums struct {
-	// top is raised at once when needed. But it is lowered only by Levels.restore, at least once in
-	// each epoch that ends without a lookup table. Until then, a draw skips the empty groups.
+	// top is the top group. It is raised as soon as an item enters a higher group, but it is
+	// lowered only by Levels.restore. Without a lookup table, that happens at the end of the epoch
+	// at the latest. Until then, a linear search skips the empty groups.
 	top uint8
 
 	// min is 0 if there is no lookup table. Otherwise a coarse sum below min means that the table

@@ -8,10 +8,10 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// A table is a lookup table that selects a level in O(1) time. It is a Proposal Array whose items
-// are the levels. All slots have the same capacity, and each slot names one level. A level has
-// enough slots to hold the sum of its bounds. An attempt that lands in the unused part of those
-// slots is rejected.
+// A table is a lookup table that selects a level in O(1) time. It works like
+// weighted.ProposalArray, with the levels as its items. All slots have the same capacity, and each
+// slot names one level. A level has enough slots to hold the sum of its bounds. An attempt that
+// lands in the unused part of those slots is rejected.
 //
 // The lightest octaves have no slots of their own. They share slot 0, which is called the tail.
 // An attempt that lands there continues with a linear search.
@@ -21,7 +21,7 @@ import (
 // empty, or when an item enters a group above the top group.
 //
 // Invariants, between modifications, if there is a table:
-//   - For each level from the octave unit upward, the slots hold at least max(count, limit) bounds.
+//   - The slots of each level that is not in the tail hold at least max(count, limit) bounds.
 //   - The coarse sum of the bounds is at least 7/10 of the capacity of all slots.
 //
 // An attempt is accepted with probability W/capacity, where W is the total weight. W is more than
@@ -29,11 +29,12 @@ import (
 // is less than 10/7 · 7/4 = 2.5, or 10/7 · 5/4 < 1.79.
 //
 // A new table satisfies the second invariant. Let S be the coarse sum, and P the largest power of
-// two that is at most S. A slot holds P/1024, so the sum of the bounds is less than 2.2·2^41 units
-// of the table. A bound is at least 5 quarters, so at most 40 octaves from unit upward have items.
-// Each of their 160 levels wastes less than one slot, and the tail is one more. So the capacity is
-// less than S + 3/2 + 161/1024·P. For S = 5 and P = 4, 7/10 of that is 4.991. For S ≥ 6, it is less
-// than 0.82·S + 1.05, which is less than S.
+// two that is at most S. The sum of the bounds is less than S + 3/2, which is less than 2.2·P
+// because S ≤ 2P - 1 and P ≥ 4. A slot holds P/1024, which is defined as 2^31 units of the table,
+// so the sum is less than 2.2·2^41 such units. A bound is at least 5 quarters, so only the first 40
+// octaves above the tail can have items. Each of their 160 levels wastes less than one slot, and
+// the tail is one more. So the capacity is less than S + 3/2 + 161/1024·P. For S = 5 and P = 4,
+// 7/10 of that is less than 4.991. For S ≥ 6, it is less than 0.82·S + 1.05, which is less than S.
 type table struct {
 	slots  []uint16 // the id of each slot's level; empty if there is no table
 	unit   int      // the lowest octave that is not in the tail; its quarter is the table's unit
@@ -57,14 +58,14 @@ const (
 
 const _ = uint(1<<slotBits - levelsPerOctave*store.MaxLen) // the tail must fit in one slot
 
-// Building a table is amortized over the modifications. Each modification adds 1 to the rebuild
-// budget when its epoch ends, and a table costs tableCost. During its whole life, a table writes at
-// most maxSlots slots and visits the levels of at most 71 octaves. That is less than 5 steps for
-// each modification. A new cascade has the budget for 64 tables, so it still has a table after a
-// few large updates.
+// The cost of building tables is amortized over the modifications. Each modification adds 1 to the
+// rebuild budget when its epoch ends, and a table costs tableCost. During its whole life, a table
+// writes at most maxSlots slots and visits the levels of at most 71 octaves. That is less than 5
+// steps for each modification. In addition, each build of the level form starts with the budget for
+// 64 tables, so that it still has a table after a few large updates.
 //
-// A table that is dropped while the budget is less than one epoch's worth has not lasted a single
-// epoch. The next one is unlikely to do better, so it is delayed by an extra charge of
+// If a table is dropped while the budget is less than epochLength, then no epoch has ended since it
+// was built. The next one is unlikely to do better, so it is delayed by an extra charge of
 // earlyDropCost.
 //
 // If the budget is used up, draws use linear search until further modifications have refilled it.
@@ -80,8 +81,8 @@ func (c *Levels) hasTable() bool { return len(c.table.slots) > 0 }
 // requestRestore makes the current modification end with a call of restore.
 func (c *Levels) requestRestore() { c.sums.min = math.MaxUint64 }
 
-// restore drops the lookup table, lowers the top group as far as possible, and builds a new table
-// if the budget allows it.
+// restore restores the invariants of groupSums and table. It drops the lookup table, lowers the top
+// group as far as possible, and builds a new table if the budget allows it.
 func (c *Levels) restore(items *store.Store) {
 	t := &c.table
 	if c.hasTable() && t.budget < epochLength {
@@ -150,7 +151,8 @@ func (c *Levels) ensureSlots(id uint, count uint32) {
 		c.requestRestore()
 		return
 	}
-	// This cannot overflow, because all items but the last one already fit in the table.
+	// This cannot overflow. In buildTable, all items fit in maxSlots slots. Otherwise all but the
+	// last one do, and that one is at most 2^46 units.
 	units := uint64(count) * b.quarters() << shift
 	needed := (units + 1<<slotBits - 1) >> slotBits
 
@@ -160,8 +162,8 @@ func (c *Levels) ensureSlots(id uint, count uint32) {
 		return
 	}
 
-	// The slots can hold over 2^32 quarters, which would overflow. So compute half, and then double
-	// it.
+	// The slots can hold over 2^32 quarters, which would overflow with coinBits fractional bits. So
+	// compute half of the capacity, and then double it.
 	l.slotCapacity = uint64(l.slots) << (slotBits + coinBits - 1 - shift) / b.quarters() << 1
 	l.limit = min(c.arena.sizeOf(l), offset(l.slotCapacity).position())
 }

@@ -29,8 +29,8 @@ import (
 const (
 	epochLength = math.MaxUint8 + 1 // Cascade.newBounds wraps around after this many
 
-	// A weight below minLooseWeight always gets a tight bound. So a weight with a loose bound is a
-	// normal float64, and is far from underflow.
+	// A new bound for a weight below minLooseWeight is always tight. So a weight with a loose bound
+	// is a normal float64, and is far from underflow.
 	minLooseWeight = exact.MinWithNormalULP
 )
 

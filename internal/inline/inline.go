@@ -12,7 +12,7 @@
 //
 // f is now small enough to inline, and the compiler has a much larger budget for a literal that is
 // called exactly once. If a compiler does not inline it, the code is slower but still correct. A
-// check in .ci/checks fails in that case. When reading such code, ignore the wrapper.
+// test in .ci/checks detects that. When reading such code, ignore the wrapper.
 //
 // There are three functions, for bodies with zero, one and two results. Each has an identical copy
 // whose name ends in Nested. The compiler treats a call of Do inside another call of Do as

@@ -27,8 +27,7 @@ func (t *Tree) filterAll(weights []float64, words []uint64, dst []int) {
 }
 
 // filterAVX2 is like filterEach. len(words) must be a positive multiple of simd.Lanes.
-// fanOut is the number of children of the root, and margin is the error bound of the filter.
-// It never reads beyond len(nodes).
+// margin is the error bound of the filter. The function never reads beyond len(nodes).
 //
 //go:noescape
-func filterAVX2(root *node, nodes []node, fanOut int, margin float64, words []uint64, dst []int)
+func filterAVX2(root *node, nodes []node, rootChildren int, margin float64, words []uint64, dst []int)

@@ -58,12 +58,13 @@ GLOBL twoToMinus53<>(SB), RODATA|NOPTR, $8
 
 // Each step depends on the previous one, so four words descend together to hide the latency.
 //
-// func filterAVX2(root *node, nodes []node, fanOut int, margin float64, words []uint64, dst []int)
+// func filterAVX2(root *node, nodes []node, rootChildren int, margin float64,
+// words []uint64, dst []int)
 TEXT ·filterAVX2(SB), NOSPLIT, $0-96
 	MOVQ   root+0(FP), DX
 	MOVQ   nodes_base+8(FP), R9
 	MOVQ   nodes_len+16(FP), R10
-	MOVQ   fanOut+32(FP), R11
+	MOVQ   rootChildren+32(FP), R11
 	VMOVSD margin+40(FP), X14
 	MOVQ   words_base+48(FP), SI
 	MOVQ   words_len+56(FP), CX

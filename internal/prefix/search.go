@@ -25,10 +25,11 @@ func (t *Tree) ChooseExactly(weights []float64, word uint64, src rand.Source) in
 // Filter is the fast path of Choose. ok is false if rounding errors leave the result undecided.
 func (t *Tree) Filter(weights []float64, word uint64) (index int, ok bool) {
 	return inline.PairNested(func() (int, bool) {
-		// If the other weights add up to less than 1/64 of the total, then every U from 1/64 to
-		// 63/64 selects the dominant item. This shortcut helps programs that keep drawing and
-		// updating one such item. Each search would wait for the previous update, and each update
-		// for the search. A predictable branch lets the CPU run ahead of both.
+		// If the other weights add up to less than 1/64 of the total, then every word from 1/64 to
+		// 63/64 of the range selects the dominant item. This shortcut helps programs that keep
+		// drawing and updating one such item. Without it, each search would wait for the previous
+		// update, and each update for the search. A predictable branch lets the CPU run ahead of
+		// both.
 		const oneIn64 = 1 << 58
 		if t.lastUpdatedDominates(weights) && word-oneIn64 < 62*oneIn64 {
 			return int(t.lastUpdated), true
@@ -48,7 +49,7 @@ func (t *Tree) lastUpdatedDominates(weights []float64) bool {
 // bits of word.
 func (t *Tree) Search(word uint64) (index int, ok bool) {
 	return inline.Pair(func() (int, bool) {
-		offset := exact.Point(word, t.Total()) // relative to the start of n
+		offset := exact.Point(word, t.Total()) // relative to the start of the current node, n
 		n, nodes := &t.root, t.nodes
 		var child uint
 		if t.rootChildren == 2 { // a single comparison saves a fifth of a draw from 16 weights

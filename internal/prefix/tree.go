@@ -21,7 +21,7 @@ import (
 )
 
 // A Tree holds the prefix sums for a slice of weights. The caller keeps the weights, and passes
-// them to each method. Their length must be MinSize or a multiple of FanOut.
+// them to each method. The length of the slice must be MinSize or a multiple of FanOut.
 //
 // The nodes below the root are numbered depth by depth, as in a binary heap, and the weights
 // continue that numbering. The root has the children 0 to rootChildren-1. Node i has the eight
@@ -45,7 +45,7 @@ type Tree struct {
 	lastUpdated  uint16 // the index of the most recently updated weight
 	rootChildren uint8  // 2, 4 or 8
 	scale        scale
-	untilRetry   uint8 // updates until a scaled tree tries to do without its scale
+	untilRetry   uint8 // the number of updates until a scaled tree is recomputed
 }
 
 // A node holds the sum of its first k children at index k. So it starts with +0 and ends with its
@@ -85,8 +85,8 @@ var factors = [...]float64{
 }
 
 const (
-	// The error bound has an absolute part of 2^-1022. From minTotal up, that is at most 2^-52 of
-	// the total, so the filter nearly always succeeds.
+	// The error bound of the filter includes a constant 2^-1022 for underflow. If the total is at
+	// least minTotal, that is at most 2^-52 of the total, so the filter nearly always succeeds.
 	minTotal = exact.MinWithNormalULP
 
 	// ScaleRetryInterval is the number of updates after which a scaled tree is recomputed without

@@ -56,7 +56,9 @@ func batchChooser(tree *Tree, weights []float64) func(rand.Source) int {
 func TestErrorBoundCoversEveryRounding(t *testing.T) {
 	weights := make([]float64, MaxSize)
 	for stride := 1; stride < MaxSize; stride *= FanOut {
-		weights[stride], weights[2*stride], weights[4*stride] = 0x1.fep-54, 0x1.fep-54, 0x1.fep-54
+		weights[stride] = 0x1.fep-54
+		weights[2*stride] = 0x1.fep-54
+		weights[4*stride] = 0x1.fep-54
 	}
 	weights[0], weights[1] = 1, 0x1p-10
 	var tree Tree

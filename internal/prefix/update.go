@@ -71,7 +71,7 @@ func (t *Tree) recomputeAll(weights []float64, s scale) {
 		t.nodes[id].accumulateNodes(t.nodes[int(t.rootChildren)+FanOut*id:])
 	}
 	if len(weights) > 0 {
-		t.recomputeScaledPath(weights, 0) // only the root is left, and it is on every path
+		t.recomputeScaledPath(weights, 0) // computes the root, which is on every path
 	}
 }
 

@@ -150,7 +150,7 @@ func (s *bitset) Run(i int) (from, to int) {
 		return 0, 0
 	}
 	words := s.bitmap(0)
-	for to = from; to>>6 < len(words); to = to | 63 + 1 {
+	for to = from; to>>6 < len(words); to = (to | 63) + 1 {
 		if gaps := ^words[to>>6] >> (to & 63); gaps != 0 {
 			return from, to + bits.TrailingZeros64(gaps)
 		}

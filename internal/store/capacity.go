@@ -6,9 +6,10 @@ import (
 	"github.com/weighted/weighted/internal/mem"
 )
 
-// A Store has two sizes. Its capacity, Cap, is len(weights). The capacity follows the contents, and
-// determines the cost of operations such as Reset. The allocated memory, cap(weights), can be
-// larger after a Reset to fewer items. That memory is reused when the capacity grows again.
+// A Store has two sizes. Its capacity, Cap, is len(weights). The capacity grows and shrinks with
+// the span, and determines the cost of operations such as Reset. The allocated memory,
+// cap(weights), can be larger after a Reset to fewer items. That memory is reused when the capacity
+// grows again.
 
 const (
 	// CapMultiple is the number of weights in a cache line. Cap is a multiple of it, or is MinCap.
@@ -67,8 +68,8 @@ func (s *Store) Grow(n int) {
 	s.total.Reserve()
 }
 
-// growTo raises the capacity to want. If the allocated memory is enough for need but not for want,
-// it uses all of that memory and does not allocate.
+// growTo raises the capacity to want. need is the minimum: if the allocated memory is enough for
+// need but not for want, it uses all of that memory and does not allocate.
 func (s *Store) growTo(need, want int) {
 	old := s.Cap()
 	n := CapFor(max(need, want))
@@ -90,6 +91,6 @@ func (s *Store) shrink() {
 	if floor := max(int(s.reserved), maxLinearSearch); s.Span() < s.Cap()/4 && floor < s.Cap() {
 		s.weights = mem.WithLen(s.weights, CapFor(max(2*s.Span(), floor)))
 		s.sets.resize(s.Cap())
-		s.sets = s.sets.clone() // drops their spare memory
+		s.sets = s.sets.clone() // the clone has no spare memory
 	}
 }

@@ -31,8 +31,9 @@ type Store struct {
 }
 
 // A field of type incomparable has size 0, and makes its struct not comparable. That avoids a panic
-// in BurntSushi/toml. For a field that is tagged omitempty, that package compares the comparable
-// structs inside the field with their zero values, and panics if they are unexported.
+// in BurntSushi/toml. To see whether a field that is tagged omitempty is empty, that package
+// compares each comparable struct inside it with the zero value. This panics for a struct in an
+// unexported field.
 type incomparable [0]func()
 
 type counts struct {
@@ -43,8 +44,8 @@ type counts struct {
 	span        int32
 	reserved    int32 // the capacity does not shrink below this
 
-	// peakPositives is the highest value that numPositive has had just after an Update raised a
-	// weight from 0. See ExpectedPositive.
+	// peakPositives is the maximum of numPositive, measured only when Update raises a weight from
+	// 0. See ExpectedPositive.
 	peakPositives int32
 }
 
@@ -60,7 +61,7 @@ func (*NoCopy) Lock() {}
 // Unlock does nothing. It exists for go vet.
 func (*NoCopy) Unlock() {}
 
-// IsZero reports whether s has never been given any contents, not even empty ones.
+// IsZero reports whether s is still the zero value. It is false after a Reset to no items.
 func (s *Store) IsZero() bool { return s.weights == nil }
 
 // Len returns the number of items.

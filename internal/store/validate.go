@@ -59,9 +59,9 @@ func (s *Store) CheckUpdates(indices []int, weights []float64) error {
 	if s.count != s.span {
 		return s.checkEach(indices, weights)
 	}
-	// Every index below the span is in use, so the stored weights need not be read. A float is
-	// a valid weight if its sign and exponent bits are below those of +Inf. checkEach handles
-	// -0.
+	// Every index below the span is in use, so the stored weights need not be read. A float is a
+	// valid weight if its sign and exponent bits, as an integer, are less than those of +Inf. The
+	// only other valid weight is -0, which checkEach accepts.
 	span := uint(s.span)
 	weights = weights[:len(indices)]
 	for k, index := range indices {
