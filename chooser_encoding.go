@@ -14,8 +14,8 @@ import (
 
 var errChooserEncoding = errors.New("weighted: a Chooser cannot be saved or loaded; keep its items and weights, and call NewChooser")
 
-// failUnless returns errChooserEncoding unless there are no contents to save or load.
-func failUnless(isEmpty bool) error {
+// requireEmpty returns errChooserEncoding if there are contents to save or load.
+func requireEmpty(isEmpty bool) error {
 	if isEmpty {
 		return nil
 	}
@@ -27,35 +27,35 @@ func failUnless(isEmpty bool) error {
 func (c chooserState[T]) IsZero() bool { return len(c.items) == 0 }
 
 // MarshalText fails unless the Chooser is the zero value, whose text is empty.
-func (c chooserState[T]) MarshalText() ([]byte, error) { return []byte{}, failUnless(c.IsZero()) }
+func (c chooserState[T]) MarshalText() ([]byte, error) { return []byte{}, requireEmpty(c.IsZero()) }
 
 // MarshalBinary is the same as MarshalText.
 func (c chooserState[T]) MarshalBinary() ([]byte, error) { return c.MarshalText() }
 
 // UnmarshalText fails unless the text is blank.
-func (c *chooserState[T]) UnmarshalText(text []byte) error { return failUnless(codec.IsBlank(text)) }
+func (c *chooserState[T]) UnmarshalText(text []byte) error { return requireEmpty(codec.IsBlank(text)) }
 
 // UnmarshalBinary is the same as UnmarshalText.
 func (c *chooserState[T]) UnmarshalBinary(data []byte) error { return c.UnmarshalText(data) }
 
 // UnmarshalJSON fails unless the document is null, "" or {}.
 func (c *chooserState[T]) UnmarshalJSON(data []byte) error {
-	return failUnless(codec.IsNull(data) || codec.IsEmptyObject(data) || string(codec.Trim(data)) == `""`)
+	return requireEmpty(codec.IsNull(data) || codec.IsEmptyObject(data) || string(codec.Trim(data)) == `""`)
 }
 
 // UnmarshalXML fails unless the element is empty.
 func (c *chooserState[T]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
-	return failUnless(codec.FromXML(c, d, start) == nil)
+	return requireEmpty(codec.FromXML(c, d, start) == nil)
 }
 
 // UnmarshalYAML fails unless the value is null, "" or {}.
 func (c *chooserState[T]) UnmarshalYAML(unmarshal func(any) error) error {
-	return failUnless(codec.FromYAML(c, "a Chooser", unmarshal) == nil)
+	return requireEmpty(codec.FromYAML(c, "a Chooser", unmarshal) == nil)
 }
 
 // UnmarshalTOML fails unless the value is "" or an empty table.
 func (c *chooserState[T]) UnmarshalTOML(value any) error {
-	return failUnless(codec.FromDecoded(c, "a Chooser", value) == nil)
+	return requireEmpty(codec.FromDecoded(c, "a Chooser", value) == nil)
 }
 
 // UnmarshalMapstructure is like UnmarshalTOML, and also accepts another Chooser.

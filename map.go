@@ -22,8 +22,8 @@ import (
 // exclusive access. To sample without a lock while the weights change, see [Map.Chooser].
 //
 // Each key keeps its position in the order of [Map.All] until it is deleted, and a Map uses memory
-// for every position up to the last one in use. If most keys are deleted but a late one remains,
-// the Map therefore stays large. To shrink it, Set its keys in a new Map.
+// for every position up to the last one in use. So the Map stays large if most keys are deleted but
+// one near the end remains. To shrink it, Set its keys in a new Map.
 //
 // A Map can be a field of a configuration struct. In JSON it is an object such as {"a":1,"b":0.5}.
 // See the Encoding section of the package documentation. Do not compare Maps, or structs that hold
@@ -55,10 +55,9 @@ func NewMap[K cmp.Ordered, W Number](weights map[K]W) (*Map[K], error) {
 	slices.Sort(keys)
 	floats := make([]float64, len(keys))
 	for i, key := range keys {
-		w := weights[key]
-		floats[i] = float64(w)
+		floats[i] = float64(weights[key])
 		if !exact.IsValidWeight(floats[i]) {
-			return nil, invalidWeightForKey(key, w)
+			return nil, invalidWeightForKey(key, weights[key])
 		}
 	}
 	m := new(Map[K])
@@ -70,17 +69,9 @@ func NewMap[K cmp.Ordered, W Number](weights map[K]W) (*Map[K], error) {
 
 // Set sets the weight of a key, and adds the key if it is absent. It takes O(1) amortized time.
 //
-// Set fails with [ErrInvalidWeight] or [ErrTooMany]. It also fails if the key is not equal to
-// itself, as NaN is not, because such a key could never be found again.
-func (m *Map[K]) Set(key K, weight float64) error {
-	if !exact.IsValidWeight(weight) {
-		return invalidWeightForKey(key, weight)
-	}
-	if index, ok := m.table.find(key); ok {
-		return m.table.sampler.Update(index, weight)
-	}
-	return m.insert(key, weight)
-}
+// Set fails with [ErrInvalidWeight] or [ErrTooMany]. It also fails for a key that is not equal to
+// itself, such as NaN, because that key could never be found again.
+func (m *Map[K]) Set(key K, weight float64) error { return m.set(m.table.find(key), key, weight) }
 
 // Add adds delta to the weight of a key, like m[key] += delta in a Go map, and returns the new
 // weight. An absent key counts as 0, and is added. A key whose weight becomes 0 stays in the Map.
@@ -92,20 +83,10 @@ func (m *Map[K]) Set(key K, weight float64) error {
 // times and -0.6 twice, the weight is slightly less than 0.6. Adding -0.6 once more fails, and the
 // key keeps that weight. To avoid this, use integer deltas, or compute the weight and call Set.
 func (m *Map[K]) Add(key K, delta float64) (weight float64, err error) {
-	index, found := m.table.find(key)
-	if found {
-		weight, _ = m.table.sampler.Weight(index)
-	}
+	index := m.table.find(key)
+	weight, _ = m.sampler().Weight(index)
 	weight += delta
-	switch {
-	case !exact.IsValidWeight(weight):
-		err = invalidWeightForKey(key, weight)
-	case found:
-		err = m.table.sampler.Update(index, weight)
-	default:
-		err = m.insert(key, weight)
-	}
-	if err != nil {
+	if err := m.set(index, key, weight); err != nil {
 		return 0, err
 	}
 	return weight, nil
@@ -113,27 +94,17 @@ func (m *Map[K]) Add(key K, delta float64) (weight float64, err error) {
 
 // Delete removes a key in O(1) amortized time, and reports whether the key was present.
 func (m *Map[K]) Delete(key K) bool {
-	index, ok := m.table.find(key)
-	return ok && m.table.deleteAt(index)
+	index := m.table.find(key)
+	return index >= 0 && m.table.deleteAt(index)
 }
 
 // Weight returns the weight of a key. It returns 0, false if the key is absent.
-func (m *Map[K]) Weight(key K) (float64, bool) {
-	index, ok := m.table.find(key)
-	if !ok {
-		return 0, false
-	}
-	return m.table.sampler.Weight(index)
-}
+func (m *Map[K]) Weight(key K) (float64, bool) { return m.sampler().Weight(m.table.find(key)) }
 
 // Sample returns a random key, chosen with probability proportional to its weight. It takes O(1)
 // expected time. It returns the zero K and false if no weight is positive.
 func (m *Map[K]) Sample(src rand.Source) (key K, ok bool) {
-	index, ok := m.sampler().Sample(src)
-	if !ok {
-		return key, false
-	}
-	return m.table.keys[index], true
+	return m.table.keyAt(m.sampler().Sample(src))
 }
 
 // SampleInto fills dst with independent draws. If no weight is positive, it returns false and does
@@ -166,11 +137,7 @@ func (t *keyTable[K]) sampleBatches(src rand.Source, dst []K) {
 // SampleIf returns a random key among those for which keep returns true. It returns the zero K and
 // false if keep rejects every key of positive weight. See the function [SampleIf].
 func (m *Map[K]) SampleIf(src rand.Source, keep func(K) bool) (key K, ok bool) {
-	index, ok := SampleIf(m.sampler(), src, func(index int) bool { return keep(m.table.keys[index]) })
-	if !ok {
-		return key, false
-	}
-	return m.table.keys[index], true
+	return m.table.keyAt(SampleIf(m.sampler(), src, func(i int) bool { return keep(m.table.keys[i]) }))
 }
 
 // indexPool holds scratch slices of indices.
@@ -210,27 +177,11 @@ func (m *Map[K]) Len() int { return m.sampler().Len() }
 // All returns an iterator over the keys and weights. Keys appear in the order in which they were
 // added, except that a new key takes the first position that a deleted key has left free. The loop
 // body may modify m.
-func (m *Map[K]) All() iter.Seq2[K, float64] {
-	return func(yield func(K, float64) bool) {
-		// The loop body may load new contents, which replaces m.table. So each step reads it again.
-		for index := m.sampler().store.NextUsed(0); index >= 0; index = m.sampler().store.NextUsed(index + 1) {
-			weight, _ := m.table.sampler.Weight(index)
-			if !yield(m.table.keys[index], weight) {
-				return
-			}
-		}
-	}
-}
+func (m *Map[K]) All() iter.Seq2[K, float64] { return m.all() }
 
 // Clone returns an independent copy of m in O(n) time. Keys are copied by assignment. Given the
 // same calls and the same random numbers, the copy makes the same draws as m.
-func (m *Map[K]) Clone() *Map[K] {
-	clone := new(Map[K])
-	if m.table != nil {
-		m.table.copyTo(clone.writable())
-	}
-	return clone
-}
+func (m *Map[K]) Clone() *Map[K] { return &Map[K]{mapBase: tableRef[K]{table: m.table.clone()}} }
 
 // Chooser returns an immutable snapshot of m, from which any number of goroutines can sample
 // without a lock. It has the keys in the order of All, with their current weights. Chooser only

@@ -19,16 +19,7 @@ import (
 func (m tableRef[K]) IsZero() bool { return m.table == nil }
 
 // String formats the keys and weights like a Go map.
-func (m tableRef[K]) String() string { return fmt.Sprint(m.goMap()) }
-
-// goMap returns the keys and weights in a new Go map.
-func (m tableRef[K]) goMap() map[K]float64 {
-	weights := make(map[K]float64, m.sampler().Len())
-	for index, weight := range m.sampler().All() {
-		weights[m.table.keys[index]] = weight
-	}
-	return weights
-}
+func (m tableRef[K]) String() string { return fmt.Sprint(maps.Collect(m.all())) }
 
 // MarshalJSON returns an object of the weights in the order of All: {"a":1,"b":0.5}. Keys are
 // encoded as encoding/json encodes the keys of a Go map. It fails if that package would.
@@ -38,9 +29,8 @@ func (m tableRef[K]) MarshalJSON() ([]byte, error) {
 		return nil, keyTypeError[K](err)
 	}
 	const typicalMemberSize = 32 // bytes, for a short key and a weight with all its digits
-	items := &m.sampler().store
-	data := append(make([]byte, 0, 2+typicalMemberSize*items.Len()), '{')
-	for index, weight := range items.All() {
+	data := append(make([]byte, 0, 2+typicalMemberSize*m.sampler().Len()), '{')
+	for index, weight := range m.sampler().All() {
 		if len(data) > 1 {
 			data = append(data, ',')
 		}
@@ -110,7 +100,7 @@ func (m *tableRef[K]) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error
 
 // MarshalYAML returns the weights as a Go map, which a YAML package saves as a mapping.
 // The error is always nil.
-func (m tableRef[K]) MarshalYAML() (any, error) { return m.goMap(), nil }
+func (m tableRef[K]) MarshalYAML() (any, error) { return maps.Collect(m.all()), nil }
 
 // UnmarshalYAML replaces all keys with those of a YAML mapping. A weight that is negative, infinite
 // or NaN fails with [ErrInvalidWeight].
@@ -143,18 +133,18 @@ func (m *tableRef[K]) UnmarshalTOML(value any) error {
 	if table.Kind() != reflect.Map || table.Len() == 0 {
 		return codec.FromDecoded(m, "a Map", value)
 	}
-	entries := make(map[codec.Decoded]codec.Decoded, table.Len())
+	members := make(map[codec.Decoded]codec.Decoded, table.Len())
 	for name, weight := range table.Seq2() {
-		entries[name.Interface()] = weight.Interface()
+		members[name.Interface()] = weight.Interface()
 	}
-	// Sort the names that are strings, so that a table with several faults gives the same error in
-	// every run.
+	// Sort the names that are strings, so that a table with several mistakes gives the same error
+	// in every run.
 	byName := func(a, b any) int { return cmp.Compare(reflect.ValueOf(a).String(), reflect.ValueOf(b).String()) }
-	mapping := make(map[K]*float64, len(entries))
-	for _, name := range slices.SortedFunc(maps.Keys(entries), byName) {
-		weight, ok := codec.DecodedNumber(entries[name])
+	mapping := make(map[K]*float64, len(members))
+	for _, name := range slices.SortedFunc(maps.Keys(members), byName) {
+		weight, ok := codec.DecodedNumber(members[name])
 		if !ok {
-			return fmt.Errorf("weighted: found a %T for key %s, expected a weight", entries[name], describeKey(name))
+			return fmt.Errorf("weighted: found a %T for key %s, expected a weight", members[name], describeKey(name))
 		}
 		key, err := codec.DecodedKey[K](name)
 		if err != nil {

@@ -5,7 +5,6 @@ package weighted
 
 import (
 	"fmt"
-	"maps"
 	"reflect"
 	"slices"
 
@@ -35,14 +34,10 @@ type keyTable[K comparable] struct {
 	// keys has the key of each index in the sampler's span, and the zero K at a free index.
 	keys []K
 
-	// indexOf is the inverse of keys. It may be nil if len(keys) <= maxLinearSearch. A Go map does
-	// not report its capacity, so cap(keys) serves as the estimate: the two shrink together.
-	indexOf map[K]int32
+	// groups is a hash table from each key to its index. Its length is a power of two. It may be
+	// nil if len(keys) <= maxLinearSearch.
+	groups []keyGroup
 }
-
-// maxLinearSearch is the largest number of keys that are found by linear search. For so few keys, a
-// Go map would take most of the memory.
-const maxLinearSearch = 8
 
 // negligibleCapacity is an amount of spare capacity, in keys, that is not worth releasing.
 const negligibleCapacity = 64
@@ -66,6 +61,19 @@ func (m *tableRef[K]) writable() *keyTable[K] {
 	return m.table
 }
 
+// all implements Map.All.
+func (m *tableRef[K]) all() func(yield func(K, float64) bool) {
+	return func(yield func(K, float64) bool) {
+		// The loop body may load new contents, which replaces m.table. So each step reads it again.
+		for index := m.sampler().store.NextUsed(0); index >= 0; index = m.sampler().store.NextUsed(index + 1) {
+			weight, _ := m.table.sampler.Weight(index)
+			if !yield(m.table.keys[index], weight) {
+				return
+			}
+		}
+	}
+}
+
 // keysAndWeights returns new slices of the keys and their weights, in the order of Map.All.
 func (m tableRef[K]) keysAndWeights() ([]K, []float64) {
 	keys := make([]K, 0, m.sampler().Len())
@@ -77,21 +85,12 @@ func (m tableRef[K]) keysAndWeights() ([]K, []float64) {
 	return keys, weights
 }
 
-// find returns the index of a key. t may be nil.
-func (t *keyTable[K]) find(key K) (index int, ok bool) {
-	if t == nil {
-		return -1, false
+// keyAt converts the results of a draw from an index to a key. t may be nil if ok is false.
+func (t *keyTable[K]) keyAt(index int, ok bool) (K, bool) {
+	if !ok {
+		return *new(K), false
 	}
-	if t.indexOf != nil {
-		index, ok := t.indexOf[key]
-		return int(index), ok
-	}
-	for index := range t.keys {
-		if t.keys[index] == key && t.sampler.store.Has(index) {
-			return index, true
-		}
-	}
-	return -1, false
+	return t.keys[index], true
 }
 
 // keysAt sets dst[i] to the key of indices[i]. t may be nil if indices is empty.
@@ -101,8 +100,14 @@ func (t *keyTable[K]) keysAt(indices []int, dst []K) {
 	}
 }
 
-// insert adds a key that is absent.
-func (m *tableRef[K]) insert(key K, weight float64) error {
+// set implements Map.Set. index is the result of find for the key.
+func (m *tableRef[K]) set(index int, key K, weight float64) error {
+	if !exact.IsValidWeight(weight) {
+		return invalidWeightForKey(key, weight)
+	}
+	if index >= 0 {
+		return m.table.sampler.Update(index, weight)
+	}
 	if err := checkKey(key); err != nil {
 		return err
 	}
@@ -116,8 +121,8 @@ func (m *tableRef[K]) insert(key K, weight float64) error {
 	} else {
 		t.keys[index] = key
 	}
-	if t.indexOf != nil {
-		t.indexOf[key] = int32(index)
+	if t.sampler.Len() <= maxKeysPerGroup*len(t.groups) {
+		t.link(index)
 	} else if len(t.keys) > maxLinearSearch {
 		t.reindex(t.sampler.Len())
 	}
@@ -129,11 +134,11 @@ func (t *keyTable[K]) deleteAt(index int) bool {
 	if t.sampler.Remove(index) != nil {
 		return false
 	}
-	delete(t.indexOf, t.keys[index])
+	t.unlink(index)
 	clear(t.keys[index : index+1])
 	t.keys = t.keys[:t.sampler.store.Span()]
 
-	// A Go map never shrinks, so rebuild it once the sampler has released memory.
+	// Release memory once the sampler has done so.
 	if cap(t.keys) > 2*cap(t.sampler.store.Weights())+negligibleCapacity {
 		t.keys = slices.Clone(t.keys)
 		t.reindex(t.sampler.Len())
@@ -141,37 +146,25 @@ func (t *keyTable[K]) deleteAt(index int) bool {
 	return true
 }
 
-// reindex rebuilds indexOf with capacity for n keys.
-func (t *keyTable[K]) reindex(n int) {
-	t.indexOf = nil
-	if max(n, len(t.keys)) <= maxLinearSearch {
-		return
-	}
-	t.indexOf = make(map[K]int32, n)
-	for index := range t.sampler.All() {
-		t.indexOf[t.keys[index]] = int32(index)
-	}
-}
-
 // grow implements Map.Grow.
 func (t *keyTable[K]) grow(n int) {
 	t.sampler.Grow(n)
 	n += t.sampler.Len()
-	if n > cap(t.keys) || n > maxLinearSearch && t.indexOf == nil {
-		t.keys = mem.Reserve(t.keys, n)
-		t.reindex(cap(t.keys))
+	t.keys = mem.Reserve(t.keys, n)
+	if n > max(maxLinearSearch, maxKeysPerGroup*len(t.groups)) {
+		t.reindex(n)
 	}
 }
 
 // clear implements Map.Clear.
 func (t *keyTable[K]) clear() {
-	// Clearing a Go map takes time proportional to its capacity. If it is nearly empty, deleting
-	// its keys one by one is faster.
-	if t.sampler.Len() > cap(t.keys)/8 {
-		clear(t.indexOf)
+	// Clearing the hash table takes time proportional to its capacity. If it is nearly empty,
+	// removing its keys one by one is faster.
+	if t.sampler.Len() >= len(t.groups)/8 {
+		clear(t.groups)
 	} else {
 		for index := range t.sampler.All() {
-			delete(t.indexOf, t.keys[index])
+			t.unlink(index)
 		}
 	}
 	clear(t.keys)
@@ -179,25 +172,24 @@ func (t *keyTable[K]) clear() {
 	_ = t.sampler.Reset(nil) // cannot fail
 }
 
-// copyTo makes an empty table an independent copy of t.
-func (t *keyTable[K]) copyTo(clone *keyTable[K]) {
+// clone returns an independent copy of t, or nil if t is nil.
+func (t *keyTable[K]) clone() *keyTable[K] {
+	if t == nil {
+		return nil
+	}
+	clone := new(keyTable[K])
 	t.sampler.store.CopyTo(&clone.sampler.store)
 	t.sampler.structure.CopyTo(&clone.sampler.store, &clone.sampler.structure)
 
-	// maps.Clone copies memory without hashing the keys. It cannot be used if capacity is reserved,
-	// because in Go 1.24 it drops spare capacity. It is also too slow if most of the capacity is
-	// unused, as it may be after Clear, because later versions copy all of it.
-	capacity := cap(t.keys)
-	isReserved := t.sampler.store.IsReserved()
-	if !isReserved && capacity > 4*len(t.keys)+negligibleCapacity {
-		capacity = len(t.keys)
-	}
-	clone.keys = mem.WithCap(t.keys, capacity)
-	if capacity < cap(t.keys) || isReserved && capacity > t.sampler.Len() {
-		clone.reindex(capacity)
+	// After Clear, t may have much more memory than its contents need. The capacity of the weight
+	// store follows the contents, and includes what Grow has reserved.
+	clone.keys = mem.WithLen(t.keys, min(cap(t.keys), t.sampler.store.Cap()))[:len(t.keys)]
+	if len(t.groups) > cap(clone.keys) {
+		clone.reindex(cap(clone.keys))
 	} else {
-		clone.indexOf = maps.Clone(t.indexOf)
+		clone.groups = slices.Clone(t.groups)
 	}
+	return clone
 }
 
 // load replaces the table with a new one in which keys[i] has weight weights[i]. If a key appears
@@ -205,11 +197,8 @@ func (t *keyTable[K]) copyTo(clone *keyTable[K]) {
 //
 // load takes ownership of keys and overwrites weights.
 func (m *tableRef[K]) load(keys []K, weights []float64) error {
-	t := new(keyTable[K])
-	if len(keys) > maxLinearSearch {
-		t.indexOf = make(map[K]int32, len(keys))
-	}
-	n := 0 // keys[:n] are the distinct keys so far
+	t := &keyTable[K]{keys: keys[:0]} // the distinct keys overwrite those that have been read
+	t.reindex(len(keys))
 	for i, key := range keys {
 		if !exact.IsValidWeight(weights[i]) {
 			return invalidWeightForKey(key, weights[i])
@@ -217,26 +206,18 @@ func (m *tableRef[K]) load(keys []K, weights []float64) error {
 		if err := checkKey(key); err != nil {
 			return err
 		}
-		index := -1
-		if t.indexOf == nil {
-			index = slices.Index(keys[:n], key)
-		} else if earlier, ok := t.indexOf[key]; ok {
-			index = int(earlier)
-		} else {
-			t.indexOf[key] = int32(n)
-		}
+		index := t.find(key)
 		if index < 0 {
-			index = n
-			keys[index] = key
-			n++
+			index = len(t.keys)
+			t.keys = append(t.keys, key)
+			t.link(index)
 		}
 		weights[index] = weights[i]
 	}
-	if err := t.sampler.Reset(weights[:n]); err != nil {
+	if err := t.sampler.Reset(weights[:len(t.keys)]); err != nil {
 		return err
 	}
-	clear(keys[n:])
-	t.keys = keys[:n]
+	clear(keys[len(t.keys):])
 	m.table = t
 	return nil
 }
@@ -245,7 +226,8 @@ func invalidWeightForKey[K comparable, W Number](key K, weight W) error {
 	return fmt.Errorf("%w: %v for key %s", ErrInvalidWeight, weight, describeKey(key))
 }
 
-// checkKey returns an error if a key is or contains a NaN.
+// checkKey returns an error if a key is not equal to itself, because it is or contains a NaN. It
+// panics if the key is unhashable.
 func checkKey[K comparable](key K) error {
 	if same := key; same != key {
 		return fmt.Errorf("weighted: key %s is not equal to itself", describeKey(key))

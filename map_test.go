@@ -57,7 +57,7 @@ func TestMapMatchesAGoMap(t *testing.T) {
 		}
 		return drawn
 	}
-	for _, keys := range []int{maxLinearSearch, maxLinearSearch + 2, 400} {
+	for _, keys := range []int{maxLinearSearch, maxLinearSearch + 2, 4 * maxKeysPerGroup, 400} {
 		require.Equal(t, run(keys), run(keys), "draws do not depend on Go's map order")
 	}
 }

@@ -19,13 +19,13 @@ import (
 const reservoirVersion = 1
 
 // reservoirMagic starts the binary form of a Reservoir. Its last four bytes are the version of the
-// frame around the gob stream.
+// frame (see store.VerifyFrame), whose body is the gob stream of a savedReservoir.
 const reservoirMagic = "WRES\x01\x00\x00\x00"
 
 // A savedReservoir is the value that every encoder saves. Its field names are part of the formats.
 //
-// The keys and the items are separate lists, and not one list of structs, because gob omits a
-// struct field that points to a zero value. Such an item would be loaded as a nil pointer.
+// Times and Items are separate lists, and not one list of structs, because gob omits a struct field
+// that points to a zero value. Such an item would be loaded as a nil pointer.
 type savedReservoir[T any] struct {
 	Version int       `json:"version" yaml:"version"`
 	K       int64     `json:"k" yaml:"k"`
@@ -74,14 +74,12 @@ func (r *reservoirState[T]) load(decode func(*savedReservoir[T]) error) error {
 	if err := saved.validate(); err != nil {
 		return fmt.Errorf("%w: a Reservoir is damaged: %w", ErrCorrupt, err)
 	}
-	var loaded Reservoir[T]
-	loaded.k = saved.K
-	loaded.added = saved.Added
-	loaded.unspent = int64(saved.Unspent)
-	loaded.heap = make([]reservoirItem[T], len(saved.Items))
+	heap := make([]reservoirItem[T], len(saved.Items))
 	for i, item := range saved.Items {
-		loaded.heap[i] = reservoirItem[T]{reservoirKey(saved.Times[i]), item}
+		heap[i] = reservoirItem[T]{reservoirKey(saved.Times[i]), item}
 	}
+	state := reservoirState[T]{k: saved.K, added: saved.Added, unspent: int64(saved.Unspent), heap: heap}
+	loaded := Reservoir[T]{reservoirBase: state}
 	loaded.updateCutoff()
 	*r = loaded.shallowCopy()
 	return nil

@@ -40,16 +40,16 @@ func NewSource(seed uint64) *Source {
 //
 // The usual way to seed xoshiro is to take consecutive outputs of SplitMix64. But all seeds of
 // SplitMix64 are starting points in the same sequence, so certain pairs of seeds would share most
-// of their state. Instead, word k of the state is output k of a SplitMix64 generator of its own,
-// whose seed is a hash of the given seed and k.
+// of their state. Instead, each word of the state comes from a separate SplitMix64 generator. Word
+// k is output k of the generator whose seed is a hash of the given seed and k.
 //
 // For seed 0 all those hashes are 0, so the state does consist of consecutive outputs. That must
 // not change, because a zero Source that an earlier release saved has to continue with that state.
 func (s *Source) seed(seed uint64) {
 	const increment = 0x9e3779b97f4a7c15 // of SplitMix64
-	key := mix(seed)
+	mixedSeed := mix(seed)
 	for k := range uint64(4 * simd.Lanes) { // each generator has four words
-		s.lanes[k%4][k/4] = mix((k+1)*increment + mix(key*(2*k+1)))
+		s.lanes[k%4][k/4] = mix((k+1)*increment + mix(mixedSeed*(2*k+1)))
 	}
 }
 

@@ -13,7 +13,7 @@ import (
 // have the fixed cost of clearing a wordBlock.
 const minBatch = 64
 
-// minNextBatch is the same limit for a further batch, when the wordBlock has already been cleared.
+// minNextBatch is like minBatch for each batch after the first, which does not have that cost.
 const minNextBatch = 8
 
 // A wordBlock is a buffer for the random words of one batch.

@@ -63,8 +63,8 @@ func Check(data []byte, example string) error {
 	return nil
 }
 
-// Describe returns the kind of a valid JSON value, for an error message. It only reads the first
-// byte.
+// Describe returns the kind of a valid JSON value, such as "an array", for an error message. It
+// only reads the first byte.
 func Describe(value []byte) string { return cmp.Or(kindByFirstByte[value[0]], "a number") }
 
 var kindByFirstByte = map[byte]string{

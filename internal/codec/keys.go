@@ -12,12 +12,11 @@ import (
 )
 
 // A KeyCodec converts between map keys and JSON member names, with the same results as
-// encoding/json. It handles plain strings and integers itself, for speed. It converts any other key
+// encoding/json. It handles most strings and integers itself, for speed. It converts any other key
 // by passing a Go map with that single key to encoding/json.
 type KeyCodec[K comparable] struct {
-	// kind selects the fast path. It is String, Int64 or Uint64 if K is a string, a signed integer
-	// or an unsigned integer and has no text methods. Otherwise it is Invalid.
-	kind reflect.Kind
+	// isBasic reports whether K is a string or an integer type without text methods.
+	isBasic bool
 }
 
 // NewKeyCodec returns the KeyCodec for K.
@@ -26,20 +25,13 @@ func NewKeyCodec[K comparable]() KeyCodec[K] {
 	case encoding.TextMarshaler, encoding.TextUnmarshaler:
 		return KeyCodec[K]{}
 	}
-	switch kind := reflect.TypeFor[K]().Kind(); {
-	case kind == reflect.String:
-		return KeyCodec[K]{reflect.String}
-	case kind >= reflect.Int && kind <= reflect.Int64:
-		return KeyCodec[K]{reflect.Int64}
-	case kind >= reflect.Uint && kind <= reflect.Uintptr:
-		return KeyCodec[K]{reflect.Uint64}
-	}
-	return KeyCodec[K]{}
+	v := reflect.ValueOf(new(K)).Elem()
+	return KeyCodec[K]{isBasic: v.Kind() == reflect.String || v.CanInt() || v.CanUint()}
 }
 
 // CheckAppend returns an error if encoding/json cannot encode keys of type K.
 func (c KeyCodec[K]) CheckAppend() (err error) {
-	if c.kind == reflect.Invalid {
+	if !c.isBasic {
 		_, err = json.Marshal(map[K]int{})
 	}
 	return err
@@ -47,7 +39,7 @@ func (c KeyCodec[K]) CheckAppend() (err error) {
 
 // CheckParse returns an error if encoding/json cannot decode keys of type K.
 func (c KeyCodec[K]) CheckParse() (err error) {
-	if c.kind == reflect.Invalid {
+	if !c.isBasic {
 		err = json.Unmarshal([]byte("{}"), new(map[K]int))
 	}
 	return err
@@ -56,11 +48,11 @@ func (c KeyCodec[K]) CheckParse() (err error) {
 // Append appends a key as a JSON string, including the quotes.
 func (c KeyCodec[K]) Append(data []byte, key *K) ([]byte, error) {
 	switch v := reflect.ValueOf(key).Elem(); {
-	case c.kind == reflect.String && isPlain(v.String()):
+	case c.isBasic && v.Kind() == reflect.String && needsNoEscapes(v.String()):
 		data = append(append(data, '"'), v.String()...)
-	case c.kind == reflect.Int64:
+	case c.isBasic && v.CanInt():
 		data = strconv.AppendInt(append(data, '"'), v.Int(), 10)
-	case c.kind == reflect.Uint64:
+	case c.isBasic && v.CanUint():
 		data = strconv.AppendUint(append(data, '"'), v.Uint(), 10)
 	default:
 		return appendSlow(data, *key)
@@ -79,9 +71,9 @@ func appendSlow[K comparable](data []byte, key K) ([]byte, error) {
 	return append(data, object.Bytes()[len("{"):object.Len()-len(":0}\n")]...), nil
 }
 
-// isPlain reports whether encoding/json writes s without escape sequences, provided that HTML
-// escaping is off.
-func isPlain(s string) bool {
+// needsNoEscapes reports whether encoding/json writes s without escape sequences, provided that
+// HTML escaping is off.
+func needsNoEscapes(s string) bool {
 	for _, c := range s {
 		if c < ' ' || c == '"' || c == '\\' || c == utf8.RuneError || c == '\u2028' || c == '\u2029' {
 			return false
@@ -92,7 +84,7 @@ func isPlain(s string) bool {
 
 // Parse sets *key from a member name. The arguments name and plain are as in [ParseObject].
 func (c KeyCodec[K]) Parse(name []byte, plain bool, key *K) error {
-	if plain && c.parsePlain(name[1:len(name)-1], reflect.ValueOf(key).Elem()) {
+	if plain && c.isBasic && parseBasic(name[1:len(name)-1], reflect.ValueOf(key).Elem()) {
 		return nil
 	}
 	var single map[K]int
@@ -103,23 +95,21 @@ func (c KeyCodec[K]) Parse(name []byte, plain bool, key *K) error {
 	return err
 }
 
-// parsePlain is the fast path of Parse, and reports whether it succeeded. If it did not,
-// encoding/json reports the error.
-func (c KeyCodec[K]) parsePlain(text []byte, key reflect.Value) bool {
-	switch c.kind {
-	case reflect.String:
-		key.SetString(string(text))
-		return true
-	case reflect.Int64:
+// parseBasic sets a string or an integer from text, and reports whether it succeeded. If it did
+// not, Parse tries again with encoding/json, to get that package's error.
+func parseBasic(text []byte, key reflect.Value) bool {
+	switch {
+	case key.CanInt():
 		n, err := strconv.ParseInt(string(text), 10, key.Type().Bits())
 		key.SetInt(n)
 		return err == nil
-	case reflect.Uint64:
+	case key.CanUint():
 		n, err := strconv.ParseUint(string(text), 10, key.Type().Bits())
 		key.SetUint(n)
 		return err == nil
 	}
-	return false
+	key.SetString(string(text))
+	return true
 }
 
 // CompareKeys orders keys of any type, in the same way in every run of a program. Strings and

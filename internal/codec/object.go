@@ -3,7 +3,6 @@ package codec
 import (
 	"encoding/json"
 	"fmt"
-	"strconv"
 	"unicode/utf8"
 )
 
@@ -16,28 +15,25 @@ import (
 func ParseObject(data []byte, member func(name []byte, plain bool, weight float64) error) error {
 	r := reader{data: data}
 	if !r.skipToken('{') {
-		return r.failure(nil)
+		return r.explain(nil)
 	}
 	for more := !r.skipToken('}'); more; {
 		name, plain := r.readName()
-		if name == nil || !r.skipToken(':') {
-			return r.failure(nil)
-		}
-		weight, ok := r.readNumber()
-		if !ok {
-			return r.failure(name)
+		hasColon := r.skipToken(':')
+		weight, isNumber := r.readNumber()
+		if name == nil || !hasColon || !isNumber {
+			return r.explain(name)
 		}
 		if err := member(name, plain, weight); err != nil {
 			return err
 		}
 		more = r.skipToken(',')
 		if !more && !r.skipToken('}') {
-			return r.failure(nil)
+			return r.explain(nil)
 		}
 	}
-	r.skipSpace()
-	if r.offset < len(data) {
-		return r.failure(nil)
+	if !IsBlank(data[r.offset:]) {
+		return r.explain(nil)
 	}
 	return nil
 }
@@ -48,10 +44,10 @@ type reader struct {
 	offset int // of the next byte to read
 }
 
-// failure returns the error for a document at which the reader has stopped. If the document is a
+// explain returns the error for a document at which the reader has stopped. If the document is a
 // valid JSON object, then the reader can only have stopped at a value that is not a number. name is
 // the name of that member.
-func (r *reader) failure(name []byte) error {
+func (r *reader) explain(name []byte) error {
 	if err := Check(r.data, `{"a":1,"b":0.5}`); err != nil {
 		return err
 	}
@@ -141,6 +137,5 @@ func (r *reader) readNumber() (w float64, ok bool) {
 			return 0, false
 		}
 	}
-	w, _ = strconv.ParseFloat(string(r.data[start:r.offset]), 64)
-	return w, true
+	return ParseWeight(r.data[start:r.offset])
 }

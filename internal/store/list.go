@@ -20,8 +20,8 @@ func (s *Store) String() string {
 	return string(s.format(' ', "<nil>", func(text []byte, w float64) []byte { return fmt.Append(text, w) }))
 }
 
-// format returns the weights in brackets. The argument free is written at a free index.
-func (s *Store) format(separator byte, free string, appendWeight func([]byte, float64) []byte) []byte {
+// format returns the weights in brackets, with the text ifFree at a free index.
+func (s *Store) format(separator byte, ifFree string, appendWeight func([]byte, float64) []byte) []byte {
 	const typicalSize = 5 // bytes, for a short weight and its separator
 	text := append(make([]byte, 0, 2+typicalSize*s.Span()), '[')
 	for i := range s.Span() {
@@ -31,7 +31,7 @@ func (s *Store) format(separator byte, free string, appendWeight func([]byte, fl
 		if w, ok := s.Weight(i); ok {
 			text = appendWeight(text, w)
 		} else {
-			text = append(text, free...)
+			text = append(text, ifFree...)
 		}
 	}
 	return append(text, ']')
@@ -91,7 +91,7 @@ func (s *Store) LoadSlice(list reflect.Value) error {
 }
 
 // loadList replaces the contents with a list of n elements. It calls element for each index, in
-// order, and modifies s only after all elements have proved valid.
+// order, and modifies s only if all elements are valid.
 func (s *Store) loadList(n int, element func(i int) (w float64, inUse bool, err error)) error {
 	if err := CheckLen(n); err != nil {
 		return err

@@ -1,8 +1,9 @@
 package store
 
-// This file converts a Store to and from a snapshot, which is the binary form of a sampler. It also
-// has the checksummed frame that the binary forms of the other types use. The formats are specified
-// in docs/encoding.md.
+// This file converts a Store to and from a snapshot, which is the binary form of a sampler. A
+// snapshot is a header, one record for each index, and the checksum of the records. The binary form
+// of any other type is a frame: a magic string, a body, and the checksum of both. The formats are
+// specified in docs/encoding.md.
 
 import (
 	"encoding/binary"
@@ -12,19 +13,18 @@ import (
 )
 
 const (
-	magic       = "WGHT"
-	version     = 1
-	headerSize  = 16 // magic, version, span, and the checksum of these three
-	trailerSize = 4  // the checksum of the records
-	recordSize  = 8  // one record for each index: the bits of its weight, or freeRecord
-	freeRecord  = math.MaxUint64
+	magic      = "WGHT"
+	version    = 1
+	headerSize = 16 // magic, version, span, and the checksum of these three
+	recordSize = 8  // one record for each index: the bits of its weight, or freeRecord
+	freeRecord = math.MaxUint64
 )
 
 var littleEndian = binary.LittleEndian
 
 // Snapshot returns the indices and weights in the snapshot format.
 func (s *Store) Snapshot() []byte {
-	data := make([]byte, 0, headerSize+recordSize*s.Span()+trailerSize)
+	data := make([]byte, 0, headerSize+recordSize*s.Span()+crc32.Size)
 	data = append(data, magic...)
 	data = littleEndian.AppendUint32(data, version)
 	data = littleEndian.AppendUint32(data, uint32(s.span))
@@ -77,7 +77,7 @@ func verifySnapshot(data []byte) (records []byte, err error) {
 	v := littleEndian.Uint32(data[4:])
 	span := littleEndian.Uint32(data[8:])
 	size := int64(len(data))
-	want := headerSize + recordSize*int64(span) + trailerSize
+	want := headerSize + recordSize*int64(span) + crc32.Size
 	switch {
 	case v > version:
 		return nil, corrupt("newer version: it has format %d, and this release reads up to %d", v, version)
@@ -90,7 +90,7 @@ func verifySnapshot(data []byte) (records []byte, err error) {
 	case !endsWithChecksum(data[headerSize:]):
 		return nil, corrupt("damaged: the weights' checksum does not match")
 	}
-	return data[headerSize : len(data)-trailerSize], nil
+	return data[headerSize : len(data)-crc32.Size], nil
 }
 
 // endsWithChecksum reports whether the last four bytes of data are the checksum of the others.

@@ -1,0 +1,119 @@
+package weighted
+
+// This file finds the index of a key in a Map.
+//
+// A Map of more than a few keys has a hash table. It uses open addressing with groups of eight
+// entries and one tag byte per entry, like a Swiss table, and counts overflows instead of leaving
+// tombstones, like folly's F14. It differs from a Go map in that it stores only indices, and
+// compares keys by looking them up in keyTable.keys. It is therefore a fraction of the size and
+// contains no pointers, so that Map.Clone copies it quickly.
+//
+// No search visits a group twice, so it terminates even if it races with a modification.
+
+import (
+	"hash/maphash"
+	"math/bits"
+	"slices"
+)
+
+// maxLinearSearch is the largest number of keys that are found by linear search. For so few keys,
+// that is faster than hashing, and takes no memory.
+const maxLinearSearch = 8
+
+// maxKeysPerGroup is the average load above which the number of groups doubles. With 6, a search
+// for an absent key visits about 2.5 groups after any number of replacements. With 7, it visits 20.
+const maxKeysPerGroup = 6
+
+// A keyGroup holds the indices of up to eight keys. A key is stored in the first group with a free
+// entry, in the order that probe gives for its hash.
+type keyGroup struct {
+	tags     uint64   // byte i is the tag of the key in entry i, or 0 if that entry is free
+	entries  [8]int32 // the index of a key plus 1, or 0 if the entry is free
+	overflow int32    // the number of keys in the table that passed this group because it was full
+}
+
+// match returns a mask that has the top bit of byte i set if entry i has the given tag. The bit may
+// also be set for a tag that differs only in its lowest bit, but never for a free entry.
+func (g *keyGroup) match(tag uint64) uint64 {
+	x := g.tags ^ tag*0x0101010101010101 // a byte is 0 where the tag matches
+	return (x - 0x0101010101010101) &^ x & 0x8080808080808080
+}
+
+// keySeed is random, so that an adversary cannot choose keys that collide. Draws and iteration do
+// not depend on it.
+var keySeed = maphash.MakeSeed()
+
+// tagOf returns a byte with its top bit set, followed by the high bits of a hash.
+func tagOf(hash uint64) uint64 { return hash>>57 | 0x80 }
+
+// probe returns the group that a search visits at a step, out of n groups. The stride is odd and n
+// is a power of two, so n steps visit every group once. The stride depends on the hash, because
+// full groups would otherwise form long runs as keys are replaced.
+func probe(hash uint64, step, n int) int { return (int(hash) + step*int(hash>>32|1)) & (n - 1) }
+
+// find returns the index of a key, or -1 if the key is absent. t may be nil.
+func (t *keyTable[K]) find(key K) int {
+	if t == nil {
+		return -1
+	}
+	if t.groups == nil {
+		for index := range t.keys {
+			// A free index holds the zero K, which must not match. During load, the sampler is
+			// still empty, and no index is free.
+			if t.keys[index] == key && (t.sampler.store.Has(index) || t.sampler.Len() == 0) {
+				return index
+			}
+		}
+		return -1
+	}
+	hash := hashKey(key)
+	for step := range t.groups {
+		g := &t.groups[probe(hash, step, len(t.groups))]
+		for m := g.match(tagOf(hash)); m != 0; m &= m - 1 {
+			if index := int(g.entries[bits.TrailingZeros64(m)/8]) - 1; t.keys[index] == key {
+				return index
+			}
+		}
+		if g.overflow == 0 {
+			break
+		}
+	}
+	return -1
+}
+
+// link adds the key at an index to the hash table, if there is one. The table must not be full.
+func (t *keyTable[K]) link(index int) { t.replaceEntry(t.keys[index], 0, index+1, +1) }
+
+// unlink undoes link.
+func (t *keyTable[K]) unlink(index int) { t.replaceEntry(t.keys[index], index+1, 0, -1) }
+
+// replaceEntry visits the groups in the order of a search for key, until it finds an entry whose
+// value is before. It sets the value to after, and toggles the entry's tag between 0 and the
+// key's tag. It adds delta to the overflow count of each group that it passes.
+func (t *keyTable[K]) replaceEntry(key K, before, after int, delta int32) {
+	if t.groups == nil {
+		return
+	}
+	hash := hashKey(key)
+	for step := range t.groups {
+		g := &t.groups[probe(hash, step, len(t.groups))]
+		if i := slices.Index(g.entries[:], int32(before)); i >= 0 {
+			g.entries[i] = int32(after)
+			g.tags ^= tagOf(hash) << uint(8*i)
+			return
+		}
+		g.overflow += delta
+	}
+}
+
+// reindex rebuilds the hash table with capacity for n keys, or drops it if linear search will do.
+// A hash table has capacity for more than maxLinearSearch keys.
+func (t *keyTable[K]) reindex(n int) {
+	t.groups = nil
+	if max(n, len(t.keys)) > maxLinearSearch {
+		t.groups = make([]keyGroup, 1<<bits.Len(uint(max(n-1, maxLinearSearch)/maxKeysPerGroup)))
+		for index := range t.sampler.All() {
+			t.link(index)
+		}
+	}
+}
