@@ -18,7 +18,7 @@ var allowedCalls = map[string]string{
 	"weighted.(*LogCascade).Sample":           "indirect attemptTableExactly SampleBySearch acceptsWeightExactly exact.Choose",
 	"cascade.(*Levels).SampleBySearch":        "indirect estimateBySearch attemptSearchExactly",
 	"weighted.(*LogCascade).Update":           cascadeUpdateCalls,
-	"weighted.UpdateMany":                     "updateMany checkEach UpdateAll",
+	"weighted.UpdateMany":                     "updateMany CheckUpdates UpdateAll",
 	"cascade.(*Cascade).UpdateAll":            cascadeUpdateCalls + " updateAndRecompute",
 	"weighted.(*AliasTable).Sample":           "indirect rebuildIfStale withLock",
 	"weighted.(*ProposalArray).Sample":        "indirect rebuildIfStale withLock decideExactly chooseFromStore",
