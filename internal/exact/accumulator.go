@@ -3,8 +3,6 @@ package exact
 import (
 	"math"
 	"math/bits"
-
-	"github.com/weighted/weighted/internal/inline"
 )
 
 // An accumulator is a three-float accumulator. It holds an integer of up to accumulatorBits bits,
@@ -127,16 +125,14 @@ func (a accumulator) plusAll(weights []float64) (sum accumulator, hasZero, ok bo
 // at most 2^-53, so their true sum is between the two products below. Rounding is monotonic. So if
 // both products give the same total, the true sum gives that total too.
 func (a accumulator) tryRound() (total float64, ok bool) {
-	return inline.PairNested(func() (float64, bool) {
-		bias := math.Float64frombits(math.Float64bits(a.low)&^fractionMask | biasFraction)
-		low := a.low - bias
-		middle := a.middle - bias*(1<<limbBits)
-		high := a.high - bias*(1<<(2*limbBits))
-		lower := middle + low
-		// If the sum is halfway between two floats, the first test fails, but lower is then usually
-		// exact. The second test checks that: the rounding error of lower is exactly
-		// low - (lower - middle), because middle is a multiple of the ULP of low (Dekker's
-		// Fast2Sum).
-		return high + lower, high+lower*(1+0x1p-51) == high+lower*(1-0x1p-51) || lower-middle == low
-	})
+	bias := math.Float64frombits(math.Float64bits(a.low)&^fractionMask | biasFraction)
+	low := a.low - bias
+	middle := a.middle - bias*(1<<limbBits)
+	high := a.high - bias*(1<<(2*limbBits))
+	lower := middle + low
+	// If the sum is halfway between two floats, the first test fails, but lower is then usually
+	// exact. The second test checks that: the rounding error of lower is exactly
+	// low - (lower - middle), because middle is a multiple of the ULP of low (Dekker's
+	// Fast2Sum).
+	return high + lower, high+lower*(1+0x1p-51) == high+lower*(1-0x1p-51) || lower-middle == low
 }

@@ -72,26 +72,22 @@ func (s *Sum) tryReplaceInLarge(old, w float64) bool {
 
 // Add adds a term.
 func (s *Sum) Add(w float64) {
-	inline.Do(func() {
-		if s.untilCarry > 0 && s.small.canRepresent(w) && s.small.hasCapacityFor(w) {
-			s.small = s.small.plus(w)
-			s.untilCarry--
-		} else {
-			s.Replace(0, w)
-		}
-	})
+	if s.untilCarry > 0 && s.small.canRepresent(w) && s.small.hasCapacityFor(w) {
+		s.small = s.small.plus(w)
+		s.untilCarry--
+	} else {
+		s.Replace(0, w)
+	}
 }
 
 // Subtract removes a term.
 func (s *Sum) Subtract(old float64) {
-	inline.Do(func() {
-		if s.untilCarry > 0 && s.small.canRepresent(old) {
-			s.small = s.small.minus(old)
-			s.untilCarry--
-		} else {
-			s.Replace(old, 0)
-		}
-	})
+	if s.untilCarry > 0 && s.small.canRepresent(old) {
+		s.small = s.small.minus(old)
+		s.untilCarry--
+	} else {
+		s.Replace(old, 0)
+	}
 }
 
 // Replace adds the term w and removes the term old. Either may be ±0.
