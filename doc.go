@@ -1,60 +1,89 @@
-// Package weighted draws item i with probability wᵢ/W while weights change and
-// items come and go.
+// Package weighted provides fast, exact weighted random selection, with and without replacement,
+// from weights that may be fixed or may change between draws.
 //
-// For weights that are used once, call [Pick]. For weights that change, start with [New],
-// or with [Map] to hold them by key. For fixed weights, build a [Chooser]. For a stream,
-// use a [Reservoir].
+// A draw returns an item with probability proportional to its weight. Choose by what you have:
 //
-// The six structures behind [Sampler] follow D. Allendorf, "Maintaining Discrete
-// Probability Distributions in Practice" (ALENEX 2024), and all keep these rules.
+//   - a slice of weights that is used once: [Pick], [PickFunc], [PickDistinct] or [Shuffle]
+//   - fixed weights that are used many times: [Chooser], which uses the alias method
+//   - weights that change: [New] for items with an index, or [Map] for items with a key
+//   - a stream of items: [Reservoir]
+//
+// New returns a [Sampler]. The six types that implement it are called the samplers below:
+// [LogCascade], [AliasTable], [ProposalArray], [DynamicProposalArray], [ProposalArrayStar] and
+// [BinaryTree]. They follow Daniel Allendorf, "Maintaining Discrete Probability Distributions in
+// Practice" (ALENEX 2024). If in doubt, use New. In the stated costs, n is the number of items.
 //
 // # Weights
 //
-// A weight is any finite float64 ≥ 0, in any mix, even when the sum overflows.
-// -0 is 0. An item of weight 0 counts in Len and is never drawn. Empty and
-// all-zero contents are valid, and the zero value of each type is an empty
-// sampler. Do not copy a sampler, which go vet reports; use its Clone method.
+// A weight can be any finite number that is not negative. Weights need not add up to 1, and their
+// sum may exceed the range of their type. An item of weight 0 (or -0) counts in Len, but is never
+// drawn. A sampler may be empty, or have only weights of 0. Its zero value is an empty sampler.
+// Use Clone to copy a sampler; go vet reports other copies.
 //
 // # Exactness
 //
-// Given uniform random bits, the three Proposal Arrays and the Log Cascade draw
-// item i with probability exactly wᵢ/W. The Alias Table and the Binary Tree are
-// within 2⁻⁴⁵ of that for each item. The distribution and Total depend on the
-// present weights only, never on how they came about.
+// Given uniform random bits, most of this package draws each item with a probability of exactly its
+// weight divided by the sum of all weights. No rounding is involved. The exceptions are [Chooser],
+// [AliasTable], [BinaryTree] and [Reservoir], in which a probability can be off by up to 2⁻⁴⁵, or
+// about 3e-14.
 //
-// # Randomness
+// Rounding errors never accumulate: the probabilities and Total depend only on the current weights.
+// But a weight that you compute is rounded like any float64, and so is one that [Map.Add] computes.
 //
-// Each draw takes a [rand.Source]; nil means the global generator of
-// math/rand/v2. A nil *rand.Rand is not a nil source, and panics. Anything with a Uint64
-// method works, such as the *Rand of math/rand and the sources of golang.org/x/exp/rand,
-// but all 64 bits of its words must be random: a 32-bit or 63-bit generator gives wrong
-// shares. A source of zeros is a safe mock, with which every draw returns. One that repeats
-// another word forever may be rejected forever.
+// # Random sources
 //
-// The same seed and calls give the same draws on every platform. A later release
-// may draw a different sequence from the same distribution, and SampleInto need
-// not match a loop of Sample. Only [Pick], [PickFunc], [PickAt], [PickSystematic] and
-// a [Source]'s words are fixed for good.
+// Each draw takes a [rand.Source] from math/rand/v2. Pass nil to use that package's global
+// generator, which is safe for concurrent use. For reproducible results, pass a seeded source such
+// as [NewSource] or [rand.NewPCG]. Those are not safe for concurrent use.
 //
-// The draws of an AliasTable, a ProposalArray or a BinaryTree depend on its present weights and
-// indices, and not on its history. In the other types and in Map, a change may alter
-// later draws even after it is undone. An Update to the same weight alters nothing.
+// Any type with a Uint64 method works, including the *Rand of math/rand and the sources of
+// golang.org/x/exp/rand. All 64 bits of its results must be random. A 32-bit or 63-bit generator
+// gives wrong probabilities. In tests, a source that always returns 0 is safe to use. With any
+// other constant, a draw may never terminate.
 //
-// # Errors
+// The same seed and the same sequence of calls give the same draws on every platform. Note that:
 //
-// A call that fails changes nothing. Each method names the errors that it fails
-// with; match them with [errors.Is]. Input slices are neither kept nor changed.
+//   - A later release may give different draws, with the same probabilities. Only the results of
+//     [Pick], [PickFunc], [PickAt], [PickSystematic] and [Source] are the same in every release.
+//   - SampleInto need not give the same draws as a loop of Sample.
+//   - The draws of an AliasTable, a ProposalArray or a BinaryTree depend only on its current
+//     indices and weights. In the other samplers and in a Map, they also depend on past
+//     modifications, even those that were undone. An Update that leaves the weight unchanged has no
+//     effect.
 //
-// # Goroutines
+// # Concurrency
 //
-// As with a map, any number of goroutines may draw and read at once, each with
-// its own source or nil. A change needs exclusive access.
+// A sampler or a [Map] is safe for concurrent use by any number of goroutines that only sample and
+// read. Each goroutine must pass its own source, or nil. A modification requires exclusive access,
+// as with a Go map. [Take] and [Map.Pop] are modifications. There are two ways to update weights
+// while other goroutines draw:
 //
-// In a program that breaks this rule, a draw that a change overtakes may give a wrong item or
-// panic, and the race detector reports it. The draw does end, and the panic can be recovered.
-// The exception is that of any race on a Go slice: a draw in the very instant that a change
-// replaces an array, to grow or shrink it, may crash the program. Two changes at once may
-// leave the sampler unusable.
+//   - If updates are frequent, use a [sync.RWMutex]. Hold the read lock to draw, and the write lock
+//     to modify.
+//   - If updates are rare, call [Map.Chooser] after each one, and publish the result through an
+//     atomic.Pointer. A Chooser is immutable, so draws need no lock and scale with the number of
+//     cores.
+//
+// A draw that races with a modification is a bug, which the race detector reports. Such a draw
+// terminates, but it may return a wrong item or panic. As with any race on a Go slice, it can crash
+// the program if the modification is replacing an array at that moment. Two concurrent
+// modifications can leave the sampler unusable.
+//
+// # Errors and panics
+//
+// Invalid weights and indices give errors. Each function names the errors that it can return; test
+// for them with [errors.Is]. A call that fails changes nothing. Slices of weights are neither
+// retained nor modified.
+//
+// Only these programming errors cause a panic:
+//
+//   - calling Grow with a negative count, or for a total of more than [MaxLen] items
+//   - calling [NewReservoir] with a negative size
+//   - drawing from the zero value of [Chooser]
+//   - passing a nil pointer as the source, such as a nil *rand.Rand (pass a plain nil instead)
+//   - passing a nil Sampler or function, or calling a method on a nil pointer
+//   - using a [Map] key of interface type that holds an unhashable value
+//   - modifying a sampler or a Map during a draw
 //
 // # Encoding
 //
@@ -91,6 +120,6 @@
 //
 // # Allocation
 //
-// Draws allocate nothing, except that an AliasTable or a ProposalArray may grow when a
-// draw rebuilds it. Changes allocate only to grow or shrink.
+// Sample and SampleInto do not allocate, except that an AliasTable or a ProposalArray may grow when
+// the first draw after a modification rebuilds it. Modifications allocate only to grow or shrink.
 package weighted
