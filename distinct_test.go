@@ -49,8 +49,8 @@ func TestTakeDistribution(t *testing.T) {
 	})
 }
 
-// foreign stands for a user's own implementation of Sampler, whose internals are not accessible.
-type foreign struct{ Sampler }
+// externalSampler stands for a user's own implementation of Sampler, whose internals are not accessible.
+type externalSampler struct{ Sampler }
 
 func TestSampleDistinctEdgeCases(t *testing.T) {
 	forEachSubject(t, subjects, func(t *testing.T, sub subject) {
@@ -63,7 +63,7 @@ func TestSampleDistinctEdgeCases(t *testing.T) {
 		require.Equal(t, []int{1, 9, 9}, dst)
 
 		counting := &samplertest.ScriptedSource{Fallback: src}
-		require.Equal(t, 3, SampleDistinct(foreign{sub.MustNew(t, 1e300, 1, 1)}, counting, dst))
+		require.Equal(t, 3, SampleDistinct(externalSampler{sub.MustNew(t, 1e300, 1, 1)}, counting, dst))
 		require.Contains(t, [][]int{{0, 1, 2}, {0, 2, 1}}, dst)
 		require.Less(t, counting.Calls, 100)
 
@@ -139,7 +139,7 @@ func TestSmallCallsDoNotKeepLargePooledMemoryAlive(t *testing.T) {
 			func() { SampleDistinct(tree, nil, dst) },
 			func() { SampleDistinct(c, nil, dst) },
 			func() { m.SampleDistinct(nil, dst) },
-			func() { _ = UpdateMany(foreign{tree}, dst, weights) },
+			func() { _ = UpdateMany(externalSampler{tree}, dst, weights) },
 			func() { SampleIf(c, nil, func(int) bool { return false }) },
 			func() { _, _ = PickDistinct(nil, weights, dst) },
 			func() { _, _ = PickFunc(nil, weights, identity) },
@@ -287,7 +287,7 @@ func TestSampleIfDistribution(t *testing.T) {
 		{append([]float64{80, 1, 2, 1e300}, samplertest.Repeat(1e-300, 300)...), []int{0, 3}},
 	} {
 		forEachSubject(t, subjects, func(t *testing.T, sub subject) {
-			for _, s := range []Sampler{sub.MustNew(t, c.weights...), foreign{sub.MustNew(t, c.weights...)}} {
+			for _, s := range []Sampler{sub.MustNew(t, c.weights...), externalSampler{sub.MustNew(t, c.weights...)}} {
 				requireSampleIfDistribution(t, c.weights, c.rejected, func(keep func(int) bool) (int, bool) { return SampleIf(s, src, keep) })
 			}
 		})
@@ -301,7 +301,7 @@ func TestSampleIfFailsWhenAllItemsAreRejected(t *testing.T) {
 		for _, n := range []int{0, 1, 50, 2000} {
 			for _, kind := range []workload.Kind{workload.Noisy, workload.Spread} {
 				s := sub.MustNew(t, append(kind.Weights(n, 1), 0)...)
-				for _, s := range []Sampler{s, foreign{s}} {
+				for _, s := range []Sampler{s, externalSampler{s}} {
 					calls := 0
 					index, ok := SampleIf(s, NewSource(1), func(int) bool {
 						calls++

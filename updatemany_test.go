@@ -64,7 +64,7 @@ func TestFailedUpdateManyChangesNothing(t *testing.T) {
 				missing = append(missing, 2)
 			}
 			before, draws := snapshotOf(t, original), samplertest.Draws(original, NewSource(1), 50)
-			for _, s := range []Sampler{original, foreign{original}} {
+			for _, s := range []Sampler{original, externalSampler{original}} {
 				for _, index := range missing {
 					require.ErrorIs(t, UpdateMany(s, []int{0, index}, []float64{9, 9}), ErrNotFound)
 				}

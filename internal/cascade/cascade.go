@@ -46,8 +46,9 @@ type Cascade struct {
 	bounds *treeBounds // nil until the tree form has used loose bounds, or Grow has been called
 	levels *Levels     // nil unless the level form is in use, or its memory is kept for reuse
 
-	inLevels bool // whether the cascade is in the level form
-	loose    bool // whether new bounds are loose
+	inLevels  bool // whether the cascade is in the level form
+	hadLevels bool // whether it has been in the level form since the last call of Build
+	loose     bool // whether new bounds are loose
 
 	// These count the updates of the current epoch (see update.go).
 	newBounds    uint8
@@ -66,13 +67,21 @@ func (c *Cascade) Levels() *Levels { return c.levels }
 
 // Build builds the cascade for the current contents of the weight store. It reuses memory, and
 // makes every bound tight.
-func (c *Cascade) Build(items *store.Store) { c.build(items, items.Span() > maxSmallSpan) }
+func (c *Cascade) Build(items *store.Store) {
+	c.hadLevels = false
+	c.build(items, items.Span() > maxSmallSpan)
+}
 
 func (c *Cascade) build(items *store.Store, inLevels bool) {
 	c.inLevels, c.loose = inLevels, false
 	c.newBounds, c.smallUpdates = 0, 0
 	if inLevels {
 		c.allocateLevels()
+		c.levels.table.budget = maxBudget
+		if c.hadLevels { // switching back and forth must not refill the budget
+			c.levels.table.budget = tableCost
+		}
+		c.hadLevels = true
 		c.levels.build(items)
 		if items.Span() <= maxTreeSpan {
 			c.tree.Reserve(maxTreeSpan) // so that an update can switch forms without allocating
@@ -110,7 +119,8 @@ func (c *Cascade) Grow(items *store.Store, n int) {
 // CopyTo makes the empty cascade clone an independent copy of c. items is the weight store of the
 // clone.
 func (c *Cascade) CopyTo(items *store.Store, clone *Cascade) {
-	clone.inLevels, clone.loose = c.inLevels, c.loose
+	clone.inLevels, clone.hadLevels = c.inLevels, c.hadLevels
+	clone.loose = c.loose
 	clone.newBounds, clone.smallUpdates = c.newBounds, c.smallUpdates
 	if c.inLevels {
 		clone.levels = c.levels.clone()

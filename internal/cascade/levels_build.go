@@ -30,7 +30,6 @@ func (c *Levels) build(items *store.Store) {
 	for from, to := range items.PositiveRuns() {
 		c.scatter(from, to)
 	}
-	c.table.budget = maxBudget
 	c.restore(items)
 }
 

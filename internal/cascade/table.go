@@ -61,8 +61,8 @@ const _ = uint(1<<slotBits - levelsPerOctave*store.MaxLen) // the tail must fit 
 // The cost of building tables is amortized over the modifications. Each modification adds 1 to the
 // rebuild budget when its epoch ends, and a table costs tableCost. During its whole life, a table
 // writes at most maxSlots slots and visits the levels of at most 71 octaves. That is less than 5
-// steps for each modification. In addition, each build of the level form starts with the budget for
-// 64 tables, so that it still has a table after a few large updates.
+// steps for each modification. In addition, a new cascade starts with the budget for 64 tables, so
+// that it still has a table after a few large updates.
 //
 // If a table is dropped while the budget is less than epochLength, then no epoch has ended since it
 // was built. The next one is unlikely to do better, so it is delayed by an extra charge of

@@ -146,3 +146,19 @@ func TestTailSlotsCoverAllLightItems(t *testing.T) {
 		}
 	}
 }
+
+func TestSwitchingFormsDoesNotRefillTheBudget(t *testing.T) {
+	s := Subject.MustNew(t, samplertest.Repeat(1, maxSmallSpan+1)...)
+	removeFrom(t, s, minLevelSpan-1)
+	s = Subject.Clone(s)
+	for s.Len() <= maxSmallSpan {
+		_, err := s.Insert(1)
+		require.NoError(t, err)
+	}
+	_, c := levelsOf(t, s)
+	require.True(t, c.hasTable())
+	require.Less(t, c.table.budget, tableCost)
+
+	require.NoError(t, s.(samplertest.FullSampler).Reset(samplertest.Repeat(1, maxSmallSpan+1)))
+	require.Equal(t, maxBudget-tableCost, c.table.budget)
+}

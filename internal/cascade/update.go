@@ -77,7 +77,7 @@ func (c *Cascade) Insert(items *store.Store, weight float64) (index int, err err
 			c.levels.widenMask(items.Span())
 		}
 	case items.Span() > c.tree.Size():
-		c.Build(items)
+		c.build(items, items.Span() > maxSmallSpan)
 		return index, nil
 	}
 	c.assignBound(items, index, 0, weight)
@@ -94,7 +94,7 @@ func (c *Cascade) Remove(items *store.Store, index int) error {
 		c.assignBound(items, index, old, 0)
 		c.levels.fitRecords(items)
 	case c.inLevels || c.tree.IsTooLargeFor(span):
-		c.Build(items)
+		c.build(items, false)
 		if !items.IsReserved() {
 			c.tree.Trim(2 * c.tree.Size())
 			c.bounds, c.levels = nil, nil
@@ -117,7 +117,8 @@ func (c *Cascade) assignBound(items *store.Store, index int, old, weight float64
 			}
 			if weight > 0 {
 				l.add(index, weight, c.loose)
-			} else if items.NumPositive() < epochLength { // with more items, the end of the epoch is soon enough
+			} else if items.NumPositive() < epochLength {
+				// With more items, it is soon enough to shrink at the end of the epoch.
 				l.shrink(items)
 			}
 			if l.sums.needsRestore() {
