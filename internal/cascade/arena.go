@@ -36,7 +36,7 @@ const (
 	// are spread over thousands of levels, most items enter an empty level, and would otherwise
 	// need a new region. A reserved array keeps no such regions, so reserve needs no space for
 	// empty levels.
-	emptySize = 2
+	emptySize = 1
 )
 
 // sizeFor returns the initial size of the region for a level of count items.
@@ -145,7 +145,7 @@ func (a *arena) reserve(n int) {
 }
 
 // isTooLargeFor reports whether the regions take far more space than n items need. After a
-// compaction, they take at most 5n/4 elements, plus 7 for each non-empty level and 4 for each empty
+// compaction, they take at most 5n/4 elements, plus 7 for each non-empty level and 3 for each empty
 // one.
 func (a *arena) isTooLargeFor(levels []level, n int) bool {
 	return len(a.entries) > 3*n+8*min(n, len(levels))+6*len(levels) && !a.reserved
