@@ -66,11 +66,6 @@ func (s *bitset) Reset(n, capacity int) {
 	}
 }
 
-func (s bitset) clone() bitset {
-	s.words = mem.WithLen(s.words, len(s.words))
-	return s
-}
-
 // Add adds i to the set.
 func (s *bitset) Add(i int) {
 	inline.Do(func() {

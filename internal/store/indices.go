@@ -3,6 +3,7 @@ package store
 import (
 	"iter"
 	"math"
+	"slices"
 )
 
 // maxLinearSearch is the largest capacity at which a Store finds indices by searching its weights.
@@ -32,7 +33,13 @@ func (s *indexSets) clone() *indexSets {
 	if s == nil {
 		return nil
 	}
-	return &indexSets{s.used.clone(), s.positive.clone(), s.freed.clone()}
+	// The three sets have the same size, and their copies share one allocation.
+	clone, n := *s, len(s.used.words)
+	words := slices.Concat(s.used.words, s.positive.words, s.freed.words)
+	clone.used.words = words[:n:n]
+	clone.positive.words = words[n : 2*n : 2*n]
+	clone.freed.words = words[2*n:]
+	return &clone
 }
 
 // markNotPositive corrects the sets, after reset, for an index whose stored weight is ±0.

@@ -49,7 +49,7 @@ type counts struct {
 	peakPositives int32
 }
 
-// A field of type NoCopy makes go vet report copies of a sampler, which would share its memory.
+// NoCopy is a field type that makes go vet report copies of a sampler, which would share memory.
 //
 // The field is next to the Store and not in it, so that methods that only read the Store can have a
 // value receiver. An encoder finds such methods even if the sampler is held by value.
