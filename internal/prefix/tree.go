@@ -151,7 +151,8 @@ func (t *Tree) Reserve(n int) {
 
 // CopyTo makes c an independent copy of t. It reuses the memory of c.
 func (t *Tree) CopyTo(c *Tree) {
-	nodes := append(c.nodes[:0], t.nodes...)
+	nodes := c.nodes
 	*c = *t
-	c.nodes = nodes
+	c.nodes = mem.Reuse(nodes, len(t.nodes))
+	copy(c.nodes, t.nodes)
 }
