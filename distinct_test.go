@@ -49,7 +49,8 @@ func TestTakeDistribution(t *testing.T) {
 	})
 }
 
-// externalSampler stands for a user's own implementation of Sampler, whose internals are not accessible.
+// externalSampler stands for a user's own implementation of Sampler, whose internals are not
+// accessible.
 type externalSampler struct{ Sampler }
 
 func TestSampleDistinctEdgeCases(t *testing.T) {

@@ -1,7 +1,7 @@
 package weighted_test
 
-// This file checks the README and the pages in docs. TestManualCodeIsCompiled requires their Go code
-// to appear in a Go file, and the other tests here run the code that appears nowhere else.
+// This file checks the README and the pages in docs. TestManualCodeIsCompiled requires their Go
+// code to appear in a Go file, and the other tests here run the code that appears nowhere else.
 
 import (
 	"errors"

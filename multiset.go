@@ -190,7 +190,7 @@ func (m *bucketMultiset) tryUpdate(items *store.Store, side *buckets.Side, index
 		addedFull := newUnits.FullBuckets() - oldUnits.FullBuckets()
 		addedUnits := newUnits - oldUnits
 		entry := multiset.Pack(index, newUnits.Threshold(), m.Mask)
-		if _, ok := items.TryUpdate(index, w); !ok {
+		if !items.TryUpdate(index, w) {
 			return false
 		}
 		m.budget = budget

@@ -32,7 +32,7 @@ var allowedCalls = map[string]string{
 	"main.addAll":                             "Reservoir.add",
 }
 
-const cascadeUpdateCalls = "tryReplaceInLarge updateSlow Tree.Update prepareLevel shrink restore endEpoch"
+const cascadeUpdateCalls = "replaceNearbySlow tryReplaceInLarge updateSlow Tree.Update prepareLevel shrink restore endEpoch"
 
 var (
 	callInstruction = regexp.MustCompile(`CALL (.*?)(\(SB\))?\s*\n`)

@@ -64,12 +64,11 @@ func (r record) bound(tight bound) bound {
 }
 
 // admits reports whether the item has a loose bound that it can keep when its weight changes from
-// old to weight.
+// old to weight. The new weight must be finite and at least minLooseWeight.
 //
-// The two weights must differ. The result is false if one of them is 0, even though the record may
-// then be meaningless. The weight store holds an old weight of 0 as -0, whose key is more than two
-// levels above the key of any valid weight. A new weight of ±0 has a key that is far from that of
-// any loose weight.
+// If old is ±0, the record is meaningless, but the result is still false. The key of +0 is far
+// below that of the new weight, and the key of -0 is more than two levels above that of any finite
+// weight.
 func (r record) admits(old, weight float64) bool {
 	levelsBelow := r.bound(normalKey(old).tightBound()) - normalKey(weight).tightBound()
 	return int32(r) >= 0 && uint(levelsBelow) < looseLevels // isTight is the sign bit

@@ -29,8 +29,8 @@ import (
 const (
 	epochLength = math.MaxUint8 + 1 // Cascade.newBounds wraps around after this many
 
-	// A new bound for a weight below minLooseWeight is always tight. So a weight with a loose bound
-	// is a normal float64, and is far from underflow.
+	// A weight below minLooseWeight always has a tight bound. So a weight with a loose bound is a
+	// normal float64, and is far from underflow.
 	minLooseWeight = exact.MinWithNormalULP
 )
 
@@ -42,26 +42,33 @@ func (c *Cascade) Update(items *store.Store, index int, weight float64) error {
 			return nil
 		}
 
-		// Validate the arguments, store the weight, and update the total.
+		// If the item has a loose bound that admits the new weight, only the weight store changes.
+		if c.loose && weight >= minLooseWeight && c.admits(items.Weights(), index, weight) {
+			c.smallUpdates++
+			items.UpdateNearby(index, weight)
+			return nil
+		}
+
+		// Validate the arguments, store the weight and update the total. Then adjust the structure.
 		old, err := items.Update(index, weight)
 		if err != nil {
 			return err
 		}
-
-		// Adjust the structure, unless the item has a loose bound that admits the new weight.
-		switch {
-		case !c.loose:
-		case c.inLevels:
-			if c.levels.recordOf(index).admits(old, weight) {
-				c.smallUpdates++
-				return nil
-			}
-		case c.bounds.admits(index, weight):
-			c.smallUpdates++
-			return nil
-		}
 		c.assignBound(items, index, old, weight)
 		return nil
+	})
+}
+
+// admits reports whether an item has a loose bound that it can keep with a new weight, which must
+// be at least minLooseWeight. If so, the index is in use, the new weight is finite, and the old
+// weight is within a factor of 2 of the new one.
+func (c *Cascade) admits(weights []float64, index int, weight float64) bool {
+	return inline.ValueNested(func() bool {
+		if c.inLevels {
+			return uint(index) < uint(len(weights)) && weight <= math.MaxFloat64 &&
+				c.levels.recordOf(index).admits(weights[index], weight)
+		}
+		return c.bounds.admits(index, weight)
 	})
 }
 

@@ -209,3 +209,17 @@ func TestZeroingWeightsReleasesMemory(t *testing.T) {
 		require.False(t, c.arena.isTooLargeFor(c.levels, items.ExpectedPositive()+epochLength))
 	}
 }
+
+// A removed item leaves its loose record behind. That record must not admit an update.
+func TestLooseBoundsAdmitNoFreeIndex(t *testing.T) {
+	for _, st := range states {
+		s := wandered(t, st, samplertest.Repeat(1, st.size()))
+		weight, _ := s.Weight(3)
+		require.NoError(t, s.Remove(3))
+		for _, weight := range []float64{weight, 5e-324, minLooseWeight, math.MaxFloat64} {
+			require.Error(t, s.Update(3, weight))
+			require.Error(t, s.Update(-1, weight))
+		}
+		inspect(t, s)
+	}
+}

@@ -57,17 +57,33 @@ func (s *Sum) tryReplaceInLarge(old, w float64) bool {
 		return false
 	}
 	s.untilRetry--
-	// If the bit patterns differ by at most 2^52, the floats are within a factor of 2. Their
-	// difference is then exact (Sterbenz's lemma), and one addition is enough. Both are multiples
-	// of the smallest normal float, so a difference that is not 0 is normal.
-	octavesApart := int64(math.Float64bits(w)-math.Float64bits(old)) >> fractionBits
-	if uint64(octavesApart+1) <= 1 && old != w {
-		s.large.addSigned(w - old)
-		return true
-	}
 	s.large.add(unpackNormal(w))
 	s.large.subtract(unpackNormal(old))
 	return true
+}
+
+// ReplaceNearby is like Replace, for two different terms that are within a factor of 2 and at least
+// MinWithNormalULP. Their difference is exact (Sterbenz's lemma), so one addition is enough.
+func (s *Sum) ReplaceNearby(old, w float64) {
+	inline.Do(func() {
+		if s.untilCarry > 0 && s.small.canRepresent(w) && s.small.canRepresent(old) && s.small.hasCapacityFor(w-old) {
+			s.small = s.small.plus(w - old)
+			s.untilCarry--
+		} else {
+			s.replaceNearbySlow(old, w)
+		}
+	})
+}
+
+// replaceNearbySlow is ReplaceNearby for the cases that the accumulator cannot handle as it is.
+func (s *Sum) replaceNearbySlow(old, w float64) {
+	if s.untilRetry == 0 {
+		s.Replace(old, w)
+		return
+	}
+	// Both terms are multiples of the smallest normal float, so their difference is normal.
+	s.untilRetry--
+	s.large.addSigned(w - old)
 }
 
 // Add adds a term.

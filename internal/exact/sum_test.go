@@ -152,7 +152,9 @@ func TestSmallUpdatesAgainstBig(t *testing.T) {
 			case r.IntN(20) == 0:
 				w = 0
 				sum.Subtract(old)
-			case !tryReplace(&sum, terms, i, w):
+			case old != w && min(old, w) >= exact.MinWithNormalULP:
+				sum.ReplaceNearby(old, w)
+			default:
 				sum.Replace(old, w)
 			}
 			terms[i] = w
@@ -172,6 +174,10 @@ func TestSmallUpdateBorrowsAndCarriesAcrossLimbs(t *testing.T) {
 		require.True(t, tryReplace(&sum, terms, 1, w))
 		require.Equal(t, 899+exact.BoolToInt(w == 0x1p-853), sum.Log2())
 	}
+	sum.ReplaceNearby(0x1.8p-854, 0x1p-853)
+	require.Equal(t, 900, sum.Log2())
+	sum.ReplaceNearby(0x1p-853, 0x1.8p-854)
+	require.Equal(t, 899, sum.Log2())
 }
 
 // The sum is halfway between two floats, or differs from that by a tiny term. The random order of
@@ -238,6 +244,8 @@ func TestTryReplaceInSuperaccumulatorAtEndsOfRange(t *testing.T) {
 	sum.Add(exact.MinWithNormalULP)
 	require.False(t, sum.IsSmall())
 	require.True(t, sum.TryReplace(exact.MinWithNormalULP, next))
+	sum.ReplaceNearby(next, exact.MinWithNormalULP)
+	sum.ReplaceNearby(exact.MinWithNormalULP, next)
 	require.False(t, sum.TryReplace(1, math.Inf(1)))
 	require.True(t, sum.TryReplace(1, math.MaxFloat64) && sum.TryReplace(math.MaxFloat64, 1))
 	sum.Subtract(1)

@@ -114,23 +114,24 @@ func (s *Store) Update(index int, w float64) (old float64, err error) {
 	})
 }
 
+// UpdateNearby is like Update, for arguments that are known to be valid. The old and the new weight
+// must be different, within a factor of 2, and at least exact.MinWithNormalULP.
+func (s *Store) UpdateNearby(index int, w float64) {
+	old := s.weights[index]
+	s.weights[index] = w
+	s.total.ReplaceNearby(old, w)
+}
+
 // TryUpdate is the fast path of Update. If it returns false, nothing has changed.
 //
 // It needs no separate validation, because TryReplace succeeds only if both weights are finite and
 // positive. A positive old weight shows that the index is in use.
-func (s *Store) TryUpdate(index int, w float64) (old float64, ok bool) {
-	return inline.PairNested(func() (float64, bool) {
-		if uint(index) >= uint(len(s.weights)) {
-			return 0, false
-		}
-		stored := &s.weights[index]
-		old := *stored
-		if !s.total.TryReplace(old, w) {
-			return 0, false
-		}
-		*stored = w
-		return old, true
-	})
+func (s *Store) TryUpdate(index int, w float64) bool {
+	if uint(index) >= uint(len(s.weights)) || !s.total.TryReplace(s.weights[index], w) {
+		return false
+	}
+	s.weights[index] = w
+	return true
 }
 
 // updateSlow is the general case of Update.

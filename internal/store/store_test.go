@@ -57,11 +57,6 @@ func requireModel(t *testing.T, m model, s *store.Store) {
 	require.True(t, s.Cap() == store.CapFor(s.Cap()) && s.Cap() >= s.Span())
 }
 
-func tryUpdate(s *store.Store, index int, weight float64) bool {
-	_, ok := s.TryUpdate(index, weight)
-	return ok
-}
-
 // eachState calls check after every step of a random sequence of modifications. The Store grows
 // until it needs index sets, and then shrinks again.
 func eachState(t *testing.T, check func(model, *store.Store)) {
@@ -87,7 +82,7 @@ func eachState(t *testing.T, check func(model, *store.Store)) {
 			require.ErrorIs(t, err, store.ErrNotFound)
 			_, err = s.Remove(index)
 			require.ErrorIs(t, err, store.ErrNotFound)
-			require.False(t, tryUpdate(&s, index, weight) || s.HasWeight(index, 0))
+			require.False(t, s.TryUpdate(index, weight) || s.HasWeight(index, 0))
 		case kind < 8:
 			if kind < 6 {
 				index = len(m) - 1
@@ -96,7 +91,7 @@ func eachState(t *testing.T, check func(model, *store.Store)) {
 			require.NoError(t, err)
 			require.Equal(t, m[index], old)
 			m[index] = math.NaN()
-		case kind == 8 && tryUpdate(&s, index, weight):
+		case kind == 8 && s.TryUpdate(index, weight):
 			m[index] = weight
 		default:
 			old, err := s.Update(index, weight)
@@ -135,7 +130,7 @@ func TestFailedCallsChangeNothing(t *testing.T) {
 				require.ErrorIs(t, err, store.ErrInvalidWeight)
 				require.ErrorContains(t, err, fmt.Sprint(bad, " at index"))
 			}
-			require.False(t, tryUpdate(&s, 0, bad) || tryUpdate(&s, 2, bad))
+			require.False(t, s.TryUpdate(0, bad) || s.TryUpdate(2, bad))
 		}
 		require.ErrorIs(t, s.CheckUpdates([]int{-1}, []float64{1}), store.ErrNotFound)
 		require.ErrorIs(t, s.CheckUpdates([]int{3}, []float64{1}), store.ErrNotFound)

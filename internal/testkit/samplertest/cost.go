@@ -44,7 +44,8 @@ func RequireConstantTime(t *testing.T, sub Subject, m MoveCounter) {
 // through several values at which a sampler rebuilds. After each update, it undoes and redoes that
 // update several times, which must not cause further rebuilds.
 func testOscillationIsCheap(t *testing.T, sub Subject, m MoveCounter) {
-	const n, oscillations, maxMovesPerUpdate = 1000, 8, 16
+	const n, oscillations = 1000, 8
+	const maxMovesPerUpdate = 16
 	weights := Repeat(1, n)
 	s := sub.MustNew(t, weights...)
 	for _, factor := range []float64{2, 2, 2, 2, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5} {
@@ -65,7 +66,8 @@ func testOscillationIsCheap(t *testing.T, sub Subject, m MoveCounter) {
 // testAmortizedMoves inserts n items, scales all weights up ten times and down ten times, and
 // checks the average number of moves per modification.
 func testAmortizedMoves(t *testing.T, sub Subject, m MoveCounter) {
-	const n, passes, maxAverageMoves = 5000, 20, 10
+	const n, passes = 5000, 20
+	const maxAverageMoves = 10
 	s := sub.Zero()
 	weights := workload.Noisy.Weights(n, 1)
 	moves := m.MovesDuring(s, func() {
