@@ -54,6 +54,7 @@ func (c *Cascade) Update(items *store.Store, index int, weight float64) error {
 		if err != nil {
 			return err
 		}
+		c.countIfSmall(old, weight)
 		c.assignBound(items, index, old, weight)
 		return nil
 	})
@@ -93,29 +94,31 @@ func (c *Cascade) Insert(items *store.Store, weight float64) (index int, err err
 
 // Remove deletes an item from the weight store and from the cascade.
 func (c *Cascade) Remove(items *store.Store, index int) error {
-	old, err := items.Remove(index)
-	switch span := items.Span(); {
-	case err != nil:
-		return err
-	case c.inLevels && span >= minLevelSpan:
-		c.assignBound(items, index, old, 0)
-		c.levels.fitRecords(items)
-	case c.inLevels || c.tree.IsTooLargeFor(span):
-		c.build(items, false)
-		if !items.IsReserved() {
-			c.tree.Trim(2 * c.tree.Size())
-			c.bounds, c.levels = nil, nil
+	return inline.Value(func() error {
+		old, err := items.Remove(index)
+		switch span := items.Span(); {
+		case err != nil:
+			return err
+		case c.inLevels && span >= minLevelSpan:
+			c.assignBound(items, index, old, 0)
+			c.levels.fitRecords(items)
+		case c.inLevels || c.tree.IsTooLargeFor(span):
+			c.build(items, false)
+			if !items.IsReserved() {
+				c.tree.Trim(2 * c.tree.Size())
+				c.bounds, c.levels = nil, nil
+			}
+		default:
+			c.assignBound(items, index, old, 0)
 		}
-	default:
-		c.assignBound(items, index, old, 0)
-	}
-	return nil
+		return nil
+	})
 }
 
 // assignBound gives an item a new bound after its weight has changed. Either weight may be 0.
 func (c *Cascade) assignBound(items *store.Store, index int, old, weight float64) {
 	inline.Do(func() {
-		c.countNewBound(old, weight)
+		c.newBounds++
 		switch {
 		case c.inLevels:
 			l := c.levels
@@ -143,10 +146,9 @@ func (c *Cascade) assignBound(items *store.Store, index int, old, weight float64
 	})
 }
 
-// countNewBound records that an update has assigned a new bound. The update counts as small if it
-// changes the weight by less than the width of one and a half levels.
-func (c *Cascade) countNewBound(old, weight float64) {
-	c.newBounds++
+// countIfSmall counts an update that needs a new bound as small if it changes the weight by less
+// than the width of one and a half levels.
+func (c *Cascade) countIfSmall(old, weight float64) {
 	halfLevels := int64(math.Float64bits(weight)-math.Float64bits(old)) >> (stepShift - 1)
 	c.smallUpdates += uint32(exact.BoolToInt(uint64(halfLevels+3) < 6))
 }

@@ -36,7 +36,8 @@ func (c *Cascade) updateAndRecompute(items *store.Store, indices []int, weights 
 			continue
 		}
 		_, _ = items.Update(index, weight) // cannot fail
-		c.countNewBound(old, weight)
+		c.countIfSmall(old, weight)
+		c.newBounds++
 		if c.newBounds == 0 {
 			c.endEpoch(items)
 			if c.loose { // endEpoch has recomputed the tree

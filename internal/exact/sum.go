@@ -98,12 +98,14 @@ func (s *Sum) Add(w float64) {
 
 // Subtract removes a term.
 func (s *Sum) Subtract(old float64) {
-	if s.untilCarry > 0 && s.small.canRepresent(old) {
-		s.small = s.small.minus(old)
-		s.untilCarry--
-	} else {
-		s.Replace(old, 0)
-	}
+	inline.Do(func() {
+		if s.untilCarry > 0 && s.small.canRepresent(old) {
+			s.small = s.small.minus(old)
+			s.untilCarry--
+		} else {
+			s.Replace(old, 0)
+		}
+	})
 }
 
 // Replace adds the term w and removes the term old. Either may be ±0.

@@ -166,11 +166,13 @@ func (s *Store) addPositive(index int, w float64) {
 
 // removePositive accounts for a positive weight that is gone.
 func (s *Store) removePositive(index int, old float64) {
-	s.numPositive--
-	if s.sets != nil {
-		s.sets.positive.Remove(index)
-	}
-	s.total.Subtract(old)
+	inline.DoNested(func() {
+		s.numPositive--
+		if s.sets != nil {
+			s.sets.positive.Remove(index)
+		}
+		s.total.Subtract(old)
+	})
 }
 
 // toStored returns -0 if w is ±0, and otherwise w. It relies on 0 - w being +0 for both zeros.
