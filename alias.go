@@ -16,7 +16,7 @@ import (
 // 2⁻⁴⁵ of the exact value.
 //
 // A modification takes O(1) amortized time, but the next draw then rebuilds the table in O(n) time.
-// Sampling is safe for concurrent use, even when it triggers that rebuild.
+// Sampling is safe for concurrent use: one goroutine rebuilds while the others wait.
 //
 // The zero value is an empty sampler.
 type AliasTable struct {
@@ -52,8 +52,8 @@ func (s *AliasTable) Sample(src rand.Source) (index int, ok bool) {
 	return s.structure.columns.Pick(word), true
 }
 
-// SampleInto fills dst with independent draws. If no weight is positive, it returns false and does
-// not modify dst.
+// SampleInto fills dst with independent draws. It costs no more than len(dst) calls of Sample.
+// If no weight is positive, it returns false and does not modify dst.
 func (s *AliasTable) SampleInto(src rand.Source, dst []int) (ok bool) {
 	if s.structure.guard.isStale() {
 		s.structure.guard.rebuildIfStale(s.rebuild)

@@ -88,7 +88,7 @@ func sampleIndex(table *alias.Table, src rand.Source) int {
 	return table.Pick(word)
 }
 
-// SampleInto fills dst with independent draws.
+// SampleInto fills dst with independent draws. It costs no more than len(dst) calls of Sample.
 func (c *Chooser[T]) SampleInto(src rand.Source, dst []T) {
 	if len(dst) < minBatch || len(c.table) == 0 { // Sample panics if there is no table
 		for i := range dst {

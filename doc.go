@@ -11,7 +11,9 @@
 // New returns a [Sampler]. The six types that implement it are called the samplers below:
 // [LogCascade], [AliasTable], [ProposalArray], [DynamicProposalArray], [ProposalArrayStar] and
 // [BinaryTree]. They follow Daniel Allendorf, "Maintaining Discrete Probability Distributions in
-// Practice" (ALENEX 2024). If in doubt, use New. In the stated costs, n is the number of items.
+// Practice" (ALENEX 2024). If in doubt, use New. AliasTable and ProposalArray rebuild after every
+// modification, so use them only if you make many more than n draws between modifications. In the
+// stated costs, n is the number of items.
 //
 // # Weights
 //

@@ -47,8 +47,8 @@ func (s *LogCascade) Sample(src rand.Source) (index int, ok bool) {
 	return s.structure.SampleTree(&s.store, src), true
 }
 
-// SampleInto fills dst with independent draws. If no weight is positive, it returns false and does
-// not modify dst.
+// SampleInto fills dst with independent draws. It costs no more than len(dst) calls of Sample.
+// If no weight is positive, it returns false and does not modify dst.
 func (s *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 	if s.store.NumPositive() == 0 {
 		return false

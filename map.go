@@ -107,8 +107,8 @@ func (m *Map[K]) Sample(src rand.Source) (key K, ok bool) {
 	return m.table.keyAt(m.sampler().Sample(src))
 }
 
-// SampleInto fills dst with independent draws. If no weight is positive, it returns false and does
-// not modify dst.
+// SampleInto fills dst with independent draws. It costs no more than len(dst) calls of Sample.
+// If no weight is positive, it returns false and does not modify dst.
 func (m *Map[K]) SampleInto(src rand.Source, dst []K) bool {
 	if m.sampler().store.NumPositive() == 0 {
 		return false
@@ -188,7 +188,8 @@ func (m *Map[K]) Clone() *Map[K] { return &Map[K]{mapBase: tableRef[K]{table: m.
 // reads m, and later modifications of m do not affect the result. If the weights change rarely,
 // publish a new snapshot through a [sync/atomic.Pointer] after each modification.
 //
-// Chooser takes O(n) time. It fails with [ErrNoWeight] if no weight is positive.
+// Unlike m, a Chooser rounds: each probability is within 2⁻⁴⁵ of the exact value. Building it takes
+// O(n) time and memory. If no weight is positive, the method returns nil and [ErrNoWeight].
 func (m *Map[K]) Chooser() (*Chooser[K], error) { return NewChooser(m.keysAndWeights()) }
 
 // Grow reserves capacity for n more keys. The capacity is kept at least until the next Clear.

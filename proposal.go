@@ -55,8 +55,9 @@ import (
 )
 
 // A ProposalArray is a [Sampler] for weights that rarely change. It is small and quick to build.
-// Draws are exact and take O(1) expected time. A modification is only recorded, in O(1) time, and
-// the next draw then rebuilds the array in O(n) time.
+// Draws are exact and take O(1) expected time. A modification takes O(1) amortized time, but the
+// next draw then rebuilds the array in O(n) time.
+// Sampling is safe for concurrent use: one goroutine rebuilds while the others wait.
 //
 // It is Allendorf's static Proposal Array, which draws by rejection sampling. A draw takes fewer
 // than two attempts on average. An attempt almost always takes one call to src.Uint64 and one
@@ -96,8 +97,8 @@ func (s *ProposalArray) Sample(src rand.Source) (index int, ok bool) {
 	return sampleContiguous(&s.structure.array, &s.store, exact.OrGlobal(src)), true
 }
 
-// SampleInto fills dst with independent draws. If no weight is positive, it returns false and does
-// not modify dst.
+// SampleInto fills dst with independent draws. It costs no more than len(dst) calls of Sample.
+// If no weight is positive, it returns false and does not modify dst.
 func (s *ProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
 	if s.structure.guard.isStale() {
 		s.structure.guard.rebuildIfStale(s.rebuild)

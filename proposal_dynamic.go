@@ -34,9 +34,10 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// A DynamicProposalArray is a [Sampler] for programs that make many draws between updates of
-// moderate size. Draws are exact and take O(1) expected time. A modification that changes a weight
-// by Δ takes O(1 + Δ/mean) amortized time, where mean is the mean of the positive weights.
+// A DynamicProposalArray is a [Sampler] for programs that make many draws between updates that are
+// not much larger than the mean weight. Draws are exact and take O(1) expected time. A modification
+// that changes a weight by Δ takes O(1 + Δ/mean) amortized time, where mean is the mean of the
+// positive weights.
 //
 // It is Allendorf's dynamic Proposal Array, which draws like a [ProposalArray], in at most three
 // attempts on average. Whenever the mean has halved or doubled, a modification rebuilds the array
@@ -74,8 +75,8 @@ func (s *DynamicProposalArray) Sample(src rand.Source) (index int, ok bool) {
 	return sampleContiguous(&s.structure.Array, &s.store, exact.OrGlobal(src)), true
 }
 
-// SampleInto fills dst with independent draws. If no weight is positive, it returns false and does
-// not modify dst.
+// SampleInto fills dst with independent draws. It costs no more than len(dst) calls of Sample.
+// If no weight is positive, it returns false and does not modify dst.
 func (s *DynamicProposalArray) SampleInto(src rand.Source, dst []int) (ok bool) {
 	return sampleBucketsInto(&s.structure.Array, &s.store, src, dst)
 }

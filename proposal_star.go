@@ -36,8 +36,8 @@ import (
 // where mean is the mean of the positive weights. That bound holds for every single call, except
 // for the time to grow or shrink the sampler's memory. Call Grow first to avoid that time.
 //
-// It is Allendorf's Proposal Array*. It works like a [DynamicProposalArray], but spreads the work
-// of each rebuild over many modifications.
+// It is the structure that Allendorf calls "Proposal Array*". It works like a
+// [DynamicProposalArray], but spreads the work of each rebuild over many modifications.
 //
 // The zero value is an empty sampler.
 type ProposalArrayStar struct {
@@ -77,8 +77,8 @@ func (s *ProposalArrayStar) Sample(src rand.Source) (index int, ok bool) {
 	return sampleContiguous(a, &s.store, src), true
 }
 
-// SampleInto fills dst with independent draws. If no weight is positive, it returns false and does
-// not modify dst.
+// SampleInto fills dst with independent draws. It costs no more than len(dst) calls of Sample.
+// If no weight is positive, it returns false and does not modify dst.
 func (s *ProposalArrayStar) SampleInto(src rand.Source, dst []int) (ok bool) {
 	return sampleBucketsInto(&s.structure.Array, &s.store, src, dst)
 }

@@ -40,7 +40,7 @@ var (
 // A constructor numbers the items from 0, and an item keeps its index until it is removed.
 //
 // The samplers of this package are safe for concurrent use by goroutines that only sample and
-// read. Update, Insert and Remove require exclusive access.
+// read. Every modification requires exclusive access, including Reset, Grow and loading.
 type Sampler interface {
 	// Sample returns the index of a random item, chosen with probability proportional to its
 	// weight. It returns -1, false if no weight is positive.
