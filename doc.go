@@ -8,7 +8,7 @@
 //   - weights that change: [New] for items with an index, or [Map] for items with a key
 //   - a stream of items: [Reservoir]
 //
-// New returns a [Sampler]. The six types that implement it are called the samplers below:
+// New returns a [Sampler]. Six types implement it, and this documentation calls them the samplers:
 // [LogCascade], [AliasTable], [ProposalArray], [DynamicProposalArray], [ProposalArrayStar] and
 // [BinaryTree]. They follow Daniel Allendorf, "Maintaining Discrete Probability Distributions in
 // Practice" (ALENEX 2024). If in doubt, use New. AliasTable and ProposalArray rebuild after every
@@ -19,8 +19,8 @@
 //
 // A weight can be any finite number that is not negative. Weights need not add up to 1, and their
 // sum may exceed the range of their type. An item of weight 0 (or -0) counts in Len, but is never
-// drawn. A sampler may be empty, or have only weights of 0. Its zero value is an empty sampler.
-// Use Clone to copy a sampler; go vet reports other copies.
+// drawn. A sampler may be empty, or have only weights of 0. The zero value of each of the six types
+// is an empty sampler. Copy one with its Clone method, and not by assignment, which go vet reports.
 //
 // # Exactness
 //
@@ -40,8 +40,8 @@
 //
 // Any type with a Uint64 method works, including the *Rand of math/rand and the sources of
 // golang.org/x/exp/rand. All 64 bits of its results must be random. A 32-bit or 63-bit generator
-// gives wrong probabilities. In tests, a source that always returns 0 is safe to use. With any
-// other constant, a draw may never terminate.
+// gives wrong probabilities. In tests, a source that always returns 0 is safe to use. If a source
+// always returns the same nonzero value, a draw may loop forever.
 //
 // The same seed and the same sequence of calls give the same draws on every platform. Note that:
 //
@@ -57,25 +57,25 @@
 //
 // A sampler or a [Map] is safe for concurrent use by any number of goroutines that only sample and
 // read. Each goroutine must pass its own source, or nil. A modification requires exclusive access,
-// as with a Go map. [Take] and [Map.Pop] are modifications. There are two ways to update weights
-// while other goroutines draw:
+// as with a Go map. [Take], which sets a weight to 0, and [Map.Pop], which deletes a key, are
+// modifications. There are two ways to update weights while other goroutines draw:
 //
 //   - If updates are frequent, use a [sync.RWMutex]. Hold the read lock to draw, and the write lock
 //     to modify.
-//   - If updates are rare, call [Map.Chooser] after each one, and publish the result through an
-//     atomic.Pointer. A Chooser is immutable, so draws need no lock and scale with the number of
-//     cores.
+//   - If updates are rare, build a new [Chooser] after each one, with [Map.Chooser] or
+//     [NewChooser], and store it in an atomic.Pointer. A Chooser is immutable, so draws need no
+//     lock and scale with the number of cores.
 //
 // A draw that races with a modification is a bug, which the race detector reports. Such a draw
-// terminates, but it may return a wrong item or panic. As with any race on a Go slice, it can crash
-// the program if the modification is replacing an array at that moment. Two concurrent
-// modifications can leave the sampler unusable.
+// never loops forever, but it may return a wrong item or panic. If the sampler is growing or
+// shrinking at that moment, it can even crash the program, like any race on a Go slice. Two
+// concurrent modifications can leave the sampler unusable.
 //
 // # Errors and panics
 //
-// Invalid weights and indices give errors. Each function names the errors that it can return; test
-// for them with [errors.Is]. A call that fails changes nothing. Slices of weights are neither
-// retained nor modified.
+// Invalid weights and indices give errors. Each function says when it fails. Use [errors.Is] to
+// test for the errors that have a name. A call that fails changes nothing. Slices of weights are
+// neither retained nor modified.
 //
 // Only these programming errors cause a panic:
 //
@@ -106,19 +106,21 @@
 //
 // Other packages may call none of the encoding methods, and then lose the contents without an
 // error. The BSON package of go.mongodb.org/mongo-driver and github.com/shamaton/msgpack save empty
-// values. Earlier versions of mapstructure and github.com/pelletier/go-toml/v2 skip a table. With
-// such a package, use a plain Go map or slice, and pass it to [NewMap] or [New].
+// values. github.com/pelletier/go-toml/v2, and mapstructure before v2.5.0, silently skip a Map that
+// is written as key-value pairs. With such a package, use a plain Go map or slice, and pass it to
+// [NewMap] or [New].
 //
 // Give a field a concrete type such as *LogCascade, because the YAML packages panic when they load
 // a field of type [Sampler]. Use a named field, because a struct that embeds one of these types
 // inherits its encoding methods, and its other fields are neither saved nor loaded.
 //
-// The encoding methods are not listed below. All of the types above have MarshalBinary,
-// MarshalText, UnmarshalBinary, UnmarshalText, UnmarshalJSON, UnmarshalXML, UnmarshalYAML,
-// UnmarshalTOML, UnmarshalMapstructure and IsZero. All but Chooser have MarshalJSON. The samplers,
-// Map and Reservoir have MarshalYAML. Map and Reservoir have MarshalXML, GobEncode and GobDecode.
-// The samplers and Map have String, which formats the weights like a slice or a Go map. The file
-// docs/encoding.md in the repository describes the formats, and how to checkpoint a simulation.
+// The encoding methods are not listed below. The samplers, Map, Reservoir, Source and Chooser
+// (where saving and loading fail) have MarshalBinary, MarshalText, UnmarshalBinary, UnmarshalText,
+// UnmarshalJSON, UnmarshalXML, UnmarshalYAML, UnmarshalTOML, UnmarshalMapstructure and IsZero. All
+// but Chooser have MarshalJSON. The samplers, Map and Reservoir have MarshalYAML. Map and Reservoir
+// have MarshalXML, GobEncode and GobDecode. The samplers and Map have String, which formats the
+// weights like a slice or a Go map. The file docs/encoding.md in the repository describes the
+// formats, and how to checkpoint a simulation.
 //
 // # Allocation
 //

@@ -15,8 +15,8 @@ import (
 //
 // It groups items of similar weight into levels. A draw selects a level, and then selects an item
 // of that level by rejection sampling. This is the data structure of Hagerup, Mehlhorn and Munro
-// with one layer, and is also known as composition-rejection sampling. Up to a few hundred items
-// are kept in a tree of prefix sums instead.
+// with one layer, and is also known as composition-rejection sampling. A LogCascade of a few
+// hundred items or fewer uses a tree of prefix sums instead.
 //
 // The zero value is an empty sampler.
 type LogCascade struct {

@@ -23,7 +23,7 @@ import (
 //
 // Each key keeps its position in the order of [Map.All] until it is deleted, and a Map uses memory
 // for every position up to the last one in use. So the Map stays large if most keys are deleted but
-// one near the end remains. To shrink it, Set its keys in a new Map.
+// one near the end remains. To free that memory, create a new Map and call Set for each key.
 //
 // A Map can be a field of a configuration struct. In JSON it is an object such as {"a":1,"b":0.5}.
 // See the Encoding section of the package documentation. Do not compare Maps, or structs that hold
@@ -78,7 +78,7 @@ func (m *Map[K]) Set(key K, weight float64) error { return m.set(m.table.find(ke
 // Add takes O(1) amortized time. It fails if [Map.Set] would fail with the new weight, and then
 // returns 0.
 //
-// The addition is rounded like any float64 addition, so fractional deltas that cancel on paper may
+// The addition is rounded like any float64 addition, so fractional deltas whose exact sum is 0 may
 // leave a small remainder, or give a negative sum and fail. For example, after adding 0.6 three
 // times and -0.6 twice, the weight is slightly less than 0.6. Adding -0.6 once more fails, and the
 // key keeps that weight. To avoid this, use integer deltas, or compute the weight and call Set.

@@ -26,15 +26,15 @@ var ErrNoWeight = errors.New("weighted: no weight is positive")
 // Pick returns a random index into weights, chosen with probability exactly proportional to its
 // weight. It is exact even for integers above 2⁵³ and for sums that overflow.
 //
-// Pick needs no setup and does not allocate. It takes O(len(weights)) time, and reads a long slice
-// only slightly more than once. To draw dozens of times from the same weights, build a sampler
-// instead.
+// Pick needs no setup and does not allocate. It takes O(len(weights)) time, and on a long slice it
+// reads every weight once and only a few of them again. To draw dozens of times from the same
+// weights, build a sampler instead.
 //
 // The result is the same on every platform and in every release. Read the successive results of
-// src.Uint64 as the binary digits of a number U in [0, 1), and let W be the sum of the weights.
+// src.Uint64 as the binary digits of a number U in [0, 1), and let S be the sum of the weights.
 // Pick returns the index i for which
 //
-//	w₀ + … + wᵢ₋₁ ≤ U·W < w₀ + … + wᵢ
+//	w₀ + … + wᵢ₋₁ ≤ U·S < w₀ + … + wᵢ
 //
 // Pick almost always calls src.Uint64 exactly once. It makes another call only if the digits so far
 // do not determine i.
@@ -100,7 +100,8 @@ func checkForPick[W Number](weights []W, total float64) error {
 
 // PickAt is like [Pick], but uses exactly U = k/n instead of a random number. Use it to divide n
 // numbered buckets among the items, for example with n = 100 for percentages. To map a key to an
-// item, use k = hash % n. As k goes from 0 to n-1, index i is returned ⌊n·wᵢ/W⌋ or ⌈n·wᵢ/W⌉ times.
+// item, use k = hash % n. As k goes from 0 to n-1, index i is returned ⌊n·wᵢ/S⌋ or ⌈n·wᵢ/S⌉ times,
+// where S is the sum of the weights.
 // The result is the same on every platform and in every release.
 //
 // PickAt is not consistent hashing: changing one weight also moves buckets between the other items.
@@ -132,9 +133,9 @@ func PickAt[W Number](weights []W, k, n uint64) (index int, err error) {
 // len(dst). PickSystematic reads one random number U as [Pick] does, and sets dst[j] to the index
 // that Pick would return for exactly (j + U)/k.
 //
-// So dst is in ascending order. Index i appears ⌊k·wᵢ/W⌋ or ⌈k·wᵢ/W⌉ times, and k·wᵢ/W times on
-// average. If no weight is greater than W/k, the indices are distinct, and each is included with
-// probability proportional to its weight.
+// So dst is in ascending order. If S is the sum of the weights, index i appears ⌊k·wᵢ/S⌋ or
+// ⌈k·wᵢ/S⌉ times, and k·wᵢ/S times on average. If no weight is greater than S/k, the indices are
+// distinct, and each is included with probability proportional to its weight.
 //
 // The elements of dst are not independent, because they are evenly spaced and all depend on the
 // same U. For example, a sample of 4 from 8 equal weights is either all the even indices or all the

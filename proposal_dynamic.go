@@ -34,10 +34,10 @@ import (
 	"github.com/weighted/weighted/internal/store"
 )
 
-// A DynamicProposalArray is a [Sampler] for programs that make many draws between updates that are
-// not much larger than the mean weight. Draws are exact and take O(1) expected time. A modification
-// that changes a weight by Δ takes O(1 + Δ/mean) amortized time, where mean is the mean of the
-// positive weights.
+// A DynamicProposalArray is a [Sampler] for programs that draw much more often than they update,
+// and that rarely change a weight by much more than the mean weight. Draws are exact and take O(1)
+// expected time. A modification that changes a weight by Δ takes O(1 + Δ/mean) amortized time,
+// where mean is the mean of the positive weights.
 //
 // It is Allendorf's dynamic Proposal Array, which draws like a [ProposalArray], in at most three
 // attempts on average. Whenever the mean has halved or doubled, a modification rebuilds the array
