@@ -11,7 +11,7 @@ import "hash/maphash"
 var intSeed = maphash.String(keySeed, "int")
 
 // hashKey returns the hash of a key. It does not allocate for the most common types. All keys that
-// contain a nil interface have the hash 0, so they are found by linear search.
+// contain a nil interface have the hash 0, so a search compares them one by one.
 func hashKey[K comparable](key K) uint64 {
 	switch k := any(key).(type) {
 	case int:

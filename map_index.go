@@ -21,7 +21,8 @@ import (
 const maxLinearSearch = 8
 
 // maxKeysPerGroup is the average load above which the number of groups doubles. With 6, a search
-// for an absent key visits about 2.5 groups after any number of replacements. With 7, it visits 20.
+// for an absent key visits about 2.5 groups, however many keys have been deleted and replaced by
+// new ones. With 7, it visits 20.
 const maxKeysPerGroup = 6
 
 // A keyGroup holds the indices of up to eight keys. A key is stored in the first group with a free
@@ -29,7 +30,7 @@ const maxKeysPerGroup = 6
 type keyGroup struct {
 	tags     uint64   // byte i is the tag of the key in entry i, or 0 if that entry is free
 	entries  [8]int32 // the index of a key plus 1, or 0 if the entry is free
-	overflow int32    // the number of keys in the table that passed this group because it was full
+	overflow int32    // the number of keys in the table that skipped this group because it was full
 }
 
 // match returns a mask that has the top bit of byte i set if entry i has the given tag. The bit may
@@ -43,12 +44,12 @@ func (g *keyGroup) match(tag uint64) uint64 {
 // not depend on it.
 var keySeed = maphash.MakeSeed()
 
-// tagOf returns a byte with its top bit set, followed by the high bits of a hash.
+// tagOf returns the tag for a hash: a 1 bit, followed by the 7 highest bits of the hash.
 func tagOf(hash uint64) uint64 { return hash>>57 | 0x80 }
 
 // probe returns the group that a search visits at a step, out of n groups. The stride is odd and n
 // is a power of two, so n steps visit every group once. The stride depends on the hash, because
-// full groups would otherwise form long runs as keys are replaced.
+// full groups would otherwise form long runs as keys are deleted and added.
 func probe(hash uint64, step, n int) int { return (int(hash) + step*int(hash>>32|1)) & (n - 1) }
 
 // find returns the index of a key, or -1 if the key is absent. t may be nil.
@@ -58,8 +59,8 @@ func (t *keyTable[K]) find(key K) int {
 	}
 	if t.groups == nil {
 		for index := range t.keys {
-			// A free index holds the zero K, which must not match. During load, the sampler is
-			// still empty, and no index is free.
+			// A free index holds the zero K, which must not match. While load runs, no index is
+			// free, but the sampler is still empty and so has none of them.
 			if t.keys[index] == key && (t.sampler.store.Has(index) || t.sampler.Len() == 0) {
 				return index
 			}
@@ -89,7 +90,7 @@ func (t *keyTable[K]) unlink(index int) { t.replaceEntry(t.keys[index], index+1,
 
 // replaceEntry visits the groups in the order of a search for key, until it finds an entry whose
 // value is before. It sets the value to after, and toggles the entry's tag between 0 and the
-// key's tag. It adds delta to the overflow count of each group that it passes.
+// key's tag. It adds delta to the overflow count of each group that it skips.
 func (t *keyTable[K]) replaceEntry(key K, before, after int, delta int32) {
 	if t.groups == nil {
 		return
@@ -107,7 +108,7 @@ func (t *keyTable[K]) replaceEntry(key K, before, after int, delta int32) {
 }
 
 // reindex rebuilds the hash table with capacity for n keys, or drops it if linear search will do.
-// A hash table has capacity for more than maxLinearSearch keys.
+// Even if n is small, a new hash table has capacity for more than maxLinearSearch keys.
 func (t *keyTable[K]) reindex(n int) {
 	t.groups = nil
 	if max(n, len(t.keys)) > maxLinearSearch {

@@ -182,7 +182,7 @@ func (t *keyTable[K]) clone() *keyTable[K] {
 	t.sampler.structure.CopyTo(&clone.sampler.store, &clone.sampler.structure)
 
 	// After Clear, t may have much more memory than its contents need. The capacity of the weight
-	// store follows the contents, and includes what Grow has reserved.
+	// store is a better guide: it shrinks with the contents, but includes what Grow has reserved.
 	clone.keys = mem.WithLen(t.keys, min(cap(t.keys), t.sampler.store.Cap()))[:len(t.keys)]
 	if len(t.groups) > cap(clone.keys) {
 		clone.reindex(cap(clone.keys))

@@ -22,8 +22,8 @@ import (
 )
 
 const (
-	maxHalvings = 6       // A failing backend keeps 1/64 of its weight, so that it can recover.
-	maxTries    = 3       // One bad request must not load every backend.
+	maxHalvings = 6       // A backend keeps at least 1/64 of its weight, so that it can recover.
+	maxTries    = 3       // One bad request must not reach every backend.
 	maxBodySize = 1 << 20 // Request and response bodies are held in memory.
 )
 
@@ -43,7 +43,7 @@ type balancer struct {
 	proxy     httputil.ReverseProxy
 	transport http.Transport
 	timeout   time.Duration // for one try, from dialing to the last byte of the response
-	src       rand.Source   // must be nil, the global generator, if requests can overlap
+	src       rand.Source   // must be nil (the global generator) if requests are concurrent
 
 	snapshot atomic.Pointer[weighted.Chooser[*backend]]
 
@@ -53,8 +53,8 @@ type balancer struct {
 
 // newBalancer fails if a weight is invalid or if no weight is positive.
 func newBalancer(backends []*backend) (*balancer, error) {
-	// Keep the timeout shorter than the clients' timeouts. If a client gives up first, the backend
-	// is not blamed.
+	// Keep the timeout shorter than the clients' timeouts. If a client gives up first, a stalled
+	// backend keeps its weight.
 	b := &balancer{timeout: 10 * time.Second}
 	b.transport.DisableCompression = true // Otherwise the transport adds "Accept-Encoding: gzip".
 	b.proxy.Transport = b
@@ -132,7 +132,7 @@ func (b *balancer) RoundTrip(r *http.Request) (*http.Response, error) {
 	for tried := []*backend{target}; ; tried = append(tried, target) {
 		response, err := b.send(target, r)
 		if r.Context().Err() != nil || errors.As(err, new(*http.MaxBytesError)) {
-			return response, err // The client left or asked for too much. The backend is fine.
+			return response, err // The client left or the response is too large. Keep the weight.
 		}
 		// Clients can provoke other statuses, such as 500 and 501, from a healthy backend.
 		failed := err != nil || response.StatusCode == http.StatusServiceUnavailable

@@ -9,11 +9,12 @@ import (
 )
 
 const (
-	alpha   = 0.6  // how much the errors matter: 0 gives uniform sampling
+	alpha   = 0.6  // the exponent that turns an error into a priority: 0 gives uniform sampling
 	epsilon = 0.01 // added to each error, so that every transition can be replayed
 )
 
-// A buffer holds the most recent transitions for prioritized experience replay.
+// A buffer holds the most recent transitions for prioritized experience replay. The priority of a
+// transition grows with its temporal-difference error, which is called its error here.
 type buffer struct {
 	transitions []transition        // a ring buffer
 	priorities  weighted.BinaryTree // the priority of transitions[i] is at index i
@@ -71,6 +72,8 @@ func (b *buffer) sampleBatch(r *rand.Rand, beta float64, batch []sample) error {
 
 // setError sets the priority of a transition from its latest temporal-difference error. It fails if
 // tdError is NaN or infinite, which happens when learning diverges.
+//
+// Call it before the next add, which may replace the transition at index.
 func (b *buffer) setError(index int, tdError float64) error {
 	priority := math.Pow(math.Abs(tdError)+epsilon, alpha)
 	if err := b.priorities.Update(index, priority); err != nil {

@@ -69,8 +69,8 @@ func run(out *strings.Builder, path string, seed uint64, windowSize int) error {
 
 // A window keeps the weights of a sampler equal to the counts of the words in the window.
 //
-// A weighted.Map would do this with less code. The index is kept by hand here so that any of the
-// six samplers can be used.
+// A weighted.Map would do this with less code. A separate Go map is used here so that the window
+// works with any of the six samplers.
 type window struct {
 	sampler weighted.Sampler
 	indexOf map[string]int // the index of each word in the sampler

@@ -2,16 +2,17 @@ package cascade
 
 // This file applies updates, insertions and removals, and decides between tight and loose bounds.
 //
-// Loose bounds make a small update very cheap. But a draw then needs about a third more attempts,
-// and must read the weight. So the cascade adapts to the program. It divides time into epochs, each
-// of which lasts until epochLength items have been given a new bound. An epoch assigns loose bounds
-// only if most updates of the previous epoch were small. A new cascade assigns tight bounds, so a
-// few updates do not slow down its draws.
+// An update is small if it changes the weight only slightly (see countIfSmall). Loose bounds make
+// such updates very cheap. But a draw then needs about a third more attempts, and must read the
+// weight. So the cascade adapts to the program. It divides time into epochs, each of which ends
+// after epochLength calls of assignBound. An epoch assigns loose bounds only if the previous epoch
+// had enough small updates (see endEpoch). A new cascade assigns tight bounds, so a few updates do
+// not slow down its draws.
 //
 // A modification takes O(1) amortized time:
 //   - An update within a loose bound only changes the weight store.
 //   - In the tree form, a new bound recomputes at most three nodes. The end of an epoch may
-//     recompute all maxTreeSpan bounds, which is 2 for each modification of the epoch.
+//     recompute all maxTreeSpan bounds, which is at most two per modification in that epoch.
 //   - In the level form, a new bound writes two entries and two records. It may also look for the
 //     top group (at most 67 steps), copy entries (see arena.go), or write to the table (see
 //     table.go).
@@ -128,7 +129,7 @@ func (c *Cascade) assignBound(items *store.Store, index int, old, weight float64
 			if weight > 0 {
 				l.add(index, weight, c.loose)
 			} else if items.NumPositive() < epochLength {
-				// With more items, it is soon enough to shrink at the end of the epoch.
+				// With more items, shrinking can wait until the end of the epoch.
 				l.shrink(items)
 			}
 			if l.sums.needsRestore() {
@@ -155,9 +156,10 @@ func (c *Cascade) countIfSmall(old, weight float64) {
 
 // endEpoch decides whether the next epoch assigns loose bounds, and refills the rebuild budget.
 //
-// It switches to loose bounds if more than 5/8 of the updates were small. An update within a loose
-// bound counts as small but does not advance the epoch. So the cascade keeps loose bounds at least
-// as long as more than 5/13 of the updates stay within them: 5 such updates for every 8 new bounds.
+// It chooses loose bounds if there were more than 5 small updates for every 8 new bounds. With
+// tight bounds, every modification assigns a new bound, so more than 5/8 of them must be small. An
+// update within a loose bound counts as small but assigns no new bound. So to keep loose bounds, it
+// is enough that more than 5/13 of the modifications are such updates.
 func (c *Cascade) endEpoch(items *store.Store) {
 	loose := c.smallUpdates > epochLength*5/8
 	modifications := epochLength + int(min(c.smallUpdates, maxBudget))
@@ -171,7 +173,7 @@ func (c *Cascade) endEpoch(items *store.Store) {
 		if cannotAffordTable && items.Span() <= maxTreeSpan {
 			c.build(items, false)
 		}
-	case loose != c.loose && c.tree.Size() > prefix.FanOut: // a single node is too cheap to gain from it
+	case loose != c.loose && c.tree.Size() > prefix.FanOut: // one node is already cheap to update
 		c.loose = loose
 		c.resetTreeBounds(items)
 	}

@@ -22,7 +22,7 @@ var (
 		{Name: "WeightedIndex", New: catalog.Adapt(baseline.NewWeightedIndex)},
 		catalog.BinaryTree,
 	}
-	// gonum cannot grow, but it can imitate a removal by setting the weight to 0.
+	// gonum's sampler cannot grow, but it can imitate a removal by setting the weight to 0.
 	updatableTypes = append(slices.Clone(growableTypes), peers.Categorical)
 
 	// The insertion and removal experiments use weights whose distribution does not depend on n.

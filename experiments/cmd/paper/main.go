@@ -18,8 +18,8 @@ import (
 // A scale sets the size of the experiments.
 type scale struct {
 	name  string
-	n     int   // the number of items where it is fixed; the paper uses 10⁷
-	sizes []int // the numbers of items where they vary; static draws use the last two
+	n     int   // the number of items, if an experiment keeps it fixed; the paper uses 10⁷
+	sizes []int // the numbers of items, if it varies them; static draws use the last two
 
 	minItems, maxItems int // the range of sizes in the insertion and removal experiments
 

@@ -1,6 +1,7 @@
 package main
 
-// This file has the experiments that time updates.
+// This file has the experiments that time updates. The size of an update is the amount that it adds
+// to a weight.
 
 import (
 	"cmp"

@@ -103,8 +103,8 @@ func requireUnchanged[T any](t *testing.T, e Encoder, document string) {
 	// A sampler has never been saved as {} in JSON. For a Map in JSON or YAML, {} means no keys.
 	isSampler := document[0] == '['
 	isMap := strings.HasPrefix(reflect.TypeFor[T]().Name(), "Map[")
-	hadMethods := e.Name == "JSON" && (isSampler || isMap) || e.Name == "YAML" && isMap
-	if e.Empty != "" && !hadMethods {
+	neverWroteEmpty := e.Name == "JSON" && (isSampler || isMap) || e.Name == "YAML" && isMap
+	if e.Empty != "" && !neverWroteEmpty {
 		require.NoError(t, e.Unmarshal([]byte(e.Empty), &value))
 	}
 	for _, invalid := range e.Invalid {
@@ -126,7 +126,8 @@ func requireFreshMemory[T any](t *testing.T, e Encoder, documents []string) {
 	}
 }
 
-// A constant source gives equal keys, so the order of the items depends on the layout of the heap.
+// testReservoir checks that a loaded Reservoir equals the original. A constant source causes ties
+// between items, so their order depends on the layout of the heap.
 func (e Encoder) testReservoir(t *testing.T) {
 	streams := append([][]float64{
 		{4, 3, 2, 1, 1, 2},
@@ -173,7 +174,8 @@ func (e Encoder) testReservoirItemTypes(t *testing.T) {
 	}
 }
 
-// After the load, the loop sees the new keys at the positions that it has not reached yet.
+// testLoadingDuringIteration loads a Map inside a loop over it. The loop must then see the new keys
+// at the positions that it has not reached yet.
 func (e Encoder) testLoadingDuringIteration(t *testing.T) {
 	for document, want := range map[string]string{`{"x":9}`: "a1", `{"w":6,"x":7,"y":8,"z":9}`: "a1x7y8z9"} {
 		holder := FromJSON[*Holder[weighted.Map[string]]](t, `{"Field":{"a":1,"b":2,"c":3}}`)

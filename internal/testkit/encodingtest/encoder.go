@@ -17,7 +17,7 @@ import (
 	"github.com/weighted/weighted"
 )
 
-// An Encoder describes an encoding package. Its documents are those of a [Holder].
+// An Encoder describes an encoding package. Empty and Invalid are encodings of a [Holder].
 type Encoder struct {
 	Name      string
 	Marshal   func(value any) ([]byte, error)

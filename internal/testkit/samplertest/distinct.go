@@ -6,8 +6,8 @@ import (
 )
 
 // DistinctTestWeights are weights for tests of sampling without replacement. With replacement,
-// drawing the first item again would be unlikely for the first input, almost certain for the
-// second, and likely for the third.
+// the second draw would be unlikely to repeat the first for input 0, almost certain to for input 1,
+// and likely to for input 2.
 var DistinctTestWeights = [][]float64{{1, 2, 3, 4}, {2, 1e300, 0, 1, 3e-300, 1e-300}, {1, 2, 80, 3}}
 
 // RequireWithoutReplacement checks that draw fills dst with k successive draws without replacement.

@@ -44,9 +44,9 @@ type Distribution map[int]*big.Int
 
 // Add adds amount·2^shift to the unnormalized probability of an item. The shift may be negative,
 // but the product must be an integer.
-func (m Distribution) Add(item int, amount uint64, shift int) {
-	if m[item] == nil {
-		m[item] = new(big.Int)
+func (d Distribution) Add(item int, amount uint64, shift int) {
+	if d[item] == nil {
+		d[item] = new(big.Int)
 	}
 	if amount == 0 {
 		return
@@ -56,30 +56,30 @@ func (m Distribution) Add(item int, amount uint64, shift int) {
 		panic("samplertest: an unnormalized probability is not an integer")
 	}
 	term := new(big.Int).SetUint64(amount >> zeros)
-	m[item].Add(m[item], term.Lsh(term, uint(shift+zeros)))
+	d[item].Add(d[item], term.Lsh(term, uint(shift+zeros)))
 }
 
 // RequireWithin checks that the probability of each item differs from weight/total by at most
 // 2^-precision, and that items of weight 0 have probability 0.
-func (m Distribution) RequireWithin(t testing.TB, s Sampler, precision uint) {
+func (d Distribution) RequireWithin(t testing.TB, s Sampler, precision uint) {
 	t.Helper()
-	m.compare(t, s, func(numerator, denominator *big.Int) bool {
+	d.compare(t, s, func(numerator, denominator *big.Int) bool {
 		return numerator.Lsh(numerator, precision).CmpAbs(denominator) <= 0
 	})
 }
 
 // RequireExact checks that the probability of each item is exactly weight/total.
-func (m Distribution) RequireExact(t testing.TB, s Sampler) {
+func (d Distribution) RequireExact(t testing.TB, s Sampler) {
 	t.Helper()
-	m.compare(t, s, func(numerator, _ *big.Int) bool { return numerator.Sign() == 0 })
+	d.compare(t, s, func(numerator, _ *big.Int) bool { return numerator.Sign() == 0 })
 }
 
 // compare computes the error in the probability of each item as a fraction, and fails the test
 // unless allowed accepts that fraction.
-func (m Distribution) compare(t testing.TB, s Sampler, allowed func(numerator, denominator *big.Int) bool) {
+func (d Distribution) compare(t testing.TB, s Sampler, allowed func(numerator, denominator *big.Int) bool) {
 	t.Helper()
 	sum := new(big.Int)
-	for item, mass := range m {
+	for item, mass := range d {
 		if w, _ := s.Weight(item); w == 0 && mass.Sign() != 0 {
 			t.Fatalf("item %d has weight 0, but can be drawn", item)
 		}
@@ -93,8 +93,8 @@ func (m Distribution) compare(t testing.TB, s Sampler, allowed func(numerator, d
 	for item, w := range s.All() {
 		numerator := ToFixedPoint(w)
 		numerator.Mul(numerator, sum)
-		if m[item] != nil {
-			numerator.Sub(numerator, new(big.Int).Mul(m[item], total))
+		if d[item] != nil {
+			numerator.Sub(numerator, new(big.Int).Mul(d[item], total))
 		}
 		if !allowed(numerator, denominator) {
 			t.Fatalf("item %d of weight %v has the wrong probability", item, w)

@@ -26,7 +26,7 @@ func Probabilities(weights []float64) []float64 {
 }
 
 // passesChiSquare reports whether counts are consistent with the given probabilities. A correct
-// sampler fails about once in a million tests. An outcome of probability 0 always fails the test.
+// sampler fails about once in a million tests. Observing an outcome of probability 0 always fails.
 func passesChiSquare(counts []int, probabilities []float64) bool {
 	n := 0.0
 	for _, count := range counts {

@@ -182,8 +182,8 @@ func (o Oracle) RequirePickAt(t testing.TB, pickAt func(k, n uint64) int) {
 		bigN := new(big.Int).SetUint64(n)
 		for _, boundary := range o {
 			scaled := new(big.Int).Mul(boundary, bigN)
-			nearest := scaled.Quo(scaled, total).Uint64()
-			for _, k := range []uint64{nearest - 1, nearest, nearest + 1} {
+			below := scaled.Quo(scaled, total).Uint64()
+			for _, k := range []uint64{below - 1, below, below + 1} {
 				k %= n
 				point := new(big.Int).SetUint64(k)
 				point.Mul(point, total).Quo(point, bigN)
@@ -225,7 +225,7 @@ func (o Oracle) systematic(k int, src rand.Source) []int {
 }
 
 // RequirePickSystematic checks that fill returns the same items as PickSystematic must, and reads
-// the same number of random words. It puts one of the points on both sides of a boundary, at
+// the same number of random words. It puts one point below and then above a boundary, at
 // distances from the smallest possible up to beyond the error bound of the floating-point filter.
 func (o Oracle) RequirePickSystematic(t testing.TB, fill func(src rand.Source, dst []int)) {
 	t.Helper()

@@ -1,6 +1,8 @@
 // Package workload generates the inputs that tests, benchmarks and experiments share: families of
 // weights, and simulated programs that draw from a sampler and modify it. All of them are seeded,
 // so every run gets the same input.
+//
+// A "decade" is a factor of ten.
 package workload
 
 import (
