@@ -56,6 +56,8 @@ func newBalancer(backends []*backend) (*balancer, error) {
 	// Keep the timeout shorter than the clients' timeouts. If a client gives up first, a stalled
 	// backend keeps its weight.
 	b := &balancer{timeout: 10 * time.Second}
+	b.transport.MaxIdleConnsPerHost = 100 // with the default of 2, a busy proxy keeps reconnecting
+	b.transport.IdleConnTimeout = 90 * time.Second
 	b.transport.DisableCompression = true // Otherwise the transport adds "Accept-Encoding: gzip".
 	b.proxy.Transport = b
 	b.proxy.ErrorLog = log.Default()
