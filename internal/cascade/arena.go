@@ -144,15 +144,15 @@ func (a *arena) reserve(n int) {
 	a.entries = mem.Reserve(a.entries, n+n/2+8*min(n, numOctaves*levelsPerOctave)+16)
 }
 
-// isTooLargeFor reports whether the regions take far more space than n items need. After a
+// isTooLargeFor reports whether the regions take clearly more space than n items need. After a
 // compaction, they take at most 5n/4 elements, plus 7 for each non-empty level and 3 for each empty
 // one.
 func (a *arena) isTooLargeFor(levels []level, n int) bool {
-	return len(a.entries) > 3*n+8*min(n, len(levels))+6*len(levels) && !a.reserved
+	return len(a.entries) > 3*n+8*min(n, len(levels))+4*len(levels) && !a.reserved
 }
 
 // trim compacts the arena and releases most of its spare memory.
 func (a *arena) trim(levels []level) {
 	a.compact(levels)
-	a.entries = mem.WithCap(a.entries, len(a.entries)+len(a.entries)/2)
+	a.entries = mem.WithCap(a.entries, len(a.entries)+len(a.entries)/4)
 }

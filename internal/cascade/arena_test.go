@@ -1,6 +1,7 @@
 package cascade
 
 import (
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -55,4 +56,22 @@ func TestEmptyLevelsKeepTheirRegions(t *testing.T) {
 	update()
 	require.Less(t, samplertest.MoveCounter(arenaCost).MovesDuring(s, update), uint64(3*100*n))
 	inspect(t, s)
+}
+
+// Trimming must not alternate with growing while the empty levels take most of the arena.
+func TestFewItemsInManyLevelsStopAllocating(t *testing.T) {
+	const active = 6
+	s, r := Subject.MustNew(t, make([]float64, maxTreeSpan+1)...), samplertest.NewRand(1)
+	raiseAndZero := func() {
+		for range 20_000 {
+			for index := range active {
+				_ = s.Update(index, math.Exp(-100*r.Float64()))
+			}
+			for index := range active {
+				_ = s.Update(index, 0)
+			}
+		}
+	}
+	raiseAndZero()
+	samplertest.RequireNoAllocation(t, raiseAndZero)
 }
