@@ -57,19 +57,8 @@ func (s *LogCascade) SampleInto(src rand.Source, dst []int) (ok bool) {
 	if len(dst) >= minBatch {
 		dst = s.sampleBatches(src, dst)
 	}
-	switch {
-	case s.structure.HasTable():
-		for i := range dst {
-			dst[i] = s.structure.Levels().SampleByTable(&s.store, src)
-		}
-	case s.structure.InLevels():
-		for i := range dst {
-			dst[i] = s.structure.Levels().SampleBySearch(&s.store, src)
-		}
-	default:
-		for i := range dst {
-			dst[i] = s.structure.SampleTree(&s.store, src)
-		}
+	for i := range dst {
+		dst[i], _ = s.Sample(src)
 	}
 	return true
 }

@@ -107,27 +107,41 @@ func (m *bucketMultiset) push(side *buckets.Side, index int, head *uint32, senti
 }
 
 // pop erases the n newest full buckets of a list from a side. head and sentinel are as for push.
+//
+// It erases the head of the list and moves the last bucket of the stack into the gap. Buckets that
+// were pushed together are consecutive, in the stack and in their list. If both the erased and the
+// moved bucket start such a sequence, pop handles the whole sequence in one step, because the links
+// inside the gap are then already correct.
 func (m *bucketMultiset) pop(side *buckets.Side, head *uint32, sentinel uint32, n int) {
 	side.Size -= uint32(n)
 	m.moves += uint64(n)
 	entries, links := m.FullEntries, m.Links[:len(m.FullEntries)]
-	for ; n > 0; n-- {
-		// Unlink the head of the list, which leaves a gap in the stack.
+	for step := side.Step; n > 0; n-- {
+		// The buckets from last to lastEnd replace those from gap to gapEnd.
 		gap, last := *head, side.LastFull
-		next := links[gap].Next
+		gapEnd, lastEnd := gap, last
+		for n > 1 && links[gapEnd].Next == gapEnd-step && links[lastEnd].Next == lastEnd-step && lastEnd-step != gap {
+			gapEnd -= step
+			lastEnd -= step
+			multiset.FillGap(entries, gapEnd, lastEnd)
+			n--
+		}
+
+		// Unlink the erased buckets.
+		next := links[gapEnd].Next
 		*head = next
 		links[next].Prev = sentinel
-		side.LastFull = last - side.Step
+		side.LastFull = lastEnd - step
 		if gap == last {
 			continue
 		}
 
-		// Move the last bucket of the stack into the gap, and point its neighbors there.
+		// Point the neighbors of the moved buckets to their new positions.
 		moved := multiset.FillGap(entries, gap, last)
-		link := links[last]
-		links[gap] = link
-		links[link.Next].Prev = gap
-		*m.Referrer(moved, link.Prev) = gap
+		before, after := links[last].Prev, links[lastEnd].Next
+		links[gap].Prev, links[gapEnd].Next = before, after
+		links[after].Prev = gapEnd
+		*m.Referrer(moved, before) = gap
 	}
 }
 
