@@ -108,16 +108,17 @@ func (m *bucketMultiset) push(side *buckets.Side, index int, head *uint32, senti
 
 // pop erases the n newest full buckets of a list from a side. head and sentinel are as for push.
 //
-// It erases the head of the list and moves the last bucket of the stack into the gap. Buckets that
-// were pushed together are consecutive, in the stack and in their list. If both the erased and the
-// moved bucket start such a sequence, pop handles the whole sequence in one step, because the links
-// inside the gap are then already correct.
+// A side stores its full buckets as a stack, whose top is LastFull. pop erases the head of the list
+// and moves the top bucket into the gap. Buckets that were pushed together are consecutive, in the
+// stack and in their list. So pop can often erase one range of buckets and move another into its
+// place. Each position in the gap already links to its neighbor, so only the ends need new links.
 func (m *bucketMultiset) pop(side *buckets.Side, head *uint32, sentinel uint32, n int) {
 	side.Size -= uint32(n)
 	m.moves += uint64(n)
 	entries, links := m.FullEntries, m.Links[:len(m.FullEntries)]
 	for step := side.Step; n > 0; n-- {
-		// The buckets from last to lastEnd replace those from gap to gapEnd.
+		// The buckets from last to lastEnd replace those from gap to gapEnd. Extend both
+		// ranges while each is consecutive in its list. The ranges must not partly overlap.
 		gap, last := *head, side.LastFull
 		gapEnd, lastEnd := gap, last
 		for n > 1 && links[gapEnd].Next == gapEnd-step && links[lastEnd].Next == lastEnd-step && lastEnd-step != gap {
@@ -133,7 +134,7 @@ func (m *bucketMultiset) pop(side *buckets.Side, head *uint32, sentinel uint32, 
 		links[next].Prev = sentinel
 		side.LastFull = lastEnd - step
 		if gap == last {
-			continue
+			continue // the erased buckets were on top, so nothing moves
 		}
 
 		// Point the neighbors of the moved buckets to their new positions.

@@ -9,7 +9,7 @@ type level struct {
 	count uint32 // number of items
 
 	// limit is a count up to which the level is known to need no larger region and no more slots.
-	// So adding an item takes a single comparison in the usual case.
+	// So one comparison with the count usually rules out both when an item is added.
 	limit uint32
 
 	slots uint16 // number of slots that the level has in the lookup table

@@ -9,26 +9,27 @@ import "github.com/weighted/weighted/internal/store"
 // quarter of the group's lowest octave. Nothing is ever rescaled, so an update costs the same
 // however much it changes the total.
 //
-// Only two neighboring groups matter to the fast path of a draw. Their coarse sum is the sum of
-// both, in units of the upper group, rounded down. Rounding loses less than 1 unit. A bound in a
-// group below those two is at most 8·2^31 units of its own group, which is at most 2^-30 units of
-// the upper group. So 2^29 of them add at most 1/2 unit. So if no item is in a higher group,
+// Only two neighboring groups matter to the fast path of a draw. Define the coarse sum as their
+// total, in units of the upper group, rounded down. Rounding loses less than 1 unit. A bound in a
+// group below those two is at most 8·2^31 = 2^34 units of its own group, which is at most
+// 2^34/2^64 = 2^-30 units of the upper group. There are at most store.MaxLen = 2^29 items, so such
+// bounds add at most 1/2 unit. So if no item is in a higher group,
 //
 //	coarse sum ≤ sum of all bounds < coarse sum + 3/2.
 //
 // If the upper group is not empty, the coarse sum is at least 5, which is its smallest bound.
 //
 // Invariants, between modifications:
-//   - No item is in a group above top, and top is 0 exactly if no weight is positive.
+//   - No item is in a group above top, and top is 0 if and only if no weight is positive.
 //   - The coarse sum of top and the group below it is at least min.
 type groupSums struct {
-	// top is the top group. It is raised as soon as an item enters a higher group, but it is
-	// lowered only by Levels.restore. Without a lookup table, that happens at the end of the epoch
-	// at the latest. Until then, a linear search skips the empty groups.
+	// top is raised as soon as an item enters a higher group, but only Levels.restore lowers it. So
+	// the top group may be empty. Without a lookup table, top is lowered no later than the end of
+	// the epoch. Until then, a linear search skips the empty groups.
 	top uint8
 
 	// min is 0 if there is no lookup table. Otherwise a coarse sum below min means that the table
-	// must be replaced.
+	// must be replaced. During a modification, requestRestore may set min to its largest value.
 	min uint64
 
 	// There are only 68 groups. With 256 elements, indexing by a uint8 needs no bounds check.
@@ -37,7 +38,8 @@ type groupSums struct {
 
 const octavesPerGroup = 32
 
-// The sum of a group must fit. A bound is at most 8·2^31 units, so the sum is at most 2^63.
+// This compiles only if the sum of a group fits in a uint64. A bound is at most 8·2^31 units, so
+// the sum is at most 2^63.
 const _ = uint64(store.MaxLen * 2 * levelsPerOctave << (octavesPerGroup - 1))
 
 func (b bound) group() uint8 { return uint8(uint(b.octave()) / octavesPerGroup) }
@@ -62,10 +64,11 @@ func (c *Levels) addToSums(b bound, units uint64) {
 	c.sums.byGroup[b.group()] += units
 }
 
-// coarseSum returns the coarse sum of top and the group below it.
+// coarseSum returns the coarse sum of top and the group below it. If top is 0, top-1 wraps around
+// to 255, whose sum is always 0.
 func (s *groupSums) coarseSum() uint64 { return s.byGroup[s.top] + s.byGroup[s.top-1]>>octavesPerGroup }
 
-// needsRestore reports whether a modification has broken the invariants.
+// needsRestore reports whether the coarse sum is below min.
 func (s *groupSums) needsRestore() bool { return s.min > 0 && s.coarseSum() < s.min }
 
 // highestGroup returns the highest group that is not empty, or 0 if all are empty.

@@ -151,7 +151,7 @@ func (c *Cascade) assignBound(items *store.Store, index int, old, weight float64
 // than the width of one and a half levels.
 func (c *Cascade) countIfSmall(old, weight float64) {
 	halfLevels := int64(math.Float64bits(weight)-math.Float64bits(old)) >> (stepShift - 1)
-	c.smallUpdates += uint32(exact.BoolToInt(uint64(halfLevels+3) < 6))
+	c.smallUpdates += uint32(exact.BoolToInt(uint64(halfLevels+3) < 6)) // -3 ≤ halfLevels < 3
 }
 
 // endEpoch decides whether the next epoch assigns loose bounds, and refills the rebuild budget.
