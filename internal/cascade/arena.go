@@ -27,17 +27,22 @@ const (
 	headerSize = 2
 )
 
-const (
-	// extraEntries is added to the size of a growing region. For a small level, a fraction of its
-	// count would be too little.
-	extraEntries = 4
+// extraEntries is added to the size of a growing region. For a small level, a fraction of its count
+// would be too little.
+const extraEntries = 4
 
-	// emptySize is the size of region that an empty level keeps after a compaction. If the weights
-	// are spread over thousands of levels, most items enter an empty level, and would otherwise
-	// need a new region. A reserved array keeps no such regions, so reserve needs no space for
-	// empty levels.
-	emptySize = 1
-)
+// emptySize returns the largest region that an empty level keeps after a compaction.
+//
+// If the weights are widely spread, most items enter a level that is empty or nearly so. If they
+// all needed a new region, the array would have to be compacted very often. With thousands of
+// levels, only the smallest region is worth its memory. A reserved array keeps no such regions, so
+// reserve needs no space for empty levels.
+func emptySize(levels []level) uint32 {
+	if len(levels) > 1<<10 {
+		return 1
+	}
+	return 1 + extraEntries
+}
 
 // sizeFor returns the initial size of the region for a level of count items.
 func sizeFor(count uint32) uint32 { return count + count/4 + 1 }
@@ -130,7 +135,7 @@ func (a *arena) compact(levels []level) {
 		case a.reserved:
 			l.start, l.limit = 0, 0
 		default:
-			a.allocate(l, id, emptySize)
+			a.allocate(l, id, min(size, emptySize(levels)))
 		}
 	}
 }
@@ -145,10 +150,11 @@ func (a *arena) reserve(n int) {
 }
 
 // isTooLargeFor reports whether the regions take clearly more space than n items need. After a
-// compaction, they take at most 5n/4 elements, plus 7 for each non-empty level and 3 for each empty
-// one.
+// compaction, they take at most 5n/4 elements, plus 7 for each non-empty level, plus a header and
+// emptySize for each empty one.
 func (a *arena) isTooLargeFor(levels []level, n int) bool {
-	return len(a.entries) > 3*n+8*min(n, len(levels))+4*len(levels) && !a.reserved
+	perLevel := headerSize + int(emptySize(levels)) + 1
+	return len(a.entries) > 3*n+8*min(n, len(levels))+perLevel*len(levels) && !a.reserved
 }
 
 // trim compacts the arena and releases most of its spare memory.

@@ -58,6 +58,24 @@ func TestEmptyLevelsKeepTheirRegions(t *testing.T) {
 	inspect(t, s)
 }
 
+func TestEmptyLevelsKeepLargerRegionsIfFew(t *testing.T) {
+	const emptied = 20
+	for octaves, wantSize := range map[int]uint32{10: 1 + extraEntries, 300: 1} {
+		weights := samplertest.Repeat(3, levelFormSize)
+		for i := emptied; i < len(weights); i++ {
+			weights[i] = math.Ldexp(1, -i%octaves)
+		}
+		s := Subject.MustNew(t, weights...)
+		for index := range emptied {
+			require.NoError(t, s.Update(index, 1))
+		}
+		_, c := levelsOf(t, s)
+		c.arena.compact(c.levels)
+		require.Equal(t, wantSize, c.arena.sizeOf(&c.levels[c.id(keyOf(3).tightBound())]))
+		inspect(t, s)
+	}
+}
+
 // Trimming must not alternate with growing while the empty levels take most of the arena.
 func TestFewItemsInManyLevelsStopAllocating(t *testing.T) {
 	const active = 6
