@@ -97,10 +97,7 @@ func (s *BinaryTree) Quantile(u float64) (index int, ok bool) {
 // Update sets the weight of an item in O(log n) time.
 // It fails with [ErrNotFound] or [ErrInvalidWeight].
 func (s *BinaryTree) Update(index int, weight float64) error {
-	if s.store.HasWeight(index, weight) {
-		return nil
-	}
-	if _, err := s.store.Update(index, weight); err != nil {
+	if old, err := s.store.Update(index, weight); err != nil || old == weight {
 		return err
 	}
 	s.structure.Update(index)

@@ -40,10 +40,10 @@ func (g *rebuildGuard) markStale(err error) error {
 
 // update sets a weight in the weight store. It marks the table as stale if the weight has changed.
 func (g *rebuildGuard) update(items *store.Store, index int, weight float64) error {
-	if items.HasWeight(index, weight) {
+	old, err := items.Update(index, weight)
+	if err == nil && old == weight {
 		return nil
 	}
-	_, err := items.Update(index, weight)
 	return g.markStale(err)
 }
 

@@ -187,7 +187,10 @@ const roundingCharge = buckets.OneBucket / 4
 // It reads the record and computes the units before it calls the weight store. That way the cache
 // misses for the record and the weight overlap, and the condition of the branch in addFull is known
 // by the time the CPU reaches it. The record and the old units are meaningless if the item has no
-// buckets. But then the old weight is not positive, so the weight store refuses the update.
+// buckets, but then the old weight is not positive.
+//
+// The tests also validate the arguments. A positive old weight shows that the index is in use, and
+// a w of NaN or +Inf fails the comparison with MaxScaled.
 func (m *bucketMultiset) tryUpdate(items *store.Store, side *buckets.Side, index int, w float64) bool {
 	return inline.Value(func() bool {
 		if uint(index) >= uint(len(m.Records)) {
@@ -196,18 +199,17 @@ func (m *bucketMultiset) tryUpdate(items *store.Store, side *buckets.Side, index
 		record := &m.Records[index]
 		position := record.Position
 		scaled := buckets.Scaled(w, side.Scale)
-		oldUnits := buckets.Units(buckets.Scaled(items.Weights()[index], side.Scale)) + 1
+		old := items.Weights()[index]
+		oldUnits := buckets.Units(buckets.Scaled(old, side.Scale)) + 1
 		newUnits := buckets.Units(scaled) + 1
 		budget := m.budget - max(newUnits-oldUnits, oldUnits-newUnits) - roundingCharge
-		if !(scaled < buckets.MaxScaled) || budget < 0 { // scaled may be NaN
+		if !(scaled < buckets.MaxScaled) || budget < 0 || old <= 0 || w <= 0 { // scaled may be NaN
 			return false
 		}
 		addedFull := newUnits.FullBuckets() - oldUnits.FullBuckets()
 		addedUnits := newUnits - oldUnits
 		entry := multiset.Pack(index, newUnits.Threshold(), m.Mask)
-		if !items.TryUpdate(index, w) {
-			return false
-		}
+		items.Set(index, old, w)
 		m.budget = budget
 		side.Units += addedUnits
 		m.Entries[position] = entry

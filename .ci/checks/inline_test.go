@@ -23,16 +23,19 @@ var allowedCalls = map[string]string{
 	"weighted.(*AliasTable).Sample":           "indirect rebuildIfStale withLock",
 	"weighted.(*ProposalArray).Sample":        "indirect rebuildIfStale withLock decideExactly chooseFromStore",
 	"weighted.(*DynamicProposalArray).Sample": "indirect decideExactly chooseFromStore",
-	"weighted.(*DynamicProposalArray).Update": "tryReplaceInLarge updateSlow push pop apply",
+	"weighted.(*DynamicProposalArray).Update": storeCalls + " push pop apply",
 	"weighted.(*ProposalArrayStar).Sample":    "indirect sampleBuckets decideExactly chooseFromStore",
-	"weighted.(*ProposalArrayStar).Update":    "tryReplaceInLarge updateSlow push pop apply UpdateLayout",
-	"weighted.(*BinaryTree).Update":           "tryReplaceInLarge updateSlow Tree.Update",
+	"weighted.(*ProposalArrayStar).Update":    storeCalls + " push pop apply UpdateLayout",
+	"weighted.(*BinaryTree).Update":           storeCalls + " Tree.Update",
 	"prefix.(*Tree).Update":                   "updateSlow Recompute",
 	"main.pickFunc":                           "indirect weighted.Pick ChooseSmall borrowWords releaseWords",
 	"main.addAll":                             "Reservoir.add",
 }
 
-const cascadeUpdateCalls = "replaceNearbySlow tryReplaceInLarge updateSlow Tree.Update prepareLevel shrink restore endEpoch"
+const (
+	storeCalls         = "NotFoundError InvalidWeightError replaceSlow setToOrFromZero"
+	cascadeUpdateCalls = storeCalls + " replaceNearbySlow Tree.Update prepareAndAdd shrink restore endEpoch"
+)
 
 var (
 	callInstruction = regexp.MustCompile(`CALL (.*?)(\(SB\))?\s*\n`)

@@ -123,7 +123,7 @@ func (c *Cascade) CopyTo(items *store.Store, clone *Cascade) {
 	clone.loose = c.loose
 	clone.newBounds, clone.smallUpdates = c.newBounds, c.smallUpdates
 	if c.inLevels {
-		clone.levels = c.levels.clone()
+		clone.levels = c.levels.clone(items.Cap())
 	} else {
 		c.tree.CopyTo(&clone.tree)
 		if c.loose {

@@ -39,7 +39,7 @@ type directory struct {
 
 	// highestOpen holds the highest open octave of each group, counted from the group's lowest
 	// octave.
-	highestOpen [256]uint8
+	highestOpen [numGroups]uint8
 }
 
 // Two of the four shared levels have a further use.

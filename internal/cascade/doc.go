@@ -54,9 +54,9 @@
 //
 // # How an update works
 //
-// [Cascade.Update] writes the weight to the weight store (see package store), which also maintains
-// the total. If the item has a loose bound that admits the new weight, that is all. Otherwise the
-// store validates the weight first, and the item then gets a new bound:
+// [Cascade.Update] validates its arguments. It then writes the weight to the weight store (see
+// package store), which also maintains the total. If the item has a loose bound that admits the new
+// weight, that is all. Otherwise the item gets a new bound:
 //
 //  1. It leaves its level, whose last entry fills the gap.
 //  2. It is appended to the level of its new bound.

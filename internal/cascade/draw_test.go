@@ -228,7 +228,7 @@ func TestSearchEndCoversItemsBelowTheTopTwoGroups(t *testing.T) {
 // The weights are on both sides of the boundary between two groups, at each boundary that is near
 // either end of the float64 range or near 1. The lighter ones reach into a third group.
 func TestDrawsAreExactAtGroupBoundaries(t *testing.T) {
-	for _, group := range []uint8{2, 3, 4, 35, 36, 66, 67} {
+	for _, group := range []uint{2, 3, 4, 35, 36, 66, 67} {
 		for _, st := range states[2:] {
 			r, weights := samplertest.NewRand(uint64(group)), make([]float64, levelFormSize)
 			for i := range weights {

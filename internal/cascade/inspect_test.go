@@ -9,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/simd"
 	"github.com/weighted/weighted/internal/store"
 	"github.com/weighted/weighted/internal/testkit/samplertest"
@@ -201,7 +202,7 @@ func inspectLevel(t testing.TB, items *store.Store, c *Levels, id uint, distribu
 		threshold, above := tightThreshold(k)&^c.mask, bound(0)
 		if entry&isTight == 0 {
 			threshold, above = 0, looseLevels-1
-			require.True(t, c.anyLoose && weight >= minLooseWeight)
+			require.True(t, c.anyLoose && weight >= exact.MinWithNormalULP)
 		}
 		if own < k.tightBound() || own > k.tightBound()+above {
 			t.Fatalf("item %d is above its bound, or too far below it", index)
@@ -218,7 +219,7 @@ func inspectLevel(t testing.TB, items *store.Store, c *Levels, id uint, distribu
 }
 
 func inspectSums(t testing.TB, items *store.Store, c *Levels) {
-	var byGroup [256]uint64
+	var byGroup [numGroups]uint64
 	octaveSums := make([]uint64, len(c.octaveSums))
 	for id := levelsPerOctave; id < len(c.levels); id++ {
 		l := &c.levels[id]
@@ -231,9 +232,11 @@ func inspectSums(t testing.TB, items *store.Store, c *Levels) {
 		}
 	}
 	require.True(t, byGroup == c.sums.byGroup && slices.Equal(octaveSums, c.octaveSums))
-	require.Equal(t, items.NumPositive() == 0, c.sums.top == 0)
-	require.Equal(t, c.hasTable(), c.sums.min > 0)
-	require.GreaterOrEqual(t, c.sums.coarseSum(), c.sums.min)
+	require.Equal(t, items.NumPositive() == 0, c.sums.highestGroup() == 0)
+	require.Equal(t, c.hasTable(), c.sums.minCoarseSum > 0)
+	if c.hasTable() {
+		require.GreaterOrEqual(t, c.sums.coarseSum(), c.sums.minCoarseSum)
+	}
 }
 
 // searchEndOf returns the end of a linear search, and the octave whose quarter is its unit.

@@ -22,8 +22,8 @@ type Levels struct {
 
 	table table
 	arena arena
+	sums  groupSums
 	directory
-	sums groupSums
 }
 
 const (
@@ -64,11 +64,11 @@ func (r record) bound(tight bound) bound {
 }
 
 // admits reports whether the item has a loose bound that it can keep when its weight changes from
-// old to weight. The new weight must be finite and at least minLooseWeight.
+// old to another valid weight.
 //
-// If old is ±0, the record is meaningless, but the result is still false. The key of +0 is far
-// below that of the new weight, and the key of -0 is more than two levels above that of any finite
-// weight.
+// Zeros need no special case. The key of +0 is far below every loose bound, and the key of -0 is
+// more than two levels above every bound. So a new weight of ±0 is never admitted. If old is -0,
+// the record is meaningless, but it gives a bound that is too high to admit any other weight.
 func (r record) admits(old, weight float64) bool {
 	levelsBelow := r.bound(normalKey(old).tightBound()) - normalKey(weight).tightBound()
 	return int32(r) >= 0 && uint(levelsBelow) < looseLevels // isTight is the sign bit
@@ -79,11 +79,12 @@ func (c *Levels) remove(index int, old float64) {
 	inline.DoNested(func() {
 		r := c.recordOf(index)
 		b := r.bound(keyOf(old).tightBound())
-		l := &c.levels[c.id(b)]
-		c.addToSums(b, -b.units())
+		id := c.id(b)
+		l := &c.levels[id]
 		l.count--
-		tagOf := func(entry uint32) uint32 { return b.tag(entry) }
+		tagOf := func(entry uint32) uint32 { return b.tag(entry) } // b.tag would not be inlined
 		c.records.Remove(c.arena.entries, l.start, r.position(), l.count, c.mask, tagOf)
+		c.addToSums(id, b, -b.units())
 	})
 }
 
@@ -98,19 +99,23 @@ func (c *Levels) add(index int, weight float64, loose bool) {
 			threshold = 0
 			c.anyLoose = true
 		}
-		l := &c.levels[c.id(b)]
-		if l.count >= l.limit || b.group() > c.sums.top {
-			l = c.prepareLevel(b)
+		id, group := c.id(b), b.group()
+		l := &c.levels[id]
+		if l.count >= l.limit || group > c.sums.top {
+			c.prepareAndAdd(b, index, weight, loose)
+			return
 		}
-		c.addToSums(b, b.units())
 		position := l.count
 		l.count++
-		c.records.Add(c.arena.entries, l.start, position, index, threshold&^c.mask|uint32(index), b.tag(threshold))
+		entry := threshold&^c.mask | uint32(index)
+		c.records.Add(c.arena.entries, l.start, position, index, entry, b.tag(threshold))
+		c.addToSums(id, b, b.units())
 	})
 }
 
-// prepareLevel is the slow path of add. It makes the level for a bound ready for one more item.
-func (c *Levels) prepareLevel(b bound) *level {
+// prepareAndAdd is the slow path of add. It makes the level for the bound b ready for one more
+// item. Then it calls add again, which now takes its fast path.
+func (c *Levels) prepareAndAdd(b bound, index int, weight float64, loose bool) {
 	if c.id(b) < levelsPerOctave {
 		c.open(b.octave())
 	}
@@ -126,16 +131,12 @@ func (c *Levels) prepareLevel(b bound) *level {
 	} else if c.hasTable() {
 		c.ensureSlots(id, l.count+1)
 	}
-	return l
+	c.add(index, weight, loose)
 }
 
-// shrink releases memory if the arena is too large. If no weight is positive, it also drops the
-// lookup table and resets the top group.
+// shrink releases memory if the arena is too large.
 func (c *Levels) shrink(items *store.Store) {
 	if c.arena.isTooLargeFor(c.levels, items.ExpectedPositive()) {
 		c.arena.trim(c.levels)
-	}
-	if items.NumPositive() == 0 {
-		c.restore(items)
 	}
 }

@@ -30,14 +30,14 @@ func (c *Levels) build(items *store.Store) {
 	for from, to := range items.PositiveRuns() {
 		c.scatter(from, to)
 	}
-	c.restore(items)
+	c.restore()
 }
 
 // computeSums computes the sums of new levels from their counts.
 func (c *Levels) computeSums() {
 	c.sums = groupSums{}
-	for _, l := range c.levels {
-		c.addToSums(bound(l.bound), uint64(l.count)*bound(l.bound).units())
+	for id, l := range c.levels {
+		c.addToSums(uint(id), bound(l.bound), uint64(l.count)*bound(l.bound).units())
 		c.sums.top = max(c.sums.top, bound(l.bound).group())
 	}
 }
@@ -109,9 +109,10 @@ func (c *Levels) grow(items *store.Store, n int, inUse bool) {
 	c.arena.reserve(n)
 }
 
-func (c *Levels) clone() *Levels {
+// clone returns an independent copy of c that has the given number of records.
+func (c *Levels) clone(records int) *Levels {
 	clone := *c
-	clone.records = mem.WithLen(c.records, len(c.records))
+	clone.records = mem.WithLen(c.records, records)
 	clone.table.slots = slices.Clone(c.table.slots)
 	clone.arena.entries = mem.WithCap(c.arena.entries, len(c.arena.entries)+len(c.arena.entries)/8)
 	clone.levels = slices.Clone(c.levels)

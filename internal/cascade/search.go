@@ -27,7 +27,7 @@ import (
 
 // SampleBySearch draws an item by linear search. At least one weight must be positive.
 func (c *Levels) SampleBySearch(items *store.Store, src rand.Source) int {
-	for c.sums.top > 0 {
+	for {
 		word := src.Uint64()
 		id, at := c.estimateBySearch(word, items.NumPositive())
 		if l := &c.levels[id]; at.position() < l.count {
@@ -48,17 +48,16 @@ func (c *Levels) SampleBySearch(items *store.Store, src rand.Source) int {
 			return index
 		}
 	}
-	panic(exact.ConcurrentModification)
 }
 
 // maxSumBelow returns an upper limit for the sum of the bounds in all lower groups, in the unit of
 // group-1. n is the number of items. A bound in a group below group-1 is at most 4 of these units.
-func (s *groupSums) maxSumBelow(group uint8, n int) uint64 {
+func (s *groupSums) maxSumBelow(group uint, n int) uint64 {
 	return s.byGroup[group-1] + levelsPerOctave*uint64(n)
 }
 
 // searchEnd returns the end of a search among n items, in the unit of the highest group.
-func (s *groupSums) searchEnd(group uint8, n int) uint64 {
+func (s *groupSums) searchEnd(group uint, n int) uint64 {
 	return s.byGroup[group] + s.maxSumBelow(group, n)>>octavesPerGroup + 1
 }
 
@@ -79,6 +78,9 @@ var reciprocals = [levelsPerOctave]uint64{math.MaxUint64 / 5, math.MaxUint64 / 6
 func (c *Levels) estimateBySearch(word uint64, n int) (id uint, at offset) {
 	s := &c.sums
 	group := s.highestGroup()
+	if group == 0 {
+		panic(exact.ConcurrentModification)
+	}
 	end := s.searchEnd(group, n)
 	integer, fraction := bits.Mul64(word, end)
 

@@ -20,32 +20,35 @@ import "github.com/weighted/weighted/internal/store"
 // If the upper group is not empty, the coarse sum is at least 5, which is its smallest bound.
 //
 // Invariants, between modifications:
-//   - No item is in a group above top, and top is 0 if and only if no weight is positive.
-//   - The coarse sum of top and the group below it is at least min.
+//   - No item is in a group above top, so top is at least 1 if any weight is positive.
+//   - The coarse sum of top and the group below it is at least minCoarseSum.
 type groupSums struct {
 	// top is raised as soon as an item enters a higher group, but only Levels.restore lowers it. So
 	// the top group may be empty. Without a lookup table, top is lowered no later than the end of
 	// the epoch. Until then, a linear search skips the empty groups.
-	top uint8
+	top uint
 
-	// min is 0 if there is no lookup table. Otherwise a coarse sum below min means that the table
-	// must be replaced. During a modification, requestRestore may set min to its largest value.
-	min uint64
+	// minCoarseSum is 0 if there is no lookup table. Otherwise a lower coarse sum means that the
+	// table must be replaced. During a modification, requestRestore may set it to its largest
+	// value.
+	minCoarseSum uint64
 
-	// There are only 68 groups. With 256 elements, indexing by a uint8 needs no bounds check.
-	byGroup [256]uint64
+	byGroup [numGroups]uint64
 }
 
-const octavesPerGroup = 32
+const (
+	octavesPerGroup = 32
+	numGroups       = (numOctaves + octavesPerGroup - 1) / octavesPerGroup
+)
 
 // This compiles only if the sum of a group fits in a uint64. A bound is at most 8·2^31 units, so
 // the sum is at most 2^63.
 const _ = uint64(store.MaxLen * 2 * levelsPerOctave << (octavesPerGroup - 1))
 
-func (b bound) group() uint8 { return uint8(uint(b.octave()) / octavesPerGroup) }
+func (b bound) group() uint { return uint(b.octave()) / octavesPerGroup }
 
 // lowestOctave returns the lowest octave of a group, whose quarter is the unit of the group.
-func lowestOctave(group uint8) int { return int(group) * octavesPerGroup }
+func lowestOctave(group uint) int { return int(group) * octavesPerGroup }
 
 // units returns the value of b in the unit of its group.
 func (b bound) units() uint64 { return unitsTable[uint8(b)] }
@@ -58,21 +61,24 @@ var unitsTable = func() (table [256]uint64) {
 	return table
 }()
 
-// addToSums adds units to the sums of the octave and the group of b. To subtract x, pass -x.
-func (c *Levels) addToSums(b bound, units uint64) {
-	c.octaveSums[c.opened[b.octave()]] += units
+// addToSums adds units to the sums of the octave and the group of a level, given its id and its
+// bound. To subtract x, pass -x.
+func (c *Levels) addToSums(id uint, b bound, units uint64) {
+	c.octaveSums[id/levelsPerOctave] += units
 	c.sums.byGroup[b.group()] += units
 }
 
-// coarseSum returns the coarse sum of top and the group below it. If top is 0, top-1 wraps around
-// to 255, whose sum is always 0.
+// coarseSum returns the coarse sum of top and the group below it. top must not be 0.
 func (s *groupSums) coarseSum() uint64 { return s.byGroup[s.top] + s.byGroup[s.top-1]>>octavesPerGroup }
 
-// needsRestore reports whether the coarse sum is below min.
-func (s *groupSums) needsRestore() bool { return s.min > 0 && s.coarseSum() < s.min }
+// needsRestore reports whether the coarse sum is below its minimum. The sum of the top group alone
+// usually shows that it is not.
+func (s *groupSums) needsRestore() bool {
+	return s.byGroup[s.top] < s.minCoarseSum && s.coarseSum() < s.minCoarseSum
+}
 
 // highestGroup returns the highest group that is not empty, or 0 if all are empty.
-func (s *groupSums) highestGroup() uint8 {
+func (s *groupSums) highestGroup() uint {
 	group := s.top
 	for s.byGroup[group] == 0 && group > 0 {
 		group--

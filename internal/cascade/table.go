@@ -72,29 +72,25 @@ const _ = uint(1<<slotBits - levelsPerOctave*store.MaxLen) // the tail must fit 
 // A draw never builds a table, because the draws of one goroutine would then depend on the others.
 const (
 	tableCost     = 1 << 10
-	earlyDropCost = 3 * tableCost
+	earlyDropCost = 7 * tableCost
 	maxBudget     = 64 * tableCost
 )
 
 func (c *Levels) hasTable() bool { return len(c.table.slots) > 0 }
 
 // requestRestore makes the current modification end with a call of restore.
-func (c *Levels) requestRestore() { c.sums.min = math.MaxUint64 }
+func (c *Levels) requestRestore() { c.sums.minCoarseSum = math.MaxUint64 }
 
 // restore restores the invariants of groupSums and table. It drops the lookup table, lowers the top
 // group as far as possible, and builds a new table if the budget allows it.
-func (c *Levels) restore(items *store.Store) {
+func (c *Levels) restore() {
 	t := &c.table
 	if c.hasTable() && t.budget < epochLength {
 		t.budget -= earlyDropCost
 	}
 	c.dropTable()
-	if items.NumPositive() == 0 {
-		c.sums.top = 0
-		return
-	}
 	c.sums.top = c.sums.highestGroup()
-	if t.budget >= tableCost {
+	if c.sums.top > 0 && t.budget >= tableCost {
 		t.budget -= tableCost
 		c.buildTable()
 	}
@@ -102,16 +98,16 @@ func (c *Levels) restore(items *store.Store) {
 
 // addBudget adds the modifications of an epoch to the rebuild budget, and tries to build a lookup
 // table if there is none.
-func (c *Levels) addBudget(items *store.Store, modifications int) {
+func (c *Levels) addBudget(modifications int) {
 	c.table.budget = min(c.table.budget+modifications, maxBudget)
 	if !c.hasTable() {
-		c.restore(items)
+		c.restore()
 	}
 }
 
 func (c *Levels) dropTable() {
 	c.table.slots = c.table.slots[:0]
-	c.sums.min = 0
+	c.sums.minCoarseSum = 0
 }
 
 // buildTable builds a lookup table. There must be none yet, and the top group must not be empty.
@@ -190,6 +186,6 @@ func (c *Levels) growSlots(id uint, slots uint64) bool {
 	}
 
 	minSum := min(float64(len(t.slots))*t.minSumPerSlot, 1<<63)
-	c.sums.min = max(c.sums.min, uint64(minSum)+1)
+	c.sums.minCoarseSum = max(c.sums.minCoarseSum, uint64(minSum)+1)
 	return true
 }

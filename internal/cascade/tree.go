@@ -37,9 +37,9 @@ func (t *treeBounds) set(index int, weight float64) {
 	t.byIndex[index] = weight
 }
 
-// admits reports whether an item can keep its bound with a new weight of at least minLooseWeight.
+// admits reports whether an item can keep its bound with a new, valid weight.
 func (t *treeBounds) admits(index int, weight float64) bool {
-	return uint(index) < uint(len(t.byIndex)) && exact.BitsAt(t.byIndex, index)-math.Float64bits(weight) < treeBoundWidth
+	return weight >= minLooseWeight && exact.BitsAt(t.byIndex, index)-math.Float64bits(weight) < treeBoundWidth
 }
 
 func (t *treeBounds) clone() *treeBounds { return &treeBounds{slices.Clone(t.byIndex)} }

@@ -30,45 +30,51 @@ import (
 const (
 	epochLength = math.MaxUint8 + 1 // Cascade.newBounds wraps around after this many
 
-	// A weight below minLooseWeight always has a tight bound. So a weight with a loose bound is a
-	// normal float64, and is far from underflow.
-	minLooseWeight = exact.MinWithNormalULP
+	// Only a weight of at least minLooseWeight gets a loose bound. That bound admits no weight
+	// below half of minLooseWeight, which is what store.SetNearby requires.
+	minLooseWeight = 2 * exact.MinWithNormalULP
 )
 
 // Update sets the weight of an item, in the weight store and in the cascade.
-// If the weight store returns an error, nothing changes.
+// If it returns an error, nothing changes.
 func (c *Cascade) Update(items *store.Store, index int, weight float64) error {
 	return inline.Value(func() error {
-		if items.HasWeight(index, weight) {
+		// Validate the arguments.
+		if !items.Has(index) {
+			return store.NotFoundError(index, weight)
+		}
+		old := items.Weights()[index]
+		if old == weight {
 			return nil
 		}
-
-		// If the item has a loose bound that admits the new weight, only the weight store changes.
-		if c.loose && weight >= minLooseWeight && c.admits(items.Weights(), index, weight) {
-			c.smallUpdates++
-			items.UpdateNearby(index, weight)
-			return nil
+		if !exact.IsValidWeight(weight) {
+			return store.InvalidWeightError(index, weight)
 		}
 
-		// Validate the arguments, store the weight and update the total. Then adjust the structure.
-		old, err := items.Update(index, weight)
-		if err != nil {
-			return err
+		// Store the weight and update the total. If the item can keep its bound, that is all.
+		if c.loose {
+			if c.admits(index, old, weight) {
+				items.SetNearby(index, old, weight)
+				c.smallUpdates++
+				return nil
+			}
 		}
+		items.Set(index, old, weight)
+
+		// Adjust the structure.
 		c.countIfSmall(old, weight)
 		c.assignBound(items, index, old, weight)
 		return nil
 	})
 }
 
-// admits reports whether an item has a loose bound that it can keep with a new weight, which must
-// be at least minLooseWeight. If so, the index is in use, the new weight is finite, and the old
-// weight is within a factor of 2 of the new one.
-func (c *Cascade) admits(weights []float64, index int, weight float64) bool {
+// admits reports whether an item has a loose bound that it can keep when its weight changes from
+// old to another valid weight. If so, the two weights are within a factor of 2. c.loose must be
+// true.
+func (c *Cascade) admits(index int, old, weight float64) bool {
 	return inline.ValueNested(func() bool {
 		if c.inLevels {
-			return uint(index) < uint(len(weights)) && weight <= math.MaxFloat64 &&
-				c.levels.recordOf(index).admits(weights[index], weight)
+			return c.levels.recordOf(index).admits(old, weight)
 		}
 		return c.bounds.admits(index, weight)
 	})
@@ -133,7 +139,7 @@ func (c *Cascade) assignBound(items *store.Store, index int, old, weight float64
 				l.shrink(items)
 			}
 			if l.sums.needsRestore() {
-				l.restore(items)
+				l.restore()
 			}
 		case c.loose:
 			c.bounds.set(index, weight)
@@ -168,7 +174,7 @@ func (c *Cascade) endEpoch(items *store.Store) {
 	case c.inLevels:
 		c.loose = loose
 		c.levels.shrink(items)
-		c.levels.addBudget(items, modifications)
+		c.levels.addBudget(modifications)
 		cannotAffordTable := !c.levels.hasTable() && c.levels.table.budget < tableCost
 		if cannotAffordTable && items.Span() <= maxTreeSpan {
 			c.build(items, false)

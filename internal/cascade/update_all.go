@@ -35,7 +35,7 @@ func (c *Cascade) updateAndRecompute(items *store.Store, indices []int, weights 
 		if old == weight {
 			continue
 		}
-		_, _ = items.Update(index, weight) // cannot fail
+		items.Set(index, old, weight)
 		c.countIfSmall(old, weight)
 		c.newBounds++
 		if c.newBounds == 0 {

@@ -51,6 +51,24 @@ func TestEndsOfLooseBounds(t *testing.T) {
 	}
 }
 
+// The lowest loose bound admits no weight that is too small for store.SetNearby, and no loose bound
+// admits a zero. A weight that is raised from zero needs a new bound, whatever its old record says.
+func TestLooseBoundsAtEndsOfFloatRange(t *testing.T) {
+	negativeZero := math.Copysign(0, -1)
+	for _, st := range states {
+		for _, start := range []float64{minLooseWeight, math.MaxFloat64} {
+			s := Subject.MustNew(t, samplertest.Repeat(1, st.size())...)
+			for _, weight := range []float64{0.9 * start, 0.76 * start, 0.49 * start, 5e-324, 0, negativeZero} {
+				st.steer(s)
+				require.NoError(t, s.Update(0, start))
+				inspect(t, s)
+				require.NoError(t, s.Update(0, weight))
+				inspect(t, s)
+			}
+		}
+	}
+}
+
 func endOfLooseRange(c *Cascade, weight, side float64) float64 {
 	var top, width uint64
 	if c.InLevels() {

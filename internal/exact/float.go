@@ -19,8 +19,7 @@ const (
 )
 
 // MinWithNormalULP is the smallest float64 whose unit in the last place (ULP) is a normal float.
-// [Sum.TryReplace] fails for smaller terms, because the unit of the three-float accumulator must be
-// a normal float.
+// The difference between two distinct floats of at least this size is never subnormal.
 const MinWithNormalULP = 0x1p-970
 
 // IsValidWeight reports whether w is finite and not negative. It accepts -0.

@@ -1,8 +1,6 @@
 package exact
 
 import (
-	"math"
-
 	"github.com/weighted/weighted/internal/inline"
 	"github.com/weighted/weighted/internal/simd"
 )
@@ -35,31 +33,16 @@ const (
 
 func (s *Sum) isSmall() bool { return s.small.low != 0 }
 
-// TryReplace is the fast path of Replace. Either it replaces the term old by w and returns true, or
-// it changes nothing and returns false. It succeeds only if old and w are finite and at least
-// MinWithNormalULP, so w need not have been validated.
-//
-// Whether it succeeds depends on the representation, which can differ between platforms. So the
-// caller's fast path and slow path must give the same result.
-func (s *Sum) TryReplace(old, w float64) bool {
-	return inline.ValueNested(func() bool {
+// Replace adds the term w and removes the term old. Either may be ±0.
+func (s *Sum) Replace(old, w float64) {
+	inline.DoNested(func() {
 		if s.untilCarry > 0 && s.small.canRepresent(w) && s.small.canRepresent(old) && s.small.hasCapacityFor(w) {
 			s.small = s.small.plus(w).minus(old)
 			s.untilCarry--
-			return true
+		} else {
+			s.replaceSlow(old, w)
 		}
-		return s.tryReplaceInLarge(old, w)
 	})
-}
-
-func (s *Sum) tryReplaceInLarge(old, w float64) bool {
-	if s.untilRetry == 0 || !(old >= MinWithNormalULP && w >= MinWithNormalULP && w <= math.MaxFloat64) {
-		return false
-	}
-	s.untilRetry--
-	s.large.add(unpackNormal(w))
-	s.large.subtract(unpackNormal(old))
-	return true
 }
 
 // ReplaceNearby is like Replace, for two different terms that are within a factor of 2 and at least
@@ -78,7 +61,7 @@ func (s *Sum) ReplaceNearby(old, w float64) {
 // replaceNearbySlow is ReplaceNearby for the cases that the accumulator cannot handle as it is.
 func (s *Sum) replaceNearbySlow(old, w float64) {
 	if s.untilRetry == 0 {
-		s.Replace(old, w)
+		s.replaceSlow(old, w)
 		return
 	}
 	// Both terms are multiples of the smallest normal float, so their difference is normal.
@@ -92,7 +75,7 @@ func (s *Sum) Add(w float64) {
 		s.small = s.small.plus(w)
 		s.untilCarry--
 	} else {
-		s.Replace(0, w)
+		s.replaceSlow(0, w)
 	}
 }
 
@@ -103,13 +86,13 @@ func (s *Sum) Subtract(old float64) {
 			s.small = s.small.minus(old)
 			s.untilCarry--
 		} else {
-			s.Replace(old, 0)
+			s.replaceSlow(old, 0)
 		}
 	})
 }
 
-// Replace adds the term w and removes the term old. Either may be ±0.
-func (s *Sum) Replace(old, w float64) {
+// replaceSlow is the general case of Replace, Add and Subtract.
+func (s *Sum) replaceSlow(old, w float64) {
 	if s.untilRetry > 0 {
 		s.untilRetry--
 	} else {

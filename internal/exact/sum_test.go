@@ -52,7 +52,7 @@ func TestLongSums(t *testing.T) {
 			_, ok = bulk.Set(append(terms, bad))
 			require.False(t, ok)
 			_, ok = bulk.Set([]float64{bad})
-			require.False(t, ok || tryReplace(&bulk, terms, 0, bad))
+			require.False(t, ok)
 		}
 		for range 20 {
 			requireSum(t, want, &bulk, r)
@@ -70,7 +70,8 @@ func TestSumSwitchesBackToAccumulator(t *testing.T) {
 	for range 300 {
 		sum.Replace(3, 3)
 	}
-	require.True(t, tryReplace(&sum, []float64{3}, 0, 1000) && sum.IsSmall())
+	sum.Replace(3, 1000)
+	require.True(t, sum.IsSmall())
 	require.Equal(t, 1000.1, sum.Float64())
 }
 
@@ -82,9 +83,7 @@ func TestSumAgainstBig(t *testing.T) {
 		for range samplertest.ShortOrLong(1200, 3000) {
 			i, w := r.IntN(len(terms)), generator(r)
 			want.Sub(want, samplertest.ToFixedPoint(terms[i])).Add(want, samplertest.ToFixedPoint(w))
-			if !tryReplace(&sum, terms, i, w) {
-				sum.Replace(terms[i], w)
-			}
+			sum.Replace(terms[i], w)
 			terms[i] = w
 			requireSum(t, want, &sum, r)
 			fresh.Set(terms)
@@ -127,15 +126,6 @@ func TestSumCarriesAcrossEveryLimb(t *testing.T) {
 	require.Equal(t, uint64(math.MaxUint64), sum.Floor(0))
 }
 
-// tryReplace replaces a term in sum and in terms, if the fast path allows it.
-func tryReplace(sum *exact.Sum, terms []float64, i int, w float64) bool {
-	if !sum.TryReplace(terms[i], w) {
-		return false
-	}
-	terms[i] = w
-	return true
-}
-
 // Terms rise and fall a little, and go to and from 0, in both representations.
 func TestSmallUpdatesAgainstBig(t *testing.T) {
 	r := samplertest.NewRand(1)
@@ -171,7 +161,8 @@ func TestSmallUpdateBorrowsAndCarriesAcrossLimbs(t *testing.T) {
 	}
 	sum.Set(terms)
 	for _, w := range []float64{0x1p-853, 0x1.8p-854} {
-		require.True(t, tryReplace(&sum, terms, 1, w))
+		sum.Replace(terms[1], w)
+		terms[1] = w
 		require.Equal(t, 899+exact.BoolToInt(w == 0x1p-853), sum.Log2())
 	}
 	sum.ReplaceNearby(0x1.8p-854, 0x1p-853)
@@ -237,17 +228,18 @@ func TestSumsThatJustFitOrDoNot(t *testing.T) {
 	}
 }
 
-func TestTryReplaceInSuperaccumulatorAtEndsOfRange(t *testing.T) {
+func TestReplaceInSuperaccumulatorAtEndsOfRange(t *testing.T) {
 	var sum exact.Sum
 	next := math.Nextafter(exact.MinWithNormalULP, 1)
 	sum.Add(1)
 	sum.Add(exact.MinWithNormalULP)
 	require.False(t, sum.IsSmall())
-	require.True(t, sum.TryReplace(exact.MinWithNormalULP, next))
+	sum.Replace(exact.MinWithNormalULP, next)
 	sum.ReplaceNearby(next, exact.MinWithNormalULP)
 	sum.ReplaceNearby(exact.MinWithNormalULP, next)
-	require.False(t, sum.TryReplace(1, math.Inf(1)))
-	require.True(t, sum.TryReplace(1, math.MaxFloat64) && sum.TryReplace(math.MaxFloat64, 1))
+	sum.Replace(1, math.MaxFloat64)
+	require.Equal(t, math.MaxFloat64, sum.Float64())
+	sum.Replace(math.MaxFloat64, 1)
 	sum.Subtract(1)
 	require.Equal(t, next, sum.Float64())
 }

@@ -86,10 +86,13 @@ func (s *Store) growTo(need, want int) {
 	}
 }
 
+// shrinkLimit returns the capacity below which a store does not shrink.
+func (s *Store) shrinkLimit() int { return max(int(s.reserved), maxLinearSearch) }
+
 // shrink releases memory if the span is less than a quarter of the capacity.
 func (s *Store) shrink() {
-	if floor := max(int(s.reserved), maxLinearSearch); s.Span() < s.Cap()/4 && floor < s.Cap() {
-		s.weights = mem.WithLen(s.weights, CapFor(max(2*s.Span(), floor)))
+	if s.Span() < s.Cap()/4 && s.shrinkLimit() < s.Cap() {
+		s.weights = mem.WithLen(s.weights, CapFor(max(2*s.Span(), s.shrinkLimit())))
 		s.sets.resize(s.Cap())
 		s.sets = s.sets.clone() // the clone has no spare memory
 	}

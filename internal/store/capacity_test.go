@@ -28,6 +28,24 @@ func TestCapacityShrinksUnlessReserved(t *testing.T) {
 	}
 }
 
+func TestTrimmedCopyKeepsOnlyReservedCapacity(t *testing.T) {
+	for reserved, wantCap := range map[bool]int{false: 552, true: 1024} {
+		var s, clone store.Store
+		for range 513 {
+			_, _ = s.Insert(1)
+		}
+		if reserved {
+			s.Grow(0)
+		}
+		s.CopyTrimmedTo(&clone)
+		require.Equal(t, wantCap, clone.Cap())
+		for range 1000 {
+			_, _ = clone.Insert(1)
+		}
+		requireModel(t, samplertest.Repeat(1, 1513), &clone)
+	}
+}
+
 func TestReusedMemoryHasNoOldItems(t *testing.T) {
 	var s store.Store
 	require.NoError(t, s.Reset(samplertest.Repeat(7, 200)))

@@ -44,7 +44,7 @@ type counts struct {
 	span        int32
 	reserved    int32 // the capacity does not shrink below this
 
-	// peakPositives is the maximum of numPositive, measured only when Update raises a weight from
+	// peakPositives is the maximum of numPositive, measured only when Set raises a weight from
 	// 0. See ExpectedPositive.
 	peakPositives int32
 }
@@ -99,58 +99,55 @@ func (s *Store) Weight(index int) (float64, bool) {
 	return math.Abs(s.weights[index]), true
 }
 
-// Update validates its arguments, stores the weight, and updates the total. It returns the old
-// weight, which is -0 if it was zero. If Update fails, nothing changes.
+// Update validates its arguments and calls Set. It returns the old weight, which is -0 if it was
+// zero. If Update fails, or if the old weight is equal to w, nothing changes.
 func (s *Store) Update(index int, w float64) (old float64, err error) {
 	return inline.Pair(func() (float64, error) {
-		if uint(index) < uint(len(s.weights)) {
-			stored := &s.weights[index]
-			if old := *stored; s.total.TryReplace(old, w) {
-				*stored = w
-				return old, nil
-			}
+		if !s.Has(index) {
+			return 0, NotFoundError(index, w)
 		}
-		return s.updateSlow(index, w)
+		old := s.weights[index]
+		if old == w {
+			return old, nil
+		}
+		if !exact.IsValidWeight(w) {
+			return 0, InvalidWeightError(index, w)
+		}
+		s.Set(index, old, w)
+		return old, nil
 	})
 }
 
-// UpdateNearby is like Update, for arguments that are known to be valid. The old and the new weight
-// must be different, within a factor of 2, and at least exact.MinWithNormalULP.
-func (s *Store) UpdateNearby(index int, w float64) {
-	old := s.weights[index]
+// Set stores a new weight for an item, and updates the total. It does not validate its arguments:
+// the item must exist and have the weight old, and w must be a valid weight.
+func (s *Store) Set(index int, old, w float64) {
+	inline.Do(func() {
+		if old > 0 && w > 0 {
+			s.weights[index] = w
+			s.total.Replace(old, w)
+		} else {
+			s.setToOrFromZero(index, old, w)
+		}
+	})
+}
+
+// SetNearby is a faster Set, for two different weights that are within a factor of 2 and at least
+// exact.MinWithNormalULP.
+func (s *Store) SetNearby(index int, old, w float64) {
 	s.weights[index] = w
 	s.total.ReplaceNearby(old, w)
 }
 
-// TryUpdate is the fast path of Update. If it returns false, nothing has changed.
-//
-// It needs no separate validation, because TryReplace succeeds only if both weights are finite and
-// positive. A positive old weight shows that the index is in use.
-func (s *Store) TryUpdate(index int, w float64) bool {
-	if uint(index) >= uint(len(s.weights)) || !s.total.TryReplace(s.weights[index], w) {
-		return false
-	}
-	s.weights[index] = w
-	return true
-}
-
-// updateSlow is the general case of Update.
-func (s *Store) updateSlow(index int, w float64) (old float64, err error) {
-	if !s.Has(index) || !exact.IsValidWeight(w) {
-		return 0, s.checkUpdate(index, w)
-	}
-	old = s.weights[index]
+// setToOrFromZero is Set for the case that at least one of the two weights is zero.
+func (s *Store) setToOrFromZero(index int, old, w float64) {
 	s.weights[index] = toStored(w)
 	switch {
-	case old > 0 && w > 0:
-		s.total.Replace(old, w)
 	case w > 0:
 		s.addPositive(index, w)
 		s.peakPositives = max(s.peakPositives, s.numPositive)
 	case old > 0:
 		s.removePositive(index, old)
 	}
-	return old, nil
 }
 
 // addPositive accounts for a new positive weight.
@@ -229,9 +226,17 @@ func (s *Store) Remove(index int) (old float64, err error) {
 	return old, nil
 }
 
-// CopyTo makes the empty store c an independent copy of s.
-func (s *Store) CopyTo(c *Store) {
-	c.weights = mem.WithLen(s.weights, s.Cap())
+// CopyTo makes the empty store c an independent copy of s, with the same capacity.
+func (s *Store) CopyTo(c *Store) { s.copyTo(c, s.Cap()) }
+
+// CopyTrimmedTo is like CopyTo, but leaves out most of the spare capacity. The copy keeps what Grow
+// has reserved, and enough for a few insertions.
+func (s *Store) CopyTrimmedTo(c *Store) {
+	s.copyTo(c, min(s.Cap(), CapFor(max(s.Span()+s.Span()/16, s.shrinkLimit()))))
+}
+
+func (s *Store) copyTo(c *Store, capacity int) {
+	c.weights = mem.WithLen(s.weights, capacity)
 	c.counts = s.counts
 	s.total.CopyTo(&c.total)
 	c.sets = s.sets.clone()

@@ -82,7 +82,7 @@ func eachState(t *testing.T, check func(model, *store.Store)) {
 			require.ErrorIs(t, err, store.ErrNotFound)
 			_, err = s.Remove(index)
 			require.ErrorIs(t, err, store.ErrNotFound)
-			require.False(t, s.TryUpdate(index, weight) || s.HasWeight(index, 0))
+			require.False(t, s.HasWeight(index, 0))
 		case kind < 8:
 			if kind < 6 {
 				index = len(m) - 1
@@ -91,7 +91,8 @@ func eachState(t *testing.T, check func(model, *store.Store)) {
 			require.NoError(t, err)
 			require.Equal(t, m[index], old)
 			m[index] = math.NaN()
-		case kind == 8 && s.TryUpdate(index, weight):
+		case kind == 8:
+			s.Set(index, m[index], weight)
 			m[index] = weight
 		default:
 			old, err := s.Update(index, weight)
@@ -106,12 +107,14 @@ func eachState(t *testing.T, check func(model, *store.Store)) {
 
 func TestStoreAndCopyMatchModel(t *testing.T) {
 	eachState(t, func(m model, s *store.Store) {
-		var clone store.Store
-		s.CopyTo(&clone)
-		requireModel(t, m, &clone)
-		_, _ = clone.Insert(1)
-		_, _ = clone.Remove(0)
-		requireModel(t, m, s)
+		for _, copyTo := range []func(*store.Store){s.CopyTo, s.CopyTrimmedTo} {
+			var clone store.Store
+			copyTo(&clone)
+			requireModel(t, m, &clone)
+			_, _ = clone.Insert(1)
+			_, _ = clone.Remove(0)
+			requireModel(t, m, s)
+		}
 	})
 }
 
@@ -125,12 +128,12 @@ func TestFailedCallsChangeNothing(t *testing.T) {
 		}
 		for _, bad := range []float64{-5e-324, math.NaN(), math.Inf(1)} {
 			_, updateErr := s.Update(0, bad)
+			_, fromZeroErr := s.Update(2, bad)
 			_, insertErr := s.Insert(bad)
-			for _, err := range []error{updateErr, insertErr, s.Reset([]float64{1, bad}), s.CheckUpdates([]int{0, 2}, []float64{1, bad})} {
+			for _, err := range []error{updateErr, fromZeroErr, insertErr, s.Reset([]float64{1, bad}), s.CheckUpdates([]int{0, 2}, []float64{1, bad})} {
 				require.ErrorIs(t, err, store.ErrInvalidWeight)
 				require.ErrorContains(t, err, fmt.Sprint(bad, " at index"))
 			}
-			require.False(t, s.TryUpdate(0, bad) || s.TryUpdate(2, bad))
 		}
 		require.ErrorIs(t, s.CheckUpdates([]int{-1}, []float64{1}), store.ErrNotFound)
 		require.ErrorIs(t, s.CheckUpdates([]int{3}, []float64{1}), store.ErrNotFound)

@@ -18,12 +18,18 @@ var (
 	ErrCorrupt       = errors.New("weighted: corrupt snapshot")
 )
 
+// The next two functions are not inlined, so that they do not enlarge the stack frames of updates.
+
 // InvalidWeightError returns the error for an invalid weight at an index.
+//
+//go:noinline
 func InvalidWeightError[W exact.Number](index int, w W) error {
 	return fmt.Errorf("%w: %v at index %d", ErrInvalidWeight, w, index)
 }
 
 // NotFoundError returns the error for an update of an index that is not in use.
+//
+//go:noinline
 func NotFoundError(index int, w float64) error {
 	return fmt.Errorf("%w: %d (to be set to %v)", ErrNotFound, index, w)
 }
@@ -74,16 +80,12 @@ func (s *Store) CheckUpdates(indices []int, weights []float64) error {
 
 func (s *Store) checkEach(indices []int, weights []float64) error {
 	for k, index := range indices {
-		if !s.Has(index) || !exact.IsValidWeight(weights[k]) {
-			return s.checkUpdate(index, weights[k])
+		if !s.Has(index) {
+			return NotFoundError(index, weights[k])
+		}
+		if !exact.IsValidWeight(weights[k]) {
+			return InvalidWeightError(index, weights[k])
 		}
 	}
 	return nil
-}
-
-func (s *Store) checkUpdate(index int, w float64) error {
-	if !s.Has(index) {
-		return NotFoundError(index, w)
-	}
-	return CheckWeight(index, w)
 }
