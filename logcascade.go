@@ -125,7 +125,7 @@ func (s *LogCascade) Grow(n int) {
 // numbers, the copy makes the same draws as s.
 func (s *LogCascade) Clone() *LogCascade {
 	clone := new(LogCascade)
-	s.store.CopyTo(&clone.store)
+	s.store.CopyTrimmedTo(&clone.store)
 	s.structure.CopyTo(&clone.store, &clone.structure)
 	return clone
 }

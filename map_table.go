@@ -178,12 +178,12 @@ func (t *keyTable[K]) clone() *keyTable[K] {
 		return nil
 	}
 	clone := new(keyTable[K])
-	t.sampler.store.CopyTo(&clone.sampler.store)
+	t.sampler.store.CopyTrimmedTo(&clone.sampler.store)
 	t.sampler.structure.CopyTo(&clone.sampler.store, &clone.sampler.structure)
 
 	// After Clear, t may have much more memory than its contents need. The capacity of the weight
 	// store is a better guide: it shrinks with the contents, but includes what Grow has reserved.
-	clone.keys = mem.WithLen(t.keys, min(cap(t.keys), t.sampler.store.Cap()))[:len(t.keys)]
+	clone.keys = mem.WithLen(t.keys, min(cap(t.keys), clone.sampler.store.Cap()))[:len(t.keys)]
 	if len(t.groups) > cap(clone.keys) {
 		clone.reindex(cap(clone.keys))
 	} else {
