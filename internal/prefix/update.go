@@ -110,11 +110,16 @@ func (t *Tree) recomputePath(w *[FanOut]float64, index int) float64 {
 			first := rootChildren + FanOut*id
 			nodes[id].accumulateNodes(nodes[first : first+FanOut])
 		}
+
+		// first is always 0. Computing it from id makes the loads below wait for id, so the CPU
+		// knows whether they read the node that was just written. Otherwise it guesses, and is
+		// often wrong. With 64 weights, a draw and an update would then take a quarter longer.
+		first := id &^ (FanOut - 1)
 		switch rootChildren {
 		case FanOut:
-			t.root.accumulateNodes(nodes)
+			t.root.accumulateNodes(nodes[first : first+FanOut])
 		case MinSize:
-			c := (*[MinSize]node)(nodes)
+			c := (*[MinSize]node)(nodes[first : first+MinSize])
 			t.root.accumulateHalf(c[0][total], c[1][total], c[2][total], c[3][total])
 		default:
 			t.root[1] = nodes[0][total]
