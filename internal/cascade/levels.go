@@ -56,11 +56,22 @@ func (c *Levels) recordOf(index int) record { return record(c.records[index].Pos
 // tag returns the bits of a record other than the position, for an entry in the level of b.
 func (b bound) tag(entry uint32) uint32 { return entry&isTight | uint32(b.step())<<positionBits }
 
+func (r record) isLoose() bool { return int32(r) >= 0 } // isTight is the sign bit
+
 func (r record) position() uint32 { return uint32(r) % (1 << positionBits) }
 
-// bound returns the item's bound, given the tight bound of its weight.
-func (r record) bound(tight bound) bound {
+// looseBound returns the bound of a loose item, given the tight bound of its weight.
+func (r record) looseBound(tight bound) bound {
 	return tight + bound((bound(r>>positionBits) - tight).step())
+}
+
+// bound returns the item's bound, given the tight bound of its weight. looseBound would be correct
+// for a tight item too. But with a branch, the CPU can find the level before the record has loaded.
+func (r record) bound(tight bound) bound {
+	if r.isLoose() {
+		return r.looseBound(tight)
+	}
+	return tight
 }
 
 // admits reports whether the item has a loose bound that it can keep when its weight changes from
@@ -70,8 +81,8 @@ func (r record) bound(tight bound) bound {
 // more than two levels above every bound. So a new weight of ±0 is never admitted. If old is -0,
 // the record is meaningless, but it gives a bound that is too high to admit any other weight.
 func (r record) admits(old, weight float64) bool {
-	levelsBelow := r.bound(normalKey(old).tightBound()) - normalKey(weight).tightBound()
-	return int32(r) >= 0 && uint(levelsBelow) < looseLevels // isTight is the sign bit
+	levelsBelow := r.looseBound(normalKey(old).tightBound()) - normalKey(weight).tightBound()
+	return r.isLoose() && uint(levelsBelow) < looseLevels
 }
 
 // remove takes an item out of its level. old is the positive weight that it had there.

@@ -118,15 +118,17 @@ func (c *Levels) estimateBySearch(word uint64, n int) (id uint, at offset) {
 
 	// Find the level, without branches. later counts the levels that start after the point.
 	l, first := c.levelsOf(octave)
-	var starts [levelsPerOctave]uint64
-	starts[1] = 5 << coinBits * uint64(l[0].count)
-	starts[2] = 6<<coinBits*uint64(l[1].count) + starts[1]
-	starts[3] = 7<<coinBits*uint64(l[2].count) + starts[2]
-	later := exact.CountIfLess(0, quarters, starts[1])
-	later = exact.CountIfLess(later, quarters, starts[2])
-	later = exact.CountIfLess(later, quarters, starts[3])
+	start1 := 5 * uint64(l[0].count) << coinBits
+	start2 := 6*uint64(l[1].count)<<coinBits + start1
+	start3 := 7*uint64(l[2].count)<<coinBits + start2
+	later := exact.CountIfLess(0, quarters, start1)
+	later = exact.CountIfLess(later, quarters, start2)
+	later = exact.CountIfLess(later, quarters, start3)
 	step := (levelsPerOctave - 1 - later) % levelsPerOctave
 
-	estimate, _ := bits.Mul64(quarters-starts[step], reciprocals[step])
+	// Make the point relative to the start of its level. For a level that starts after the point,
+	// the difference wraps around to more than quarters. So the right difference is the smallest.
+	quarters = min(min(quarters, quarters-start1), min(quarters-start2, quarters-start3))
+	estimate, _ := bits.Mul64(quarters, reciprocals[step])
 	return first + uint(step), offset(estimate)
 }

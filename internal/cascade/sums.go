@@ -51,15 +51,7 @@ func (b bound) group() uint { return uint(b.octave()) / octavesPerGroup }
 func lowestOctave(group uint) int { return int(group) * octavesPerGroup }
 
 // units returns the value of b in the unit of its group.
-func (b bound) units() uint64 { return unitsTable[uint8(b)] }
-
-// unitsTable is indexed by the low 8 bits of a bound, which determine its position in its group.
-var unitsTable = func() (table [256]uint64) {
-	for b := range bound(len(table)) {
-		table[b] = b.quarters() << (b.octave() % octavesPerGroup)
-	}
-	return table
-}()
+func (b bound) units() uint64 { return b.quarters() << (uint(b.octave()) % octavesPerGroup) }
 
 // addToSums adds units to the sums of the octave and the group of a level, given its id and its
 // bound. To subtract x, pass -x.

@@ -43,7 +43,7 @@ func (c *Cascade) Update(items *store.Store, index int, weight float64) error {
 		if !items.Has(index) {
 			return store.NotFoundError(index, weight)
 		}
-		old := items.Weights()[index]
+		old := items.Stored(index)
 		if old == weight {
 			return nil
 		}

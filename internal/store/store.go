@@ -85,6 +85,12 @@ func (s *Store) Has(index int) bool {
 	return uint(index) < uint(len(s.weights)) && exact.BitsAt(s.weights, index) != 0
 }
 
+// Stored returns Weights()[index]. It loads the weight as an integer, because a caller that goes on
+// to use its bits then gets them sooner.
+func (s *Store) Stored(index int) float64 {
+	return math.Float64frombits(exact.BitsAt(s.weights, index))
+}
+
 // HasWeight reports whether an index is in use and has the weight w. An update to w is then a
 // no-op.
 func (s *Store) HasWeight(index int, w float64) bool {
