@@ -105,12 +105,12 @@ func (c *Cascade) allocateLevels() {
 // Grow reserves memory for a total of n items, in either form. The weight store must have grown
 // first.
 func (c *Cascade) Grow(items *store.Store, n int) {
-	treeSize := min(items.Cap(), maxTreeSpan)
+	treeSize := min(max(items.Cap(), c.tree.Size()), maxTreeSpan)
 	c.tree.Reserve(treeSize)
 	if treeSize > prefix.FanOut {
 		c.reserveTreeBounds(prefix.SizeFor(treeSize))
 	}
-	if items.Cap() > maxSmallSpan {
+	if c.inLevels || items.Cap() > maxSmallSpan {
 		c.allocateLevels()
 		c.levels.grow(items, n, c.inLevels)
 	}

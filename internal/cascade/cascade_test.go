@@ -259,3 +259,26 @@ func TestMaskFollowsTheSpanAndNotTheCapacity(t *testing.T) {
 	require.Equal(t, uint32(1<<17-1), c.mask)
 	inspect(t, s)
 }
+
+// A clone can have less capacity than its form or its tree suggests. Grow must still reserve
+// everything that later modifications need.
+func TestGrowOfTrimmedCloneReservesEverything(t *testing.T) {
+	for before, after := range map[int]int{maxSmallSpan + 44: minLevelSpan + 20, 200: 70} {
+		s := Subject.MustNew(t, samplertest.Repeat(1, before)...)
+		removeFrom(t, s, after)
+		const more = 40
+		clone := Subject.Clone(s).(samplertest.FullSampler)
+		clone.Grow(more)
+		modify := func() {
+			for k := range more {
+				_, _ = clone.Insert(math.Ldexp(1, -k))
+			}
+			for k := range 4 * epochLength { // small updates, which lead to loose bounds
+				_ = clone.Update(k%after, 1+float64(k)/1e4)
+			}
+		}
+		samplertest.MeasureAllocations(modify).RequireAtMost(t, 0)
+		require.True(t, stateOf(clone).loose)
+		inspect(t, clone)
+	}
+}
