@@ -2,7 +2,7 @@ package weighted
 
 // This file implements lazy rebuilding for the two static samplers, AliasTable and ProposalArray.
 // Each draws from a table (an array) that it computes from its weight store. A modification updates
-// only the weight store, and marks the table as stale. The next draw rebuilds the table. Draws may
+// the weight store, and marks the table as stale. The next draw rebuilds the table. Draws may
 // run concurrently, so they use double-checked locking:
 //
 //	if guard.isStale() {            // one atomic load
@@ -21,9 +21,9 @@ import (
 type rebuildGuard struct {
 	stale atomic.Bool // the weights have changed since the table was built
 
-	// mu is held while the table is written. In a correct program only draws compete for it. But
-	// modifications lock it too, so that even one that races with a draw cannot leave a torn slice
-	// header, with the pointer of one slice and the length of another.
+	// mu is held while the table is written. In a correct program only draws compete for it. But a
+	// modification that writes to the table locks it too. So even if it races with a draw, it
+	// cannot leave a torn slice header, with the pointer of one slice and the length of another.
 	mu sync.Mutex
 }
 

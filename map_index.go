@@ -107,9 +107,9 @@ func (t *keyTable[K]) replaceEntry(key K, before, after int, delta int32) {
 	}
 }
 
-// reindex rebuilds the hash table with capacity for n keys, or drops it if linear search will do.
+// rehash rebuilds the hash table with capacity for n keys, or drops it if linear search will do.
 // Even if n is small, a new hash table has capacity for more than maxLinearSearch keys.
-func (t *keyTable[K]) reindex(n int) {
+func (t *keyTable[K]) rehash(n int) {
 	t.groups = nil
 	if max(n, len(t.keys)) > maxLinearSearch {
 		t.groups = make([]keyGroup, 1<<bits.Len(uint(max(n-1, maxLinearSearch)/maxKeysPerGroup)))

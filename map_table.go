@@ -13,9 +13,9 @@ import (
 	"github.com/weighted/weighted/internal/mem"
 )
 
-// A tableRef is the whole state of a Map. It is a single pointer, so that shallow copies of a Map
-// stay consistent with each other. Modifications go through the pointer and affect every copy.
-// Loading replaces the pointer and affects only the receiver.
+// A tableRef is the whole state of a Map. It is a single pointer, so that shallow copies of a
+// non-empty Map stay consistent with each other. Modifications go through the pointer and affect
+// every copy. Loading replaces the pointer and affects only the receiver.
 //
 // The methods that save a Map have a tableRef as their value receiver, for the reason given at
 // [contents]. Map cannot be that receiver, because go vet would report the copy.
@@ -124,7 +124,7 @@ func (m *tableRef[K]) set(index int, key K, weight float64) error {
 	if t.sampler.Len() <= maxKeysPerGroup*len(t.groups) {
 		t.link(index)
 	} else if len(t.keys) > maxLinearSearch {
-		t.reindex(t.sampler.Len())
+		t.rehash(t.sampler.Len())
 	}
 	return nil
 }
@@ -141,7 +141,7 @@ func (t *keyTable[K]) deleteAt(index int) bool {
 	// Release memory once the sampler has done so.
 	if cap(t.keys) > 2*cap(t.sampler.store.Weights())+negligibleCapacity {
 		t.keys = slices.Clone(t.keys)
-		t.reindex(t.sampler.Len())
+		t.rehash(t.sampler.Len())
 	}
 	return true
 }
@@ -152,7 +152,7 @@ func (t *keyTable[K]) grow(n int) {
 	n += t.sampler.Len()
 	t.keys = mem.Reserve(t.keys, n)
 	if n > max(maxLinearSearch, maxKeysPerGroup*len(t.groups)) {
-		t.reindex(n)
+		t.rehash(n)
 	}
 }
 
@@ -184,8 +184,8 @@ func (t *keyTable[K]) clone() *keyTable[K] {
 	// After Clear, t may have much more memory than its contents need. The capacity of the weight
 	// store is a better guide: it shrinks with the contents, but includes what Grow has reserved.
 	clone.keys = mem.WithLen(t.keys, min(cap(t.keys), clone.sampler.store.Cap()))[:len(t.keys)]
-	if len(t.groups) > cap(clone.keys) {
-		clone.reindex(cap(clone.keys))
+	if len(t.groups) > cap(clone.keys) { // more groups than keys: the hash table is far too large
+		clone.rehash(cap(clone.keys))
 	} else {
 		clone.groups = slices.Clone(t.groups)
 	}
@@ -197,8 +197,8 @@ func (t *keyTable[K]) clone() *keyTable[K] {
 //
 // load takes ownership of keys and overwrites weights.
 func (m *tableRef[K]) load(keys []K, weights []float64) error {
-	t := &keyTable[K]{keys: keys[:0]} // the distinct keys overwrite those that have been read
-	t.reindex(len(keys))
+	t := &keyTable[K]{keys: keys[:0]} // duplicates are removed in place
+	t.rehash(len(keys))
 	for i, key := range keys {
 		if !exact.IsValidWeight(weights[i]) {
 			return invalidWeightForKey(key, weights[i])

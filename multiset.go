@@ -71,8 +71,9 @@ func (m *bucketMultiset) eraseRemainder(side *buckets.Side, position uint32) {
 
 // push inserts n > 0 full buckets of an item on a side, and adds them at the head of a list.
 //
-// head points to the ID of the list's newest bucket, and sentinel is that bucket's Prev. The
-// sentinel is NoID for the list in an item's record, and SplitID for a split item's second list.
+// head points to the ID of the list's newest bucket, and sentinel is the value to store in that
+// bucket's Prev. The sentinel is NoID for the list in an item's record, and SplitID for a split
+// item's second list.
 func (m *bucketMultiset) push(side *buckets.Side, index int, head *uint32, sentinel uint32, n int) {
 	m.GrowForPush(n)
 	side.Size += uint32(n)
@@ -111,38 +112,40 @@ func (m *bucketMultiset) push(side *buckets.Side, index int, head *uint32, senti
 // A side stores its full buckets as a stack, whose top is LastFull. pop erases the head of the list
 // and moves the top bucket into the gap. Buckets that were pushed together are consecutive, in the
 // stack and in their list. So pop can often erase one range of buckets and move another into its
-// place. Each position in the gap already links to its neighbor, so only the ends need new links.
+// place. The links inside the gap are already right for the moved buckets, so only the ends need
+// new links.
 func (m *bucketMultiset) pop(side *buckets.Side, head *uint32, sentinel uint32, n int) {
 	side.Size -= uint32(n)
 	m.moves += uint64(n)
 	entries, links := m.FullEntries, m.Links[:len(m.FullEntries)]
 	for step := side.Step; n > 0; n-- {
-		// The buckets from last to lastEnd replace those from gap to gapEnd. Extend both
-		// ranges while each is consecutive in its list. The ranges must not partly overlap.
-		gap, last := *head, side.LastFull
-		gapEnd, lastEnd := gap, last
-		for n > 1 && links[gapEnd].Next == gapEnd-step && links[lastEnd].Next == lastEnd-step && lastEnd-step != gap {
-			gapEnd -= step
-			lastEnd -= step
-			multiset.FillGap(entries, gapEnd, lastEnd)
+		// The buckets from movedTop down to movedBottom replace those from gapTop down to
+		// gapBottom. Extend both ranges while each is consecutive in its list. They must not partly
+		// overlap.
+		gapTop, movedTop := *head, side.LastFull
+		gapBottom, movedBottom := gapTop, movedTop
+		for n > 1 && links[gapBottom].Next == gapBottom-step && links[movedBottom].Next == movedBottom-step && movedBottom-step != gapTop {
+			gapBottom -= step
+			movedBottom -= step
+			multiset.FillGap(entries, gapBottom, movedBottom)
 			n--
 		}
 
 		// Unlink the erased buckets.
-		next := links[gapEnd].Next
+		next := links[gapBottom].Next
 		*head = next
 		links[next].Prev = sentinel
-		side.LastFull = lastEnd - step
-		if gap == last {
+		side.LastFull = movedBottom - step
+		if gapTop == movedTop {
 			continue // the erased buckets were on top, so nothing moves
 		}
 
 		// Point the neighbors of the moved buckets to their new positions.
-		moved := multiset.FillGap(entries, gap, last)
-		before, after := links[last].Prev, links[lastEnd].Next
-		links[gap].Prev, links[gapEnd].Next = before, after
-		links[after].Prev = gapEnd
-		*m.Referrer(moved, before) = gap
+		entry := multiset.FillGap(entries, gapTop, movedTop)
+		before, after := links[movedTop].Prev, links[movedBottom].Next
+		links[gapTop].Prev, links[gapBottom].Next = before, after
+		links[after].Prev = gapBottom
+		*m.Referrer(entry, before) = gapTop
 	}
 }
 
@@ -189,8 +192,9 @@ const roundingCharge = buckets.OneBucket / 4
 // by the time the CPU reaches it. The record and the old units are meaningless if the item has no
 // buckets, but then the old weight is not positive.
 //
-// The tests also validate the arguments. A positive old weight shows that the index is in use, and
-// a w of NaN or +Inf fails the comparison with MaxScaled.
+// Its conditions also validate the arguments. There is a record for each index of the weight store,
+// and a positive old weight shows that the index is in use. A w of NaN or +Inf fails the comparison
+// with MaxScaled. A budget of 0 turns the fast path off, because roundingCharge is positive.
 func (m *bucketMultiset) tryUpdate(items *store.Store, side *buckets.Side, index int, w float64) bool {
 	return inline.Value(func() bool {
 		if uint(index) >= uint(len(m.Records)) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/weighted/weighted/internal/exact"
 	"github.com/weighted/weighted/internal/mem"
 	"github.com/weighted/weighted/internal/store"
 )
@@ -110,8 +111,8 @@ func updateExternal(s Sampler, indices []int, weights []float64) error {
 			return store.NotFoundError(index, weights[k])
 		}
 		(*old)[k] = w
-		if err := store.CheckWeight(index, weights[k]); err != nil {
-			return err
+		if !exact.IsValidWeight(weights[k]) {
+			return store.InvalidWeightError(index, weights[k])
 		}
 	}
 	for k, index := range indices {

@@ -31,13 +31,12 @@ const (
 // would be too little.
 const extraEntries = 4
 
-// emptySize returns the largest region that an empty level keeps after a compaction.
+// maxEmptyRegion returns the largest region that an empty level keeps after a compaction.
 //
-// If the weights are widely spread, most items enter a level that is empty or nearly so. If they
-// all needed a new region, the array would have to be compacted very often. With thousands of
-// levels, only the smallest region is worth its memory. A reserved array keeps no such regions, so
-// reserve needs no space for empty levels.
-func emptySize(levels []level) uint32 {
+// If the weights are widely spread, most items enter a level that is empty or nearly so. Giving
+// each a new region would cause frequent compactions. To save memory, a level keeps only one entry
+// if there are more than 1,024 levels.
+func maxEmptyRegion(levels []level) uint32 {
 	if len(levels) > 1<<10 {
 		return 1
 	}
@@ -132,10 +131,10 @@ func (a *arena) compact(levels []level) {
 		case l.count > 0:
 			a.allocate(l, id, min(size, sizeFor(l.count)+extraEntries))
 			a.copies += uint64(copy(a.entriesOf(l), old[start:]))
-		case a.reserved:
+		case a.reserved: // reserve has allowed no space for empty levels
 			l.start, l.limit = 0, 0
 		default:
-			a.allocate(l, id, min(size, emptySize(levels)))
+			a.allocate(l, id, min(size, maxEmptyRegion(levels)))
 		}
 	}
 }
@@ -149,11 +148,12 @@ func (a *arena) reserve(n int) {
 	a.entries = mem.Reserve(a.entries, n+n/2+8*min(n, numOctaves*levelsPerOctave)+16)
 }
 
-// isTooLargeFor reports whether the regions take clearly more space than n items need. After a
-// compaction, they take at most 5n/4 elements, plus 7 for each non-empty level, plus a header and
-// emptySize for each empty one.
+// isTooLargeFor reports whether an unreserved arena should be trimmed, because its regions take
+// clearly more space than n items need. After a compaction, they take at most 5n/4 elements, plus 7
+// for each non-empty level, plus a header and maxEmptyRegion for each empty one. The limit is
+// higher in each term, so many modifications lie between two trims, and pay for them.
 func (a *arena) isTooLargeFor(levels []level, n int) bool {
-	perLevel := headerSize + int(emptySize(levels)) + 1
+	perLevel := headerSize + int(maxEmptyRegion(levels)) + 1
 	return len(a.entries) > 3*n+8*min(n, len(levels))+perLevel*len(levels) && !a.reserved
 }
 

@@ -35,7 +35,7 @@ type key int64
 
 const stepShift = fractionBits - stepBits
 
-// normalKey is like keyOf, for a weight that is greater than the smallest normal float64.
+// normalKey is like keyOf, but is correct only for a weight above the smallest normal float64.
 func normalKey(w float64) key { return key(math.Float64bits(w)) - 1 }
 
 // keyOf returns the key of a positive weight.

@@ -7,15 +7,15 @@ import (
 
 // The form of a cascade depends on its span, which is its highest index in use plus 1.
 //
-// A cascade is built in the tree form if its span is at most maxSmallSpan. It switches to the level
-// form when an insertion exceeds the size of the tree, and back when the span falls below
-// minLevelSpan. Insert takes the lowest free index, so after such a switch back, at least 128
-// insertions precede the next switch. They pay for both.
+// A cascade is built in the tree form if its span is at most maxSmallSpan. An insertion that
+// exceeds the size of the tree rebuilds the cascade, and so may switch it to the level form. It
+// switches back when the span falls below minLevelSpan. Insert takes the lowest free index, so
+// after such a switch back, at least 128 insertions precede the next switch. They pay for both.
 //
-// A tree for up to maxTreeSpan items is no deeper than one for maxSmallSpan. It is slower than
-// levels with a lookup table, but about 1.5 times as fast as levels without one. So a cascade of
-// that size also switches to the tree form when it has used up its budget for rebuilding the table
-// (see table.go). The updates that used it up pay for that switch, and for the switch back.
+// A tree for up to maxTreeSpan items is no deeper than one for maxSmallSpan. Such a tree is slower
+// than levels with a lookup table, but about 1.5 times as fast as levels without one. So a cascade
+// of that size also switches to the tree form when it has used up its budget for rebuilding the
+// table (see table.go). The updates that used it up pay for that switch, and for the switch back.
 const (
 	maxSmallSpan = 256
 	minLevelSpan = maxSmallSpan/2 + 1
@@ -26,8 +26,8 @@ const (
 	_ = uint(maxTreeSpan - maxSmallSpan)   // memory is reserved for trees of up to maxTreeSpan
 	_ = uint(prefix.MaxSize - maxTreeSpan) // a prefix.Tree must be able to hold that many weights
 
-	// A scaled tree is recomputed periodically, which must add only about two weights to the cost
-	// of each update. If the total alternates between overflow and underflow, the tree is even
+	// A scaled tree is recomputed periodically. That must read only about two weights per update,
+	// amortized. If the total alternates between overflow and underflow, the tree is even
 	// recomputed on every update. Both are reasons to keep the tree small.
 	_ = uint(2*(prefix.ScaleRetryInterval+1) - maxTreeSpan)
 )
@@ -43,14 +43,14 @@ var (
 // passes the same store to each method. The zero value is an empty cascade.
 type Cascade struct {
 	tree   prefix.Tree
-	bounds *treeBounds // nil until the tree form has used loose bounds, or Grow has been called
+	bounds *treeBounds // nil unless loose bounds are in use, or their memory is kept for reuse
 	levels *Levels     // nil unless the level form is in use, or its memory is kept for reuse
 
 	inLevels  bool // whether the cascade is in the level form
 	hadLevels bool // whether it has been in the level form since the last call of Build
 	loose     bool // whether new bounds are loose
 
-	// These count the updates of the current epoch (see update.go).
+	// These count the modifications of the current epoch (see update.go).
 	newBounds    uint8
 	smallUpdates uint32
 }
@@ -116,8 +116,7 @@ func (c *Cascade) Grow(items *store.Store, n int) {
 	}
 }
 
-// CopyTo makes the empty cascade clone an independent copy of c. items is the weight store of the
-// clone.
+// CopyTo copies c into clone, which must be empty. items is the weight store of the clone.
 func (c *Cascade) CopyTo(items *store.Store, clone *Cascade) {
 	clone.inLevels, clone.hadLevels = c.inLevels, c.hadLevels
 	clone.loose = c.loose
@@ -135,5 +134,6 @@ func (c *Cascade) CopyTo(items *store.Store, clone *Cascade) {
 	}
 }
 
-// Release drops the cascade's memory without writing to it. Build must be called next.
+// Release drops the memory of c without writing to it, because a shallow copy of the sampler may
+// still use it. Build must be called next.
 func (c *Cascade) Release() { *c = Cascade{} }

@@ -9,7 +9,8 @@ type level struct {
 	count uint32 // number of items
 
 	// limit is a count up to which the level is known to need no larger region and no more slots.
-	// So one comparison with the count usually rules out both when an item is added.
+	// So one comparison with the count usually rules out both when an item is added. Above the top
+	// group, limit says nothing about the slots.
 	limit uint32
 
 	slots uint16 // number of slots that the level has in the lookup table
@@ -32,10 +33,10 @@ type directory struct {
 	levels     []level
 	octaveSums []uint64 // the sum of the bounds in each octave, in the unit of its group
 
-	// opened holds, for each open octave, how many octaves were opened before it. It is 0 for a
-	// closed octave. If it is k, then the octave has the sum octaveSums[k] and the levels 4k to
+	// octaveIndex holds, for each open octave, how many octaves were opened before it. It is 0 for
+	// a closed octave. If it is k, then the octave has the sum octaveSums[k] and the levels 4k to
 	// 4k+3.
-	opened [numOctaves]uint16
+	octaveIndex [numOctaves]uint16
 
 	// highestOpen holds the highest open octave of each group, counted from the group's lowest
 	// octave.
@@ -44,14 +45,14 @@ type directory struct {
 
 // Two of the four shared levels have a further use.
 const (
-	tailID  = 0 // the tail: all items that are too light for the fast path of a draw
-	emptyID = 1 // the points beyond all items
+	tailID  = 0 // stands for the tail: the items that are too light for the fast path of a draw
+	emptyID = 1 // stands for the points beyond all items
 )
 
 // closeAll closes every octave.
 func (d *directory) closeAll() {
 	for id := 0; id < len(d.levels); id += levelsPerOctave {
-		d.opened[bound(d.levels[id].bound).octave()] = 0
+		d.octaveIndex[bound(d.levels[id].bound).octave()] = 0
 	}
 	d.levels = d.levels[:0]
 	clear(d.highestOpen[:])
@@ -68,7 +69,7 @@ func (d *directory) reserve(octaves int) {
 
 // open opens an octave. It invalidates pointers to levels.
 func (d *directory) open(octave int) {
-	d.opened[octave] = uint16(len(d.octaveSums))
+	d.octaveIndex[octave] = uint16(len(d.octaveSums))
 	group := octave / octavesPerGroup
 	d.highestOpen[group] = max(d.highestOpen[group], uint8(octave%octavesPerGroup))
 	d.octaveSums = append(d.octaveSums, 0)
@@ -78,10 +79,12 @@ func (d *directory) open(octave int) {
 }
 
 // id returns the id of the level for a bound. It is less than 4 if the bound's octave is closed.
-func (d *directory) id(b bound) uint { return uint(d.opened[b.octave()])*levelsPerOctave + b.step() }
+func (d *directory) id(b bound) uint {
+	return uint(d.octaveIndex[b.octave()])*levelsPerOctave + b.step()
+}
 
 // levelsOf returns the four levels of an octave, and the id of the first.
 func (d *directory) levelsOf(octave int) (levels *[levelsPerOctave]level, first uint) {
-	first = uint(d.opened[octave]) * levelsPerOctave
+	first = uint(d.octaveIndex[octave]) * levelsPerOctave
 	return (*[levelsPerOctave]level)(d.levels[first : first+levelsPerOctave]), first
 }

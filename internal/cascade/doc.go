@@ -9,8 +9,7 @@
 //
 // This implementation differs from the usual one in these ways:
 //
-//   - It is exact. Bounds are summed as integers, and an attempt compares with every bit of the
-//     weight.
+//   - It is exact. Bounds are summed as integers, and no bit of a weight is lost to rounding.
 //   - An octave (the range between two powers of two) has four bounds instead of one, so fewer
 //     attempts are rejected.
 //   - A lookup table usually selects the level. The usual linear search is the fallback.
@@ -42,7 +41,7 @@
 // An attempt usually needs one random word, that is, one result of src.Uint64 (see draw.go).
 //
 //  1. The word selects a slot, and so a level: say A.
-//  2. The rest of the word selects a point in all the slots of that level: say 60 out of 96.
+//  2. The rest of the word selects a point in the combined slots of that level: say 60 out of 96.
 //  3. Dividing by the bound gives 1.25. The integer part is a position, here that of item 2. If the
 //     level has no item at that position, the attempt is rejected.
 //  4. The fraction, 0.25, is the coin. It is below the threshold, about 44/48, so item 2 is
@@ -55,8 +54,8 @@
 // # How an update works
 //
 // [Cascade.Update] validates its arguments. It then writes the weight to the weight store (see
-// package store), which also maintains the total. If the item has a loose bound that admits the new
-// weight, that is all. Otherwise the item gets a new bound:
+// package store), which also maintains the total. If the cascade is using loose bounds and the
+// item's bound admits the new weight, that is all. Otherwise the item gets a new bound:
 //
 //  1. It leaves its level, whose last entry fills the gap.
 //  2. It is appended to the level of its new bound.

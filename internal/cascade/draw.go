@@ -31,7 +31,7 @@ func (o offset) coin() uint32     { return uint32(o) }
 
 // These two error bounds are in units of 2^-coinBits items.
 const (
-	// estimateError is more than the true offset minus its estimate.
+	// estimateError bounds the error of an estimate: 0 ≤ true offset - estimate < estimateError.
 	//
 	// With the lookup table, the later digits of U add less than maxSlots·2^-64 to the fraction of
 	// the slot. A level's slots hold fewer than 2^30 items, so that adds less than 2^10 to the
@@ -43,7 +43,8 @@ const (
 	// than 3.
 	estimateError = 1 << 11
 
-	// thresholdError is more than weight/bound - estimateError - threshold.
+	// thresholdError bounds the rounding error of a threshold:
+	// weight/bound - estimateError - threshold < thresholdError.
 	//
 	// tightThreshold truncates the weight by at most 2^-29 quarters, which loses at most 8/5.
 	// Rounding the inverse loses less than 2, and the final shift loses less than 1.
@@ -105,7 +106,7 @@ func (c *Levels) decide(items *store.Store, l *level, entry, coin uint32) verdic
 			if float64(coin)*l.coinUnit() >= weight && !nearsNextPosition(coin) {
 				return rejected
 			}
-		} else if coin-entry&^c.mask > c.undecidedWidth() && !nearsNextPosition(coin) {
+		} else if coin-(entry&^c.mask) > c.undecidedWidth() && !nearsNextPosition(coin) {
 			return rejected
 		}
 		return undecided

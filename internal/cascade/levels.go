@@ -33,7 +33,7 @@ const (
 
 // isTight is the highest bit of an entry, and of a record. It is set if the item's bound is tight.
 //
-// An entry has the item's index under the mask, and the leading bits of a threshold above it. A
+// An entry has the item's index in its low bits, and the leading bits of a threshold in the rest. A
 // coin below the threshold accepts the item. With a tight bound, the threshold is slightly less
 // than weight/bound. That is more than 1/2, so the highest bit is set. With a loose bound, the
 // weight can change while the entry stays the same. The threshold is then 0, and a draw reads the
@@ -53,14 +53,16 @@ const _ = uint(1<<positionBits - store.MaxLen) // every position must fit
 
 func (c *Levels) recordOf(index int) record { return record(c.records[index].Position) }
 
-// tag returns the bits of a record other than the position, for an entry in the level of b.
+// tag returns the bits of a record other than the position, for an item in the level of b. It takes
+// the isTight bit from the given entry or threshold.
 func (b bound) tag(entry uint32) uint32 { return entry&isTight | uint32(b.step())<<positionBits }
 
 func (r record) isLoose() bool { return int32(r) >= 0 } // isTight is the sign bit
 
 func (r record) position() uint32 { return uint32(r) % (1 << positionBits) }
 
-// looseBound returns the bound of a loose item, given the tight bound of its weight.
+// looseBound returns the bound of a loose item, given the tight bound of its weight. That is the
+// first bound from tight upward that has the record's step.
 func (r record) looseBound(tight bound) bound {
 	return tight + bound((bound(r>>positionBits) - tight).step())
 }
@@ -75,11 +77,12 @@ func (r record) bound(tight bound) bound {
 }
 
 // admits reports whether the item has a loose bound that it can keep when its weight changes from
-// old to another valid weight.
+// old to a different, valid weight.
 //
-// Zeros need no special case. The key of +0 is far below every loose bound, and the key of -0 is
-// more than two levels above every bound. So a new weight of ±0 is never admitted. If old is -0,
-// the record is meaningless, but it gives a bound that is too high to admit any other weight.
+// Zeros and subnormal weights need no special case. For +0 and subnormals, normalKey gives a bound
+// of at most 3, far below every loose bound. For -0 it wraps around to the bound 8191, and no
+// finite weight has a tight bound above 8187. So a new weight of ±0 is never admitted. If old is
+// -0, the record is meaningless, but the bound computed from it is at least four levels too high.
 func (r record) admits(old, weight float64) bool {
 	levelsBelow := r.looseBound(normalKey(old).tightBound()) - normalKey(weight).tightBound()
 	return r.isLoose() && uint(levelsBelow) < looseLevels
@@ -124,8 +127,9 @@ func (c *Levels) add(index int, weight float64, loose bool) {
 	})
 }
 
-// prepareAndAdd is the slow path of add. It makes the level for the bound b ready for one more
-// item. Then it calls add again, which now takes its fast path.
+// prepareAndAdd is the slow path of add. It raises the top group to at least that of the bound b,
+// and the limit of b's level above its count. So when it calls add again, add takes its fast path.
+// If the table cannot hold the new item, it requests a restore.
 func (c *Levels) prepareAndAdd(b bound, index int, weight float64, loose bool) {
 	if c.id(b) < levelsPerOctave {
 		c.open(b.octave())
@@ -135,7 +139,7 @@ func (c *Levels) prepareAndAdd(b bound, index int, weight float64, loose bool) {
 	if l.count == c.arena.sizeOf(l) {
 		c.arena.enlarge(c.levels, int(id))
 	}
-	l.limit = c.arena.sizeOf(l)
+	l.limit = c.arena.sizeOf(l) // ensureSlots may lower this, but not below count + 1
 	if b.group() > c.sums.top {
 		c.sums.top = b.group()
 		c.requestRestore()

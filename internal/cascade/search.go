@@ -14,7 +14,8 @@ package cascade
 //
 // Within a group, the search starts at or below the highest octave whose lower end is at most the
 // sum of the group. A bound that is k octaves below that one is at most 2^(1-k) of the sum. So with
-// n items, the expected number of octaves that the search passes is less than log₂ n + 4.
+// n items, the search passes k octaves with probability at most min(1, n·2^(1-k)). Summing over k,
+// it passes fewer than log₂ n + 4 octaves on average. It never passes more than the 32 of a group.
 
 import (
 	"math"
@@ -51,14 +52,15 @@ func (c *Levels) SampleBySearch(items *store.Store, src rand.Source) int {
 }
 
 // maxSumBelow returns an upper limit for the sum of the bounds in all lower groups, in the unit of
-// group-1. n is the number of items. A bound in a group below group-1 is at most 4 of these units.
+// group-1. n is the number of items. A bound in a group below group-1 is at most 8·2^31/2^32 = 4 of
+// these units.
 func (s *groupSums) maxSumBelow(group uint, n int) uint64 {
-	return s.byGroup[group-1] + levelsPerOctave*uint64(n)
+	return s.byGroup[group-1] + 4*uint64(n)
 }
 
 // searchEnd returns the end of a search among n items, in the unit of the highest group.
 func (s *groupSums) searchEnd(group uint, n int) uint64 {
-	return s.byGroup[group] + s.maxSumBelow(group, n)>>octavesPerGroup + 1
+	return s.byGroup[group] + (s.maxSumBelow(group, n) >> octavesPerGroup) + 1
 }
 
 // highestOctaveFor returns the highest octave whose lower end, 2^2 quarters, is at most sum. It is
@@ -74,7 +76,7 @@ var reciprocals = [levelsPerOctave]uint64{math.MaxUint64 / 5, math.MaxUint64 / 6
 
 // estimateBySearch returns the level that a random word selects among n items, and an estimate of
 // the offset in that level. It returns emptyID if the point is certainly beyond all items, and
-// tailID if it needs the exact fallback.
+// tailID if it needs the exact fallback. Both of those levels have a count of 0.
 func (c *Levels) estimateBySearch(word uint64, n int) (id uint, at offset) {
 	s := &c.sums
 	group := s.highestGroup()
@@ -103,9 +105,10 @@ func (c *Levels) estimateBySearch(word uint64, n int) (id uint, at offset) {
 	}
 
 	// Find the octave. The point is below the sum of the group, so the loop ends within the group.
+	// A closed octave has the sum 0.
 	octave := lowestOctave(group) + min(highestOctaveFor(sum), int(c.highestOpen[group]))
-	for sums := c.octaveSums; integer >= sums[c.opened[octave]]; octave-- {
-		integer -= sums[c.opened[octave]]
+	for sums := c.octaveSums; integer >= sums[c.octaveIndex[octave]]; octave-- {
+		integer -= sums[c.octaveIndex[octave]]
 	}
 	shift := uint(octave) % octavesPerGroup
 	if int(shift) < lowest {
@@ -124,7 +127,7 @@ func (c *Levels) estimateBySearch(word uint64, n int) (id uint, at offset) {
 	later := exact.CountIfLess(0, quarters, start1)
 	later = exact.CountIfLess(later, quarters, start2)
 	later = exact.CountIfLess(later, quarters, start3)
-	step := (levelsPerOctave - 1 - later) % levelsPerOctave
+	step := (levelsPerOctave - 1 - later) % levelsPerOctave // the modulo avoids a bounds check
 
 	// Make the point relative to the start of its level. For a level that starts after the point,
 	// the difference wraps around to more than quarters. So the right difference is the smallest.

@@ -23,9 +23,9 @@ import "github.com/weighted/weighted/internal/store"
 //   - No item is in a group above top, so top is at least 1 if any weight is positive.
 //   - The coarse sum of top and the group below it is at least minCoarseSum.
 type groupSums struct {
-	// top is raised as soon as an item enters a higher group, but only Levels.restore lowers it. So
-	// the top group may be empty. Without a lookup table, top is lowered no later than the end of
-	// the epoch. Until then, a linear search skips the empty groups.
+	// top is raised as soon as an item enters a higher group, but is lowered only by
+	// Levels.restore. So the top group may be empty. Without a lookup table, top is lowered no
+	// later than the end of the epoch. Until then, a linear search skips the empty groups.
 	top uint
 
 	// minCoarseSum is 0 if there is no lookup table. Otherwise a lower coarse sum means that the
@@ -63,8 +63,8 @@ func (c *Levels) addToSums(id uint, b bound, units uint64) {
 // coarseSum returns the coarse sum of top and the group below it. top must not be 0.
 func (s *groupSums) coarseSum() uint64 { return s.byGroup[s.top] + s.byGroup[s.top-1]>>octavesPerGroup }
 
-// needsRestore reports whether the coarse sum is below its minimum. The sum of the top group alone
-// usually shows that it is not.
+// needsRestore reports whether the coarse sum is below its minimum, as it also is after
+// requestRestore. The first comparison usually decides, and is always false if top is 0.
 func (s *groupSums) needsRestore() bool {
 	return s.byGroup[s.top] < s.minCoarseSum && s.coarseSum() < s.minCoarseSum
 }

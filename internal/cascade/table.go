@@ -21,7 +21,8 @@ import (
 // empty, or when an item enters a group above the top group.
 //
 // Invariants, between modifications, if there is a table:
-//   - The slots of each level that is not in the tail hold at least max(count, limit) bounds.
+//   - The slots of each level hold at least max(count, limit) bounds, unless the level is in the
+//     tail or above the top group.
 //   - The coarse sum of the bounds is at least 7/10 of the capacity of all slots.
 //
 // An attempt is accepted with probability W/capacity, where W is the total weight. W is more than
@@ -58,15 +59,16 @@ const (
 
 const _ = uint(1<<slotBits - levelsPerOctave*store.MaxLen) // the tail must fit in one slot
 
-// The cost of building tables is amortized over the modifications. Each modification adds 1 to the
-// rebuild budget when its epoch ends, and a table costs tableCost. During its whole life, a table
-// writes at most maxSlots slots and visits the levels of at most 71 octaves. That is less than 5
+// The cost of building tables is amortized over the modifications. When an epoch ends, each new
+// bound and each small update in it adds 1 to the rebuild budget, so a modification adds 1 or 2. A
+// table costs tableCost. During its whole life, a table writes at most maxSlots slots, and visits
+// the levels of at most 71 octaves: the 32 of the top group, and 39 below. That is less than 10
 // steps for each modification. In addition, a new cascade starts with the budget for 64 tables, so
 // that it still has a table after a few large updates.
 //
 // If a table is dropped while the budget is less than epochLength, then no epoch has ended since it
-// was built. The next one is unlikely to do better, so it is delayed by an extra charge of
-// earlyDropCost.
+// was built. The next table will probably be dropped early too, so it is delayed by an extra charge
+// of earlyDropCost. That can make the budget negative.
 //
 // If the budget is used up, draws use linear search until further modifications have refilled it.
 // A draw never builds a table, because the draws of one goroutine would then depend on the others.
@@ -96,10 +98,10 @@ func (c *Levels) restore() {
 	}
 }
 
-// addBudget adds the modifications of an epoch to the rebuild budget, and tries to build a lookup
+// addBudget adds what an epoch has earned to the rebuild budget, and tries to build a lookup
 // table if there is none.
-func (c *Levels) addBudget(modifications int) {
-	c.table.budget = min(c.table.budget+modifications, maxBudget)
+func (c *Levels) addBudget(earned int) {
+	c.table.budget = min(c.table.budget+earned, maxBudget)
 	if !c.hasTable() {
 		c.restore()
 	}

@@ -10,12 +10,13 @@ package cascade
 // not slow down its draws.
 //
 // A modification takes O(1) amortized time:
-//   - An update within a loose bound only changes the weight store.
-//   - In the tree form, a new bound recomputes at most three nodes. The end of an epoch may
-//     recompute all maxTreeSpan bounds, which is at most two per modification in that epoch.
+//   - An update within a loose bound only changes the weight store. In an epoch that assigns tight
+//     bounds, every update assigns one, so that the remaining loose bounds disappear.
+//   - In the tree form, a new bound usually recomputes at most three nodes. Sometimes the whole
+//     tree is recomputed, but it has at most maxTreeSpan bounds.
 //   - In the level form, a new bound writes two entries and two records. It may also look for the
 //     top group (at most 67 steps), copy entries (see arena.go), or write to the table (see
-//     table.go).
+//     table.go). Each time the span doubles, an insertion may widen all entries.
 //   - cascade.go explains what pays for a switch between the two forms.
 
 import (
@@ -30,8 +31,8 @@ import (
 const (
 	epochLength = math.MaxUint8 + 1 // Cascade.newBounds wraps around after this many
 
-	// Only a weight of at least minLooseWeight gets a loose bound. That bound admits no weight
-	// below half of minLooseWeight, which is what store.SetNearby requires.
+	// A loose bound is only assigned to a weight of at least minLooseWeight. The weight may then
+	// fall within that bound, but not by half. So it stays above the minimum for store.SetNearby.
 	minLooseWeight = 2 * exact.MinWithNormalULP
 )
 
@@ -44,7 +45,7 @@ func (c *Cascade) Update(items *store.Store, index int, weight float64) error {
 			return store.NotFoundError(index, weight)
 		}
 		old := items.Stored(index)
-		if old == weight {
+		if old == weight { // admits and SetNearby need two different weights
 			return nil
 		}
 		if !exact.IsValidWeight(weight) {
@@ -69,8 +70,8 @@ func (c *Cascade) Update(items *store.Store, index int, weight float64) error {
 }
 
 // admits reports whether an item has a loose bound that it can keep when its weight changes from
-// old to another valid weight. If so, the two weights are within a factor of 2. c.loose must be
-// true.
+// old to a different, valid weight. If so, the two weights are within a factor of 2. c.loose must
+// be true.
 func (c *Cascade) admits(index int, old, weight float64) bool {
 	return inline.ValueNested(func() bool {
 		if c.inLevels {
@@ -153,8 +154,7 @@ func (c *Cascade) assignBound(items *store.Store, index int, old, weight float64
 	})
 }
 
-// countIfSmall counts an update that needs a new bound as small if it changes the weight by less
-// than the width of one and a half levels.
+// countIfSmall increments smallUpdates if a weight has moved by less than one and a half levels.
 func (c *Cascade) countIfSmall(old, weight float64) {
 	halfLevels := int64(math.Float64bits(weight)-math.Float64bits(old)) >> (stepShift - 1)
 	c.smallUpdates += uint32(exact.BoolToInt(uint64(halfLevels+3) < 6)) // -3 ≤ halfLevels < 3
@@ -165,16 +165,16 @@ func (c *Cascade) countIfSmall(old, weight float64) {
 // It chooses loose bounds if there were more than 5 small updates for every 8 new bounds. With
 // tight bounds, every modification assigns a new bound, so more than 5/8 of them must be small. An
 // update within a loose bound counts as small but assigns no new bound. So to keep loose bounds, it
-// is enough that more than 5/13 of the modifications are such updates.
+// is enough that more than 5 of every 5 + 8 modifications are such updates.
 func (c *Cascade) endEpoch(items *store.Store) {
 	loose := c.smallUpdates > epochLength*5/8
-	modifications := epochLength + int(min(c.smallUpdates, maxBudget))
+	earned := epochLength + int(min(c.smallUpdates, maxBudget))
 	c.smallUpdates = 0
 	switch {
 	case c.inLevels:
 		c.loose = loose
 		c.levels.shrink(items)
-		c.levels.addBudget(modifications)
+		c.levels.addBudget(earned)
 		cannotAffordTable := !c.levels.hasTable() && c.levels.table.budget < tableCost
 		if cannotAffordTable && items.Span() <= maxTreeSpan {
 			c.build(items, false)

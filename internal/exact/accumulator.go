@@ -11,8 +11,9 @@ import (
 // leaves the integer registers free for the rest of an update.
 //
 // Number the floats from 0 (low) to 2 (high). Float k has the ULP uₖ = unit·2^(38k). Its value is a
-// bias of 1.5·2^52·uₖ plus limb·uₖ, where the limb is a signed integer. Because of the bias, the
-// float keeps its exponent, and so its ULP, as long as the limb is within ±2^51.
+// bias of 1.5·2^52·uₖ plus limb·uₖ, where the limb is a signed integer, like one digit of a long
+// number. Because of the bias, the float keeps its exponent, and so its ULP, as long as the limb is
+// within ±2^51.
 //
 // The method plus is exact for these reasons:
 //
@@ -68,7 +69,8 @@ func (a accumulator) integer() (hi, lo uint64, unitExp int) {
 	return hi, lo, int(exponentField(a.low)) - ulpBias
 }
 
-// canRepresent reports whether w is positive, and so large that it must be a multiple of the unit.
+// canRepresent reports whether w is large enough that it is certainly a multiple of the unit. It is
+// false for 0. If a is the zero value, the result is meaningless.
 func (a accumulator) canRepresent(w float64) bool { return w >= a.low }
 
 // hasCapacityFor reports whether adding w keeps high below its limit. It is false if w is NaN or

@@ -7,7 +7,8 @@
 //
 // A [Sum] is the exact sum of a changing set of float64s (sum.go). When the terms allow it, the sum
 // is split among three floats (accumulator.go). Otherwise it is kept in an integer that is long
-// enough for any sum of float64s (superaccumulator.go). float.go takes a float64 apart.
+// enough for any sum of float64s (superaccumulator.go). sum_read.go rounds a sum, and float.go
+// takes a float64 apart.
 //
 // # Unbiased slots and coins
 //
@@ -33,8 +34,8 @@
 //
 // The usual implementation rounds U and the sums. Here, nothing is rounded. U is a real number
 // whose binary digits are the successive random words, and only as many words are read as it takes
-// to determine i. Exact arithmetic is slow, so callers first try a filter, as exact geometric
-// predicates do. The filter searches in floating point, and knows a bound on its rounding error. If
+// to determine i. Exact arithmetic is slow, so callers first try a filter.
+// The filter searches in floating point, and knows a bound on its rounding error. If
 // the point is farther than that from both boundaries of the item found, the item is the exact
 // answer. Otherwise the caller runs an exact fallback, starting from the same random word.
 //

@@ -34,7 +34,7 @@ func exponentField(w float64) uint { return uint(math.Float64bits(w)>>fractionBi
 // Split returns m and exp such that w = (m+1)·2^exp and 2^52 ≤ m < 2^53. w must be positive and
 // finite, and may be subnormal.
 //
-// The result is the significand minus 1 because callers need to round up: m>>k is ⌈(m+1)/2^k⌉ - 1.
+// m is the significand minus 1. That makes rounding up easy: m>>k is ⌈(m+1)/2^k⌉ - 1.
 // For example, a sampler may spread a weight over buckets of equal capacity. A multiple of that
 // capacity then fills its last bucket completely, and does not get an extra, empty bucket.
 func Split(w float64) (m uint64, exp int) {

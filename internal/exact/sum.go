@@ -10,10 +10,11 @@ import (
 //
 // It has two representations. The small one is a three-float accumulator. It holds a 126-bit
 // integer times a power of two, the unit, and is enough for nearly all real data. If a term is too
-// large for the unit, or has bits below it, the Sum looks for another unit. If no unit fits, it
-// switches to the large representation, a superaccumulator, which can hold any sum but is slower.
+// large for the unit, or so small that it may have bits below the unit, the Sum looks for another
+// unit. If no unit fits, it switches to the large representation, a superaccumulator, which can
+// hold any sum but is slower.
 type Sum struct {
-	small accumulator       // the zero value while large is in use
+	small accumulator       // set to the zero value while large is in use
 	large *superaccumulator // 0 while small is in use; nil counts as 0
 
 	// Only the counter of the representation in use can be positive.
@@ -126,8 +127,7 @@ func (s *Sum) replaceInSmall(old, w float64) bool {
 func (s *Sum) chooseUnit(a, b float64) bool {
 	// The exponent of the unit must be in [lowest, highest]:
 	//   - The sum is below 2^(top+1). After adding a term that is no larger, it is below 2^(top+2),
-	//     which must fit in accumulatorBits. Each term needs the same two bits above its own
-	//     exponent.
+	//     which must fit in accumulatorBits. Likewise, exp+2 must fit for each term.
 	//   - The sum must be a multiple of the unit.
 	//   - canRepresent must accept each term. It accepts all terms of at least 2^53 units.
 	//

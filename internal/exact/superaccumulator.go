@@ -31,12 +31,6 @@ func unpack(w float64) (m uint64, e uint) {
 	return m, e
 }
 
-// unpackNormal is like unpack, for a positive normal w.
-func unpackNormal(w float64) (m uint64, e uint) {
-	b := math.Float64bits(w)
-	return b&fractionMask | leadingBit, uint(b>>fractionBits) - 1
-}
-
 // add adds m·2^e units to x.
 func (x *superaccumulator) add(m uint64, e uint) {
 	inline.Do(func() {
@@ -67,7 +61,7 @@ func (x *superaccumulator) subtract(m uint64, e uint) {
 // be negative.
 func (x *superaccumulator) addSigned(d float64) {
 	inline.Do(func() {
-		m, e := unpackNormal(math.Abs(d))
+		m, e := math.Float64bits(d)&fractionMask|leadingBit, exponentField(d)-1 // as in unpack
 		sign := int64(math.Float64bits(d)) >> 63
 		signed := int64(m) ^ sign - sign
 		i := e >> 6 & 31

@@ -97,7 +97,7 @@ func (t *Tree) recomputeScaledPath(weights []float64, index int) {
 // children of that weight's leaf.
 func (t *Tree) recomputePath(w *[FanOut]float64, index int) float64 {
 	return inline.Value(func() float64 {
-		const total = FanOut
+		const total = FanOut // the index of the total in a node
 		nodes, rootChildren := t.nodes, uint(t.rootChildren)
 		if len(nodes) == 0 {
 			t.root.accumulateWeights(w)
@@ -169,7 +169,7 @@ func (n *node) accumulateWeights(w *[FanOut]float64) {
 // accumulateNodes is like accumulate, for the totals of the first eight nodes.
 func (n *node) accumulateNodes(nodes []node) {
 	inline.Do(func() {
-		const total = FanOut
+		const total = FanOut // the index of the total in a node
 		c := (*[FanOut]node)(nodes)
 		n.accumulate(c[0][total], c[1][total], c[2][total], c[3][total], c[4][total], c[5][total], c[6][total], c[7][total])
 	})

@@ -37,7 +37,7 @@ func (s *Store) PadToCapMultiple() {
 // Cap returns the capacity, which is the number of indices that can be used without growing.
 func (s *Store) Cap() int { return len(s.weights) }
 
-// IsReserved reports whether Grow has been called since the contents were last replaced.
+// IsReserved reports whether Grow has reserved any capacity since the contents were last replaced.
 func (s *Store) IsReserved() bool { return s.reserved > 0 }
 
 // ExpectedPositive returns the number of positive weights for which a sampler should keep memory.
@@ -54,7 +54,7 @@ func FitSlice[T any](s *Store, byIndex []T) []T {
 	return byIndex[:s.Cap()]
 }
 
-// Grow reserves capacity for n more items, and keeps that capacity until the next Reset.
+// Grow makes room for n more items, and then keeps the whole capacity until the next Reset.
 // It panics if n is negative or if there would be more than MaxLen items.
 func (s *Store) Grow(n int) {
 	if n < 0 || n > MaxLen-s.Len() {
@@ -68,12 +68,12 @@ func (s *Store) Grow(n int) {
 	s.total.Reserve()
 }
 
-// growTo raises the capacity to want. need is the minimum: if the allocated memory is enough for
-// need but not for want, it uses all of that memory and does not allocate.
-func (s *Store) growTo(need, want int) {
+// growTo raises the capacity to the larger of minimum and preferred. But if the allocated memory is
+// enough for minimum, it uses only that memory and does not allocate.
+func (s *Store) growTo(minimum, preferred int) {
 	old := s.Cap()
-	n := CapFor(max(need, want))
-	if need > cap(s.weights) {
+	n := CapFor(max(minimum, preferred))
+	if minimum > cap(s.weights) {
 		s.weights = mem.WithLen(s.weights, n)
 	} else {
 		s.weights = s.weights[:min(n, cap(s.weights))]

@@ -57,7 +57,7 @@ func (s *Store) NextUsed(i int) int {
 		if s.Has(i) {
 			return i
 		}
-		if s.sets != nil {
+		if s.sets != nil { // only a store without sets repeats the loop
 			return s.sets.used.Next(i)
 		}
 	}

@@ -3,7 +3,7 @@
 // saves and loads the contents.
 //
 // A sampler first applies each modification to its weight store. If that succeeds, the sampler
-// adjusts its own data structure, which only reads the store.
+// adjusts its own data structure. Only the methods of the store write to the weights and the total.
 //
 // The span of a store is its highest index in use, plus 1.
 package store
@@ -30,10 +30,9 @@ type Store struct {
 	sets  *indexSets // nil until the capacity exceeds maxLinearSearch
 }
 
-// A field of type incomparable has size 0, and makes its struct not comparable. That avoids a panic
-// in BurntSushi/toml. To see whether a field that is tagged omitempty is empty, that package
-// compares each comparable struct inside it with the zero value. This panics for a struct in an
-// unexported field.
+// A field of type incomparable has size 0, and makes its struct not comparable. It is a workaround
+// for BurntSushi/toml. For a field that is tagged omitempty, that package compares each comparable
+// struct inside it with the zero value, and panics if the struct is in an unexported field.
 type incomparable [0]func()
 
 type counts struct {
@@ -44,15 +43,15 @@ type counts struct {
 	span        int32
 	reserved    int32 // the capacity does not shrink below this
 
-	// peakPositives is the maximum of numPositive, measured only when Set raises a weight from
-	// 0. See ExpectedPositive.
+	// peakPositives is the highest numPositive seen just after Set has raised a weight from 0. See
+	// ExpectedPositive.
 	peakPositives int32
 }
 
 // NoCopy is a field type that makes go vet report copies of a sampler, which would share memory.
 //
-// The field is next to the Store and not in it, so that methods that only read the Store can have a
-// value receiver. An encoder finds such methods even if the sampler is held by value.
+// A sampler has this field next to its Store. If it were inside, go vet would reject the value
+// receivers of the Marshal methods, which an encoder needs when a sampler is held by value.
 type NoCopy struct{ _ incomparable }
 
 // Lock does nothing. It exists for go vet.
@@ -85,8 +84,8 @@ func (s *Store) Has(index int) bool {
 	return uint(index) < uint(len(s.weights)) && exact.BitsAt(s.weights, index) != 0
 }
 
-// Stored returns Weights()[index]. It loads the weight as an integer, because a caller that goes on
-// to use its bits then gets them sooner.
+// Stored returns Weights()[index]. It loads the weight as an integer, which is faster for a caller
+// that needs its bits.
 func (s *Store) Stored(index int) float64 {
 	return math.Float64frombits(exact.BitsAt(s.weights, index))
 }
@@ -137,8 +136,8 @@ func (s *Store) Set(index int, old, w float64) {
 	})
 }
 
-// SetNearby is a faster Set, for two different weights that are within a factor of 2 and at least
-// exact.MinWithNormalULP.
+// SetNearby is a faster Set. old and w must differ, be within a factor of 2 of each other, and both
+// be at least exact.MinWithNormalULP.
 func (s *Store) SetNearby(index int, old, w float64) {
 	s.weights[index] = w
 	s.total.ReplaceNearby(old, w)
@@ -210,7 +209,8 @@ func (s *Store) Insert(w float64) (index int, err error) {
 	return index, nil
 }
 
-// Remove deletes an item and returns its weight. The capacity may shrink.
+// Remove deletes an item and returns its weight, which is -0 if it was zero. The capacity may
+// shrink.
 func (s *Store) Remove(index int) (old float64, err error) {
 	if !s.Has(index) {
 		return 0, fmt.Errorf("%w: %d", ErrNotFound, index)
@@ -235,8 +235,8 @@ func (s *Store) Remove(index int) (old float64, err error) {
 // CopyTo makes the empty store c an independent copy of s, with the same capacity.
 func (s *Store) CopyTo(c *Store) { s.copyTo(c, s.Cap()) }
 
-// CopyTrimmedTo is like CopyTo, but leaves out most of the spare capacity. The copy keeps what Grow
-// has reserved, and enough for a few insertions.
+// CopyTrimmedTo is like CopyTo, but limits the spare capacity to a sixteenth of the span, unless
+// Grow has reserved more. The index sets keep their size, which does no harm.
 func (s *Store) CopyTrimmedTo(c *Store) {
 	s.copyTo(c, min(s.Cap(), CapFor(max(s.Span()+s.Span()/16, s.shrinkLimit()))))
 }

@@ -42,14 +42,6 @@ func CheckLen(n int) error {
 	return nil
 }
 
-// CheckWeight returns an error that matches ErrInvalidWeight if w is not a valid weight.
-func CheckWeight(index int, w float64) error {
-	if exact.IsValidWeight(w) {
-		return nil
-	}
-	return InvalidWeightError(index, w)
-}
-
 // CheckWeights returns the error for the first invalid weight, if there is one.
 func CheckWeights[W exact.Number](weights []W) error {
 	for i, w := range weights {
