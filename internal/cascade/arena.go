@@ -17,6 +17,7 @@ import "github.com/weighted/weighted/internal/mem"
 type arena struct {
 	entries  []uint32 // entries[0] is noEntry, and belongs to no region
 	reserved bool     // whether Grow has reserved the array
+	dense    bool     // whether Levels.shrink last found at least as many items as levels
 	copies   uint64   // the number of entries copied so far; tests check the amortized bound with it
 }
 
@@ -34,13 +35,13 @@ const extraEntries = 4
 // maxEmptyRegion returns the largest region that an empty level keeps after a compaction.
 //
 // If the weights are widely spread, most items enter a level that is empty or nearly so. Giving
-// each a new region would cause frequent compactions. To save memory, a level keeps only one entry
-// if there are more than 1,024 levels.
-func maxEmptyRegion(levels []level) uint32 {
-	if len(levels) > 1<<10 {
-		return 1
+// each a new region would cause frequent compactions. But if there are fewer items than levels,
+// such regions would take most of the memory, so a level then keeps only one entry.
+func (a *arena) maxEmptyRegion() uint32 {
+	if a.dense {
+		return 1 + extraEntries
 	}
-	return 1 + extraEntries
+	return 1
 }
 
 // sizeFor returns the initial size of the region for a level of count items.
@@ -134,7 +135,7 @@ func (a *arena) compact(levels []level) {
 		case a.reserved: // reserve has allowed no space for empty levels
 			l.start, l.limit = 0, 0
 		default:
-			a.allocate(l, id, min(size, maxEmptyRegion(levels)))
+			a.allocate(l, id, min(size, a.maxEmptyRegion()))
 		}
 	}
 }
@@ -150,11 +151,10 @@ func (a *arena) reserve(n int) {
 
 // isTooLargeFor reports whether an unreserved arena should be trimmed, because its regions take
 // clearly more space than n items need. After a compaction, they take at most 5n/4 elements, plus 7
-// for each non-empty level, plus a header and maxEmptyRegion for each empty one. The limit is
-// higher in each term, so many modifications lie between two trims, and pay for them.
+// for each non-empty level and 3 for each empty one, or 7 for every level if there are at most n.
+// The limit is higher in each term, so many modifications lie between two trims, and pay for them.
 func (a *arena) isTooLargeFor(levels []level, n int) bool {
-	perLevel := headerSize + int(maxEmptyRegion(levels)) + 1
-	return len(a.entries) > 3*n+8*min(n, len(levels))+perLevel*len(levels) && !a.reserved
+	return len(a.entries) > 3*n+8*min(n, len(levels))+4*len(levels) && !a.reserved
 }
 
 // trim compacts the arena and releases most of its spare memory.

@@ -58,7 +58,7 @@ func TestEmptyLevelsKeepTheirRegions(t *testing.T) {
 	inspect(t, s)
 }
 
-func TestEmptyLevelsKeepLargerRegionsIfFew(t *testing.T) {
+func TestEmptyLevelsKeepLargerRegionsIfItemsOutnumberLevels(t *testing.T) {
 	const emptied = 20
 	for octaves, wantSize := range map[int]uint32{10: 1 + extraEntries, 300: 1} {
 		weights := samplertest.Repeat(3, levelFormSize)
@@ -69,7 +69,8 @@ func TestEmptyLevelsKeepLargerRegionsIfFew(t *testing.T) {
 		for index := range emptied {
 			require.NoError(t, s.Update(index, 1))
 		}
-		_, c := levelsOf(t, s)
+		items, c := levelsOf(t, s)
+		c.shrink(items)
 		c.arena.compact(c.levels)
 		require.Equal(t, wantSize, c.arena.sizeOf(&c.levels[c.id(keyOf(3).tightBound())]))
 		inspect(t, s)
