@@ -15,10 +15,10 @@ import "github.com/weighted/weighted/internal/mem"
 // not counting geometric growth, and leaves an eighth of it free. The next compaction comes only
 // when new regions need more than that eighth.
 type arena struct {
-	entries  []uint32 // entries[0] is noEntry, and belongs to no region
-	reserved bool     // whether Grow has reserved the array
-	dense    bool     // whether Levels.shrink last found at least as many items as levels
-	copies   uint64   // the number of entries copied so far; tests check the amortized bound with it
+	entries   []uint32 // entries[0] is noEntry, and belongs to no region
+	reserved  bool     // whether Grow has reserved the array
+	manyItems bool     // whether items ≥ levels; Levels.shrink sets it
+	copies    uint64   // the number of entries copied so far; tests check the amortized bound with it
 }
 
 // The fields of a header, as distances before the start of the region's entries.
@@ -32,13 +32,14 @@ const (
 // would be too little.
 const extraEntries = 4
 
-// maxEmptyRegion returns the largest region that an empty level keeps after a compaction.
+// maxEmptySize returns the largest number of entries that the region of an empty level keeps after
+// a compaction.
 //
-// If the weights are widely spread, most items enter a level that is empty or nearly so. Giving
-// each a new region would cause frequent compactions. But if there are fewer items than levels,
-// such regions would take most of the memory, so a level then keeps only one entry.
-func (a *arena) maxEmptyRegion() uint32 {
-	if a.dense {
+// If the items' weights are widely spread, most items enter a level that is empty or nearly so. A
+// region of five entries usually has room for them, which makes compactions rare. With fewer items
+// than levels, regions of five would take most of the memory, so an empty level keeps one entry.
+func (a *arena) maxEmptySize() uint32 {
+	if a.manyItems {
 		return 1 + extraEntries
 	}
 	return 1
@@ -135,7 +136,7 @@ func (a *arena) compact(levels []level) {
 		case a.reserved: // reserve has allowed no space for empty levels
 			l.start, l.limit = 0, 0
 		default:
-			a.allocate(l, id, min(size, a.maxEmptyRegion()))
+			a.allocate(l, id, min(size, a.maxEmptySize()))
 		}
 	}
 }
@@ -150,9 +151,11 @@ func (a *arena) reserve(n int) {
 }
 
 // isTooLargeFor reports whether an unreserved arena should be trimmed, because its regions take
-// clearly more space than n items need. After a compaction, they take at most 5n/4 elements, plus 7
-// for each non-empty level and 3 for each empty one, or 7 for every level if there are at most n.
-// The limit is higher in each term, so many modifications lie between two trims, and pay for them.
+// clearly more space than n items need.
+//
+// Let L be the number of levels. After a compaction, the regions take at most 5n/4 elements for the
+// items, 7 for each non-empty level, and 3 for each empty level. If n ≥ L, an empty level may take
+// 7 too. Both totals are well below 3n + 8·min(n, L) + 4L, so trims are far apart.
 func (a *arena) isTooLargeFor(levels []level, n int) bool {
 	return len(a.entries) > 3*n+8*min(n, len(levels))+4*len(levels) && !a.reserved
 }

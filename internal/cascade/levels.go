@@ -152,7 +152,7 @@ func (c *Levels) prepareAndAdd(b bound, index int, weight float64, loose bool) {
 // shrink releases memory if the arena is too large.
 func (c *Levels) shrink(items *store.Store) {
 	n := items.ExpectedPositive()
-	c.arena.dense = n >= len(c.levels)
+	c.arena.manyItems = n >= len(c.levels)
 	if c.arena.isTooLargeFor(c.levels, n) {
 		c.arena.trim(c.levels)
 	}

@@ -23,9 +23,9 @@ import "github.com/weighted/weighted/internal/store"
 //   - No item is in a group above top, so top is at least 1 if any weight is positive.
 //   - The coarse sum of top and the group below it is at least minCoarseSum.
 type groupSums struct {
-	// top is raised as soon as an item enters a higher group, but is lowered only by
-	// Levels.restore. So the top group may be empty. Without a lookup table, top is lowered no
-	// later than the end of the epoch. Until then, a linear search skips the empty groups.
+	// top is raised as soon as an item enters a higher group, but is not always lowered when that
+	// group becomes empty. Without a lookup table, top is lowered no later than the end of the
+	// epoch. Until then, a linear search skips the empty groups.
 	top uint
 
 	// minCoarseSum is 0 if there is no lookup table. Otherwise a lower coarse sum means that the

@@ -53,6 +53,7 @@ func (c *Cascade) Update(items *store.Store, index int, weight float64) error {
 		}
 
 		// Store the weight and update the total. If the item can keep its bound, that is all.
+		// The two conditions are nested because && compiles to more instructions here.
 		if c.loose {
 			if c.admits(index, old, weight) {
 				items.SetNearby(index, old, weight)
