@@ -184,6 +184,19 @@ func TestItemsInEveryOctave(t *testing.T) {
 	inspect(t, s)
 }
 
+// If the weights are widely spread, the levels take most of a sampler's memory.
+func TestLevelsHaveAtMostAQuarterOfSpareCapacity(t *testing.T) {
+	const minOpen = 32 // more than closeAll reserves
+	var d directory
+	d.closeAll()
+	for octave := 1; octave < numOctaves; octave++ {
+		d.open(octave)
+		if octave >= minOpen {
+			require.LessOrEqual(t, cap(d.levels), len(d.levels)+len(d.levels)/4)
+		}
+	}
+}
+
 // All weights start at 0, so the first positive weight must set the top group.
 func TestFirstPositiveWeightOfEveryMagnitude(t *testing.T) {
 	for exp := -1074; exp < 1024; exp += 1 + max(exp+1000, 0) {

@@ -62,6 +62,7 @@ func (d *directory) closeAll() {
 	d.open(0) // allocates the shared levels; no weight is in octave 0
 }
 
+// reserve makes room for the given number of open octaves.
 func (d *directory) reserve(octaves int) {
 	d.levels = mem.Reserve(d.levels, octaves*levelsPerOctave)
 	d.octaveSums = mem.Reserve(d.octaveSums, octaves)
@@ -72,6 +73,7 @@ func (d *directory) open(octave int) {
 	d.octaveIndex[octave] = uint16(len(d.octaveSums))
 	group := octave / octavesPerGroup
 	d.highestOpen[group] = max(d.highestOpen[group], uint8(octave%octavesPerGroup))
+	d.reserve(len(d.octaveSums) + 1) // leaves less spare capacity than append would
 	d.octaveSums = append(d.octaveSums, 0)
 	for step := range bound(levelsPerOctave) {
 		d.levels = append(d.levels, level{bound: int16(firstBound(octave) + step)})
