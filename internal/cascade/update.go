@@ -40,7 +40,8 @@ const (
 // If it returns an error, nothing changes.
 func (c *Cascade) Update(items *store.Store, index int, weight float64) error {
 	return inline.Value(func() error {
-		// Validate the arguments.
+		// Validate the arguments, as Store.Update does. Sharing these checks through a function
+		// would add 9% to the instructions of a simulation with mostly small updates.
 		if !items.Has(index) {
 			return store.NotFoundError(index, weight)
 		}
