@@ -113,7 +113,7 @@ func (m *tableRef[K]) UnmarshalYAML(unmarshal func(any) error) error {
 }
 
 // loadGoMap replaces all keys with those of a Go map. It adds them in an order that depends only on
-// the set of keys. That order is ascending for strings and numbers.
+// the set of keys. That order is ascending if K is a string or a number type.
 func (m *tableRef[K]) loadGoMap(mapping map[K]*float64) error {
 	keys := slices.SortedFunc(maps.Keys(mapping), codec.CompareKeys)
 	weights := make([]float64, len(keys))

@@ -120,6 +120,15 @@ func TestInvalidYAMLLeavesMapUnchanged(t *testing.T) {
 	require.Equal(t, "map[kept:1]", m.String())
 }
 
+// The keys are sorted by their text, but MarshalText must not be called on a nil pointer.
+func TestMapWithNilPointerKeyInYAML(t *testing.T) {
+	var m weighted.Map[*netip.Addr]
+	require.NoError(t, yaml.Unmarshal([]byte("{10.0.0.1: 2, ~: 1}"), &m))
+	require.Equal(t, 2, m.Len())
+	weight, _ := m.Weight(nil)
+	require.Equal(t, 1.0, weight)
+}
+
 func TestImpossibleReservoirInYAMLIsCorrupt(t *testing.T) {
 	encodingtest.RequireImpossibleReservoirsFail(t, yamlV3)
 }

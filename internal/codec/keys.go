@@ -112,8 +112,9 @@ func parseBasic(text []byte, key reflect.Value) bool {
 	return true
 }
 
-// CompareKeys orders keys of any type, in the same way in every run of a program. Strings and
-// numbers are in ascending order. Other keys are ordered by their type and their text.
+// CompareKeys orders keys of any type. If K is a string or a number type, the order is ascending.
+// Other keys are ordered by their type and their text. The order is the same in every run of a
+// program, unless that text contains addresses.
 func CompareKeys[K comparable](a, b K) int {
 	switch x, y := reflect.ValueOf(&a).Elem(), reflect.ValueOf(&b).Elem(); {
 	case x.Kind() == reflect.String:
@@ -131,10 +132,11 @@ func CompareKeys[K comparable](a, b K) int {
 // textOf returns the text by which a key is sorted. It prefers the key's MarshalText method,
 // because the fields of the key may hold addresses, which vary from run to run.
 func textOf[K comparable](key K) string {
-	if marshaler, ok := any(key).(encoding.TextMarshaler); ok {
+	value := reflect.Indirect(reflect.ValueOf(key)) // not valid if key is nil
+	if marshaler, ok := any(key).(encoding.TextMarshaler); ok && value.IsValid() {
 		if text, err := marshaler.MarshalText(); err == nil {
 			return fmt.Sprintf("%T %s", key, text)
 		}
 	}
-	return fmt.Sprintf("%T %#v", key, reflect.Indirect(reflect.ValueOf(key)))
+	return fmt.Sprintf("%T %#v", key, value)
 }
