@@ -63,4 +63,4 @@ func (c *chooserState[T]) UnmarshalMapstructure(value any) error {
 	return assignOrLoad(c, value, c.UnmarshalTOML)
 }
 
-func (c chooserState[T]) shallowCopy() chooserState[T] { return c }
+func (c chooserState[T]) copyToAssign() chooserState[T] { return c }

@@ -161,8 +161,8 @@ func loadBinaryOrText(data []byte, loadBinary, loadText func([]byte) error) erro
 // It is then assigned, as mapstructure assigns other structs, because its keys or items may have no
 // text form. Any other value is passed to load.
 func assignOrLoad[T any](into *T, value codec.Decoded, load func(codec.Decoded) error) error {
-	if same, ok := value.(interface{ shallowCopy() T }); ok && !codec.IsEmpty(value) {
-		*into = same.shallowCopy()
+	if same, ok := value.(interface{ copyToAssign() T }); ok && !codec.IsEmpty(value) {
+		*into = same.copyToAssign()
 		return nil
 	}
 	return load(value)

@@ -163,7 +163,7 @@ func (m *tableRef[K]) UnmarshalMapstructure(value any) error {
 	return assignOrLoad(m, value, m.UnmarshalTOML)
 }
 
-func (m tableRef[K]) shallowCopy() tableRef[K] { return m }
+func (m tableRef[K]) copyToAssign() tableRef[K] { return m }
 
 // mapMagic starts the binary form of a Map. Its last four bytes are the version of the format.
 const mapMagic = "WMAP\x01\x00\x00\x00"

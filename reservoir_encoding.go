@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strconv"
 
 	"github.com/weighted/weighted/internal/codec"
@@ -81,7 +82,7 @@ func (r *reservoirState[T]) load(decode func(*savedReservoir[T]) error) error {
 	state := reservoirState[T]{k: saved.K, added: saved.Added, unspent: int64(saved.Unspent), heap: heap}
 	loaded := Reservoir[T]{reservoirBase: state}
 	loaded.updateCutoff()
-	*r = loaded.shallowCopy()
+	*r = loaded.reservoirBase
 	return nil
 }
 
@@ -171,7 +172,11 @@ func (r *reservoirState[T]) UnmarshalMapstructure(value any) error {
 	return assignOrLoad(r, value, r.UnmarshalTOML)
 }
 
-func (r reservoirState[T]) shallowCopy() reservoirState[T] { return r }
+// copyToAssign copies the heap, because two Reservoirs that shared one would corrupt each other.
+func (r reservoirState[T]) copyToAssign() reservoirState[T] {
+	r.heap = slices.Clone(r.heap)
+	return r
+}
 
 // MarshalBinary returns the same bytes as GobEncode. CBOR and MessagePack encoders call it.
 func (r reservoirState[T]) MarshalBinary() ([]byte, error) { return r.GobEncode() }

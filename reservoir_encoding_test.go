@@ -21,6 +21,20 @@ func usedReservoir(t testing.TB, k, n int) *Reservoir[string] {
 	return r
 }
 
+// A decode hook can give mapstructure a Reservoir to assign.
+func TestAssignedReservoirIsIndependent(t *testing.T) {
+	original := usedReservoir(t, 3, 10)
+	want := original.Items()
+	var assigned Reservoir[string]
+	require.NoError(t, assigned.UnmarshalMapstructure(original))
+	require.Equal(t, want, assigned.Items())
+
+	kept, err := assigned.Add(NewSource(1), "heavy", 1e300)
+	require.NoError(t, err)
+	require.True(t, kept)
+	require.Equal(t, want, original.Items())
+}
+
 const validReservoirJSON = `{"version":1,"k":2,"added":5,"unspent":"7","times":["20","10"],"items":["b","a"]}`
 
 func TestDamagedReservoirInGobIsCorrupt(t *testing.T) {
