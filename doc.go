@@ -27,10 +27,11 @@
 // Given uniform random bits, most of this package draws each item with a probability of exactly its
 // weight divided by the sum of all weights. No rounding is involved. The exceptions are [Chooser],
 // [AliasTable], [BinaryTree] and [Reservoir], in which a probability can be off by up to 2⁻⁴⁵, or
-// about 3e-14.
+// about 3e-14. In a Reservoir, the error also grows by up to 2⁻⁵⁶ for each item in the stream.
 //
-// Rounding errors never accumulate: the probabilities and Total depend only on the current weights.
-// But a weight that you compute is rounded like any float64, and so is one that [Map.Add] computes.
+// Updates never accumulate rounding errors: the probabilities and Total depend only on the current
+// weights. But errors can accumulate in the weights themselves, if you compute them by repeated
+// addition or with [Map.Add].
 //
 // # Random sources
 //

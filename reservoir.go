@@ -39,9 +39,10 @@ import (
 // added. So, as with [SampleDistinct], the probability that an item is in the sample is not
 // proportional to its weight.
 //
-// A Reservoir is not exact. The probability that Add keeps an item is within 2⁻⁴⁵ of the exact
-// value, and so is the probability that one item precedes another in the result of Items. Both
-// bounds hold at any scale of the weights.
+// A Reservoir is not exact. Rounding changes the probability that Add keeps an item, or that one
+// item precedes another in the result of Items, by at most about 2⁻⁴⁵. Each item in the stream
+// can add 2⁻⁵⁶ to that error, so it can reach about 1e-8 after a billion items. The errors do not
+// depend on the scale of the weights.
 //
 // A Reservoir can be saved and loaded, and then continues and merges exactly as the original would,
 // on any platform. See the Encoding section of the package documentation.
@@ -90,16 +91,20 @@ type reservoirState[T any] struct {
 //     (2^-50·E + 2^-56)·e^-E, which is less than 2^-51 + 2^-56.
 //  3. h takes two multiplications. One is by a power of two, so only one rounds, by 2^-53·h.
 //     Truncation adds 2^-56. The probability changes by at most e^-h times those errors, which is
-//     less than 2^-54 + 2^-56. The hazards in H have such errors too, but they do no harm here.
-//     They move both ends by the same amount. Since E is memoryless, that does not change the
-//     probability of keeping the item, given that E ≥ H.
+//     less than 2^-54 + 2^-56. The multiplications also change H by up to 2^-53·H, which adds less
+//     than 2^-53 for the two ends together.
 //  4. A key is rounded three times: when E is converted to a float64, in the division, and to 51
 //     bits of fraction. So its relative error is less than 2^-50. The key of an item of weight w
 //     is less than a given key t with probability 1 - e^-(w·t). A relative error of 2^-50 in t
 //     changes that by less than 2^-50/e. This bound applies to the order of two keys, and also to
 //     a hazard, because the cutoff is a key.
 //
-// These errors add up to less than 2^-48. The documentation promises 2^-45.
+// These errors add up to less than 2^-48. The documentation says 2^-45, which leaves a margin for
+// the errors of the earlier values of E. That margin is an estimate, not a proof.
+//
+// The truncation of the hazards in H is a separate error, because it always has the same sign. Each
+// item is less likely to be kept than it should be, by up to 2^-56. So among n items, the
+// probability that Add skips an item that exact arithmetic would keep is up to n·2^-56.
 const (
 	hazardScale      = 1 << 56
 	exponentialLimit = 1 << 62 // larger than any E·hazardScale
@@ -160,7 +165,7 @@ func NewReservoir[T any](k int) *Reservoir[T] {
 //
 // Add takes O(log k) amortized time if it keeps the item, and O(1) time otherwise. It calls
 // src.Uint64 about once for each item that it keeps, so on a long stream it rarely uses src.
-// It fails with [ErrInvalidWeight], and the error names the item's index in the stream.
+// It fails with [ErrInvalidWeight]. The index in the error is the number of items added so far.
 func (r *Reservoir[T]) Add(src rand.Source, item T, weight float64) (kept bool, err error) {
 	// Inlining the fast path into the caller's loop almost halves the cost of skipping an item.
 	return inline.Pair(func() (bool, error) {

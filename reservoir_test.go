@@ -177,6 +177,20 @@ func TestReservoirAddIsWithinErrorBound(t *testing.T) {
 	}
 }
 
+// Each skipped item loses less than 1/hazardScale of its hazard, and the losses add up.
+func TestReservoirTruncationGrowsWithTheStream(t *testing.T) {
+	const n = 1000
+	for _, hazard := range []float64{0.9, 1.9, 1e6 + 0.9} { // times hazardScale
+		r, src := NewReservoir[int](1), NewSource(1)
+		feed(t, r, src, []float64{1, 1e-300}, 0) // the second item draws the E that the others use
+		before := r.unspent
+		weight := hazard / (r.cutoff[0] * r.cutoff[1])
+		feed(t, r, src, slices.Repeat([]float64{weight}, n), 2)
+		lost := n*hazard - float64(before-r.unspent)
+		require.InDelta(t, 0.9*n, lost, 1e-3)
+	}
+}
+
 func TestReservoirKeysDistinguishNearlyEqualWeights(t *testing.T) {
 	for _, weight := range []float64{0x1p-1000, 0.7, 1, 0x1p1000} {
 		require.Less(t, newReservoirKey(hazardScale, weight*(1+0x1p-49)), newReservoirKey(hazardScale, weight))
