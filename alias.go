@@ -125,7 +125,7 @@ func (s *AliasTable) Reset(weights []float64) error {
 	return s.reset(weights)
 }
 
-// Grow reserves capacity for n more items. The capacity is kept until the next Reset.
+// Grow reserves memory for n more items. The memory is kept until the next Reset.
 // Grow panics if n is negative or if s would have more than [MaxLen] items.
 func (s *AliasTable) Grow(n int) {
 	s.store.Grow(n)

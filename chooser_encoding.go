@@ -2,7 +2,7 @@ package weighted
 
 // A Chooser cannot be saved or loaded. It has encoding methods only to report that as an error.
 // Without them, an encoder would save a Chooser as an empty value, and a decoder would silently
-// skip the contents of a document. The zero value and empty documents have nothing to lose, so they
+// skip the contents of a document. The zero value and empty documents contain no data, so they
 // are accepted.
 
 import (

@@ -27,10 +27,10 @@ func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
 	return index, weight, true
 }
 
-// SampleDistinct samples without replacement. It fills dst[:n] with distinct indices, which have
-// the same distribution and order as the results of n calls to [Take]. With len(dst) == s.Len(), it
-// is a weighted shuffle. n is less than len(dst) only if there are no more items of positive
-// weight. The rest of dst is then not modified.
+// SampleDistinct samples without replacement. It fills dst[:n] with distinct indices, in the order
+// in which they were drawn. That sequence has the same distribution as the results of n calls to
+// [Take]. With len(dst) == s.Len(), it is a weighted shuffle. n is less than len(dst) only if there
+// are no more items of positive weight. The rest of dst is then not modified.
 //
 // The probability that an item is included is not proportional to its weight. Heavy items are
 // included less often than their weights suggest, because no item can be drawn twice. For a given
@@ -39,8 +39,8 @@ func Take(s Sampler, src rand.Source) (index int, weight float64, ok bool) {
 // SampleDistinct only reads s, so it is safe for concurrent use with other draws. Its working
 // memory is pooled.
 //
-// For the sampler that [New] returns, it takes O(len(dst)) time, or O(len(dst)·log s.Len()) time if
-// the drawn items have most of the total weight. The other samplers take O(len(dst)) time if the
+// For the sampler that [New] returns, it takes O(len(dst)) time. If the drawn items have most of
+// the total weight, multiply that by log s.Len(). The other samplers need O(len(dst)) draws if the
 // drawn items are a small part of the total weight. Otherwise their positive weights are copied.
 func SampleDistinct(s Sampler, src rand.Source, dst []int) (n int) {
 	return distinctPool.Sample(populationOf(s), src, dst)

@@ -11,9 +11,9 @@
 // New returns a [Sampler]. Six types implement it, and this documentation calls them the samplers:
 // [LogCascade], [AliasTable], [ProposalArray], [DynamicProposalArray], [ProposalArrayStar] and
 // [BinaryTree]. They follow Daniel Allendorf, "Maintaining Discrete Probability Distributions in
-// Practice" (ALENEX 2024). If in doubt, use New. AliasTable and ProposalArray rebuild after every
-// modification, so use them only if you make many more than n draws between modifications. In the
-// stated costs, n is the number of items.
+// Practice" (ALENEX 2024). If in doubt, use New. In the stated costs, n is the number of items. An
+// AliasTable or a ProposalArray takes O(n) time for the first draw after a modification, so use
+// them only if modifications are rare.
 //
 // # Weights
 //
@@ -50,9 +50,9 @@
 //     [Pick], [PickFunc], [PickAt], [PickSystematic] and [Source] are the same in every release.
 //   - SampleInto need not give the same draws as a loop of Sample.
 //   - The draws of an AliasTable, a ProposalArray or a BinaryTree depend only on its current
-//     indices and weights. In the other samplers and in a Map, they also depend on past
-//     modifications, even those that were undone. An Update that leaves the weight unchanged has no
-//     effect.
+//     indices and weights. In the other samplers and in a Map, past modifications affect which
+//     items a seed gives, but not the probabilities. That includes modifications that were undone.
+//     An Update that leaves the weight unchanged has no effect.
 //
 // # Concurrency
 //
@@ -65,7 +65,8 @@
 //     to modify.
 //   - If updates are rare, build a new [Chooser] after each one, with [Map.Chooser] or
 //     [NewChooser], and store it in an atomic.Pointer. A Chooser is immutable, so draws need no
-//     lock and scale with the number of cores.
+//     lock and scale with the number of cores. If only one goroutine uses the Map, it needs no lock
+//     either.
 //
 // A draw that races with a modification is a bug, which the race detector reports. Such a draw
 // never loops forever, but it may return a wrong item or panic. If the sampler is growing or
@@ -78,7 +79,7 @@
 // test for the errors that have a name. A call that fails changes nothing. Slices of weights are
 // neither retained nor modified.
 //
-// Only these programming errors cause a panic:
+// Only these programming errors can make this package panic:
 //
 //   - calling Grow with a negative count, or for a total of more than [MaxLen] items
 //   - calling [NewReservoir] with a negative size
@@ -105,8 +106,8 @@
 //   - for loading only, github.com/go-viper/mapstructure/v2 from v2.5.0 on, and viper and koanf if
 //     they are built with such a version
 //
-// Other packages may call none of the encoding methods, and then lose the contents without an
-// error. The BSON package of go.mongodb.org/mongo-driver and github.com/shamaton/msgpack save empty
+// Other packages might ignore the encoding methods, and then lose the contents without an error.
+// The BSON package of go.mongodb.org/mongo-driver and github.com/shamaton/msgpack save empty
 // values. github.com/pelletier/go-toml/v2, and mapstructure before v2.5.0, silently skip a Map that
 // is written as key-value pairs. With such a package, use a plain Go map or slice, and pass it to
 // [NewMap] or [New].

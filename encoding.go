@@ -110,7 +110,8 @@ func (b *base[S, P]) UnmarshalMapstructure(value any) error { return b.Unmarshal
 //
 // These methods have value receivers. Otherwise a sampler that is held by value, for example in a
 // Go map, would not have them, and an encoder would save it as {}. They are not methods of base,
-// because copying the data structure would race with a draw that rebuilds it.
+// because its value receiver would also copy the data structure, which a concurrent draw may be
+// rebuilding.
 type contents struct {
 	store store.Store
 }
@@ -145,9 +146,9 @@ func asCorrupt(err error) error {
 	return fmt.Errorf("%w: %w", ErrCorrupt, err)
 }
 
-// loadBinaryOrText implements UnmarshalBinary for a Map or a Reservoir. MessagePack encoders prefer
-// the binary form, but they stored the text of these types before that form existed. The text is a
-// JSON object, so its first byte tells it apart from the binary form.
+// loadBinaryOrText implements UnmarshalBinary for a Map or a Reservoir. It also accepts text, which
+// MessagePack encoders stored before these types had a binary form. The text is a JSON object, so
+// its first byte tells it apart from the binary form.
 func loadBinaryOrText(data []byte, loadBinary, loadText func([]byte) error) error {
 	if bytes.HasPrefix(codec.Trim(data), []byte("{")) {
 		return asCorrupt(loadText(data))

@@ -22,8 +22,9 @@ type rebuildGuard struct {
 	stale atomic.Bool // the weights have changed since the table was built
 
 	// mu is held while the table is written. In a correct program only draws compete for it. But a
-	// modification that writes to the table locks it too. So even if it races with a draw, it
-	// cannot leave a torn slice header, with the pointer of one slice and the length of another.
+	// modification that writes to the table locks mu too. So even a modification that races with a
+	// draw cannot leave a torn slice header, with the pointer of one slice and the length of
+	// another.
 	mu sync.Mutex
 }
 

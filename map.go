@@ -16,14 +16,14 @@ import (
 // A Map holds weights by key, and draws keys at random with probability proportional to their
 // weights. It is built on the sampler that [New] returns, so draws are exact and take O(1) expected
 // time, and modifications take O(1) amortized time. Draws and iteration never depend on the order
-// of a Go map. As with a Go map, an interface key that holds an unhashable value causes a panic.
+// of a Go map. As with a Go map, an interface key that holds an unhashable value can cause a panic.
 //
 // A Map is safe for concurrent use by goroutines that only sample and read. Modifications require
 // exclusive access. To sample without a lock while the weights change, see [Map.Chooser].
 //
-// Each key keeps its position in the order of [Map.All] until it is deleted, and a Map uses memory
-// for every position up to the last one in use. So the Map stays large if most keys are deleted but
-// one near the end remains. To free that memory, create a new Map and call Set for each key.
+// A Map stores its keys in an array, which [Map.All] visits in order. A key never moves, so the
+// array can shrink only at its end. The Map therefore stays large if most keys are deleted but one
+// near the end remains. To free that memory, create a new Map and call Set for each key.
 //
 // A Map can be a field of a configuration struct. In JSON it is an object such as {"a":1,"b":0.5}.
 // See the Encoding section of the package documentation. Do not compare Maps, or structs that hold
@@ -188,11 +188,11 @@ func (m *Map[K]) Clone() *Map[K] { return &Map[K]{mapBase: tableRef[K]{table: m.
 // reads m, and later modifications of m do not affect the result. If the weights change rarely,
 // publish a new snapshot through a [sync/atomic.Pointer] after each modification.
 //
-// Unlike m, a Chooser rounds: each probability is within 2⁻⁴⁵ of the exact value. Building it takes
-// O(n) time and memory. If no weight is positive, the method returns nil and [ErrNoWeight].
+// Unlike m, a Chooser is not exact: each probability is within 2⁻⁴⁵ of the exact value. Building it
+// takes O(n) time and memory. If no weight is positive, the method returns nil and [ErrNoWeight].
 func (m *Map[K]) Chooser() (*Chooser[K], error) { return NewChooser(m.keysAndWeights()) }
 
-// Grow reserves capacity for n more keys. The capacity is kept at least until the next Clear.
+// Grow reserves memory for n more keys. The memory is kept at least until the next Clear.
 // Grow panics if n is negative or if m would have more than [MaxLen] keys.
 func (m *Map[K]) Grow(n int) { m.writable().grow(n) }
 

@@ -59,8 +59,8 @@ func (t *keyTable[K]) find(key K) int {
 	}
 	if t.groups == nil {
 		for index := range t.keys {
-			// A free index holds the zero K, which must not match. While load runs, no index is
-			// free, but the sampler is still empty and so has none of them.
+			// A free index holds the zero K, which must not match. While load runs, the sampler is
+			// still empty, but every index is in use.
 			if t.keys[index] == key && (t.sampler.store.Has(index) || t.sampler.Len() == 0) {
 				return index
 			}

@@ -21,7 +21,7 @@ import (
 // [contents]. Map cannot be that receiver, because go vet would report the copy.
 type tableRef[K comparable] struct {
 	// This field makes the struct incomparable. For a field that is tagged omitempty,
-	// BurntSushi/toml compares each comparable inner struct, and panics if it is unexported.
+	// BurntSushi/toml panics on an unexported inner struct that is comparable.
 	_ [0]func()
 
 	table *keyTable[K] // nil until the Map is first modified or loaded
@@ -181,8 +181,8 @@ func (t *keyTable[K]) clone() *keyTable[K] {
 	t.sampler.store.CopyTrimmedTo(&clone.sampler.store)
 	t.sampler.structure.CopyTo(&clone.sampler.store, &clone.sampler.structure)
 
-	// After Clear, t may have much more memory than its contents need. The capacity of the weight
-	// store is a better guide: it shrinks with the contents, but includes what Grow has reserved.
+	// After Clear, cap(t.keys) may be far too large. So limit it to the capacity of the weight
+	// store, which shrinks with the contents but includes what Grow has reserved.
 	clone.keys = mem.WithLen(t.keys, min(cap(t.keys), clone.sampler.store.Cap()))[:len(t.keys)]
 	if len(t.groups) > cap(clone.keys) { // more groups than keys: the hash table is far too large
 		clone.rehash(cap(clone.keys))

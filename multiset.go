@@ -72,8 +72,8 @@ func (m *bucketMultiset) eraseRemainder(side *buckets.Side, position uint32) {
 // push inserts n > 0 full buckets of an item on a side, and adds them at the head of a list.
 //
 // head points to the ID of the list's newest bucket, and sentinel is the value to store in that
-// bucket's Prev. The sentinel is NoID for the list in an item's record, and SplitID for a split
-// item's second list.
+// bucket's Prev, from which Referrer finds the head. The sentinel is NoID for the list in an item's
+// record, and SplitID for a split item's second list.
 func (m *bucketMultiset) push(side *buckets.Side, index int, head *uint32, sentinel uint32, n int) {
 	m.GrowForPush(n)
 	side.Size += uint32(n)
@@ -120,8 +120,8 @@ func (m *bucketMultiset) pop(side *buckets.Side, head *uint32, sentinel uint32, 
 	entries, links := m.FullEntries, m.Links[:len(m.FullEntries)]
 	for step := side.Step; n > 0; n-- {
 		// The buckets from movedTop down to movedBottom replace those from gapTop down to
-		// gapBottom. Extend both ranges while each is consecutive in its list. They must not partly
-		// overlap.
+		// gapBottom, where down means toward the bottom of the stack. Extend both ranges while each
+		// is consecutive in its list. They must be identical or disjoint.
 		gapTop, movedTop := *head, side.LastFull
 		gapBottom, movedBottom := gapTop, movedTop
 		for n > 1 && links[gapBottom].Next == gapBottom-step && links[movedBottom].Next == movedBottom-step && movedBottom-step != gapTop {

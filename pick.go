@@ -106,9 +106,9 @@ func checkForPick[W Number](weights []W, total float64) error {
 //
 // PickAt is not consistent hashing: changing one weight also moves buckets between the other items.
 //
-// Give percentages as integers, such as 999 and 1 instead of 99.9 and 0.1. A float cannot represent
-// these decimals exactly. As a float64, 0.1 is slightly less than 1/1000 of the sum of the two
-// weights, so its item would get none of 1,000 buckets.
+// Scale percentages to integers: use 999 and 1, not 99.9 and 0.1. A float64 cannot represent these
+// decimals exactly. After rounding, the second item has slightly less than 1/1000 of the total
+// weight, so it would get none of 1,000 buckets.
 //
 // PickAt takes O(len(weights)) time. It fails with [ErrInvalidWeight] or [ErrNoWeight], or if
 // k ≥ n. It then returns -1.

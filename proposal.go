@@ -34,10 +34,11 @@ package weighted
 // Proposal Array*. The slot is computed by Lemire's multiply-and-shift method, which rejects a few
 // words to avoid bias.
 //
-// The coin is compared with the bucket's threshold, which is the leading bits of contents/c. The
-// threshold and the item's index are packed into one 32-bit entry, so an attempt reads memory once.
-// If the coin ties with the threshold, an exact fallback decides from the item's weight. It reads
-// that from the weight store, the store.Store in which every sampler keeps its weights.
+// The coin is compared with the bucket's threshold, which is contents/c as a 16-bit fraction:
+// ⌈2^16·contents/c⌉ - 1. Its leading bits and the item's index are packed into one 32-bit entry, so
+// an attempt reads memory once. If the coin ties with the threshold, an exact fallback decides from
+// the item's weight. It reads that from the weight store, the store.Store in which every sampler
+// keeps its weights.
 
 import (
 	"iter"
@@ -145,7 +146,7 @@ func (s *ProposalArray) All() iter.Seq2[int, float64] { return s.store.All() }
 // takes O(n) time. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *ProposalArray) Reset(weights []float64) error { return s.reset(weights) }
 
-// Grow reserves capacity for n more items. The capacity is kept until the next Reset.
+// Grow reserves memory for n more items. The memory is kept until the next Reset.
 // Grow panics if n is negative or if s would have more than [MaxLen] items.
 func (s *ProposalArray) Grow(n int) {
 	s.store.Grow(n)
@@ -396,9 +397,9 @@ func sampleBucketBatches(a *buckets.Array, items *store.Store, src rand.Source, 
 }
 
 // decideBatch decides the attempts that buckets.Propose left undecided in results. It removes the
-// rejected attempts, and returns the number that remain. The accepted attempts keep their order.
-// The items of undecided attempts have a different distribution, so moving them last would make
-// the distribution of a draw depend on its position.
+// rejected attempts, and returns the number that remain. The accepted attempts must keep their
+// order. The items of undecided attempts have a different distribution, so putting them at the end
+// would bias the last draws.
 func decideBatch(
 	a *buckets.Array, items *store.Store, words []uint64, results []int, src rand.Source,
 ) (kept int) {

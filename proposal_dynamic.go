@@ -139,7 +139,7 @@ func (s *DynamicProposalArray) All() iter.Seq2[int, float64] { return s.store.Al
 // takes O(n) time. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *DynamicProposalArray) Reset(weights []float64) error { return s.reset(weights) }
 
-// Grow reserves capacity for n more items. The capacity is kept until the next Reset.
+// Grow reserves memory for n more items. The memory is kept until the next Reset.
 // Grow panics if n is negative or if s would have more than [MaxLen] items.
 func (s *DynamicProposalArray) Grow(n int) {
 	s.store.Grow(n)

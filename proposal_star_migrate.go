@@ -63,9 +63,10 @@ package weighted
 //     the item; see splitItem.
 //
 //  7. One call may empty a side into a second side, which then exceeds its own limit in the same
-//     direction. Before the call, the first side had 1/2 < r < 4. So the second side had r < 2 if
-//     the mean is rising, and r > 1 if it is falling. By step 2, that limit then allowed it to hold
-//     all items, so step 5 bounds its excess too. The same goes for any further side.
+//     direction. Before the call, the first side had 1/2 < r < 4. So the second side's capacity had
+//     r < 2 if the mean is rising, and r > 1 if it is falling. As step 2 shows, its limit in that
+//     direction was at least (r + 1)·n before the call, which is enough for all items. So step 5
+//     bounds its excess too. The same goes for any further side.
 //
 // # Why the falling limit is a parabola
 //
@@ -86,8 +87,8 @@ import (
 // until the weights have changed by headroom/maxHeadroomLoss in total. That is tryUpdate's budget.
 //
 // For each unit, the falling limit changes by at most 16/3. The rising limit changes by at most
-// 2·25/16, since a unit of the large side is two units of the small side. The side itself grows by
-// at most 1. So either headroom shrinks by at most 16/3 + 1 < 7.
+// 2·25/16, since a unit of the large side is two units of the small side. The side's buckets grow
+// by at most one unit, apart from rounding. So either headroom shrinks by at most 16/3 + 1 < 7.
 //
 // An update can also add one whole bucket by rounding. tryUpdate pays for that with roundingCharge.
 const maxHeadroomLoss = 7

@@ -31,8 +31,8 @@ type savedReservoir[T any] struct {
 	Version int       `json:"version" yaml:"version"`
 	K       int64     `json:"k" yaml:"k"`
 	Added   int64     `json:"added" yaml:"added"`
-	Unspent decimal   `json:"unspent" yaml:"unspent"` // the remainder of the exponential jump
-	Times   []decimal `json:"times" yaml:"times"`     // the Efraimidis-Spirakis keys, in heap order
+	Unspent decimal   `json:"unspent" yaml:"unspent"` // the remainder of E; see reservoir.go
+	Times   []decimal `json:"times" yaml:"times"`     // the reservoirKeys, in heap order
 	Items   []T       `json:"items" yaml:"items"`
 }
 
@@ -102,7 +102,7 @@ func (s *savedReservoir[T]) validate() error {
 		// No real stream has 2^62 items, so a count below this limit never overflows.
 		return fmt.Errorf("it has a count of %d", s.Added)
 	case s.Unspent < 0 || s.Unspent >= exponentialLimit || s.Unspent > 0 && !isFull:
-		// Only a full Reservoir skips items, so no other can be in the middle of a jump.
+		// Only a full Reservoir skips items, so no other can have a remainder of E.
 		return fmt.Errorf("it has %d unspent, with %d items of %d", s.Unspent, numItems, s.K)
 	}
 	minKey := decimal(newReservoirKey(1, math.MaxFloat64))

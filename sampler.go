@@ -75,8 +75,7 @@ type Sampler interface {
 	Len() int
 
 	// All returns an iterator over the indices and weights, in ascending order of index. The
-	// loop body may modify the sampler. The iteration reflects modifications to the indices
-	// that it has not reached yet.
+	// loop body may modify the sampler. The loop sees changes to items that it has not visited yet.
 	All() iter.Seq2[int, float64]
 }
 

@@ -41,7 +41,7 @@ func NewSource(seed uint64) *Source {
 // The usual way to seed xoshiro is to take consecutive outputs of SplitMix64. But all seeds of
 // SplitMix64 are starting points in the same sequence, so certain pairs of seeds would share most
 // of their state. Instead, each word of the state comes from a separate SplitMix64 generator. Word
-// k is output k of the generator whose seed is a hash of the given seed and k.
+// k is output k of a SplitMix64 that starts at hash(seed, k).
 //
 // For seed 0 all those hashes are 0, so the state does consist of consecutive outputs. That must
 // not change, because a zero Source that an earlier release saved has to continue with that state.

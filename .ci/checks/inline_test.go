@@ -34,7 +34,7 @@ var allowedCalls = map[string]string{
 
 const (
 	storeCalls         = "NotFoundError InvalidWeightError replaceSlow setToOrFromZero"
-	cascadeUpdateCalls = storeCalls + " replaceNearbySlow Tree.Update prepareAndAdd shrink restore endEpoch"
+	cascadeUpdateCalls = storeCalls + " replaceNearbySlow Tree.Update prepareAndAdd shrink replaceTable endEpoch"
 )
 
 var (

@@ -126,7 +126,7 @@ type worklist struct {
 
 const worklistCap = 256
 
-// pair finishes all columns. The columns from index span on are padding, and so are never heavy.
+// pair finishes all columns. The columns t[span:] are padding, and so are never heavy.
 func (t Table) pair(span int) {
 	var lights, heavies worklist
 	average := t.average()

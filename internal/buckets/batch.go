@@ -16,7 +16,7 @@ import (
 // The result of an accepted attempt is its item. An attempt is undecided if its coin ties with the
 // entry's threshold, or if Lemire's method may reject its slot (see exact.Slot). The result is then
 // the negative number ^i, where words[i] is the attempt's word, and the caller must decide that
-// attempt. If undecided is false, there is no such result. If it is true, there may still be none,
+// attempt. undecided reports whether there may be such a result. It can be true without one,
 // because an attempt whose coin rejects is dropped whatever its slot.
 //
 // Propose takes the layout by value and checks its own copy. So the assembly stays within Entries,

@@ -34,8 +34,8 @@ import (
 // from the end of Entries, so a range with a negative start may wrap around to the beginning.
 type Layout struct {
 	Entries                []uint32
-	SmallStart, LargeStart int // the position of the first bucket of each size
-	NumSmall, NumLarge     uint32
+	SmallStart, LargeStart int    // the position of the first bucket of each size
+	NumSmall, NumLarge     uint32 // if there is only one capacity, all buckets count as small
 	Mask                   uint32 // selects the item's index in an entry
 }
 
@@ -72,11 +72,11 @@ type Array struct {
 }
 
 // Most items have only a few full buckets, and a loop over so few would end in a mispredicted
-// branch. So a fixed number of full buckets is always written, whether or not the item needs them
+// branch. So a minimum number of full buckets is written, whether or not the item needs them
 // all. The extra ones land in free space, where they have no meaning.
 const (
-	BuildUnroll = 4 // the number written for each item when an array is built
-	PushUnroll  = 3 // the number written when an item gains full buckets
+	BuildUnroll = 4 // the minimum for each item when an array is built
+	PushUnroll  = 3 // the minimum when an item gains full buckets
 )
 
 // A Dynamic is an Array that can be modified. It has free space between its buckets, and it knows

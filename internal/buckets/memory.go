@@ -23,7 +23,7 @@ func maxFullSpace(n int) int { return MaxFullPerItem*n + 4*BuildUnroll }
 // fullSpace returns the number of full buckets that there is space for.
 func (d *Dynamic) fullSpace() int { return len(d.Links) - FirstID }
 
-// Reset prepares d after all weights were replaced in items, the sampler's weight store. It cancels
+// Reset prepares d for a weight store whose weights have all been replaced. It cancels
 // the effect of Reserve. The caller must call Clear next.
 func (d *Dynamic) Reset(items *store.Store) {
 	d.Records = store.FitSlice(items, d.Records[:0])

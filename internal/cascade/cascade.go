@@ -26,9 +26,10 @@ const (
 	_ = uint(maxTreeSpan - maxSmallSpan)   // memory is reserved for trees of up to maxTreeSpan
 	_ = uint(prefix.MaxSize - maxTreeSpan) // a prefix.Tree must be able to hold that many weights
 
-	// A scaled tree is recomputed periodically. That must read only about two weights per update,
-	// amortized. If the total alternates between overflow and underflow, the tree is even
-	// recomputed on every update. Both are reasons to keep the tree small.
+	// A prefix.Tree scales its weights if their total is out of range, and is then recomputed
+	// periodically. This limit keeps that cost to about two weights per update, amortized. If the
+	// total alternates between overflow and underflow, the tree is even recomputed on every update.
+	// Both are reasons to keep the tree small.
 	_ = uint(2*(prefix.ScaleRetryInterval+1) - maxTreeSpan)
 )
 
@@ -78,7 +79,7 @@ func (c *Cascade) build(items *store.Store, inLevels bool) {
 	if inLevels {
 		c.allocateLevels()
 		c.levels.table.budget = maxBudget
-		if c.hadLevels { // switching back and forth must not refill the budget
+		if c.hadLevels { // a switch back gets the budget for only one table
 			c.levels.table.budget = tableCost
 		}
 		c.hadLevels = true

@@ -17,7 +17,8 @@ type level struct {
 	bound int16
 
 	// slotCapacity is how many items fit in those slots, in the fixed-point format of an offset
-	// (see draw.go). It is 0 for the tail (see table.go).
+	// (see draw.go). It is 0 for tailID (see table.go). Both slots and slotCapacity are meaningless
+	// for a level that the current table does not name.
 	slotCapacity uint64
 }
 

@@ -76,7 +76,7 @@ func (d *DistinctSampler) Take(c *Cascade, items *store.Store, src rand.Source) 
 // total instead. The remaining bounds add up to between 1 and 5/4 times the total, or 7/4 if any is
 // loose. The end is just above that limit, and so is less than twice the total. So the bounds cover
 // more than half of the search, and the expected number of attempts is less than 2.
-func (d *DistinctSampler) searchEnd(c *Levels) (end uint64, unit, top int) {
+func (d *DistinctSampler) searchEnd(c *Levels) (end uint64, unitOctave, top int) {
 	const totalBits = 58
 	log := d.total.Log2()
 	fourth := d.total.Floor(log-totalBits)/4 + 1 // a fourth of the total, rounded up
@@ -89,9 +89,9 @@ func (d *DistinctSampler) searchEnd(c *Levels) (end uint64, unit, top int) {
 
 // attempt makes one attempt in the level form. If it accepts an item, it also removes that item.
 func (d *DistinctSampler) attempt(c *Levels, items *store.Store, src rand.Source) (index int, accepted bool) {
-	end, unit, top := d.searchEnd(c)
+	end, unitOctave, top := d.searchEnd(c)
 	integer := exact.Uint64N(end, src)
-	p := point{integer, src.Uint64(), unit}
+	p := point{integer, src.Uint64(), unitOctave}
 	id := c.searchExactly(top, &p, d.remaining, d.taken, src)
 	if id == emptyID {
 		if integer < end/2 {

@@ -80,8 +80,9 @@ func nearsNextPosition(coin uint32) bool { return ^coin < estimateError }
 // of its slot. The later digits of U add less than maxSlots to the fraction. The test is coarser
 // than that, to match the assembly.
 //
-// A single draw needs this test only if the estimated position has no item. All items fit in the
-// level's slots, so at the end of a slot, a position with an item implies nearsNextPosition.
+// A single draw needs this test only if the estimated position has no item. The end of a slot maps
+// to the end of the level's slotCapacity. If there is an item there, it is the last one that fits,
+// so nearsNextPosition is true.
 func nearsNextSlot(fraction uint64) bool { return fraction>>32 == math.MaxUint32 }
 
 // A verdict is the outcome of an attempt, as far as the estimate determines it.

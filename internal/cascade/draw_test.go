@@ -78,11 +78,11 @@ func refinements(at *big.Int, unit int) (words []uint64) {
 // all slots of that slot's level.
 func wordsForSlot(c *Levels, slot int, at *big.Int) []uint64 {
 	t := &c.table
-	fraction, third := unscale(floorOf(at, quarterExp(t.unit)-64), uint64(c.levels[t.slots[slot]].slots)<<slotBits)
+	fraction, third := unscale(floorOf(at, quarterExp(t.unitOctave)-64), uint64(c.levels[t.slots[slot]].slots)<<slotBits)
 	number := big.NewInt(int64(slot))
 	number.Lsh(number, 64).Add(number, new(big.Int).SetUint64(fraction))
 	first, second := unscale(number, uint64(len(t.slots)))
-	return append([]uint64{first, second, third}, refinements(at, t.unit)...)
+	return append([]uint64{first, second, third}, refinements(at, t.unitOctave)...)
 }
 
 // An interval tells where a level lies among the points that an attempt can select.
@@ -112,7 +112,7 @@ func intervalsOf(items *store.Store, c *Levels, r *rand.Rand) map[uint]interval 
 	}
 	all := map[uint]interval{}
 	for _, id := range searchOrder(&c.directory) {
-		if l := &c.levels[id]; c.hasTable() && l.octave() >= c.table.unit {
+		if l := &c.levels[id]; c.hasTable() && l.octave() >= c.table.unitOctave {
 			all[id] = inSlots(id)
 		} else {
 			all[id] = searched
@@ -164,7 +164,7 @@ func probeItems(t testing.TB, s samplertest.Sampler, n int, widely bool) {
 			return attemptWith(t, s, words)
 		}
 		requireEnds(t, index, weight, l, new(big.Int).Add(in.start, l.bounds(record.position())), attempt)
-		if past := l.bounds(l.count); c.hasTable() && l.octave() >= c.table.unit && past.Cmp(in.end) < 0 {
+		if past := l.bounds(l.count); c.hasTable() && l.octave() >= c.table.unitOctave && past.Cmp(in.end) < 0 {
 			require.Equal(t, noItem, attempt(past))
 			require.Equal(t, noItem, attempt(past.Sub(in.end, big.NewInt(1))))
 		}
@@ -221,7 +221,7 @@ func TestSearchEndCoversItemsBelowTheTopTwoGroups(t *testing.T) {
 
 		// This is also the smallest coarse sum, for which a new table has the least slack.
 		c.buildTable()
-		require.False(t, c.sums.needsRestore())
+		require.False(t, c.sums.needsNewTable())
 	}
 }
 

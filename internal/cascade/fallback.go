@@ -15,7 +15,7 @@ import (
 // needed.
 type point struct {
 	integer, fraction uint64
-	unit              int // the octave
+	unitOctave        int // the octave whose quarter is the unit
 }
 
 // attemptTableExactly performs an attempt with the lookup table. word is its first random word.
@@ -23,10 +23,10 @@ func (c *Levels) attemptTableExactly(items *store.Store, word uint64, src rand.S
 	t := &c.table
 	slot, fraction := exact.ScaleUniform(word, uint64(len(t.slots)), src)
 	id := uint(t.slots[slot])
-	p := point{unit: t.unit}
+	p := point{unitOctave: t.unitOctave}
 	p.integer, p.fraction = exact.ScaleUniform(fraction, uint64(c.levels[id].slots)<<slotBits, src)
 	if id == tailID {
-		id = c.searchExactly(t.unit-1, &p, items.NumPositive(), nil, src)
+		id = c.searchExactly(t.unitOctave-1, &p, items.NumPositive(), nil, src)
 	}
 	return c.attemptInLevel(items, &c.levels[id], p)
 }
@@ -34,9 +34,9 @@ func (c *Levels) attemptTableExactly(items *store.Store, word uint64, src rand.S
 // attemptSearchExactly performs an attempt by linear search. word is its first random word.
 func (c *Levels) attemptSearchExactly(items *store.Store, word uint64, src rand.Source) (index int, accepted bool) {
 	group := c.sums.highestGroup()
-	p := point{unit: lowestOctave(group)}
+	p := point{unitOctave: lowestOctave(group)}
 	p.integer, p.fraction = exact.ScaleUniform(word, c.sums.searchEnd(group, items.NumPositive()), src)
-	id := c.searchExactly(p.unit+octavesPerGroup-1, &p, items.NumPositive(), nil, src)
+	id := c.searchExactly(p.unitOctave+octavesPerGroup-1, &p, items.NumPositive(), nil, src)
 	return c.attemptInLevel(items, &c.levels[id], p)
 }
 
@@ -55,7 +55,7 @@ func (c *Levels) attemptInLevel(items *store.Store, l *level, p point) (index in
 // level's octave.
 func (l *level) locate(p point) (position, remainder uint64) {
 	b := bound(l.bound)
-	shift := uint(b.octave() - p.unit)
+	shift := uint(b.octave() - p.unitOctave)
 	quarters := p.integer >> shift
 	fraction := p.integer<<(64-shift) | p.fraction>>shift
 	return quarters / b.quarters(), quarters%b.quarters()<<weightBits | fraction>>(64-weightBits)
@@ -67,8 +67,8 @@ func (l *level) accepts(weight float64, remainder uint64) bool {
 	return remainder < keyOf(weight).inQuarters(bound(l.bound))
 }
 
-// refineBits is the number of bits that searchExactly adds to a point at a time. Before that, the
-// integer part is less than 8·2^29, because the point is not beyond all remaining items.
+// refineBits is the number of bits that searchExactly adds to a point at a time. It does so only if
+// the integer part is less than 8n, which is at most 8·2^29.
 const refineBits = 24
 
 const _ = uint(64 - (stepBits + 1 + positionBits + refineBits)) // the integer part must fit
@@ -86,15 +86,15 @@ const _ = uint(64 - (stepBits + 1 + positionBits + refineBits)) // the integer p
 func (d *directory) searchExactly(octave int, p *point, n int, taken []uint32, src rand.Source) (id uint) {
 	maxQuarters := 2 * levelsPerOctave * uint64(n)
 	for octave = min(octave, numOctaves-1); octave > 0; octave-- {
-		if octave < p.unit {
+		if octave < p.unitOctave {
 			if p.integer >= maxQuarters {
 				break
 			}
 			p.integer = p.integer<<refineBits | p.fraction>>(64-refineBits)
 			p.fraction = p.fraction<<refineBits | src.Uint64()>>(64-refineBits)
-			p.unit -= refineBits
+			p.unitOctave -= refineBits
 		}
-		shift := uint(octave-p.unit) & 63
+		shift := uint(octave-p.unitOctave) & 63
 		if p.integer>>shift >= maxQuarters {
 			break
 		}

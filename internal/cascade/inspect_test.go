@@ -246,7 +246,9 @@ func searchEndOf(items *store.Store, c *Levels) (end uint64, unit int) {
 }
 
 // capacity returns what some slots hold, in the format of samplertest.ToFixedPoint.
-func (t *table) capacity(slots int) *big.Int { return quartersOf(uint64(slots)<<slotBits, t.unit) }
+func (t *table) capacity(slots int) *big.Int {
+	return quartersOf(uint64(slots)<<slotBits, t.unitOctave)
+}
 
 func inspectTable(t testing.TB, c *Levels) {
 	slots := map[uint]int{}
@@ -255,11 +257,11 @@ func inspectTable(t testing.TB, c *Levels) {
 	}
 	require.LessOrEqual(t, len(c.table.slots), maxSlots)
 	require.Equal(t, slots[tailID], int(c.levels[tailID].slots))
-	mostInTail := quartersOf(store.MaxLen*2*levelsPerOctave, c.table.unit-1)
+	mostInTail := quartersOf(store.MaxLen*2*levelsPerOctave, c.table.unitOctave-1)
 	require.LessOrEqual(t, mostInTail.Cmp(c.table.capacity(slots[tailID])), 0, "the tail's slots cover it")
 	for id := uint(levelsPerOctave); id < uint(len(c.levels)); id++ {
 		l := &c.levels[id]
-		if l.octave() < c.table.unit || bound(l.bound).group() > c.sums.top {
+		if l.octave() < c.table.unitOctave || bound(l.bound).group() > c.sums.top {
 			require.Zero(t, slots[id])
 			continue
 		}

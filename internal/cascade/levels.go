@@ -96,7 +96,7 @@ func (c *Levels) remove(index int, old float64) {
 		id := c.id(b)
 		l := &c.levels[id]
 		l.count--
-		tagOf := func(entry uint32) uint32 { return b.tag(entry) } // b.tag would not be inlined
+		tagOf := func(entry uint32) uint32 { return b.tag(entry) } // a method value is not inlined
 		c.records.Remove(c.arena.entries, l.start, r.position(), l.count, c.mask, tagOf)
 		c.addToSums(id, b, -b.units())
 	})
@@ -129,7 +129,7 @@ func (c *Levels) add(index int, weight float64, loose bool) {
 
 // prepareAndAdd is the slow path of add. It raises the top group to at least that of the bound b,
 // and the limit of b's level above its count. So when it calls add again, add takes its fast path.
-// If the table cannot hold the new item, it requests a restore.
+// If the table cannot hold the new item, it requests a new table.
 func (c *Levels) prepareAndAdd(b bound, index int, weight float64, loose bool) {
 	if c.id(b) < levelsPerOctave {
 		c.open(b.octave())
@@ -142,7 +142,7 @@ func (c *Levels) prepareAndAdd(b bound, index int, weight float64, loose bool) {
 	l.limit = c.arena.sizeOf(l) // ensureSlots may lower this, but not below count + 1
 	if b.group() > c.sums.top {
 		c.sums.top = b.group()
-		c.requestRestore()
+		c.requestNewTable()
 	} else if c.hasTable() {
 		c.ensureSlots(id, l.count+1)
 	}

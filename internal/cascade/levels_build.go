@@ -30,7 +30,7 @@ func (c *Levels) build(items *store.Store) {
 	for from, to := range items.PositiveRuns() {
 		c.scatter(from, to)
 	}
-	c.restore()
+	c.replaceTable()
 }
 
 // computeSums computes the sums of new levels from their counts.
@@ -42,8 +42,8 @@ func (c *Levels) computeSums() {
 	}
 }
 
-// During a build, a record holds the id of the item's level under this mask, and the leading 16
-// bits of its threshold above the mask. No entry has more than 16 bits of threshold.
+// During a build, the low 16 bits of a record are the id of the item's level, and the high 16 bits
+// are the leading bits of its threshold. No entry has more than 16 bits of threshold.
 const idMask = math.MaxUint16
 
 // count adds positive weights to the counts of their levels, and stores each item's id and

@@ -3,11 +3,11 @@ package cascade
 // This file selects a level by linear search, for a cascade that has no lookup table.
 //
 // Think of all bounds laid end to end on a line, from the heaviest octave down. Within an octave,
-// the levels are in ascending order. An attempt picks a uniform point between 0 and a limit called
-// the end, which is beyond the last bound. It then subtracts the sums of groups, octaves and levels
+// the levels are in ascending order. An attempt picks a uniform point between 0 and searchEnd,
+// which is a limit beyond the last bound. It then subtracts the sums of groups, octaves and levels
 // until it finds the level that contains the point.
 //
-// The end exceeds the coarse sum (see sums.go) by at most 2, the coarse sum is at least 5, and a
+// searchEnd exceeds the coarse sum (see sums.go) by at most 2, the coarse sum is at least 5, and a
 // weight is more than 4/7 of its bound. So the expected number of attempts is less than 7/5 · 7/4 =
 // 2.45. The coarse sum is usually far larger than 5. The worst case is then about 7/4 for loose
 // bounds and 5/4 for tight ones.
@@ -51,9 +51,9 @@ func (c *Levels) SampleBySearch(items *store.Store, src rand.Source) int {
 	}
 }
 
-// maxSumBelow returns an upper limit for the sum of the bounds in all lower groups, in the unit of
-// group-1. n is the number of items. A bound in a group below group-1 is at most 8·2^31/2^32 = 4 of
-// these units.
+// maxSumBelow returns an upper limit for the sum of the bounds in all groups below group, in the
+// unit of group-1. n is the number of items. A bound in a group below group-1 is at most
+// 8·2^31/2^32 = 4 of these units.
 func (s *groupSums) maxSumBelow(group uint, n int) uint64 {
 	return s.byGroup[group-1] + 4*uint64(n)
 }

@@ -29,7 +29,7 @@ type groupSums struct {
 	top uint
 
 	// minCoarseSum is 0 if there is no lookup table. Otherwise a lower coarse sum means that the
-	// table must be replaced. During a modification, requestRestore may set it to its largest
+	// table must be replaced. During a modification, requestNewTable may set it to its largest
 	// value.
 	minCoarseSum uint64
 
@@ -63,9 +63,9 @@ func (c *Levels) addToSums(id uint, b bound, units uint64) {
 // coarseSum returns the coarse sum of top and the group below it. top must not be 0.
 func (s *groupSums) coarseSum() uint64 { return s.byGroup[s.top] + s.byGroup[s.top-1]>>octavesPerGroup }
 
-// needsRestore reports whether the coarse sum is below its minimum, as it also is after
-// requestRestore. The first comparison usually decides, and is always false if top is 0.
-func (s *groupSums) needsRestore() bool {
+// needsNewTable reports whether the coarse sum is below its minimum, as it also is after
+// requestNewTable. The first comparison usually decides, and is always false if top is 0.
+func (s *groupSums) needsNewTable() bool {
 	return s.byGroup[s.top] < s.minCoarseSum && s.coarseSum() < s.minCoarseSum
 }
 

@@ -31,15 +31,15 @@ import (
 //
 // A new table satisfies the second invariant. Let S be the coarse sum, and P the largest power of
 // two that is at most S. The sum of the bounds is less than S + 3/2, which is less than 2.2·P
-// because S ≤ 2P - 1 and P ≥ 4. A slot holds P/1024, which is defined as 2^31 units of the table,
-// so the sum is less than 2.2·2^41 such units. A bound is at least 5 quarters, so only the first 40
+// because S ≤ 2P - 1 and P ≥ 4. A slot holds P/1024, and the unit of the table is 2^-31 of a slot.
+// So the sum is less than 2.2·2^41 such units. A bound is at least 5 quarters, so only the first 40
 // octaves above the tail can have items. Each of their 160 levels wastes less than one slot, and
 // the tail is one more. So the capacity is less than S + 3/2 + 161/1024·P. For S = 5 and P = 4,
 // 7/10 of that is less than 4.991. For S ≥ 6, it is less than 0.82·S + 1.05, which is less than S.
 type table struct {
-	slots  []uint16 // the id of each slot's level; empty if there is no table
-	unit   int      // the lowest octave that is not in the tail; its quarter is the table's unit
-	budget int      // the rebuild budget
+	slots      []uint16 // the id of each slot's level; empty if there is no table
+	unitOctave int      // the lowest octave that is not in the tail; its quarter is the table's unit
+	budget     int      // the rebuild budget
 
 	// minSumPerSlot is 7/10 of the capacity of a slot, in units of the top group.
 	minSumPerSlot float64
@@ -80,12 +80,12 @@ const (
 
 func (c *Levels) hasTable() bool { return len(c.table.slots) > 0 }
 
-// requestRestore makes the current modification end with a call of restore.
-func (c *Levels) requestRestore() { c.sums.minCoarseSum = math.MaxUint64 }
+// requestNewTable makes the current modification end with a call of replaceTable.
+func (c *Levels) requestNewTable() { c.sums.minCoarseSum = math.MaxUint64 }
 
-// restore restores the invariants of groupSums and table. It drops the lookup table, lowers the top
-// group as far as possible, and builds a new table if the budget allows it.
-func (c *Levels) restore() {
+// replaceTable drops the lookup table, lowers the top group as far as possible, and builds a new
+// table if the budget allows it. That restores the invariants of groupSums and table.
+func (c *Levels) replaceTable() {
 	t := &c.table
 	if c.hasTable() && t.budget < epochLength {
 		t.budget -= earlyDropCost
@@ -103,7 +103,7 @@ func (c *Levels) restore() {
 func (c *Levels) addBudget(earned int) {
 	c.table.budget = min(c.table.budget+earned, maxBudget)
 	if !c.hasTable() {
-		c.restore()
+		c.replaceTable()
 	}
 }
 
@@ -117,14 +117,14 @@ func (c *Levels) buildTable() {
 	t := &c.table
 	sum := c.sums.coarseSum()
 	slotExp := bits.Len64(sum) - 1 - newSlotsBits // a slot holds 2^slotExp units of the top group
-	t.unit = lowestOctave(c.sums.top) + slotExp - slotBits
+	t.unitOctave = lowestOctave(c.sums.top) + slotExp - slotBits
 	t.minSumPerSlot = math.Ldexp(0.7, slotExp)
 
 	const maxWasted = 161 // slots, as derived above
 	t.slots = mem.Reserve(t.slots, int(math.Ldexp(float64(sum+1), -slotExp))+maxWasted)
 	c.levels[tailID].slots = 0
 	c.growSlots(tailID, 1)
-	for octave := lowestOctave(c.sums.top) + int(c.highestOpen[c.sums.top]); octave >= t.unit; octave-- {
+	for octave := lowestOctave(c.sums.top) + int(c.highestOpen[c.sums.top]); octave >= t.unitOctave; octave-- {
 		levels, first := c.levelsOf(octave)
 		for step := uint(0); step < levelsPerOctave && first != 0; step++ {
 			l := &levels[step]
@@ -137,16 +137,16 @@ func (c *Levels) buildTable() {
 }
 
 // ensureSlots gives a level enough slots for count items, and sets its limit. If the table would
-// become too large, it requests a restore instead.
+// become too large, it requests a new table instead.
 func (c *Levels) ensureSlots(id uint, count uint32) {
 	l := &c.levels[id]
 	b := bound(l.bound)
-	if b.octave() < c.table.unit {
+	if b.octave() < c.table.unitOctave {
 		return // the level is in the tail
 	}
-	shift := uint(b.octave() - c.table.unit) // a quarter is 2^shift units
+	shift := uint(b.octave() - c.table.unitOctave) // a quarter is 2^shift units
 	if shift > slotBits+maxSlotsBits {
-		c.requestRestore()
+		c.requestNewTable()
 		return
 	}
 	// This cannot overflow. In buildTable, all items fit in maxSlots slots. Otherwise all but the
@@ -156,7 +156,7 @@ func (c *Levels) ensureSlots(id uint, count uint32) {
 
 	// A growing level gets some spare slots, so that it takes this slow path less often.
 	if needed > uint64(l.slots) && !c.growSlots(id, needed+uint64(l.slots)/16) {
-		c.requestRestore()
+		c.requestNewTable()
 		return
 	}
 

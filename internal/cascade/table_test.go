@@ -139,7 +139,7 @@ func TestTailSlotsCoverAllLightItems(t *testing.T) {
 	s := Subject.MustNew(t, samplertest.Repeat(1, levelFormSize)...)
 	_, c := levelsOf(t, s)
 	for i := range samplertest.ShortOrLong(5000, 40_000) {
-		_, err := s.Insert(math.Ldexp(levelsPerOctave, quarterExp(c.table.unit)))
+		_, err := s.Insert(math.Ldexp(levelsPerOctave, quarterExp(c.table.unitOctave)))
 		require.NoError(t, err)
 		if i&(i-1) == 0 {
 			inspect(t, s)

@@ -10,8 +10,8 @@ package cascade
 // not slow down its draws.
 //
 // A modification takes O(1) amortized time:
-//   - An update within a loose bound only changes the weight store. In an epoch that assigns tight
-//     bounds, every update assigns one, so that the remaining loose bounds disappear.
+//   - An update within a loose bound only changes the weight store. But in an epoch that assigns
+//     tight bounds, even such an update replaces the loose bound.
 //   - In the tree form, a new bound usually recomputes at most three nodes. Sometimes the whole
 //     tree is recomputed, but it has at most maxTreeSpan bounds.
 //   - In the level form, a new bound writes two entries and two records. It may also look for the
@@ -31,8 +31,9 @@ import (
 const (
 	epochLength = math.MaxUint8 + 1 // Cascade.newBounds wraps around after this many
 
-	// A loose bound is only assigned to a weight of at least minLooseWeight. The weight may then
-	// fall within that bound, but not by half. So it stays above the minimum for store.SetNearby.
+	// A loose bound is only assigned to a weight of at least minLooseWeight. The weight can then
+	// decrease and keep its bound, but only by less than half. So it stays above the minimum for
+	// store.SetNearby.
 	minLooseWeight = 2 * exact.MinWithNormalULP
 )
 
@@ -141,8 +142,8 @@ func (c *Cascade) assignBound(items *store.Store, index int, old, weight float64
 				// With more items, shrinking can wait until the end of the epoch.
 				l.shrink(items)
 			}
-			if l.sums.needsRestore() {
-				l.restore()
+			if l.sums.needsNewTable() {
+				l.replaceTable()
 			}
 		case c.loose:
 			c.bounds.set(index, weight)

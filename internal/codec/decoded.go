@@ -29,7 +29,7 @@ func FromDecoded(into encoding.TextUnmarshaler, what string, value Decoded) erro
 	switch value := value.(type) {
 	case string:
 		return into.UnmarshalText([]byte(value))
-	case encoding.TextMarshaler: // koanf converts a string to the destination's type first
+	case encoding.TextMarshaler: // koanf has already decoded a string; copy the result as text
 		text, err := value.MarshalText()
 		if err != nil {
 			return ShortenError(err)

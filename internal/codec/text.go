@@ -38,8 +38,9 @@ func ToXML(from encoding.TextMarshaler, e *xml.Encoder, start xml.StartElement) 
 	return e.EncodeElement(text, start)
 }
 
-// FromXML loads the text of an XML element. It fails if the element has children or attributes.
-// encoding/xml would silently skip them if it called UnmarshalText directly.
+// FromXML loads the text of an XML element. It fails if the element has children, or attributes
+// that have nothing to do with namespaces. encoding/xml would silently skip them if it called
+// UnmarshalText directly.
 func FromXML(into encoding.TextUnmarshaler, d *xml.Decoder, start xml.StartElement) error {
 	var element struct {
 		Text     []byte                       `xml:",chardata"`

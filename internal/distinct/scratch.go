@@ -54,7 +54,7 @@ func (s *scratchSampler) build() {
 	if !s.isTree() {
 		_ = s.store.Reset(s.weights) // cannot fail
 		s.cascade.Build(&s.store)
-		s.store.Grow(0) // reserve the capacity, so that nothing shrinks as weights are set to 0
+		s.store.Grow(0) // adds no capacity, but stops all shrinking as weights are set to 0
 		return
 	}
 	for len(s.weights) < store.CapFor(len(s.weights)) { // the tree reads whole nodes

@@ -7,11 +7,11 @@ package distinct
 // upper bound on the sum of the block's remaining weights. An attempt, which is one iteration of
 // rejection sampling, has three steps:
 //
-//  1. Draw a block, with probability bound/B, where B is the sum of all bounds.
+//  1. Draw a block, with probability bound/T, where T is the sum of all bounds.
 //  2. Accept the block with probability sum/bound. This is very nearly 1.
 //  3. Choose an item within the block, with probability weight/sum.
 //
-// Each step is exact. So an attempt returns an item with probability weight/B, which is exactly
+// Each step is exact. So an attempt returns an item with probability weight/T, which is exactly
 // proportional to its weight. The block's bound is then recomputed without that item.
 
 import (

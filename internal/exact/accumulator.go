@@ -23,8 +23,8 @@ import (
 //  3. The rounding error of an addition is itself a float. So the rest of w, which is w minus the
 //     rounded w, is exact. Its magnitude is at most u₂/2.
 //  4. Steps 1 to 3 repeat with middle and u₁, and leave a rest of at most u₁/2.
-//  5. w must be a multiple of the unit, which holds for every float w ≥ low. So the rest is a
-//     multiple of the unit too, and adding it to low is exact.
+//  5. w must be a multiple of the unit, which holds for every float w ≥ a.low, because the ULP of
+//     a.low is the unit. So the rest is a multiple of the unit too, and adding it to low is exact.
 //
 // By steps 3 and 4, one plus and one minus together change each of the two lower limbs by at most
 // 2^38.

@@ -1,7 +1,8 @@
 package exact
 
 // This file is inverse transform sampling in multiple-precision integers. The package comment
-// defines U, W and the chosen item. Choose is the exact fallback of every filter.
+// defines U, W and the chosen item. In code, W is also the type of the weights. Choose is the exact
+// fallback of every filter that draws one random item.
 
 import (
 	"math/bits"

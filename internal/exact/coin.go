@@ -42,7 +42,7 @@ func (p Probability) Flip(coin uint16, src rand.Source) bool {
 }
 
 // DivideIntoUnits writes a positive weight as (whole + last)·2^unitExp, where whole is an integer
-// and last is in (0, 1]. The last bit of w must be at least CoinBits binary places below 2^unitExp.
+// and last is in (0, 1]. The ULP of w must be at most 2^(unitExp-CoinBits).
 func DivideIntoUnits(w float64, unitExp int) (whole uint64, last Probability) {
 	m, exp := Split(w)
 	n := uint(unitExp - exp)

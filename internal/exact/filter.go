@@ -10,7 +10,7 @@ package exact
 //
 // Generic functions are compiled in the package that instantiates them. The compiler cannot inline
 // this package's non-generic functions into a user's package. So the loops over weights in this
-// file do not call those functions.
+// file call only generic helpers.
 
 import (
 	"math"
@@ -33,10 +33,9 @@ func Point(word uint64, total float64) float64 { return float64(Fraction(word) *
 // IsSafelyInside reports whether the exact point is certain to be inside an item, given the rounded
 // point and the item's rounded boundaries, start and end.
 //
-// The three may be measured from any common origin: offset is the result of Point, minus any sums
-// that start and end do not include. roundings must bound two counts: how many rounded operations
-// any one weight passes through in computing total, and how many in computing offset, start and
-// end.
+// offset is the result of Point. The caller may subtract the same prefix sum from offset, start and
+// end. roundings must bound two counts: how many rounded operations any one weight passes through
+// in computing total, and how many in computing offset, start and end.
 func IsSafelyInside(offset, start, end, total float64, roundings int) bool {
 	margin := ErrorBound(total, roundings)
 	return offset-start > margin && end-offset > margin
@@ -155,7 +154,8 @@ func (p *Partition) find(point float64) (k int) {
 func (p *Partition) SearchShort(word uint64, total float64) (index int, sure bool) {
 	point := Point(word, total)
 	k := p.find(point)
-	// There are at most two roundings for each weight: its conversion to float64, and one addition.
+	// Each of the at most MaxParts weights needs two roundings: its conversion to float64, and one
+	// addition.
 	return k, IsSafelyInside(point, p.starts[k], p.starts[k+1], total, 2*MaxParts)
 }
 

@@ -197,19 +197,19 @@ func (s *Sum) CopyTo(c *Sum) {
 // Set changes nothing and ok is false.
 func (s *Sum) Set(weights []float64) (hasZero, ok bool) {
 	// Add as many weights as possible to a new accumulator. The loop calls chooseUnit whenever the
-	// carries must be propagated, and allows extraUnits more calls. If the weights need more
+	// carries must be propagated, and allows extraCalls more calls. If the weights need more
 	// changes of unit than that, it is faster to add the rest to the superaccumulator.
 	var sum Sum
 	if len(weights) > 0 {
 		unitExp := int(exponentField(weights[0])) - exponentBias + marginAboveTerm - accumulatorBits
 		sum.small, sum.untilCarry = makeAccumulator(0, 0, min(max(unitExp, minUnitExp), maxUnitExp)), carryPeriod
 	}
-	const extraUnits = 8
-	for unitsLeft := extraUnits + len(weights)/(carryPeriod-1); ; unitsLeft-- {
+	const extraCalls = 8
+	for callsLeft := extraCalls + len(weights)/(carryPeriod-1); ; callsLeft-- {
 		n, zero := sum.addWhileSmall(weights)
 		hasZero = hasZero || zero
 		weights = weights[n:]
-		if len(weights) == 0 || unitsLeft == 0 || !IsValidWeight(weights[0]) || !sum.chooseUnit(0, weights[0]) {
+		if len(weights) == 0 || callsLeft == 0 || !IsValidWeight(weights[0]) || !sum.chooseUnit(0, weights[0]) {
 			break
 		}
 	}

@@ -40,7 +40,7 @@ func borrowWords(n int) *[]uint64 {
 }
 
 // Release returns the borrowed slice to the pool, if it came from there. It may be called even if
-// Borrow was not.
+// Borrow was not, but at most once.
 func (s *Scratch[W]) Release() {
 	if s.pooled != nil {
 		releaseWords(s.pooled)

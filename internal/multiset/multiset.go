@@ -1,5 +1,6 @@
-// Package multiset is an indexed multiset: a collection of items from which one can add an entry,
-// remove any entry, and pick a uniformly random entry, each in constant time.
+// Package multiset is an indexed multiset: a collection of items in which adding an entry and
+// removing any entry take constant time. The caller can pick a uniformly random entry by choosing a
+// random position.
 //
 // It uses the usual technique. The entries fill an array without gaps, and an [Index] records where
 // each item's entry is. A removal moves the last entry into the gap, and corrects the position of
@@ -29,15 +30,15 @@ type Record[T any] struct {
 	Position uint32
 }
 
-// Add appends an entry for item to the multiset that starts at entries[start]. end is the position
-// of the new entry, counted from start. It is just after the last entry, or just before it if the
+// Add appends an entry for item to the multiset that starts at entries[start]. position is that of
+// the new entry, counted from start. It is just after the last entry, or just before it if the
 // multiset grows downward.
 //
 // The tag is stored in the item's record, for the caller's use. It must use only high bits that no
 // position uses, and may be 0.
-func (x Index[T]) Add(entries []uint32, start, end uint32, item int, entry, tag uint32) {
-	entries[start+end] = entry
-	x[item].Position = tag | end
+func (x Index[T]) Add(entries []uint32, start, position uint32, item int, entry, tag uint32) {
+	entries[start+position] = entry
+	x[item].Position = tag | position
 }
 
 // Remove removes the entry at a position from the multiset that starts at entries[start]. last is

@@ -37,11 +37,11 @@ GLOBL twoToMinus53<>(SB), RODATA|NOPTR, $8
 	STEP(offset, toEnd);            \
 	MOVQ       AX, node
 
-// DESCEND takes one step from a node, or jumps to leaves if the number belongs to a weight. All
+// DESCEND takes one step from a node, or jumps to finish if the number belongs to a weight. All
 // four words reach the weights at the same depth, except during a concurrent modification.
 #define DESCEND(node, offset, toEnd) \
 	CMPQ node, R10;           \
-	JAE  leaves;              \
+	JAE  finish;              \
 	LEAQ (node)(node*8), DX;  \
 	LEAQ (R9)(DX*8), DX;      \
 	LEAQ (R11)(node*8), node; \
@@ -86,7 +86,7 @@ descend:
 	DESCEND(R13, X8, X9)
 	JMP descend
 
-leaves:
+finish:
 	MOVQ $const_undecided, AX
 	FINISH(0, BX, X2, X3)
 	FINISH(1, R8, X4, X5)

@@ -38,8 +38,8 @@ func (t *Tree) Filter(weights []float64, word uint64) (index int, ok bool) {
 	})
 }
 
-// lastUpdatedDominates reports whether the most recently updated weight is more than 63/64 of the
-// total.
+// lastUpdatedDominates returns true only if the most recently updated weight is more than 63/64 of
+// the total.
 func (t *Tree) lastUpdatedDominates(weights []float64) bool {
 	const fraction = 0.985 // exceeds 63/64 by far more than the rounding error of the total
 	return int(t.lastUpdated) < len(weights) && weights[t.lastUpdated] > fraction*t.Total() && !t.IsScaled()
@@ -104,8 +104,8 @@ func (t *Tree) ChooseAll(weights []float64, words []uint64, src rand.Source, dst
 
 // filterEach sets dst[i] to the result of Filter for words[i], or to undecided. filterAll does the
 // same, in assembly where possible. The two may leave different elements undecided. That does not
-// affect the draws, because the exact fallback reads no further random words where a filter could
-// have decided.
+// affect the draws, because if either one can decide, the exact fallback returns the same item
+// without reading another random word.
 func (t *Tree) filterEach(weights []float64, words []uint64, dst []int) {
 	dst = dst[:len(words)]
 	for i, word := range words {

@@ -21,7 +21,8 @@ import (
 )
 
 // A Tree holds the prefix sums for a slice of weights. The caller keeps the weights, and passes
-// them to each method. The length of the slice must be MinSize or a multiple of FanOut.
+// them to each method. The length of the slice must be a multiple of FanOut. It may also be MinSize
+// if the tree has that size.
 //
 // The nodes below the root are numbered depth by depth, as in a binary heap, and the weights
 // continue that numbering. The root has the children 0 to rootChildren-1. Node i has the eight
@@ -33,7 +34,7 @@ import (
 //	weights    18 … 25    …    138 … 145       the children of nodes 2 to 17
 //
 // Invariants:
-//   - Every weight from size on is 0. The slice may also be shorter than size, and the missing
+//   - weights[i] is 0 for i ≥ size. The slice may also be shorter than size, and the missing
 //     weights then count as 0.
 //   - Each node holds the prefix sums of its children, rounded as accumulate rounds them. The value
 //     of a child is the total of a node, or a weight times the scale factor.

@@ -2,7 +2,7 @@
 //
 // It detects AVX2 with the CPUID instruction, as golang.org/x/sys/cpu does, but without adding that
 // dependency. It also holds the sizes and tables that the loops share, and a vectorized random
-// number generator. Every vector loop has a portable Go version that gives the same results.
+// number generator. Every vector loop has a portable Go version that leads to the same draws.
 //
 // A random word, or just a word, is one 64-bit output of a random number generator.
 package simd

@@ -235,8 +235,8 @@ func (s *Store) Remove(index int) (old float64, err error) {
 // CopyTo makes the empty store c an independent copy of s, with the same capacity.
 func (s *Store) CopyTo(c *Store) { s.copyTo(c, s.Cap()) }
 
-// CopyTrimmedTo is like CopyTo, but limits the spare capacity to a sixteenth of the span, unless
-// Grow has reserved more. The index sets keep their size, which does no harm.
+// CopyTrimmedTo is like CopyTo, but limits the spare capacity to a sixteenth of the span. It keeps
+// at least the capacity that shrink would keep. The index sets keep their size, which does no harm.
 func (s *Store) CopyTrimmedTo(c *Store) {
 	s.copyTo(c, min(s.Cap(), CapFor(max(s.Span()+s.Span()/16, s.shrinkLimit()))))
 }

@@ -28,7 +28,7 @@ import (
 )
 
 const (
-	// If the root is less than 1/scaleUp, a draw multiplies all sums by scaleUp. Otherwise the
+	// If the root is less than 1/scaleUp, a draw multiplies all sums by scaleUp. Without that, the
 	// point could be a subnormal number, which has fewer than 53 bits of precision.
 	scaleUp = 0x1p+900
 

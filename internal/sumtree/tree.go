@@ -195,5 +195,6 @@ func sum(s *siblings) float64 {
 	return ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]))
 }
 
-// Release drops the tree's memory without writing to it. Build must be called next.
+// Release drops the tree's memory without writing to it, because a shallow copy of the sampler may
+// still use it. Build must be called next.
 func (t *Tree) Release() { *t = Tree{} }
