@@ -211,7 +211,7 @@ func (r *Reservoir[T]) add(src rand.Source, item T, weight float64) (kept bool, 
 	return true, nil
 }
 
-func (r *Reservoir[T]) isFull() bool { return int64(len(r.heap)) >= r.k }
+func (r *reservoirState[T]) isFull() bool { return int64(len(r.heap)) >= r.k }
 
 // push adds x to the heap. If the heap is full, x replaces the item that has the largest key.
 func (r *Reservoir[T]) push(x reservoirItem[T]) {
@@ -245,7 +245,7 @@ func (r *Reservoir[T]) replaceRoot(x reservoirItem[T]) {
 }
 
 // updateCutoff recomputes r.cutoff. It must be called after every modification of the heap.
-func (r *Reservoir[T]) updateCutoff() {
+func (r *reservoirState[T]) updateCutoff() {
 	if r.isFull() && r.k > 0 {
 		r.cutoff = r.heap[0].key.factors()
 	} else {

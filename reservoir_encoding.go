@@ -79,10 +79,8 @@ func (r *reservoirState[T]) load(decode func(*savedReservoir[T]) error) error {
 	for i, item := range saved.Items {
 		heap[i] = reservoirItem[T]{reservoirKey(saved.Times[i]), item}
 	}
-	state := reservoirState[T]{k: saved.K, added: saved.Added, unspent: int64(saved.Unspent), heap: heap}
-	loaded := Reservoir[T]{reservoirBase: state}
-	loaded.updateCutoff()
-	*r = loaded.reservoirBase
+	*r = reservoirState[T]{k: saved.K, added: saved.Added, unspent: int64(saved.Unspent), heap: heap}
+	r.updateCutoff()
 	return nil
 }
 

@@ -52,12 +52,7 @@ const (
 
 // closeAll closes every octave.
 func (d *directory) closeAll() {
-	for id := 0; id < len(d.levels); id += levelsPerOctave {
-		d.octaveIndex[bound(d.levels[id].bound).octave()] = 0
-	}
-	d.levels = d.levels[:0]
-	clear(d.highestOpen[:])
-	d.octaveSums = d.octaveSums[:0]
+	*d = directory{levels: d.levels[:0], octaveSums: d.octaveSums[:0]}
 	const usualOctaves = 24 // saves the first few reallocations
 	d.reserve(usualOctaves)
 	d.open(0) // allocates the shared levels; no weight is in octave 0
