@@ -22,7 +22,7 @@ func BenchmarkMapClone(b *testing.B) {
 }
 
 func benchmarkMapClone[K comparable](b *testing.B, key func(int) K) {
-	for _, n := range []int{10, 100, 400, 850, 1e3, 1e4, 1e5, 1e6} { // 400 and 850 are the worst cases
+	for _, n := range []int{10, 100, 448, 896, 1e3, 1e4, 1e5, 1e6} { // a Go map is fullest at 448 and 896
 		build := sync.OnceValues(func() (*Map[K], map[K]float64) {
 			m := new(Map[K])
 			goMap := map[K]float64{}

@@ -2,10 +2,10 @@ package weighted
 
 // This file finds the index of a key in a Map.
 //
-// A Map of more than a few keys has a hash table. It uses open addressing with groups of eight
-// entries and one tag byte per entry, like a Swiss table, and counts overflows instead of leaving
-// tombstones, like folly's F14. It differs from a Go map in that it stores only indices, and
-// compares keys by looking them up in keyTable.keys. It is therefore a fraction of the size and
+// A Map of more than a few keys has a hash table. It uses open addressing with groups of entries,
+// and keeps a few bits of each hash as a tag, like a Swiss table. It counts overflows instead of
+// leaving tombstones, like folly's F14. It differs from a Go map in that it stores only indices,
+// and compares keys by looking them up in keyTable.keys. It is therefore a fraction of the size and
 // contains no pointers, so that Map.Clone copies it quickly.
 //
 // No search visits a group twice, so it terminates even if it races with a modification.
@@ -20,32 +20,42 @@ import (
 // that is faster than hashing, and takes no memory.
 const maxLinearSearch = 8
 
-// maxKeysPerGroup is the average load above which the number of groups doubles. With 6, a search
-// for an absent key visits about 2.5 groups, however many keys have been deleted and replaced by
-// new ones. With 7, it visits 20.
-const maxKeysPerGroup = 6
+// maxKeysPerGroup is the average load above which the number of groups doubles. With 7, a search
+// for an absent key visits about 3 groups, however many keys have been deleted and replaced by new
+// ones. With 8, it visits over 20.
+const maxKeysPerGroup = 7
 
-// A keyGroup holds the indices of up to eight keys. A key is stored in the first group with a free
-// entry, in the order that probe gives for its hash.
+const (
+	groupSize = 9 // with 8 entries, a keyGroup would be padded to the same 48 bytes
+	tagBits   = 7 // so that the tags of a group fit in a uint64
+
+	// tagLowBits has the lowest bit of each tag set. tagHighBits has the highest.
+	tagLowBits  = (1<<(groupSize*tagBits) - 1) / (1<<tagBits - 1)
+	tagHighBits = tagLowBits << (tagBits - 1)
+)
+
+// A keyGroup holds the indices of up to groupSize keys. A key is stored in the first group with a
+// free entry, in the order that probe gives for its hash.
 type keyGroup struct {
-	tags     uint64   // byte i is the tag of the key in entry i, or 0 if that entry is free
-	entries  [8]int32 // the index of a key plus 1, or 0 if the entry is free
-	overflow int32    // the number of keys in the table that skipped this group because it was full
+	tags     uint64           // the tags of the entries, from the lowest bits up; 0 for a free entry
+	entries  [groupSize]int32 // the index of a key plus 1, or 0 if the entry is free
+	overflow int32            // the number of keys in the table that skipped this group because it was full
 }
 
-// match returns a mask that has the top bit of byte i set if entry i has the given tag. The bit may
-// also be set for a tag that differs only in its lowest bit, but never for a free entry.
+// match returns a mask that has the highest bit of tag i set if that tag equals the given one. The
+// bit may also be set for a tag that differs only in its lowest bit, but never for a free entry.
 func (g *keyGroup) match(tag uint64) uint64 {
-	x := g.tags ^ tag*0x0101010101010101 // a byte is 0 where the tag matches
-	return (x - 0x0101010101010101) &^ x & 0x8080808080808080
+	x := g.tags ^ tag*tagLowBits // a tag becomes 0 where it matches
+	return (x - tagLowBits) &^ x & tagHighBits
 }
 
 // keySeed is random, so that an adversary cannot choose keys that collide. Draws and iteration do
 // not depend on it.
 var keySeed = maphash.MakeSeed()
 
-// tagOf returns the tag for a hash: a 1 bit, followed by the 7 highest bits of the hash.
-func tagOf(hash uint64) uint64 { return hash>>57 | 0x80 }
+// tagOf returns the tag for a hash, which is its highest bits. A tag is at least 2, so that match
+// does not mistake a free entry for it.
+func tagOf(hash uint64) uint64 { return max(hash>>(64-tagBits), 2) }
 
 // probe returns the group that a search visits at a step, out of n groups. The stride is odd and n
 // is a power of two, so n steps visit every group once. The stride depends on the hash, because
@@ -71,7 +81,7 @@ func (t *keyTable[K]) find(key K) int {
 	for step := range t.groups {
 		g := &t.groups[probe(hash, step, len(t.groups))]
 		for m := g.match(tagOf(hash)); m != 0; m &= m - 1 {
-			if index := int(g.entries[bits.TrailingZeros64(m)/8]) - 1; t.keys[index] == key {
+			if index := int(g.entries[uint(bits.TrailingZeros64(m))/tagBits]) - 1; t.keys[index] == key {
 				return index
 			}
 		}
@@ -100,7 +110,7 @@ func (t *keyTable[K]) replaceEntry(key K, before, after int, delta int32) {
 		g := &t.groups[probe(hash, step, len(t.groups))]
 		if i := slices.Index(g.entries[:], int32(before)); i >= 0 {
 			g.entries[i] = int32(after)
-			g.tags ^= tagOf(hash) << uint(8*i)
+			g.tags ^= tagOf(hash) << uint(tagBits*i)
 			return
 		}
 		g.overflow += delta

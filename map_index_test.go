@@ -14,10 +14,25 @@ import (
 )
 
 func TestGroupMatchesEqualTagsAndNoFreeEntry(t *testing.T) {
-	g := keyGroup{tags: 0x00_80_82_ff_00_82_80_00}
-	require.Equal(t, uint64(0x00_80_00_00_00_00_80_00), g.match(0x80))
-	require.Equal(t, uint64(0x00_00_80_00_00_80_00_00), g.match(0x82))
-	require.Zero(t, g.match(0xfe))
+	tags := [groupSize]uint64{2, 0, 127, 64, 0, 2, 127, 0, 64}
+	var g keyGroup
+	for i, tag := range tags {
+		g.tags |= tag << (i * tagBits)
+	}
+	for top := range uint64(1 << tagBits) {
+		tag := tagOf(top << (64 - tagBits))
+		var want uint64
+		for i := range tags {
+			if tags[i] == tag {
+				want |= 1 << ((i+1)*tagBits - 1)
+			}
+		}
+		require.Equal(t, want, g.match(tag), "tag %d", tag)
+	}
+
+	// A borrow from a matching tag must not make the next, free entry match.
+	lowest := tagOf(0)
+	require.Equal(t, uint64(1<<(tagBits-1)), (&keyGroup{tags: lowest}).match(lowest))
 }
 
 // testChurn keeps a hash table at its maximum load while it replaces keys. Groups then overflow all
@@ -78,7 +93,7 @@ func TestSearchesStayShortAfterManyReplacements(t *testing.T) {
 func TestSearchesOfADamagedHashTableTerminate(t *testing.T) {
 	m := mapOf(t, samplertest.Repeat(1, 20)...)
 	for i := range m.table.groups {
-		m.table.groups[i] = keyGroup{entries: [8]int32{1, 1, 1, 1, 1, 1, 1, 1}, overflow: 1}
+		m.table.groups[i] = keyGroup{entries: [groupSize]int32{1, 1, 1, 1, 1, 1, 1, 1, 1}, overflow: 1}
 	}
 	require.False(t, m.Delete(-1))
 	require.NoError(t, m.Set(-1, 1))
