@@ -26,8 +26,8 @@
 //
 // Given uniform random bits, most of this package draws each item with a probability of exactly its
 // weight divided by the sum of all weights. No rounding is involved. The exceptions are [Chooser],
-// [AliasTable], [BinaryTree] and [Reservoir], in which a probability can be off by up to 2⁻⁴⁵, or
-// about 3e-14. In a Reservoir, the error also grows by up to 2⁻⁵⁶ for each item in the stream.
+// [AliasTable], [BinaryTree] and [Reservoir], in which a probability can be off by up to about
+// 2⁻⁴⁵, or 3e-14. In a Reservoir, the error also grows by up to 2⁻⁵⁶ for each item in the stream.
 //
 // Updates never accumulate rounding errors: the probabilities and Total depend only on the current
 // weights. But errors can accumulate in the weights themselves, if you compute them by repeated
@@ -87,7 +87,7 @@
 //   - passing a nil pointer as the source, such as a nil *rand.Rand (pass a plain nil instead)
 //   - passing a nil Sampler or function, or calling a method on a nil pointer
 //   - using a [Map] key of interface type that holds an unhashable value
-//   - modifying a sampler or a Map during a draw
+//   - modifying a sampler or a Map during a draw or during another modification
 //
 // # Encoding
 //

@@ -98,18 +98,18 @@ func (t *keyTable[K]) link(index int) { t.replaceEntry(t.keys[index], 0, index+1
 // unlink undoes link.
 func (t *keyTable[K]) unlink(index int) { t.replaceEntry(t.keys[index], index+1, 0, -1) }
 
-// replaceEntry visits the groups in the order of a search for key, until it finds an entry whose
-// value is before. It sets the value to after, and toggles the entry's tag between 0 and the
+// replaceEntry visits the groups in the order of a search for key, until it finds an entry that
+// equals oldEntry. It replaces that with newEntry, and toggles the entry's tag between 0 and the
 // key's tag. It adds delta to the overflow count of each group that it skips.
-func (t *keyTable[K]) replaceEntry(key K, before, after int, delta int32) {
+func (t *keyTable[K]) replaceEntry(key K, oldEntry, newEntry int, delta int32) {
 	if t.groups == nil {
 		return
 	}
 	hash := hashKey(key)
 	for step := range t.groups {
 		g := &t.groups[probe(hash, step, len(t.groups))]
-		if i := slices.Index(g.entries[:], int32(before)); i >= 0 {
-			g.entries[i] = int32(after)
+		if i := slices.Index(g.entries[:], int32(oldEntry)); i >= 0 {
+			g.entries[i] = int32(newEntry)
 			g.tags ^= tagOf(hash) << uint(tagBits*i)
 			return
 		}

@@ -143,7 +143,7 @@ func TestMapTreatsKeysAsAGoMapDoes(t *testing.T) {
 		require.ErrorContains(t, m.Set(math.NaN(), 1), "not equal to itself")
 		require.False(t, m.Delete(math.NaN()))
 		require.Panics(t, func() { _ = m.Set([]int{1}, 1) })
-		if numOthers > 0 {
+		if numOthers > 0 { // linear search does not hash the key, so it need not panic
 			require.Panics(t, func() { m.Weight([]int{1}) })
 		}
 		require.Equal(t, model, maps.Collect(m.All()))

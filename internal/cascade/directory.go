@@ -8,9 +8,8 @@ type level struct {
 	start uint32 // position of the level's region in the arena, or 0 if it has no region
 	count uint32 // number of items
 
-	// limit is a count up to which the level is known to need no larger region and no more slots.
-	// So one comparison with the count usually rules out both when an item is added. Above the top
-	// group, limit says nothing about the slots.
+	// While count < limit, adding an item needs no larger region and no more slots. So one
+	// comparison usually rules out both. Above the top group, limit says nothing about the slots.
 	limit uint32
 
 	slots uint16 // number of slots that the level has in the lookup table
@@ -18,7 +17,7 @@ type level struct {
 
 	// slotCapacity is how many items fit in those slots, in the fixed-point format of an offset
 	// (see draw.go). It is 0 for tailID (see table.go). Both slots and slotCapacity are meaningless
-	// for a level that the current table does not name.
+	// if there is no table, and for a level in the tail or above the top group.
 	slotCapacity uint64
 }
 

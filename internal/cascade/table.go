@@ -13,7 +13,7 @@ import (
 // slot names one level. A level has enough slots to hold the sum of its bounds. An attempt that
 // lands in the unused part of those slots is rejected.
 //
-// The lightest octaves have no slots of their own. They share slot 0, which is called the tail.
+// The lightest octaves are called the tail. They have no slots of their own, and share slot 0.
 // An attempt that lands there continues with a linear search.
 //
 // A level that outgrows its slots gets more, and a level that shrinks keeps its slots. So most
@@ -31,11 +31,12 @@ import (
 //
 // A new table satisfies the second invariant. Let S be the coarse sum, and P the largest power of
 // two that is at most S. The sum of the bounds is less than S + 3/2, which is less than 2.2·P
-// because S ≤ 2P - 1 and P ≥ 4. A slot holds P/1024, and the unit of the table is 2^-31 of a slot.
-// So the sum is less than 2.2·2^41 such units. A bound is at least 5 quarters, so only the first 40
-// octaves above the tail can have items. Each of their 160 levels wastes less than one slot, and
-// the tail is one more. So the capacity is less than S + 3/2 + 161/1024·P. For S = 5 and P = 4,
-// 7/10 of that is less than 4.991. For S ≥ 6, it is less than 0.82·S + 1.05, which is less than S.
+// because S ≤ 2P - 1 and P ≥ 4. These numbers are in units of the top group. A slot holds P/1024,
+// which is 2^31 units of the table, so the sum is less than 2.2·2^41 units of the table. A bound in
+// the 41st octave above the tail is at least 5·2^40 of those, so only the first 40 octaves can have
+// items. Each of their 160 levels wastes less than one slot, and the tail is one more. So the
+// capacity is less than S + 3/2 + 161/1024·P. For S = 5 and P = 4, 7/10 of that is less than 4.991.
+// For S ≥ 6, it is less than 0.82·S + 1.05, which is less than S.
 type table struct {
 	slots      []uint16 // the id of each slot's level; empty if there is no table
 	unitOctave int      // the lowest octave that is not in the tail; its quarter is the table's unit
@@ -62,9 +63,9 @@ const _ = uint(1<<slotBits - levelsPerOctave*store.MaxLen) // the tail must fit 
 // The cost of building tables is amortized over the modifications. When an epoch ends, each new
 // bound and each small update in it adds 1 to the rebuild budget, so a modification adds 1 or 2. A
 // table costs tableCost. During its whole life, a table writes at most maxSlots slots, and visits
-// the levels of at most 71 octaves: the 32 of the top group, and 39 below. That is less than 10
-// steps for each modification. In addition, a new cascade starts with the budget for 64 tables, so
-// that it still has a table after a few large updates.
+// the levels of at most 71 octaves: the 32 of the top group, and 39 below. That is 4096 + 4·71
+// steps for at least 512 modifications, or fewer than 10 for each. In addition, a new cascade
+// starts with the budget for 64 tables, so that it still has a table after a few large updates.
 //
 // If a table is dropped while the budget is less than epochLength, then no epoch has ended since it
 // was built. The next table will probably be dropped early too, so it is delayed by an extra charge
@@ -149,8 +150,8 @@ func (c *Levels) ensureSlots(id uint, count uint32) {
 		c.requestNewTable()
 		return
 	}
-	// This cannot overflow. In buildTable, all items fit in maxSlots slots. Otherwise all but the
-	// last one do, and that one is at most 2^46 units.
+	// This cannot overflow. In buildTable, all items fit in maxSlots slots. Otherwise the old items
+	// do, and the new item's bound is at most 2^46 units.
 	units := uint64(count) * b.quarters() << shift
 	needed := (units + 1<<slotBits - 1) >> slotBits
 
