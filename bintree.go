@@ -138,9 +138,7 @@ func (s *BinaryTree) All() iter.Seq2[int, float64] { return s.store.All() }
 
 // Reset replaces all items, so that item i has weight weights[i]. It reuses the memory of s, and
 // takes O(n) time. It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (s *BinaryTree) Reset(weights []float64) error {
-	return s.reset(weights)
-}
+func (s *BinaryTree) Reset(weights []float64) error { return s.reset(weights) }
 
 // Grow reserves memory for n more items. The memory is kept until the next Reset.
 // Grow panics if n is negative or if s would have more than [MaxLen] items.

@@ -110,9 +110,7 @@ func (s *LogCascade) All() iter.Seq2[int, float64] { return s.store.All() }
 
 // Reset replaces all items, so that item i has weight weights[i]. It reuses the memory of s, and
 // takes O(n) time. It fails with [ErrInvalidWeight] or [ErrTooMany].
-func (s *LogCascade) Reset(weights []float64) error {
-	return s.reset(weights)
-}
+func (s *LogCascade) Reset(weights []float64) error { return s.reset(weights) }
 
 // Grow reserves memory for n more items. The memory is kept until the next Reset.
 // Grow panics if n is negative or if s would have more than [MaxLen] items.
@@ -125,7 +123,12 @@ func (s *LogCascade) Grow(n int) {
 // numbers, the copy makes the same draws as s.
 func (s *LogCascade) Clone() *LogCascade {
 	clone := new(LogCascade)
+	s.copyTo(clone)
+	return clone
+}
+
+// copyTo makes the zero value clone an independent copy of s.
+func (s *LogCascade) copyTo(clone *LogCascade) {
 	s.store.CopyTrimmedTo(&clone.store)
 	s.structure.CopyTo(&clone.store, &clone.structure)
-	return clone
 }

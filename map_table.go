@@ -178,8 +178,7 @@ func (t *keyTable[K]) clone() *keyTable[K] {
 		return nil
 	}
 	clone := new(keyTable[K])
-	t.sampler.store.CopyTrimmedTo(&clone.sampler.store)
-	t.sampler.structure.CopyTo(&clone.sampler.store, &clone.sampler.structure)
+	t.sampler.copyTo(&clone.sampler)
 
 	// After Clear, cap(t.keys) may be far too large. So limit it to the capacity of the weight
 	// store, which shrinks with the contents but includes what Grow has reserved.

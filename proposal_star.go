@@ -172,6 +172,11 @@ func (s *ProposalArrayStar) Clone() *ProposalArrayStar {
 func (a *starArray) Build(items *store.Store) {
 	a.Reset(items)
 	a.rebuild(items)
+}
+
+// rebuild puts all buckets on one side, so that no item is split.
+func (a *starArray) rebuild(items *store.Store) {
+	a.bucketMultiset.rebuild(items)
 	a.split = splitItem{}
 }
 
@@ -187,7 +192,6 @@ func (a *starArray) apply(items *store.Store, index int, old, weight float64) {
 	switch {
 	case a.NumSmall == 0 || a.needsRebuild(items):
 		a.rebuild(items)
-		a.split = splitItem{}
 	case oldUnits != 0 || newUnits != 0:
 		if a.split.moved > 0 && a.split.index == index {
 			oldUnits, newUnits = a.excludeMovedPart(own, other, oldUnits, newUnits)
