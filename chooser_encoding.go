@@ -63,4 +63,5 @@ func (c *chooserState[T]) UnmarshalMapstructure(value any) error {
 	return assignOrLoad(c, value, c.UnmarshalTOML)
 }
 
+// copyToAssign shares all memory, which is safe because a Chooser is immutable.
 func (c chooserState[T]) copyToAssign() chooserState[T] { return c }

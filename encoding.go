@@ -110,8 +110,8 @@ func (b *base[S, P]) UnmarshalMapstructure(value any) error { return b.Unmarshal
 //
 // These methods have value receivers. Otherwise a sampler that is held by value, for example in a
 // Go map, would not have them, and an encoder would save it as {}. They are not methods of base,
-// because its value receiver would also copy the data structure, which a concurrent draw may be
-// rebuilding.
+// because a value receiver of that type would also copy the data structure, which a concurrent draw
+// may be rebuilding.
 type contents struct {
 	store store.Store
 }

@@ -163,6 +163,7 @@ func (m *tableRef[K]) UnmarshalMapstructure(value any) error {
 	return assignOrLoad(m, value, m.UnmarshalTOML)
 }
 
+// copyToAssign shares the table, like any shallow copy of a Map.
 func (m tableRef[K]) copyToAssign() tableRef[K] { return m }
 
 // mapMagic starts the binary form of a Map. Its last four bytes are the version of the format.

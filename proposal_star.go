@@ -149,9 +149,9 @@ func (s *ProposalArrayStar) All() iter.Seq2[int, float64] { return s.store.All()
 // takes O(n) time. It fails with [ErrInvalidWeight] or [ErrTooMany].
 func (s *ProposalArrayStar) Reset(weights []float64) error { return s.reset(weights) }
 
-// Grow reserves memory for n more items. The memory is kept until the next Reset. As long as
-// the items fit in that capacity, no modification allocates or copies memory, whatever the weights.
-// Grow panics if n is negative or if s would have more than [MaxLen] items.
+// Grow reserves memory for n more items. The memory is kept until the next Reset. As long as the
+// number of items stays within that reservation, no modification allocates or copies memory,
+// whatever the weights. Grow panics if n is negative or if s would have more than [MaxLen] items.
 func (s *ProposalArrayStar) Grow(n int) {
 	s.store.Grow(n)
 	if s.structure.reserve(&s.store, s.Len()+n) {

@@ -17,7 +17,7 @@ import "github.com/weighted/weighted/internal/mem"
 type arena struct {
 	entries   []uint32 // entries[0] is noEntry, and belongs to no region
 	reserved  bool     // whether Grow has reserved the array
-	manyItems bool     // whether items ≥ levels; Levels.shrink sets it
+	manyItems bool     // whether expected items ≥ levels, at the last Levels.shrink
 	copies    uint64   // the number of entries copied so far; tests check the amortized bound with it
 }
 
@@ -92,7 +92,8 @@ func (a *arena) enlarge(levels []level, id int) {
 	if len(a.entries)+headerSize+int(size) > cap(a.entries) {
 		a.compact(levels)
 		size = sizeFor(l.count) + extraEntries
-		// Growing by 2/5 gives about 5/4 · 7/5 = 7/4 elements for each item.
+		// Grow if less than an eighth would stay free, so that compactions are rare. The regions
+		// take about 5/4 elements for each item, and growing by 2/5 makes that 7/4.
 		if used := len(a.entries) + headerSize + int(size-l.count); used > cap(a.entries)/8*7 {
 			a.entries = mem.Reserve(a.entries, used+used/5*2)
 		}
@@ -133,7 +134,7 @@ func (a *arena) compact(levels []level) {
 		case l.count > 0:
 			a.allocate(l, id, min(size, sizeFor(l.count)+extraEntries))
 			a.copies += uint64(copy(a.entriesOf(l), old[start:]))
-		case a.reserved: // reserve has allowed no space for empty levels
+		case a.reserved: // the reserved capacity does not include regions of empty levels
 			l.start, l.limit = 0, 0
 		default:
 			a.allocate(l, id, min(size, a.maxEmptySize()))
@@ -144,7 +145,9 @@ func (a *arena) compact(levels []level) {
 // reserve makes the array so large that enlarge never has to grow it for up to n items.
 //
 // After a compaction, a level of c items takes at most 5c/4 + 7 elements, even if it is the one
-// being enlarged. So with L non-empty levels, enlarge needs a capacity of 8/7·(5n/4 + 7L + 3).
+// being enlarged. So with L non-empty levels, enlarge needs a capacity of 8/7·(5n/4 + 7L + 3). The
+// code rounds 10n/7 up to 3n/2, and 24/7 up to 16. L is at most n, and at most the number of
+// possible levels.
 func (a *arena) reserve(n int) {
 	a.reserved = true
 	a.entries = mem.Reserve(a.entries, n+n/2+8*min(n, numOctaves*levelsPerOctave)+16)

@@ -10,7 +10,8 @@ import (
 // A cascade is built in the tree form if its span is at most maxSmallSpan. An insertion that
 // exceeds the size of the tree rebuilds the cascade, and so may switch it to the level form. It
 // switches back when the span falls below minLevelSpan. Insert takes the lowest free index, so
-// after such a switch back, at least 128 insertions precede the next switch. They pay for both.
+// after such a switch back, at least 128 insertions precede the next switch. Those insertions
+// amortize the cost of both switches.
 //
 // A tree for up to maxTreeSpan items is no deeper than one for maxSmallSpan. Such a tree is slower
 // than levels with a lookup table, but about 1.5 times as fast as levels without one. So a cascade
@@ -22,6 +23,7 @@ const (
 	maxTreeSpan  = 512
 )
 
+// These are compile-time assertions: a negative constant cannot be converted to uint.
 const (
 	_ = uint(maxTreeSpan - maxSmallSpan)   // memory is reserved for trees of up to maxTreeSpan
 	_ = uint(prefix.MaxSize - maxTreeSpan) // a prefix.Tree must be able to hold that many weights
